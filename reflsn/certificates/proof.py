@@ -1,0 +1,28 @@
+"""A claim about a `Problem`, with the vectors that prove it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from reflsn.model.numbers import Q
+
+Status = Literal["optimal", "infeasible", "unbounded"]
+
+
+@dataclass(frozen=True, repr=False)
+class Proof:
+    """A certificate with its vectors in the order of the problem's rows and columns.
+
+    docs/certificate.md defines the fields. Prices are those of the program as a minimisation. A
+    vector that the status does not use is empty.
+    """
+
+    status: Status
+    x: Sequence[Q] = ()
+    objective: Q | None = None
+    dual: Sequence[Q] = ()
+    epsilon: Q | None = None
+    perturbed_dual: Sequence[Q] = ()
+    curvature: Sequence[Q] = ()
+    farkas: Sequence[Q] = ()
+    ray: Sequence[Q] = ()

@@ -1,0 +1,118 @@
+"""Flags and output that the verbs share."""
+
+import argparse
+import json
+import math
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING
+
+from reflsn.model.deadline import Deadline
+from reflsn.model.display import printable
+from reflsn.model.errors import InputError
+from reflsn.model.numbers import Q, parse_number
+
+if TYPE_CHECKING:
+    from reflsn.api import Model
+
+OK, FAILED, BAD_INPUT, LIMIT = 0, 1, 2, 3
+
+
+def number(text: str) -> Q:
+    """An argparse type: an exact decimal or p/q."""
+    try:
+        return parse_number(text)
+    except InputError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def positive_int(text: str) -> int:
+    """An argparse type."""
+    if not (text.isascii() and text.isdigit() and len(text) < 19 and int(text) > 0):
+        raise argparse.ArgumentTypeError(f"{text!r} is not a positive whole number")
+    return int(text)
+
+
+def seconds(text: str) -> float:
+    """An argparse type."""
+    try:
+        value = float(text)
+    except ValueError:
+        value = math.nan
+    if not value >= 0:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number of seconds")
+    return value
+
+
+def add_model(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "model", metavar="MODEL", help="a model file, perhaps compressed, or - for standard input"
+    )
+    add_reading_flags(parser)
+
+
+def add_reading_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--relax", action="store_true", help="take the continuous relaxation of an integer model"
+    )
+    parser.add_argument(
+        "--infinity",
+        type=number,
+        default="1e20",
+        metavar="N",
+        help="in MPS and LP files, a limit of this size or more is infinite (default: 1e20)",
+    )
+
+
+def add_time_limit(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--time-limit", type=seconds, metavar="S", help="stop after S seconds, with exit status 3"
+    )
+
+
+def add_json(parser: argparse.ArgumentParser, what: str) -> None:
+    parser.add_argument("--json", action="store_true", help=f"write {what} as JSON, and no text")
+
+
+def load_model(arguments: argparse.Namespace, path: str | None = None) -> "Model":
+    from reflsn.api import read
+
+    return read(path or arguments.model, relax=arguments.relax, infinity=arguments.infinity)
+
+
+@contextmanager
+def watched(arguments: argparse.Namespace) -> Iterator[Deadline]:
+    """The deadline of --time-limit. On a terminal, what it reports shows as a progress line."""
+    if not sys.stderr.isatty():
+        yield Deadline(arguments.time_limit)
+        return
+    from reflsn.cli.progress import ProgressLine
+
+    with ProgressLine() as line:
+        yield Deadline(arguments.time_limit, line.show)
+
+
+def json_text(value: object) -> str:
+    return json.dumps(value, indent=1) + "\n"
+
+
+def say(line: str = "") -> None:
+    """One line of text output."""
+    print(printable(line))
+
+
+def say_table(rows: Iterable[Sequence[str]], indent: str = "") -> None:
+    """Lines of cells, in columns that are aligned on the left."""
+    cells = [[printable(cell) for cell in row] for row in rows]
+    count = max(map(len, cells), default=0)
+    widths = [
+        max((len(row[k]) for row in cells if k < len(row) - 1), default=0) for k in range(count)
+    ]
+    for row in cells:
+        say(indent + "  ".join(cell.ljust(width) for cell, width in zip(row, widths)).rstrip())
+
+
+def tell(message: str) -> None:
+    """A warning or an error, on standard error."""
+    print(f"reflsn: {printable(message)}", file=sys.stderr)

@@ -1,0 +1,91 @@
+"""Pick the verb, run it, and turn every expected failure into a message and an exit status."""
+
+import argparse
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib import import_module
+
+from reflsn import __version__
+from reflsn.cli.common import BAD_INPUT, FAILED, LIMIT, tell
+from reflsn.model.errors import CertificateError, ReflsnError, ReflsnWarning, TimeLimitError
+
+VERBS = {
+    "solve": "find the exact optimum of least 2-norm, with a proof",
+    "verify": "check a certificate against a model, with no solver",
+    "check": "grade another solver's answer",
+    "bounds": "compute the paper's constants, and its error bounds at a point",
+    "iterate": "run the linearly or superlinearly convergent scheme",
+    "hunt": "find and shrink an input that a solver gets wrong",
+    "study": "study precision, convergence, tightness and solvers",
+    "convert": "write a model as MPS, LP or JSON",
+}
+CLOSED_PIPE = 141
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    words = list(sys.argv[1:] if argv is None else argv)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", ReflsnWarning)
+            warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
+            arguments = _parser(words[0] if words else "").parse_args(words)
+            status: int = arguments.run(arguments)
+        sys.stdout.flush()
+        return status
+    except CertificateError as error:
+        tell(f"certificate rejected: {error}")
+        return FAILED
+    except TimeLimitError as error:
+        tell(f"{error}; nothing is claimed")
+        return LIMIT
+    except ReflsnError as error:
+        tell(f"error: {error}")
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        tell("interrupted; nothing is claimed")
+        return LIMIT
+    except MemoryError:
+        tell("memory ran out; nothing is claimed")
+        return LIMIT
+    except BrokenPipeError:
+        _abandon_output()
+        return CLOSED_PIPE
+    except OSError as error:
+        tell(f"error: {error.filename or 'output'}: {error.strerror or error}")
+        if error.filename is None:
+            _abandon_output()
+        return BAD_INPUT
+
+
+def _parser(chosen: str) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="reflsn",
+        description="The exact reference for linear and convex programs.",
+        epilog="Exit status: 0 proved or passed, 1 failed or rejected, 2 bad input, 3 a limit.",
+    )
+    parser.add_argument("--version", action="version", version=f"reflsn {__version__}")
+    verbs = parser.add_subparsers(title="verbs", metavar="VERB", required=True)
+    for verb, summary in VERBS.items():
+        # An abbreviated flag would stop working as soon as a later flag shared its start.
+        subparser = verbs.add_parser(
+            verb,
+            help=summary,
+            description=f"{summary[0].upper()}{summary[1:]}.",
+            allow_abbrev=False,
+        )
+        if verb == chosen:  # The others stay unloaded, for a quick start.
+            module = import_module(f"reflsn.cli.{verb}")
+            module.add_arguments(subparser)
+            subparser.set_defaults(run=module.run)
+    return parser
+
+
+def _abandon_output() -> None:
+    """Keep the interpreter from failing again when it flushes standard output at exit."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

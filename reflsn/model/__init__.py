@@ -1,0 +1,1 @@
+"""Exact numbers and their one door, the frozen `Problem`, errors and time limits."""

@@ -1,0 +1,194 @@
+"""Users' vectors and matrices, checked and made exact."""
+
+import math
+import warnings
+from collections.abc import Mapping, Sequence, Set
+from itertools import pairwise
+from typing import Any
+
+from gmpy2 import mpq
+
+from reflsn.model.display import decimal_text
+from reflsn.model.errors import InputError, ReflsnWarning
+from reflsn.model.numbers import ZERO, Floats, Q, exact, extended, quoted
+from reflsn.model.sparse import Matrix, sparse_row
+
+# An asymmetry of up to this many units in the last place is taken for rounding.
+_ROUNDING_UNITS = 1024
+
+
+def is_scalar(value: Any) -> bool:
+    if isinstance(value, (list, tuple)):
+        return False
+    unsized = not hasattr(value, "__len__") and not hasattr(value, "__iter__")
+    return unsized or isinstance(value, (str, bytes)) or getattr(value, "shape", None) == ()
+
+
+def entries(value: Any, name: str) -> list[Any]:
+    """The entries of a vector as given. A single row or column of a matrix counts as a vector."""
+    if isinstance(value, (Mapping, Set)):
+        raise InputError(f"{name} is a {type(value).__name__}. Give a sequence of numbers.")
+    if is_scalar(value):
+        return [value]
+    listed = _listed(value.toarray() if hasattr(value, "toarray") else value)
+    if listed and not is_scalar(listed[0]):
+        rows = [[row] if is_scalar(row) else _listed(row) for row in listed]
+        if len(rows) > 1 and any(len(row) != 1 for row in rows):
+            raise InputError(f"{name} has {len(rows)} rows of {len(rows[0])}. Give a vector.")
+        return [entry for row in rows for entry in row]
+    return listed
+
+
+def vector(value: Any, name: str, floats: Floats, size: int | None = None) -> tuple[Q, ...]:
+    """A vector of finite numbers."""
+    listed = entries(value, name)
+    _check_size(len(listed), size, name)
+    return tuple(
+        mpq(entry) if type(entry) is int else exact(entry, f"{name}[{j}]", floats)
+        for j, entry in enumerate(listed)
+    )
+
+
+def limit(value: Any, where: str, floats: Floats, *, upper: bool) -> Q | None:
+    """One side of a range. None, or the infinity on that side, means no limit."""
+    if value is None:
+        return None
+    number = extended(value, where, floats)
+    if not isinstance(number, float):
+        return number
+    unlimited = math.inf if upper else -math.inf
+    if number != unlimited:
+        raise InputError(f"{where} is {number}. Give a finite number, or {unlimited} for no limit.")
+    return None
+
+
+def limits(
+    value: Any, name: str, floats: Floats, size: int, *, upper: bool
+) -> tuple[Q | None, ...]:
+    """One side of `size` ranges. A scalar serves for all of them."""
+    if is_scalar(value):
+        return (limit(value, name, floats, upper=upper),) * size
+    listed = entries(value, name)
+    _check_size(len(listed), size, name)
+    return tuple(limit(v, f"{name}[{i}]", floats, upper=upper) for i, v in enumerate(listed))
+
+
+def matrix(value: Any, name: str, floats: Floats, width: int) -> Matrix:
+    """Rows from nested sequences, a NumPy or SciPy matrix, or one {column: value} a row."""
+    return _exact_rows(_given_rows(value, name, width), name, floats)
+
+
+def symmetric_matrix(value: Any, name: str, floats: Floats, size: int) -> Matrix:
+    """An exactly symmetric matrix. Floats that differ by rounding are averaged, with a warning."""
+    given = _given_rows(value, name, size)
+    if len(given) != size:
+        raise InputError(f"{name} has {len(given)} rows but there are {size} variables.")
+    rows = [dict(row) for row in _exact_rows(given, name, floats)]
+    pairs = {(min(i, j), max(i, j)) for i, row in enumerate(rows) for j in row}
+    unequal = sorted((i, j) for i, j in pairs if rows[i].get(j) != rows[j].get(i))
+    for i, j in unequal:
+        above, below = rows[i].get(j, ZERO), rows[j].get(i, ZERO)
+        unit = max(_roundoff(dict(given[i]).get(j)), _roundoff(dict(given[j]).get(i)))
+        size2 = max(above**2, below**2, abs(rows[i].get(i, ZERO) * rows[j].get(j, ZERO)))
+        if (above - below) ** 2 > (unit * _ROUNDING_UNITS) ** 2 * size2:
+            raise InputError(
+                f"{name} is not symmetric: {name}[{i}][{j}] is {decimal_text(above, 20)} but "
+                f"{name}[{j}][{i}] is {decimal_text(below, 20)}. Give both triangles, equal."
+            )
+        rows[i][j] = rows[j][i] = (above + below) / 2
+    if unequal:
+        i, j = unequal[0]
+        warnings.warn(
+            f"{name} is asymmetric by rounding, as at {name}[{i}][{j}]; "
+            f"({name} + {name}ᵀ)/2 is used in its place.",
+            ReflsnWarning,
+            stacklevel=4,
+        )
+    return tuple(map(sparse_row, rows))
+
+
+def _roundoff(entry: Any) -> Q:
+    """The relative spacing of the float type of `entry`, or 0 for an exact type."""
+    if isinstance(entry, float):
+        return mpq(1, 2**52)
+    # Half precision gets less than its spacing, or entries twice apart would pass as equal.
+    return {"float32": mpq(1, 2**26), "float16": mpq(1, 2**19), "longdouble": mpq(1, 2**52)}.get(
+        type(entry).__name__, ZERO
+    )
+
+
+def _listed(value: Any) -> list[Any]:
+    if hasattr(value, "to_numpy"):
+        value = value.to_numpy()
+    dtype = getattr(value, "dtype", None)
+    if dtype is not None and dtype.kind == "f" and dtype.itemsize != 8:
+        # tolist would widen these to doubles, whose shortest decimals differ.
+        return list(getattr(value, "A", value))
+    return list(value.tolist() if hasattr(value, "tolist") else value)
+
+
+def _given_rows(value: Any, name: str, width: int) -> list[Sequence[tuple[int, Any]]]:
+    if value is None:
+        return []
+    if hasattr(value, "tocoo"):
+        return _scipy_rows(value, name, width)
+    if is_scalar(value) or isinstance(value, (Mapping, Set)):
+        raise InputError(f"{name} is {quoted(value)}. Give a matrix, as a sequence of rows.")
+    rows: list[Sequence[tuple[int, Any]]] = []
+    for i, row in enumerate(_listed(value)):
+        if isinstance(row, Mapping):
+            for j in row:
+                if not (hasattr(j, "__index__") and 0 <= j < width):
+                    raise InputError(f"{name}[{i}] has the key {quoted(j)}, which is no column.")
+            rows.append(sorted((int(j), entry) for j, entry in row.items()))
+        elif is_scalar(row) or isinstance(row, Set):
+            raise InputError(f"{name}[{i}] is {quoted(row)}, not a row. Give a matrix.")
+        else:
+            listed = _listed(row)
+            _check_width(len(listed), width, f"{name}[{i}]")
+            rows.append(list(enumerate(listed)))
+    return rows
+
+
+def _scipy_rows(value: Any, name: str, width: int) -> list[Sequence[tuple[int, Any]]]:
+    if len(value.shape) != 2:
+        raise InputError(f"{name} has the shape {value.shape}. Give a matrix.")
+    _check_width(value.shape[1], width, name)
+    compressed = value.tocsr(copy=True)
+    compressed.sum_duplicates()
+    pairs = list(zip(compressed.indices.tolist(), _listed(compressed.data)))
+    starts = compressed.indptr.tolist()
+    return [pairs[start:end] for start, end in pairwise(starts)]
+
+
+def _exact_rows(given: list[Sequence[tuple[int, Any]]], name: str, floats: Floats) -> Matrix:
+    doubles: dict[float, Q] = {}
+    rows = []
+    for i, row in enumerate(given):
+        pairs = []
+        for j, entry in row:
+            if type(entry) is int:
+                number = mpq(entry)
+            elif type(entry) is float and entry in doubles:
+                number = doubles[entry]
+            else:
+                number = exact(entry, f"{name}[{i}][{j}]", floats)
+                if type(entry) is float:
+                    doubles[entry] = number
+            if number:
+                pairs.append((j, number))
+        rows.append(tuple(pairs))
+    return tuple(rows)
+
+
+def _check_size(found: int, size: int | None, name: str) -> None:
+    if size is not None and found != size:
+        raise InputError(f"{name} has {found} entries but needs {size}.")
+
+
+def _check_width(found: int, width: int, name: str) -> None:
+    if found != width:
+        raise InputError(
+            f"{name} has {found} columns but there are {width} variables. "
+            "Give it one column per entry of the objective."
+        )

@@ -1,0 +1,114 @@
+"""A `Problem` from the arrays that scipy.optimize.linprog and qpsolvers.solve_qp take."""
+
+from typing import Any
+
+from reflsn.model import arrays
+from reflsn.model.errors import InputError
+from reflsn.model.numbers import ZERO, Floats, check_floats, quoted
+from reflsn.model.problem import Limits, Problem, numbered
+from reflsn.model.sparse import Matrix
+
+
+def from_linprog(
+    c: Any,
+    A_ub: Any = None,
+    b_ub: Any = None,
+    A_eq: Any = None,
+    b_eq: Any = None,
+    bounds: Any = (0, None),
+    *,
+    P: Any = None,
+    floats: Floats = "decimal",
+) -> Problem:
+    """Minimise cx + xPx/2 with A_ub x ≤ b_ub, A_eq x = b_eq and `bounds`, by default x ≥ 0."""
+    check_floats(floats)
+    costs = arrays.vector(c, "c", floats)
+    n = len(costs)
+    return Problem.from_exact(
+        costs,
+        **_rows((A_ub, b_ub, A_eq, b_eq), ("A_ub", "b_ub", "A_eq", "b_eq"), floats, n),
+        **_bound_pairs(bounds, floats, n),
+        hessian=() if P is None else arrays.symmetric_matrix(P, "P", floats, n),
+        floats=floats,
+    )
+
+
+def from_qpsolvers(
+    P: Any, q: Any, G: Any, h: Any, A: Any, b: Any, lb: Any, ub: Any, *, floats: Floats = "decimal"
+) -> Problem:
+    """Minimise xPx/2 + qx with Gx ≤ h, Ax = b and lb ≤ x ≤ ub, by default free."""
+    check_floats(floats)
+    costs = arrays.vector(q, "q", floats)
+    n = len(costs)
+    return Problem.from_exact(
+        costs,
+        **_rows((_lone_row(G), h, _lone_row(A), b), ("G", "h", "A", "b"), floats, n),
+        lo=arrays.limits(lb, "lb", floats, n, upper=False),
+        hi=arrays.limits(ub, "ub", floats, n, upper=True),
+        hessian=() if P is None else arrays.symmetric_matrix(P, "P", floats, n),
+        floats=floats,
+    )
+
+
+def _lone_row(value: Any) -> Any:
+    """qpsolvers lets a vector stand for a matrix of one row."""
+    if hasattr(value, "shape"):
+        return value.reshape(1, -1) if len(value.shape) == 1 and value.shape[0] else value
+    is_vector = isinstance(value, (list, tuple)) and value and arrays.is_scalar(value[0])
+    return [value] if is_vector else value
+
+
+def _rows(given: tuple[Any, ...], names: tuple[str, ...], floats: Floats, n: int) -> dict[str, Any]:
+    below, below_side = _block(given[:2], names[:2], floats, n)
+    equal, equal_side = _block(given[2:], names[2:], floats, n)
+    ceilings = arrays.limits(below_side, names[1], floats, len(below), upper=True)
+    levels = arrays.vector(equal_side, names[3], floats)
+    return {
+        "rows": below + equal,
+        "row_lo": (None,) * len(below) + levels,
+        "row_hi": ceilings + levels,
+        "row_names": numbered("ub", len(below)) + numbered("eq", len(equal)),
+    }
+
+
+def _block(
+    given: tuple[Any, ...], names: tuple[str, ...], floats: Floats, n: int
+) -> tuple[Matrix, list[Any]]:
+    rows = arrays.matrix(given[0], names[0], floats, n)
+    side = [] if given[1] is None else arrays.entries(given[1], names[1])
+    if len(side) != len(rows):
+        raise InputError(
+            f"{names[1]} has {len(side)} entries but {names[0]} has {len(rows)} rows. "
+            f"Give {names[1]} one entry per row of {names[0]}."
+        )
+    return rows, side
+
+
+def _bound_pairs(bounds: Any, floats: Floats, n: int) -> dict[str, Any]:
+    if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
+        pairs = list(zip(arrays.entries(bounds.lb, "bounds"), arrays.entries(bounds.ub, "bounds")))
+    elif bounds is None:
+        pairs = []
+    elif arrays.is_scalar(bounds) or isinstance(bounds, (dict, set)):
+        raise InputError(f"bounds is {quoted(bounds)}. Give (low, high), or a pair per variable.")
+    else:
+        pairs = list(bounds)
+    if not pairs:
+        return {"lo": (ZERO,) * n, "hi": (None,) * n}
+    if len(pairs) == 2 and all(map(arrays.is_scalar, pairs)):
+        pairs = [(pairs[0], pairs[1])]
+    if len(pairs) not in (1, n):
+        raise InputError(f"bounds has {len(pairs)} pairs but there are {n} variables.")
+    sides = [_pair(pair, f"bounds[{j}]", floats) for j, pair in enumerate(pairs)]
+    lo, hi = zip(*sides)
+    return {"lo": lo * (n // len(pairs)), "hi": hi * (n // len(pairs))}
+
+
+def _pair(pair: Any, where: str, floats: Floats) -> Limits:
+    sides = arrays.entries(pair, where)
+    if len(sides) != 2:
+        raise InputError(f"{where} is {quoted(pair)}. Give a pair (low, high).")
+    return (
+        arrays.limit(sides[0], f"{where}[0]", floats, upper=False),
+        arrays.limit(sides[1], f"{where}[1]", floats, upper=True),
+    )

@@ -1,0 +1,45 @@
+"""A time limit and a progress line, passed down to everything that can run long."""
+
+import math
+import time
+from collections.abc import Callable
+
+from reflsn.model.errors import InputError, TimeLimitError
+
+
+class Deadline:
+    """Runs from its creation. With `seconds=None` it never expires."""
+
+    def __init__(
+        self, seconds: float | None = None, progress: Callable[[str], None] | None = None
+    ) -> None:
+        try:
+            self.seconds = math.inf if seconds is None else float(seconds)
+        except (TypeError, ValueError):
+            self.seconds = math.nan
+        if not self.seconds >= 0:
+            raise InputError(f"time_limit is {seconds!r}. Give a number of seconds, 0 or more.")
+        self._end = time.monotonic() + self.seconds
+        self._progress = progress
+
+    @classmethod
+    def of(cls, time_limit: "TimeLimit") -> "Deadline":
+        """Accept a public `time_limit` argument: seconds, None, or a deadline already running."""
+        return time_limit if isinstance(time_limit, Deadline) else cls(time_limit)
+
+    def remaining(self) -> float:
+        return max(0.0, self._end - time.monotonic())
+
+    def check(self) -> None:
+        if time.monotonic() >= self._end:
+            raise TimeLimitError(f"the time limit of {self.seconds:g} s was reached")
+
+    def report(self, stage: str) -> None:
+        """Tell whoever is watching what runs now, and check the time."""
+        if self._progress is not None:
+            self._progress(stage)
+        self.check()
+
+
+TimeLimit = float | Deadline | None
+NEVER = Deadline()

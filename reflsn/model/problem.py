@@ -1,0 +1,198 @@
+"""The frozen sparse linear or quadratic program."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, fields
+from functools import cached_property
+from typing import Any
+
+from reflsn.model import arrays
+from reflsn.model.errors import InputError
+from reflsn.model.numbers import ZERO, Floats, Q, check_floats, exact, quoted
+from reflsn.model.sparse import Matrix, Row, dot, multiply, negated, transpose
+
+Limits = tuple[Q | None, ...]
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class Problem:
+    """Minimise or maximise offset + cx + xPx/2, with row_lo ≤ Ax ≤ row_hi and lo ≤ x ≤ hi.
+
+    `A` and `P` may be nested sequences, NumPy or SciPy matrices, or one {column: value} a row. A
+    limit may be one number for all, and None or an infinity is no limit. By default x ≥ 0.
+
+    The attributes hold gmpy2 rationals, with None for no limit. `rows` is A and `hessian` is P, each
+    row as (column, value) pairs; for an LP, `hessian` is empty. `name` and `floats` are labels, and
+    take no part in equality.
+
+    >>> Problem([1, 1], [[1, 2]], row_lo=[0.1], name="small")
+    <Problem 'small': minimise an LP with 1 rows, 2 columns and 2 nonzeros>
+    """
+
+    c: tuple[Q, ...]
+    rows: Matrix
+    row_lo: Limits
+    row_hi: Limits
+    lo: Limits
+    hi: Limits
+    hessian: Matrix
+    offset: Q
+    maximize: bool
+    column_names: tuple[str, ...]
+    row_names: tuple[str, ...]
+    name: str = field(compare=False)
+    floats: Floats = field(compare=False)
+
+    def __init__(
+        self,
+        c: Any,
+        A: Any = None,
+        row_lo: Any = None,
+        row_hi: Any = None,
+        lo: Any = 0,
+        hi: Any = None,
+        *,
+        P: Any = None,
+        offset: Any = 0,
+        maximize: bool = False,
+        column_names: Iterable[str] | None = None,
+        row_names: Iterable[str] | None = None,
+        name: str = "",
+        floats: Floats = "decimal",
+    ) -> None:
+        check_floats(floats)
+        if maximize not in (True, False):
+            raise InputError(f"maximize is {quoted(maximize)}. Give True or False.")
+        costs = arrays.vector(c, "c", floats)
+        n = len(costs)
+        rows = arrays.matrix(A, "A", floats, n)
+        built = Problem.from_exact(
+            costs,
+            rows,
+            arrays.limits(row_lo, "row_lo", floats, len(rows), upper=False),
+            arrays.limits(row_hi, "row_hi", floats, len(rows), upper=True),
+            arrays.limits(lo, "lo", floats, n, upper=False),
+            arrays.limits(hi, "hi", floats, n, upper=True),
+            hessian=() if P is None else arrays.symmetric_matrix(P, "P", floats, n),
+            offset=exact(offset, "offset", floats),
+            maximize=bool(maximize),
+            column_names=checked_names(column_names, "column_names", n),
+            row_names=checked_names(row_names, "row_names", len(rows)),
+            name=str(name),
+            floats=floats,
+        )
+        vars(self).update(vars(built))
+
+    @classmethod
+    def from_exact(
+        cls,
+        c: Iterable[Q],
+        rows: Iterable[Row],
+        row_lo: Iterable[Q | None],
+        row_hi: Iterable[Q | None],
+        lo: Iterable[Q | None],
+        hi: Iterable[Q | None],
+        *,
+        hessian: Iterable[Row] = (),
+        offset: Q = ZERO,
+        maximize: bool = False,
+        column_names: Iterable[str] | None = None,
+        row_names: Iterable[str] | None = None,
+        name: str = "",
+        floats: Floats = "decimal",
+    ) -> "Problem":
+        """Internal: build from parts already in the attributes' form. Nothing is checked."""
+        problem = object.__new__(cls)
+        c, rows, hessian = tuple(c), tuple(rows), tuple(hessian)
+        vars(problem).update(
+            c=c,
+            rows=rows,
+            row_lo=tuple(row_lo),
+            row_hi=tuple(row_hi),
+            lo=tuple(lo),
+            hi=tuple(hi),
+            hessian=hessian if any(hessian) else (),
+            offset=offset,
+            maximize=maximize,
+            column_names=numbered("x", len(c)) if column_names is None else tuple(column_names),
+            row_names=numbered("r", len(rows)) if row_names is None else tuple(row_names),
+            name=name,
+            floats=floats,
+        )
+        return problem
+
+    def replace(self, **changes: Any) -> "Problem":
+        """Internal: a copy with some arguments of `from_exact` changed."""
+        return Problem.from_exact(**{f.name: getattr(self, f.name) for f in fields(self)} | changes)
+
+    @property
+    def m(self) -> int:
+        return len(self.rows)
+
+    @property
+    def n(self) -> int:
+        return len(self.c)
+
+    @property
+    def is_lp(self) -> bool:
+        return not self.hessian
+
+    @cached_property
+    def nonzeros(self) -> int:
+        return sum(map(len, self.rows))
+
+    @cached_property
+    def columns(self) -> Matrix:
+        """Aᵀ, each column as (row, value) pairs."""
+        return transpose(self.rows, self.n)
+
+    def minimizing(self) -> "Problem":
+        """The same program as a minimisation: when maximising, the objective is negated."""
+        if not self.maximize:
+            return self
+        return self.replace(
+            c=[-cost for cost in self.c],
+            hessian=negated(self.hessian),
+            offset=-self.offset,
+            maximize=False,
+        )
+
+    def gradient(self, x: Sequence[Q]) -> list[Q]:
+        """c + Px, in the model's own sense."""
+        if self.is_lp:
+            return list(self.c)
+        return [cost + bend for cost, bend in zip(self.c, multiply(self.hessian, x))]
+
+    def objective(self, x: Sequence[Q]) -> Q:
+        """offset + cx + xPx/2, in the model's own sense."""
+        value = self.offset + dot(self.c, x)
+        return value if self.is_lp else value + dot(multiply(self.hessian, x), x) / 2
+
+    def __repr__(self) -> str:
+        return (
+            f"<Problem {self.name!r}: {'maximise' if self.maximize else 'minimise'} "
+            f"{'an LP' if self.is_lp else 'a QP'} with {self.m} rows, {self.n} columns "
+            f"and {self.nonzeros} nonzeros>"
+        )
+
+
+def numbered(prefix: str, count: int) -> tuple[str, ...]:
+    return tuple(f"{prefix}{k}" for k in range(1, count + 1))
+
+
+def checked_names(names: Iterable[str] | None, what: str, size: int) -> tuple[str, ...] | None:
+    """Names must be distinct, because certificates key their vectors by name."""
+    if names is None:
+        return None
+    if arrays.is_scalar(names):
+        raise InputError(f"{what} is {quoted(names)}. Give a sequence of strings.")
+    listed = tuple(names)
+    if len(listed) != size:
+        raise InputError(f"{what} has {len(listed)} entries but needs {size}.")
+    seen = set()
+    for k, name in enumerate(listed):
+        if not isinstance(name, str) or not name:
+            raise InputError(f"{what}[{k}] is {quoted(name)}. Give a string that is not empty.")
+        if name in seen:
+            raise InputError(f"{what}[{k}] repeats {quoted(name)}. Give each a name of its own.")
+        seen.add(name)
+    return tuple(map(str, listed))
