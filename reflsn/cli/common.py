@@ -3,15 +3,17 @@
 import argparse
 import json
 import math
+import os
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
+from reflsn.formats.output import check_writable
 from reflsn.model.deadline import Deadline
 from reflsn.model.display import printable
 from reflsn.model.errors import InputError
-from reflsn.model.numbers import Q, parse_number
+from reflsn.model.numbers import MAX_EXPONENT, Q, parse_number
 
 if TYPE_CHECKING:
     from reflsn.api import Model
@@ -32,6 +34,14 @@ def positive_int(text: str) -> int:
     if not (text.isascii() and text.isdigit() and len(text) < 19 and int(text) > 0):
         raise argparse.ArgumentTypeError(f"{text!r} is not a positive whole number")
     return int(text)
+
+
+def digits(text: str) -> int:
+    """An argparse type: a count of digits that reflsn could read back."""
+    count = positive_int(text)
+    if count > MAX_EXPONENT:
+        raise argparse.ArgumentTypeError(f"{count} is past the limit of {MAX_EXPONENT:,} digits")
+    return count
 
 
 def seconds(text: str) -> float:
@@ -79,6 +89,16 @@ def load_model(arguments: argparse.Namespace, path: str | None = None) -> "Model
     from reflsn.api import read
 
     return read(path or arguments.model, relax=arguments.relax, infinity=arguments.infinity)
+
+
+def check_outputs(outputs: Iterable[str | None], inputs: Iterable[str | None]) -> None:
+    """Fail before any long work where an output cannot be written, or would replace an input."""
+    taken = {os.path.realpath(path) for path in inputs if path}
+    for path in filter(None, outputs):
+        check_writable(path)
+        if os.path.realpath(path) in taken:
+            raise InputError(f"{path} is already an input or output of this command. Name another.")
+        taken.add(os.path.realpath(path))
 
 
 @contextmanager

@@ -10,7 +10,7 @@ from importlib import import_module
 
 from reflsn import __version__
 from reflsn.cli.common import BAD_INPUT, FAILED, LIMIT, tell
-from reflsn.model.errors import CertificateError, ReflsnError, ReflsnWarning, TimeLimitError
+from reflsn.model.errors import CertificateError, LimitError, ReflsnError, ReflsnWarning
 
 VERBS = {
     "solve": "find the exact optimum of least 2-norm, with a proof",
@@ -41,7 +41,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     except CertificateError as error:
         tell(f"certificate rejected: {error}")
         return FAILED
-    except TimeLimitError as error:
+    except LimitError as error:
         tell(f"{error}; nothing is claimed")
         return LIMIT
     except ReflsnError as error:

@@ -26,7 +26,11 @@ class CertificateError(ReflsnError):
     """A certificate does not prove its claim. The message names the condition that fails."""
 
 
-class TimeLimitError(ReflsnError):
+class LimitError(ReflsnError):
+    """Work stopped short of an answer, and nothing is claimed."""
+
+
+class TimeLimitError(LimitError):
     """Time ran out, and nothing is claimed."""
 
 

@@ -20,9 +20,9 @@ class Problem:
     `A` and `P` may be nested sequences, NumPy or SciPy matrices, or one {column: value} a row. A
     limit may be one number for all, and None or an infinity is no limit. By default x ≥ 0.
 
-    The attributes hold gmpy2 rationals, with None for no limit. `rows` is A and `hessian` is P, each
-    row as (column, value) pairs; for an LP, `hessian` is empty. `name` and `floats` are labels, and
-    take no part in equality.
+    The attributes hold gmpy2 rationals, with None for no limit. `rows` is A and `hessian` is P,
+    each row as (column, value) pairs; for an LP, `hessian` is empty. `name` and `floats` are
+    labels, and take no part in equality.
 
     >>> Problem([1, 1], [[1, 2]], row_lo=[0.1], name="small")
     <Problem 'small': minimise an LP with 1 rows, 2 columns and 2 nonzeros>

@@ -69,3 +69,15 @@ def multiply(rows: Iterable[Row], x: Sequence[Q]) -> list[Q]:
 def dot(x: Sequence[Q], y: Sequence[Q]) -> Q:
     (x, x_scale), (y, y_scale) = clear_denominator(x), clear_denominator(y)
     return sum((a * b for a, b in zip(x, y, strict=True) if a and b), ZERO) / (x_scale * y_scale)
+
+
+def reduced_costs(
+    columns: Sequence[Row], gradient: Sequence[Q], y: Sequence[Q]
+) -> tuple[list[Q], Q]:
+    """Return (s·d, s) for some s > 0, where d is g − Aᵀy followed by y itself.
+
+    These are the prices of the columns, then of the rows. Their signs do not need the division.
+    """
+    scaled, scale = clear_denominator([*gradient, *y])
+    prices = scaled[len(gradient) :]
+    return [g - row_dot(column, prices) for g, column in zip(scaled, columns)] + list(prices), scale

@@ -1,0 +1,160 @@
+"""The trusted core: does a proof prove its claim? docs/certificate.md says why these suffice.
+
+Everything is compared exactly. Columns and rows are treated alike, as one list of *lines*: the n
+columns with the values x, then the m rows with the values Ax.
+"""
+
+from collections.abc import Sequence
+
+from reflsn.certificates.proof import Proof
+from reflsn.linalg.ldl import analyse
+from reflsn.model.deadline import NEVER, Deadline
+from reflsn.model.display import number_text
+from reflsn.model.errors import CertificateError
+from reflsn.model.numbers import ZERO, Q
+from reflsn.model.problem import Problem
+from reflsn.model.sparse import clear_denominator, dot, multiply, reduced_costs, row_dot, transpose
+
+
+def check_proof(problem: Problem, proof: Proof, deadline: Deadline = NEVER) -> None:
+    """Raise CertificateError, naming the condition, the line and the amount, unless it holds."""
+    if transpose(problem.hessian, len(problem.hessian)) != problem.hessian:
+        raise CertificateError("the model's Hessian is not symmetric")
+    if proof.status == "optimal":
+        _check_optimal(problem, proof, deadline)
+    elif proof.status == "infeasible":
+        _check_infeasible(problem, proof)
+    elif proof.status == "unbounded":
+        _check_unbounded(problem.minimizing(), proof)
+    else:
+        raise CertificateError(f"the status {proof.status!r} claims nothing about this model")
+
+
+def _check_optimal(model: Problem, proof: Proof, deadline: Deadline) -> None:
+    problem = model.minimizing()
+    x = _sized(proof.x, problem.n, "x")
+    point = _Point(problem, x)
+    point.check_feasible()
+    if proof.objective is None:
+        raise CertificateError("objective is missing")
+    if error := proof.objective - model.objective(x):
+        raise CertificateError(f"objective differs from the value at x by {number_text(error)}")
+    deadline.check()
+    gradient = problem.gradient(x)
+    point.check_fit(gradient, proof.dual, "dual")
+
+    pull = x
+    if not problem.is_lp:
+        inertia = analyse(problem.hessian, deadline)
+        if not inertia.semidefinite:
+            shape = "concave" if model.maximize else "convex"
+            raise CertificateError(f"the objective is not {shape}, so prices prove no optimum")
+        if inertia.definite:
+            return
+        bend = multiply(problem.hessian, _sized(proof.curvature, problem.n, "curvature"))
+        pull = [a + b for a, b in zip(x, bend)]
+    if proof.epsilon is None:
+        raise CertificateError("epsilon is missing, so nothing shows that x is of least norm")
+    if proof.epsilon <= 0:
+        raise CertificateError(f"epsilon is {number_text(proof.epsilon)}, and must be positive")
+    deadline.check()
+    perturbed = [g + proof.epsilon * p for g, p in zip(gradient, pull)]
+    point.check_fit(perturbed, proof.perturbed_dual, "least norm is not shown: perturbed_dual")
+
+
+def _check_infeasible(problem: Problem, proof: Proof) -> None:
+    limits = _limits(problem)
+    if any(lo is not None and hi is not None and lo > hi for lo, hi in limits):
+        return
+    farkas = _sized(proof.farkas, problem.m, "farkas")
+    prices, scale = reduced_costs(problem.columns, [ZERO] * problem.n, farkas)
+    total = ZERO
+    for k, (price, (lo, hi)) in enumerate(zip(prices, limits)):
+        if price:
+            bound = lo if price > 0 else hi
+            if bound is None:
+                raise CertificateError(
+                    f"farkas gives {line_name(problem, k)} the price {number_text(price / scale)}, "
+                    f"but it has no {_side(price)} bound"
+                )
+            total += price * bound
+    if total <= 0:
+        raise CertificateError(
+            f"farkas: the sum of price × bound is {number_text(total / scale)}, "
+            "and must be positive"
+        )
+
+
+def _check_unbounded(problem: Problem, proof: Proof) -> None:
+    _Point(problem, _sized(proof.x, problem.n, "x")).check_feasible()
+    ray = _sized(proof.ray, problem.n, "ray")
+    moves = [*ray, *multiply(problem.rows, ray)]
+    for k, (move, (lo, hi)) in enumerate(zip(moves, _limits(problem))):
+        if (move < 0 and lo is not None) or (move > 0 and hi is not None):
+            raise CertificateError(
+                f"ray moves {line_name(problem, k)} by {number_text(move)}, "
+                f"towards its {_side(-move)} bound"
+            )
+    for k, bend in enumerate(multiply(problem.hessian, ray)):
+        if bend:
+            raise CertificateError(
+                f"P·ray is not 0: its size at {line_name(problem, k)} is {number_text(abs(bend))}"
+            )
+    if (slope := dot(problem.c, ray)) >= 0:
+        raise CertificateError(
+            f"the objective does not improve along ray: it worsens by {number_text(slope)}"
+        )
+
+
+class _Point:
+    """The values of all lines at x, times a positive scale that keeps long fractions cheap."""
+
+    def __init__(self, problem: Problem, x: Sequence[Q]) -> None:
+        self.problem = problem
+        self.limits = _limits(problem)
+        scaled, self.scale = clear_denominator(x)
+        self.values = [*scaled, *(row_dot(row, scaled) for row in problem.rows)]
+
+    def check_feasible(self) -> None:
+        for k, (value, (lo, hi)) in enumerate(zip(self.values, self.limits)):
+            for bound, sign in ((lo, 1), (hi, -1)):
+                if bound is not None and (excess := sign * (bound * self.scale - value)) > 0:
+                    raise CertificateError(
+                        f"x is not feasible: {line_name(self.problem, k)} breaks its "
+                        f"{_side(sign)} bound by {number_text(excess / self.scale)}"
+                    )
+
+    def check_fit(self, gradient: Sequence[Q], y: Sequence[Q], field: str) -> None:
+        """A positive price needs its line at the lower bound, a negative one at the upper."""
+        problem = self.problem
+        prices, scale = reduced_costs(problem.columns, gradient, _sized(y, problem.m, field))
+        for k, (price, value, (lo, hi)) in enumerate(zip(prices, self.values, self.limits)):
+            bound = lo if price > 0 else hi
+            if price and (bound is None or bound * self.scale != value):
+                away = None if bound is None else number_text(abs(bound - value / self.scale))
+                raise CertificateError(
+                    f"{field} does not fit x: {line_name(problem, k)} has the price "
+                    f"{number_text(price / scale)}, but "
+                    f"{f'is {away} from its' if away else 'has no'} {_side(price)} bound"
+                )
+
+
+def line_name(problem: Problem, k: int) -> str:
+    if k < problem.n:
+        return f"column {problem.column_names[k]!r}"
+    return f"row {problem.row_names[k - problem.n]!r}"
+
+
+def _limits(problem: Problem) -> list[tuple[Q | None, Q | None]]:
+    return list(zip(problem.lo + problem.row_lo, problem.hi + problem.row_hi, strict=True))
+
+
+def _side(price: Q) -> str:
+    return "lower" if price > 0 else "upper"
+
+
+def _sized(vector: Sequence[Q], size: int, field: str) -> Sequence[Q]:
+    if len(vector) != size:
+        found = f"has {len(vector)} entries, not {size}" if vector else "is missing"
+        raise CertificateError(f"{field} {found}")
+    return vector

@@ -1,0 +1,137 @@
+"""`reflsn solve`."""
+
+import argparse
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from reflsn import api
+from reflsn.certificates.document import header, vector_document
+from reflsn.cli import common, solve_text
+from reflsn.exact.questions import second_optimum
+from reflsn.exact.solution import Solution
+from reflsn.exact.solver import prove
+from reflsn.formats.output import write_whole
+from reflsn.model.deadline import Deadline
+from reflsn.model.errors import LimitError, NotConvexError
+from reflsn.model.numbers import Q, exact
+from reflsn.model.problem import Problem
+
+if TYPE_CHECKING:
+    from reflsn.nonlinear import Program
+
+_ENCLOSURE_DIGITS = 30
+
+
+@dataclass(frozen=True)
+class _Answer:
+    """The certificate is made on demand, since its text can run to hundreds of megabytes."""
+
+    certificate: Callable[[], dict[str, Any]]
+    optimum: Sequence[Q] | None
+    show: Callable[[], None]
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    common.add_model(parser)
+    common.add_time_limit(parser)
+    common.add_json(parser, "the certificate")
+    add = parser.add_argument
+    add("-o", "--output", metavar="FILE", help="save the certificate")
+    add("--no-hints", action="store_true", help="use no floating-point solver; x is the same")
+    add("--unique", action="store_true", help="say that the optimum is unique, or give another")
+    add("--write-solution", metavar="FILE", help="save x, exactly or to --digits")
+    add(
+        "--digits",
+        type=common.digits,
+        metavar="N",
+        help="significant digits of what is shown and of --write-solution; for a nonlinear "
+        f"model, a radius of at most 1e-N (default there: {_ENCLOSURE_DIGITS})",
+    )
+
+
+def run(arguments: argparse.Namespace) -> int:
+    common.check_outputs([arguments.output, arguments.write_solution], [arguments.model])
+    name = ""
+    try:
+        with common.watched(arguments) as deadline:
+            deadline.report("reading")
+            model = common.load_model(arguments)
+            name = model.name
+            if isinstance(model, Problem):
+                answer = _solve(model, arguments, deadline)
+            else:
+                answer = _enclose(model, arguments, deadline)
+    except (LimitError, KeyboardInterrupt):
+        _emit(arguments, header(name, "limit"), "status  limit")
+        raise
+    except NotConvexError as error:
+        witness = vector_document(list(error.witness), list(error.witness.values()))
+        _emit(arguments, {"error": str(error), "witness": witness}, None)
+        raise
+    text = common.json_text(answer.certificate()) if arguments.json or arguments.output else ""
+    if arguments.output:
+        write_whole(arguments.output, text)
+    if arguments.write_solution:
+        _write_solution(arguments, model.column_names, answer.optimum)
+    if arguments.json:
+        print(text, end="")
+    else:
+        answer.show()
+    return common.OK
+
+
+def _solve(problem: Problem, arguments: argparse.Namespace, deadline: Deadline) -> _Answer:
+    hints = not arguments.no_hints
+    proof = prove(problem, deadline, hints=hints)
+    optimal = proof.status == "optimal"
+    asked = optimal and arguments.unique
+    other = second_optimum(problem, proof, deadline, hints=hints) if asked else None
+
+    def certificate() -> dict[str, Any]:
+        document = Solution(problem, proof).certificate
+        if asked:
+            document["unique"] = other is None
+        if other is not None:
+            document["second_optimum"] = vector_document(problem.column_names, other)
+        return document
+
+    def show() -> None:
+        solve_text.show_proof(problem, proof, arguments.digits)
+        if asked:
+            solve_text.show_uniqueness(problem, proof, other, arguments.digits)
+
+    return _Answer(certificate, proof.x if optimal else None, show)
+
+
+def _enclose(program: "Program", arguments: argparse.Namespace, deadline: Deadline) -> _Answer:
+    from reflsn.cli.nonlinear_text import show_enclosure
+
+    digits = arguments.digits or _ENCLOSURE_DIGITS
+    enclosure = api.solve(program, digits=digits, time_limit=deadline)
+    unique = {"unique": True} if arguments.unique else {}
+
+    def show() -> None:
+        show_enclosure(program, enclosure, digits)
+        if unique:
+            common.say("unique: yes, since the objective is strongly convex")
+
+    return _Answer(lambda: enclosure.certificate | unique, list(map(exact, enclosure.x)), show)
+
+
+def _write_solution(
+    arguments: argparse.Namespace, names: Sequence[str], optimum: Sequence[Q] | None
+) -> None:
+    from reflsn.formats.solutions import write_solution
+
+    if optimum is None:
+        common.tell(f"warning: there is no optimum, so {arguments.write_solution} is not written")
+    else:
+        write_solution(arguments.write_solution, names, optimum, arguments.digits)
+
+
+def _emit(arguments: argparse.Namespace, document: dict[str, Any], line: str | None) -> None:
+    if arguments.json:
+        print(common.json_text(document), end="")
+    elif line:
+        common.say(line)

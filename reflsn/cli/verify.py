@@ -1,0 +1,43 @@
+"""`reflsn verify`."""
+
+import argparse
+from collections.abc import Mapping
+
+from reflsn import api
+from reflsn.cli import common
+from reflsn.model.errors import CertificateError
+
+_CLAIMS = {
+    "optimal": "x is the optimum of least 2-norm",
+    "infeasible": "the model is infeasible",
+    "unbounded": "the model is unbounded",
+    "enclosed": "the optimum lies within the radius of x",
+}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    common.add_model(parser)
+    parser.add_argument("certificate", metavar="CERTIFICATE", help="a certificate, as JSON")
+    common.add_time_limit(parser)
+    common.add_json(parser, "the verdict")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    try:
+        with common.watched(arguments) as deadline:
+            model = common.load_model(arguments)
+            document = api.read_certificate(arguments.certificate)
+            deadline.report("checking the proof")
+            assumed = api.check_certificate(model, document, deadline)
+    except CertificateError as error:
+        if arguments.json:
+            print(common.json_text({"verified": False, "reason": str(error)}), end="")
+        raise
+    assert isinstance(document, Mapping)
+    if arguments.json:
+        verdict = {"verified": True, "status": document["status"]}
+        print(common.json_text(verdict | ({"convexity": "assumed"} if assumed else {})), end="")
+    else:
+        caveat = ", with convexity assumed as the model says" if assumed else ""
+        common.say(f"verified: {_CLAIMS[document['status']]}{caveat}")
+    return common.OK

@@ -1,0 +1,1 @@
+"""The exact solver, and the floating-point hints that start it."""

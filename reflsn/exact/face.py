@@ -1,0 +1,54 @@
+"""The set of all optima, as the feasible set of another program."""
+
+from collections.abc import Sequence
+
+from reflsn.certificates.proof import Proof
+from reflsn.linalg.ldl import analyse
+from reflsn.model.deadline import NEVER, Deadline
+from reflsn.model.numbers import ONE, ZERO, Q
+from reflsn.model.problem import Problem
+from reflsn.model.sparse import Matrix, multiply, reduced_costs
+
+
+def optimal_face(problem: Problem, proof: Proof, deadline: Deadline = NEVER) -> Problem:
+    """A program with no objective and the same columns, whose feasible points are the optima.
+
+    Every optimum shares the prices of `proof`, so each line with a price stays at its bound, and
+    every optimum has the same Px. The rows of `curved_rows` follow the model's own.
+    """
+    problem = problem.minimizing()
+    n = problem.n
+    prices, _ = reduced_costs(problem.columns, problem.gradient(proof.x), proof.dual)
+    lo, hi = list(problem.lo + problem.row_lo), list(problem.hi + problem.row_hi)
+    for k, price in enumerate(prices):
+        if price:
+            lo[k] = hi[k] = lo[k] if price > 0 else hi[k]
+    extra = tuple(problem.hessian[j] for j in curved_rows(problem, deadline))
+    levels = multiply(extra, proof.x) if extra else []
+    return Problem.from_exact(
+        [ZERO] * n,
+        problem.rows + extra,
+        lo[n:] + levels,
+        hi[n:] + levels,
+        lo[:n],
+        hi[:n],
+        column_names=problem.column_names,
+    )
+
+
+def curved_rows(problem: Problem, deadline: Deadline) -> tuple[int, ...]:
+    """Rows of a minimisation's P that span the others."""
+    return () if problem.is_lp else analyse(problem.hessian, deadline).pivots
+
+
+def identity(size: int) -> Matrix:
+    return tuple(((j, ONE),) for j in range(size))
+
+
+def tangent_cone(problem: Problem, x: Sequence[Q], costs: Sequence[Q]) -> Problem:
+    """The LP that minimises `costs` over the directions in which the feasible x can move."""
+    values = [*x, *multiply(problem.rows, x)]
+    lo = [ZERO if v == b else None for v, b in zip(values, problem.lo + problem.row_lo)]
+    hi = [ZERO if v == b else None for v, b in zip(values, problem.hi + problem.row_hi)]
+    n = problem.n
+    return Problem.from_exact(costs, problem.rows, lo[n:], hi[n:], lo[:n], hi[:n])

@@ -1,0 +1,144 @@
+"""From some optimum to the one of least norm, and the prices that prove it."""
+
+import random
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from gmpy2 import mpq
+
+from reflsn.certificates.proof import Proof
+from reflsn.exact.face import curved_rows, identity
+from reflsn.exact.iterate import Iterate
+from reflsn.exact.search import search
+from reflsn.model.deadline import Deadline
+from reflsn.model.numbers import ZERO, Q, log2
+from reflsn.model.problem import Problem
+from reflsn.model.sparse import multiply, reduced_costs
+
+
+def minimise_norm(face: Problem, optimum: Iterate, hints: bool) -> tuple[list[Q], list[Q]]:
+    """The face's point of least norm, and row prices that fit it for the gradient x.
+
+    Most of a face is pinned. What can move falls into independent parts, each a small QP.
+    """
+    point = _on_face(face, optimum)
+    moving = _moving_lines(point)
+    moving_basic = moving.intersection(point.basic)
+    x, prices = point.x, [ZERO] * face.m
+    for columns, rows in _parts(face, moving):
+        start = _part(point, columns, rows, moving, moving_basic)
+        solved = search(start.problem, point.deadline, hints, start).point
+        for j, value in zip(columns, solved.x):
+            x[j] = value
+        for i, value in zip(rows, solved.dual):
+            prices[i] = value
+    # Prices that cancel those of the pinned basic lines leave each moving line's as it is.
+    point.deadline.report("pricing the least-norm point")
+    members = point.basis.members
+    pinned = [k for k in members if k not in moving]
+    paid = dict(zip(pinned, multiply([point.columns[k] for k in pinned], prices)))
+    costs = x + [ZERO] * face.m
+    rest = point.basis.solve_transposed(
+        [costs[k] - paid[k] if k in paid else ZERO for k in members]
+    )
+    return x, [a + b for a, b in zip(prices, rest)]
+
+
+def with_least_norm(
+    problem: Problem, optimum: Proof, x: Sequence[Q], face_prices: Sequence[Q], deadline: Deadline
+) -> Proof:
+    """Join the optimum's prices y and the face's prices w as y + εw, for an ε that keeps signs."""
+    w = face_prices[: problem.m]
+    pull, curvature = x, []
+    if not problem.is_lp:
+        curvature = [ZERO] * problem.n
+        for j, price in zip(curved_rows(problem, deadline), face_prices[problem.m :]):
+            curvature[j] = -price
+        pull = [a + b for a, b in zip(x, multiply(problem.hessian, curvature))]
+    prices, scale = reduced_costs(problem.columns, problem.gradient(x), optimum.dual)
+    slopes, slope_scale = reduced_costs(problem.columns, pull, w)
+    exponent = 0
+    limits = zip(problem.lo + problem.row_lo, problem.hi + problem.row_hi)
+    for price, slope, (lo, hi) in zip(prices, slopes, limits):
+        if price and slope and (price > 0) != (slope > 0) and lo != hi:
+            # Each of the four logarithms is off by less than 1.
+            ratio = log2(price) - log2(scale) - log2(slope) + log2(slope_scale)
+            exponent = min(exponent, ratio - 4)
+    epsilon = mpq(2) ** exponent
+    perturbed = []
+    for y, change in zip(optimum.dual, w):
+        deadline.check()
+        perturbed.append(y + epsilon * change)
+    return replace(optimum, x=x, epsilon=epsilon, perturbed_dual=perturbed, curvature=curvature)
+
+
+def _on_face(face: Problem, optimum: Iterate) -> Iterate:
+    lines = len(optimum.values)
+    added = range(lines, face.n + face.m)
+    values = optimum.values + list(face.row_lo[optimum.problem.m :])
+    point = Iterate(face, [*optimum.basic, *added], values, optimum.deadline)
+    if not added:
+        point.basis = optimum.basis
+    return point
+
+
+def _moving_lines(point: Iterate) -> set[int]:
+    """The nonbasic lines that are not fixed, and the basic lines that they move.
+
+    One random mix of the former finds the latter, but for a chance of 2⁻⁹⁶ a line. A miss would
+    make the checker reject the proof.
+    """
+    members = point.basis.members
+    loose = [k for k in point.nonbasic() if point.lo[k] is None or point.lo[k] != point.hi[k]]
+    chance = random.Random(len(loose))
+    mix = [ZERO] * point.problem.m
+    for k in loose:
+        weight = chance.getrandbits(96) + 1
+        for i, value in point.columns[k]:
+            mix[i] += weight * value
+    return {*loose, *(k for k, move in zip(members, point.basis.solve(mix)) if move)}
+
+
+def _parts(face: Problem, moving: set[int]) -> Iterator[tuple[list[int], list[int]]]:
+    """The columns and rows of each connected set of moving columns."""
+    unseen = {j for j in moving if j < face.n}
+    while unseen:
+        columns = [unseen.pop()]
+        rows: set[int] = set()
+        for j in columns:
+            for i, _ in face.columns[j]:
+                if i not in rows:
+                    rows.add(i)
+                    reached = [k for k, _ in face.rows[i] if k in unseen]
+                    unseen.difference_update(reached)
+                    columns += reached
+        yield sorted(columns), sorted(rows)
+
+
+def _part(
+    point: Iterate, columns: list[int], rows: list[int], moving: set[int], basic: set[int]
+) -> Iterate:
+    """A feasible start for min ‖x‖²/2 over one part, with all else held where it is."""
+    face, n = point.problem, point.problem.n
+    position = {j: k for k, j in enumerate(columns)}
+    matrix = [tuple((position[j], v) for j, v in face.rows[i] if j in position) for i in rows]
+    x = [point.values[j] for j in columns]
+    activities = multiply(matrix, x)
+
+    def limits(side: Sequence[Q | None]) -> Iterator[Q | None]:
+        for i, activity in zip(rows, activities):
+            bound = side[i] if n + i in moving else point.values[n + i]
+            yield None if bound is None else activity + (bound - point.values[n + i])
+
+    problem = Problem.from_exact(
+        [ZERO] * len(columns),
+        matrix,
+        limits(face.row_lo),
+        limits(face.row_hi),
+        [face.lo[j] for j in columns],
+        [face.hi[j] for j in columns],
+        hessian=identity(len(columns)),
+    )
+    lines = columns + [n + i for i in rows]
+    members = [k for k, line in enumerate(lines) if line in basic]
+    return Iterate(problem, members, x + activities, point.deadline)

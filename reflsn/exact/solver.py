@@ -1,0 +1,86 @@
+"""The exact solver's entry points, for LPs and for definite and singular QPs alike."""
+
+from collections.abc import Sequence
+
+from reflsn.certificates.checker import check_proof
+from reflsn.certificates.proof import Proof
+from reflsn.exact.convexity import require_convex
+from reflsn.exact.face import curved_rows, optimal_face, tangent_cone
+from reflsn.exact.iterate import Iterate
+from reflsn.exact.least_norm import minimise_norm, with_least_norm
+from reflsn.exact.search import search
+from reflsn.model.deadline import NEVER, Deadline
+from reflsn.model.errors import CertificateError
+from reflsn.model.numbers import ZERO, Q
+from reflsn.model.problem import Problem
+from reflsn.model.sparse import multiply
+
+
+def prove(problem: Problem, deadline: Deadline = NEVER, *, hints: bool = True) -> Proof:
+    """The optimum of least norm, or why there is none, as a proof that the checker has accepted."""
+    deadline.report("checking convexity")
+    require_convex(problem, deadline)
+    minimizing = problem.minimizing()
+    proof, point = _optimise(problem, minimizing, deadline, hints)
+    if proof.status == "optimal" and point and not is_definite(minimizing, deadline):
+        deadline.report("finding the optimal face")
+        x, prices = minimise_norm(optimal_face(minimizing, proof, deadline), point, hints)
+        proof = with_least_norm(minimizing, proof, x, prices, deadline)
+    return _checked(problem, proof, deadline)
+
+
+def optimise(problem: Problem, deadline: Deadline = NEVER, *, hints: bool = True) -> Proof:
+    """Some optimum of a program known to be convex, with its prices. For an LP it is basic."""
+    return _optimise(problem, problem.minimizing(), deadline, hints)[0]
+
+
+def certify(
+    problem: Problem, x: Sequence[Q], deadline: Deadline = NEVER, *, hints: bool = True
+) -> Proof | None:
+    """A checked proof that this very x is the optimum of least norm, or None if it is not."""
+    require_convex(problem, deadline)
+    minimizing = problem.minimizing()
+    if not Iterate(problem, (), (), deadline).allows([*x, *multiply(problem.rows, x)]):
+        return None
+    cone = optimise(tangent_cone(problem, x, minimizing.gradient(x)), deadline, hints=hints)
+    if cone.status != "optimal":
+        return None
+    proof = Proof("optimal", x=x, objective=problem.objective(x), dual=cone.dual)
+    if not is_definite(minimizing, deadline):
+        face = optimal_face(minimizing, proof, deadline)
+        cone = optimise(tangent_cone(face, x, x), deadline, hints=hints)
+        if cone.status != "optimal":
+            return None
+        proof = with_least_norm(minimizing, proof, x, cone.dual, deadline)
+    return _checked(problem, proof, deadline)
+
+
+def _optimise(
+    problem: Problem, minimizing: Problem, deadline: Deadline, hints: bool
+) -> tuple[Proof, Iterate | None]:
+    limits = zip(problem.lo + problem.row_lo, problem.hi + problem.row_hi)
+    if any(lo is not None and hi is not None and lo > hi for lo, hi in limits):
+        return Proof("infeasible", farkas=[ZERO] * problem.m), None
+    outcome = search(minimizing, deadline, hints)
+    point = outcome.point
+    if outcome.status == "infeasible":
+        return Proof("infeasible", farkas=point.dual), None
+    if outcome.status == "unbounded":
+        return Proof("unbounded", x=point.x, ray=outcome.ray), None
+    return Proof("optimal", x=point.x, objective=problem.objective(point.x), dual=point.dual), point
+
+
+def is_definite(problem: Problem, deadline: Deadline) -> bool:
+    return not problem.is_lp and len(curved_rows(problem, deadline)) == problem.n
+
+
+def _checked(problem: Problem, proof: Proof, deadline: Deadline) -> Proof:
+    deadline.report("checking the proof")
+    try:
+        check_proof(problem, proof, deadline)
+    except CertificateError as error:
+        raise CertificateError(
+            f"the solver's own proof failed, so nothing is claimed. This is a fault in reflsn; "
+            f"please report it with the model. The checker said: {error}"
+        ) from error
+    return proof
