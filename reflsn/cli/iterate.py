@@ -1,0 +1,218 @@
+"""reflsn iterate: run Theorem 3.7 or 3.8, or grade another implementation's run."""
+
+import argparse
+import dataclasses
+import sys
+from typing import Any
+
+from reflsn.bounds.form import PaperForm, linear_form
+from reflsn.bounds.hypotheses import UnmetHypothesisError
+from reflsn.cli import common, iterate_text
+from reflsn.formats.output import check_writable, write_whole
+from reflsn.model.deadline import Deadline
+from reflsn.model.errors import InputError, TimeLimitError
+from reflsn.model.problem import Problem
+from reflsn.schemes import arithmetic, inner, plotting
+from reflsn.schemes.documents import run_document
+from reflsn.schemes.driver import iterate
+from reflsn.schemes.limits import LimitError
+from reflsn.schemes.options import between
+from reflsn.schemes.recorded import stated_schedule
+from reflsn.schemes.reference import Reference
+from reflsn.schemes.results import Run
+from reflsn.schemes.run_plot import draw_run
+from reflsn.schemes.schedules import KINDS, Schedule
+from reflsn.schemes.scheme import OMEGA
+from reflsn.schemes.trace import grade_document, grade_with
+from reflsn.schemes.vectors import vectors_document
+
+_PARAMETERS = {
+    "epsilon0": "the first epsilon (default: 1)",
+    "mu": "each epsilon over the one before, in (0, 1) (default: 1/4)",
+    "nu": "linear: each target over the one before, below sqrt(mu) (default: 1/4)",
+    "xi": "superlinear: the target is xi * sqrt(epsilon) * eta^(rho^i), with xi > 0 (default: 1)",
+    "eta": "superlinear: in (0, 1) (default: 1/2)",
+    "rho": "superlinear: above 1 (default: 2)",
+}
+_RUN_OPTIONS = ("inner", "arithmetic", "digits", "steps", "max_sweeps")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    common.add_model(parser)
+    _add_schedule(parser.add_argument_group("the schedule"))
+    _add_solver(parser.add_argument_group("the inner solver"))
+    limits = parser.add_argument_group("when to stop (default: when the answer is proved)")
+    limits.add_argument(
+        "--steps", type=common.positive_int, metavar="N", help="run i = 0 to N-1, and prove nothing"
+    )
+    limits.add_argument(
+        "--max-sweeps",
+        type=common.positive_int,
+        metavar="N",
+        help="stop after N sweeps or Newton steps in all, with exit status 3",
+    )
+    common.add_time_limit(parser)
+    common.add_json(parser, "the run, with every step,")
+    parser.add_argument(
+        "--reference",
+        action="store_true",
+        help="solve exactly first, and show each step's true error and the theorem's bound",
+    )
+    parser.add_argument(
+        "--plot", metavar="FILE", help="draw the run and its errors, as .png, .svg or .pdf"
+    )
+    others = parser.add_argument_group("for other implementations, in place of a run")
+    either = others.add_mutually_exclusive_group()
+    either.add_argument(
+        "--trace", metavar="FILE", help="grade a recorded sequence of (epsilon, u, v), in JSON"
+    )
+    either.add_argument(
+        "--vectors", action="store_true", help="write exact sweeps, residuals and constants as JSON"
+    )
+
+
+def _add_schedule(group: Any) -> None:
+    group.add_argument(
+        "--scheme", choices=tuple(KINDS), help="Theorem 3.7 or Theorem 3.8 (default: linear)"
+    )
+    for name, meaning in _PARAMETERS.items():
+        group.add_argument(f"--{name}", type=common.number, metavar="N", help=meaning)
+    group.add_argument(
+        "--literal",
+        action="store_const",
+        const=True,
+        help="linear: hold each residual to nu times the last, (3.16), not to the envelope (3.29)",
+    )
+
+
+def _add_solver(group: Any) -> None:
+    group.add_argument(
+        "--inner", choices=inner.NAMES, help="newton suits real models (default: sor)"
+    )
+    group.add_argument(
+        "--omega", type=common.number, metavar="N", help="SOR's factor, in (0, 2) (default: 3/2)"
+    )
+    group.add_argument(
+        "--arithmetic",
+        choices=arithmetic.NAMES,
+        help="auto starts in float and goes on in mp (default: auto)",
+    )
+    group.add_argument(
+        "--digits",
+        type=common.positive_int,
+        metavar="N",
+        help="the precision of mp or rational, or the most for auto (default: raised as needed)",
+    )
+    group.add_argument(
+        "--unrounded", action="store_const", const=True, help="never round a rational iterate"
+    )
+
+
+def run(arguments: argparse.Namespace) -> int:
+    stated = _given(arguments, *_PARAMETERS, "literal")
+    if arguments.scheme is not None:
+        stated["name"] = arguments.scheme
+    _refuse_unused(arguments)
+    model = common.load_model(arguments)
+    if not isinstance(model, Problem) or not model.is_lp:
+        raise InputError("the schemes need an LP, and this model is not one. Use reflsn solve.")
+    form = linear_form(model)
+    try:
+        if arguments.trace is not None:
+            return _grade(form, stated, arguments)
+        if arguments.vectors:
+            return _write_vectors(form, _schedule(stated), arguments)
+    except LimitError as error:
+        common.tell(f"{error}; nothing is claimed")
+        return common.LIMIT
+    return _iterate(form, _schedule(stated), arguments)
+
+
+def _given(arguments: argparse.Namespace, *names: str) -> dict[str, Any]:
+    return {name: value for name in names if (value := getattr(arguments, name)) is not None}
+
+
+def _refuse_unused(arguments: argparse.Namespace) -> None:
+    if arguments.trace is None and not arguments.vectors:
+        return
+    unused = [*_RUN_OPTIONS, "unrounded", "plot"] + ([] if arguments.vectors else ["omega"])
+    for name in _given(arguments, *unused):
+        mode = "--vectors" if arguments.vectors else "--trace"
+        raise InputError(f"--{name.replace('_', '-')} belongs to a run, and {mode} makes none.")
+
+
+def _schedule(stated: dict[str, Any]) -> Schedule:
+    """The chosen schedule. The other one's parameters are checked too, and said to be unused."""
+    schedule = stated_schedule(stated)
+    own = {field.name for field in dataclasses.fields(schedule)}
+    for name in [name for name in stated if name != "name" and name not in own]:
+        (other,) = set(KINDS) - {schedule.name}
+        stated_schedule({"name": other, name: stated[name]})
+        common.tell(f"warning: --{name} belongs to --scheme {other}, and has no effect here")
+    return schedule
+
+
+def _iterate(form: PaperForm, schedule: Schedule, arguments: argparse.Namespace) -> int:
+    options = _given(arguments, *_RUN_OPTIONS, "omega")
+    if arguments.plot is not None:
+        plot_format = plotting.figure_format(arguments.plot)
+        check_writable(arguments.plot)
+    with common.watched(arguments) as deadline:
+        wanted = arguments.reference or arguments.plot is not None
+        reference = _reference(form, schedule, deadline) if wanted else None
+        table = iterate_text.StepTable(reference if arguments.reference else None)
+        result = iterate(
+            form,
+            scheme=schedule,
+            rounded=not arguments.unrounded,
+            time_limit=deadline,
+            on_step=None if arguments.json else table.show,
+            **options,
+        )
+    _report(result, reference if arguments.reference else None, table, arguments)
+    if arguments.plot is not None and result.x is not None:
+        write_whole(arguments.plot, plotting.figure_bytes(draw_run(result, reference), plot_format))
+    elif arguments.plot is not None:
+        common.tell(f"warning: the model is {result.stop}, so no plot is drawn")
+    return common.LIMIT if result.stop == "limit" else common.OK
+
+
+def _reference(form: PaperForm, schedule: Schedule, deadline: Deadline) -> Reference | None:
+    """None where there is no x̄ or no time for it, which the run itself then reports."""
+    try:
+        return Reference(form, scheme=schedule, time_limit=deadline)
+    except (UnmetHypothesisError, TimeLimitError):
+        return None
+
+
+def _report(
+    result: Run,
+    reference: Reference | None,
+    table: iterate_text.StepTable,
+    arguments: argparse.Namespace,
+) -> None:
+    if not arguments.json:
+        table.finish(result)
+        iterate_text.show_ending(result)
+        return
+    sys.stdout.write(common.json_text(run_document(result, reference)))
+    if result.stop == "limit":
+        common.tell(f"not proved: {result.reason}")
+
+
+def _grade(form: PaperForm, stated: dict[str, Any], arguments: argparse.Namespace) -> int:
+    with common.watched(arguments) as deadline:
+        grade = grade_with(form, arguments.trace, stated, deadline)
+    if arguments.json:
+        sys.stdout.write(common.json_text(grade_document(grade)))
+    else:
+        iterate_text.show_grade(grade)
+    return common.OK if grade.passed else common.FAILED
+
+
+def _write_vectors(form: PaperForm, schedule: Schedule, arguments: argparse.Namespace) -> int:
+    omega = between(OMEGA if arguments.omega is None else arguments.omega, "omega", 0, 2)
+    with common.watched(arguments) as deadline:
+        document = vectors_document(form, schedule, omega, deadline)
+    sys.stdout.write(common.json_text(document))
+    return common.OK

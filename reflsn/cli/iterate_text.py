@@ -1,0 +1,126 @@
+"""The text of reflsn iterate: a table that grows as the run goes, and how the run ended."""
+
+import sys
+from collections.abc import Sequence
+from fractions import Fraction
+
+from reflsn.cli.common import say, say_table
+from reflsn.model.display import Rounding, decimal_text, number_text, sqrt_text
+from reflsn.model.numbers import exact
+from reflsn.schemes.reference import Reference
+from reflsn.schemes.results import Run, Step
+from reflsn.schemes.trace import TraceGrade
+
+_COLUMNS = {"i": 3, "epsilon": 11, "r": 11, "target": 11, "sweeps": 10, "precision": 13}
+_REFERENCE_COLUMNS = {"error": 11, "bound": 11}
+_SHOWN_ENTRIES = 10
+_CLEAR_LINE = "\r\x1b[2K"
+
+
+class StepTable:
+    """Prints each step as it comes, so its columns have fixed widths."""
+
+    def __init__(self, reference: Reference | None) -> None:
+        self._reference = reference
+        self._columns = _COLUMNS | (_REFERENCE_COLUMNS if reference else {})
+        self._is_started = False
+
+    def show(self, step: Step, *, is_accepted: bool = True) -> None:
+        if not self._is_started:
+            self._is_started = True
+            self._line(list(self._columns))
+        precision = f"{step.arithmetic} {step.bits or 'exact'}"
+        cells = [str(step.index), decimal_text(step.epsilon, 3), sqrt_text(step.residual2, 3)]
+        cells += [sqrt_text(step.target2, 3), f"{step.sweeps:,}", precision]
+        note = "" if is_accepted else "unfinished"
+        if self._reference is not None:
+            first = self._reference.first_exact_step
+            bound2 = self._reference.bound2(step) if is_accepted and step.index >= first else None
+            cells += [_root(self._reference.error2(step)), _root(bound2, "up")]
+            note = note or ("<- ī" if step.index == first else "")
+        self._line(cells, note)
+
+    def finish(self, run: Run) -> None:
+        if run.unfinished is not None:
+            self.show(run.unfinished, is_accepted=False)
+        if self._is_started:
+            say()
+        if self._reference is not None:
+            _explain(self._reference)
+
+    def _line(self, cells: Sequence[str], note: str = "") -> None:
+        if sys.stderr.isatty():  # The progress line is there, and draws itself again below.
+            print(_CLEAR_LINE, end="", file=sys.stderr, flush=True)
+        padded = (cell.rjust(width) for cell, width in zip(cells, self._columns.values()))
+        say(f"{' '.join(padded)}  {note}".rstrip())
+        sys.stdout.flush()
+
+
+def _explain(reference: Reference) -> None:
+    constants = reference.constants
+    epsilon_bar = constants.epsilon_bar
+    limit = "infinity" if isinstance(epsilon_bar, float) else number_text(epsilon_bar, 6)
+    say(
+        f"ī = {reference.first_exact_step} is the first step with epsilon <= epsilon_bar = {limit}."
+    )
+    if constants.sigma2 is None or constants.basis_norm is None:
+        say("The theorems give no bound, since they need b to be nonzero.")
+    else:
+        origin = "" if constants.basis_norm.exact else ", from an upper bound on K"
+        say(f"The bound holds from ī on, with sigma = {_root(constants.sigma2, 'up')}{origin}.")
+    say()
+
+
+def show_ending(run: Run) -> None:
+    model = run.form.source
+    if run.x is None:
+        say(f"{run.stop}: the model has no optimum. The certificate, in --json, has been checked.")
+        return
+    if run.stop == "proved":
+        say("proved: x is the optimum of least 2-norm. Its certificate has been checked.")
+        say(f"objective {number_text(model.objective(list(map(exact, run.x))))}")
+    elif run.stop == "steps":
+        say(f"steps: all {len(run.steps)} are done. x is the last iterate, and is not proved.")
+    else:
+        say(f"limit: {run.reason}.")
+        say(f"x is the last iterate, and is not proved.{_advice(run)}")
+    as_text = number_text if run.stop == "proved" else decimal_text
+    entries = [(name, value) for name, value in zip(model.column_names, run.x) if value]
+    say_table(((name, as_text(value)) for name, value in entries[:_SHOWN_ENTRIES]), indent="  ")
+    if len(entries) > _SHOWN_ENTRIES:
+        say(f"  and {len(entries) - _SHOWN_ENTRIES:,} more that are not 0, in --json")
+    elif len(entries) < model.n:
+        say("  every other entry is 0" if entries else "  every entry is 0")
+
+
+def _advice(run: Run) -> str:
+    step = run.unfinished
+    if step is not None and run.limit == "precision" and step.target2:
+        return " With --arithmetic auto and no --digits, the precision rises as needed."
+    if step is not None and step.sweeps > 10_000:
+        return " Where SOR is this slow, try --inner newton."
+    return ""
+
+
+def show_grade(grade: TraceGrade) -> None:
+    rows = [("i", "epsilon", "r", "target", "distance", "bound (3.26)")]
+    rows += [
+        (
+            str(index),
+            decimal_text(step.epsilon, 3),
+            *map(_root, (step.residual2, step.target2, step.distance2)),
+            _root(step.bound2, "up"),
+        )
+        for index, step in enumerate(grade.steps)
+    ]
+    say_table(rows)
+    say()
+    if grade.passed:
+        bound = " and (3.26)" if grade.steps[0].bound2 is not None else "; (3.26) needs b nonzero"
+        say(f"passed: every step keeps to (3.14), the schedule{bound}.")
+    for fault in grade.faults:
+        say(f"failed: step {fault.step} breaks ({fault.equation}): {fault.reason}.")
+
+
+def _root(square: Fraction | None, rounding: Rounding = "nearest") -> str:
+    return "-" if square is None else sqrt_text(square, 3, rounding)

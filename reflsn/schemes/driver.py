@@ -1,0 +1,149 @@
+"""Run a scheme until it is proved, done or at a limit, and say which."""
+
+from collections.abc import Callable
+from typing import Any
+
+from reflsn.bounds.dual_program import DualPoint
+from reflsn.bounds.form import FormLike, linear_form
+from reflsn.certificates.document import to_document
+from reflsn.certificates.proof import Proof
+from reflsn.model.deadline import TimeLimit
+from reflsn.model.errors import TimeLimitError
+from reflsn.model.numbers import to_fraction, to_fractions
+from reflsn.schemes.arithmetic import choose_arithmetic
+from reflsn.schemes.dual import Dual
+from reflsn.schemes.inner import Inner
+from reflsn.schemes.limits import Budget, Limit, LimitError
+from reflsn.schemes.options import whole_number
+from reflsn.schemes.own_solver import InnerFunction
+from reflsn.schemes.results import Run, State, Step, Stop
+from reflsn.schemes.schedules import Schedule, checked_schedule
+from reflsn.schemes.scheme import OMEGA, envelope_start2, states
+from reflsn.schemes.solvable import UnsolvableError
+from reflsn.schemes.stopping import StoppingTest
+
+# A step this long is worth testing before it ends: its active set may long be right.
+_LONG_STEP_SWEEPS = 30_000
+
+
+def iterate(
+    problem: FormLike,
+    *,
+    scheme: Schedule | str = "linear",
+    inner: str | InnerFunction = "sor",
+    arithmetic: str = "auto",
+    digits: int | None = None,
+    bits: int | None = None,
+    rounded: bool = True,
+    omega: Any = OMEGA,
+    start: Any = None,
+    steps: int | None = None,
+    max_sweeps: int | None = None,
+    time_limit: TimeLimit = None,
+    on_step: Callable[[Step], object] | None = None,
+) -> Run:
+    """Find the least-norm optimum of an LP by Theorem 3.7 or 3.8, and prove it.
+
+    `scheme` is "linear", "superlinear", or a `Linear` or `Superlinear` with other parameters.
+    `inner` is "sor", "newton", or a function of a `Subproblem`. `arithmetic` is "auto", "rational",
+    "mp" or "float". The precision rises whenever the residual stalls, but never past `digits` or
+    `bits`; mp and rational then keep to that precision throughout. `rounded=False` leaves rationals
+    unrounded. `start` is a pair (u, v) in the paper's form.
+
+    `steps=N` runs i = 0 … N − 1 with no stopping test. `max_sweeps` limits the whole run, as
+    `time_limit` does, but repeatably. `on_step` is given each step as it is accepted.
+
+    >>> from reflsn.model.problem import Problem
+    >>> run = iterate(Problem([-1, -2], [[-1, -2], [-1, 0]], row_lo=[-10, -6]))
+    >>> run.stop, run.x
+    ('proved', (Fraction(2, 1), Fraction(4, 1)))
+    """
+    schedule, dual = checked_schedule(scheme), Dual(linear_form(problem))
+    numbers = choose_arithmetic(arithmetic, digits, bits, rounded)
+    solver = Inner(dual, inner, numbers, omega, Budget(time_limit, max_sweeps))
+    count = None if steps is None else whole_number(steps, "steps", 1)
+    driver = _Driver(schedule, solver, dual.start(schedule._epsilon(0), start), on_step)
+    try:
+        return driver.run_until_proved() if count is None else driver.run_steps(count)
+    except UnsolvableError as error:
+        stop: Stop = "infeasible" if error.status == "infeasible" else "unbounded"
+        return driver.result(stop, None, error.certificate)
+    except TimeLimitError as error:
+        return driver.at_limit("time", str(error))
+    except LimitError as error:
+        return driver.at_limit(error.limit, str(error))
+
+
+class _Driver:
+    def __init__(
+        self,
+        schedule: Schedule,
+        inner: Inner,
+        start: DualPoint,
+        on_step: Callable[[Step], object] | None,
+    ) -> None:
+        self._schedule, self._start, self._on_step = schedule, start, on_step
+        self._states = states(schedule, inner, start)
+        self._test = StoppingTest(inner.budget.deadline)
+        self._steps: list[Step] = []
+        self._last: State | None = None
+
+    def run_steps(self, count: int) -> Run:
+        while len(self._steps) < count:
+            self._advance()
+        return self.result("steps", self._steps[-1].x)
+
+    def run_until_proved(self) -> Run:
+        while True:
+            try:
+                state = self._advance()
+            except LimitError as error:
+                # An iterate that has stalled at rounding level has often found its active set.
+                if error.limit == "precision" and (proof := self._test(self._last_point)):
+                    return self._proved(proof)
+                raise
+            is_due = state.is_accepted or state.sweeps >= _LONG_STEP_SWEEPS
+            if is_due and (proof := self._test(state.point)):
+                return self._proved(proof)
+
+    def at_limit(self, limit: Limit, reason: str) -> Run:
+        x = to_fractions(self._start.form.to_user(self._last_point.x))
+        return self.result("limit", x, None, limit, reason)
+
+    def result(
+        self,
+        stop: Stop,
+        x: Any,
+        certificate: dict[str, Any] | None = None,
+        limit: Limit | None = None,
+        reason: str | None = None,
+    ) -> Run:
+        last = self._last
+        return Run(
+            stop=stop,
+            x=x,
+            certificate=certificate,
+            steps=tuple(self._steps),
+            unfinished=None if last is None or last.is_accepted else last.step(),
+            limit=limit,
+            reason=reason,
+            scheme=self._schedule,
+            start_residual2=to_fraction(envelope_start2(self._start)),
+            form=self._start.form,
+        )
+
+    @property
+    def _last_point(self) -> DualPoint:
+        return self._start if self._last is None else self._last.point
+
+    def _advance(self) -> State:
+        state = self._last = next(self._states)
+        if state.is_accepted:
+            self._steps.append(state.step())
+            if self._on_step is not None:
+                self._on_step(self._steps[-1])
+        return state
+
+    def _proved(self, proof: Proof) -> Run:
+        certificate = to_document(self._start.form.source, proof)
+        return self.result("proved", to_fractions(proof.x), certificate)

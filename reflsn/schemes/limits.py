@@ -1,0 +1,77 @@
+"""What ends a run early, and how the time is shared out."""
+
+import time
+from collections.abc import Callable
+from typing import Literal, TypeVar
+
+from reflsn.model.deadline import Deadline, TimeLimit
+from reflsn.model.errors import ReflsnError, TimeLimitError
+from reflsn.schemes.options import whole_number
+
+Limit = Literal["time", "sweeps", "precision", "inner"]
+_Result = TypeVar("_Result")
+
+
+class LimitError(ReflsnError):
+    """The next target was not reached. `limit` is "sweeps", "precision" or "inner"."""
+
+    def __init__(self, limit: Limit, message: str) -> None:
+        super().__init__(limit, message)
+        self.limit = limit
+
+    def __str__(self) -> str:
+        return str(self.args[1])
+
+
+class Budget:
+    """The time and the sweeps that a whole run may take, and the sweeps that it has taken."""
+
+    def __init__(self, time_limit: TimeLimit, max_sweeps: int | None) -> None:
+        self.deadline = Deadline.of(time_limit)
+        self._most = None if max_sweeps is None else whole_number(max_sweeps, "max_sweeps", 0)
+        self.sweeps = 0
+        self._stage, self._stage_start = "", 0
+
+    def begin(self, stage: str) -> None:
+        """Start on one ε. The progress line shows `stage`, and the sweeps since."""
+        self._stage, self._stage_start = stage, self.sweeps
+        self.deadline.report(stage)
+
+    @property
+    def stage_sweeps(self) -> int:
+        return self.sweeps - self._stage_start
+
+    def take(self, wanted: int) -> int:
+        """Count up to `wanted` sweeps as done, and return how many. Raises if there is none."""
+        self.deadline.report(f"{self._stage}, {self.stage_sweeps:,} sweeps")
+        granted = wanted if self._most is None else min(wanted, self._most - self.sweeps)
+        if not granted:
+            raise LimitError("sweeps", f"the limit of {self._most:,} sweeps was reached")
+        self.sweeps += granted
+        return granted
+
+
+class Share:
+    """Gives exact work its turns, so that on a large model it cannot starve the iteration.
+
+    A turn lasts `seconds`, or an eighth of the run so far if that is more. After one that ran out,
+    the next waits until it can be twice as long. Only large models ever run out.
+    """
+
+    def __init__(self, deadline: Deadline, seconds: float, *, wait: bool = False) -> None:
+        self._deadline = deadline
+        self._seconds = seconds
+        self._too_short = seconds if wait else 0.0
+        self._started = time.monotonic()
+
+    def attempt(self, work: Callable[[Deadline], _Result]) -> _Result | None:
+        """The result of `work`, or None if it has had no turn or did not finish in it."""
+        turn = max(self._seconds, (time.monotonic() - self._started) / 8)
+        if turn < 2 * self._too_short:
+            return None
+        try:
+            return work(Deadline(min(turn, self._deadline.remaining())))
+        except TimeLimitError:
+            self._deadline.check()
+            self._too_short = turn
+            return None

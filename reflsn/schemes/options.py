@@ -1,0 +1,36 @@
+"""Checks of the public options. Each message names the condition that fails."""
+
+import numbers
+from collections.abc import Sequence
+
+from reflsn.model.display import decimal_text
+from reflsn.model.errors import InputError
+from reflsn.model.numbers import Q, exact, quoted
+
+
+def between(value: object, name: str, low: int, high: int | None = None) -> Q:
+    """An exact number in the open interval (low, high).
+
+    >>> between(2, "omega", 0, 2)
+    Traceback (most recent call last):
+    reflsn.model.errors.InputError: omega is 2, but 0 < omega < 2 must hold.
+    """
+    number = exact(value, name)
+    if number <= low or (high is not None and number >= high):
+        condition = f"{name} > {low}" if high is None else f"{low} < {name} < {high}"
+        raise InputError(f"{name} is {decimal_text(number)}, but {condition} must hold.")
+    return number
+
+
+def whole_number(value: object, name: str, least: int, most: int | None = None) -> int:
+    if isinstance(value, numbers.Integral) and not isinstance(value, bool):
+        number = int(value)
+        if number >= least and (most is None or number <= most):
+            return number
+    span = f"{least} or more" if most is None else f"from {least} to {most:,}"
+    raise InputError(f"{name} is {quoted(value)}. Give a whole number, {span}.")
+
+
+def one_of(value: object, name: str, choices: Sequence[str]) -> None:
+    if not isinstance(value, str) or value not in choices:
+        raise InputError(f"{name} is {quoted(value)}. Give one of {', '.join(choices)}.")

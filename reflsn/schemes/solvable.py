@@ -1,0 +1,75 @@
+"""The theorems assume a solvable LP, and would loop on any other. This finds those, with a proof.
+
+It asks only whether there is a feasible point and an improving ray. Neither question involves x̄.
+"""
+
+from typing import Any
+
+from reflsn.certificates.checker import check_proof
+from reflsn.certificates.document import to_document
+from reflsn.certificates.proof import Proof
+from reflsn.exact.solver import optimise
+from reflsn.model.deadline import Deadline
+from reflsn.model.errors import ReflsnError
+from reflsn.model.numbers import ZERO
+from reflsn.model.problem import Limits, Problem
+from reflsn.schemes.limits import Share
+
+_TURN_SECONDS = 5.0
+_SMALL_NONZEROS, _HUGE_NONZEROS = 2_000, 200_000
+
+
+class UnsolvableError(ReflsnError):
+    """There is no optimum. `status` is "infeasible" or "unbounded"; `certificate` proves it."""
+
+    def __init__(self, status: str, certificate: dict[str, Any]) -> None:
+        super().__init__(status, certificate)
+        self.status, self.certificate = status, certificate
+
+    def __str__(self) -> str:
+        return f"the model is {self.status}"
+
+
+class SolvabilityWatch:
+    """Settles the question at the first call, or on a large model in turns with the iteration."""
+
+    def __init__(self, problem: Problem, deadline: Deadline, *, rays: bool) -> None:
+        self._problem, self._rays = problem, rays
+        self._share = Share(deadline, _TURN_SECONDS, wait=problem.nonzeros > _HUGE_NONZEROS)
+        self._hints = problem.nonzeros > _SMALL_NONZEROS
+        self._feasible: Proof | None = None
+        self._settled = False
+
+    def check(self) -> None:
+        """Raise UnsolvableError if the model turns out to have no optimum."""
+        if not self._settled:
+            self._share.attempt(self._settle)
+            self._hints = True
+
+    def _settle(self, deadline: Deadline) -> None:
+        problem = self._problem
+        if self._feasible is None:
+            flat = problem.replace(c=[ZERO] * problem.n, hessian=())
+            found = optimise(flat, deadline, hints=self._hints)
+            if found.status == "infeasible":
+                raise self._error(found)
+            self._feasible = found
+        if self._rays:
+            found = optimise(_recession(problem), deadline, hints=self._hints)
+            if found.status == "unbounded":
+                raise self._error(Proof("unbounded", x=self._feasible.x, ray=found.ray))
+        self._settled = True
+
+    def _error(self, proof: Proof) -> UnsolvableError:
+        check_proof(self._problem, proof)
+        return UnsolvableError(proof.status, to_document(self._problem, proof))
+
+
+def _recession(problem: Problem) -> Problem:
+    """The LP over the directions in which the feasible set runs on for ever."""
+
+    def zeroed(limits: Limits) -> Limits:
+        return tuple(None if limit is None else ZERO for limit in limits)
+
+    sides = ("row_lo", "row_hi", "lo", "hi")
+    return problem.replace(**{side: zeroed(getattr(problem, side)) for side in sides})

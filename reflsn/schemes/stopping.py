@@ -1,0 +1,88 @@
+"""The stopping test that the paper lacks. It solves one linear system and never moves x."""
+
+from collections.abc import Sequence
+
+from reflsn.bounds.dual_program import DualPoint
+from reflsn.certificates.proof import Proof
+from reflsn.exact.solver import certify
+from reflsn.linalg.systems import solve_system
+from reflsn.model.deadline import Deadline
+from reflsn.model.numbers import ONE, ZERO, Q
+from reflsn.model.sparse import Row
+from reflsn.schemes.limits import Share
+
+ActiveSet = tuple[tuple[int, ...], tuple[int, ...]]
+"""The rows that are taken to hold with equality, and the columns that are taken to be positive."""
+
+_TURN_SECONDS = 10.0
+
+
+class StoppingTest:
+    """Proves that an iterate's active set is that of x̄, or says nothing."""
+
+    def __init__(self, deadline: Deadline) -> None:
+        self._share = Share(deadline, _TURN_SECONDS)
+        self._refuted: tuple[Q, ActiveSet] | None = None
+
+    def __call__(self, point: DualPoint) -> Proof | None:
+        """A checked proof for the user's model, if the iterate leads to one."""
+        return self._share.attempt(lambda deadline: self._test(point, deadline))
+
+    def _test(self, point: DualPoint, deadline: Deadline) -> Proof | None:
+        guess = active_set(point)
+        if (point.epsilon, guess) == self._refuted:
+            return None
+        # x does not depend on where the multipliers start from, and zeros keep the numbers short.
+        solved = _solve_equations(point, guess, [ZERO] * len(point.u), deadline)
+        proof = None
+        if solved is not None and min([*solved.w, *solved.slack], default=ZERO) >= 0:
+            proof = certify(point.form.source, point.form.to_user(solved.x), deadline, hints=False)
+        if proof is None:
+            self._refuted = point.epsilon, guess
+        return proof
+
+
+def active_set(point: DualPoint) -> ActiveSet:
+    """A constraint is active if its multiplier would stay positive, were it alone to move."""
+    rows = [
+        i
+        for i, (row, u, slack) in enumerate(zip(point.form.problem.rows, point.u, point.slack))
+        if slack < 0 or (u and u * sum(a * a for _, a in row) > point.epsilon * slack)
+    ]
+    return tuple(rows), tuple(j for j, (w, v) in enumerate(zip(point.w, point.v)) if w > v)
+
+
+def exact_finish(point: DualPoint, deadline: Deadline) -> DualPoint | None:
+    """An exact solution of (3.12) with the active set of `point`, if this finds one."""
+    solved = _solve_equations(point, active_set(point), point.u, deadline)
+    if solved is None or min([*solved.u, *solved.v], default=ZERO) < 0 or solved.residual2:
+        return None
+    return solved
+
+
+def _solve_equations(
+    point: DualPoint, guess: ActiveSet, near: Sequence[Q], deadline: Deadline
+) -> DualPoint | None:
+    """Solve (3.11) with Aᵢx = bᵢ on the active rows and xⱼ = 0 off the positive columns.
+
+    The unknowns are w on the positive columns, and the change in u from `near` on the active rows.
+    No sign is imposed. If the guess is right and ε ≤ ε̄, the x of the result is x̄.
+    """
+    (rows, columns), form, problem = guess, point.form, point.form.problem
+    w_place = {j: place for place, j in enumerate(columns)}
+    u_place = {i: len(columns) + place for place, i in enumerate(rows)}
+    u = [value if i in u_place else ZERO for i, value in enumerate(near)]
+    base = DualPoint(form, point.epsilon, u, [ZERO] * problem.n).w
+    equations: list[Row] = [
+        ((w_place[j], ONE), *((u_place[i], -a) for i, a in problem.columns[j] if i in u_place))
+        for j in columns
+    ]
+    equations += [tuple((w_place[j], a) for j, a in problem.rows[i] if j in w_place) for i in rows]
+    rhs = [base[j] for j in columns] + [point.epsilon * form.b[i] for i in rows]
+    solution = solve_system(equations, len(rhs), rhs, deadline)
+    if solution is None:
+        return None
+    u = [value + solution[u_place[i]] if i in u_place else ZERO for i, value in enumerate(u)]
+    reduced = DualPoint(form, point.epsilon, u, [ZERO] * problem.n).w
+    v = [ZERO if j in w_place else -value for j, value in enumerate(reduced)]
+    return DualPoint(form, point.epsilon, u, v)
