@@ -132,9 +132,7 @@ def paper_form(problem: FormLike, *, time_limit: TimeLimit = None) -> PaperForm:
     """
     if isinstance(problem, PaperForm):
         return problem
-    if not isinstance(problem, Problem):
-        raise InputError(f"the model is {quoted(problem)}. Give a Problem or a PaperForm.")
-    source = problem.minimizing()
+    source = source_of(problem).minimizing()
     split = tuple(j for j, lo in enumerate(source.lo) if lo is None or lo < 0)
     origins = tuple(_origins(source))
     if not split and origins == tuple((False, i, 1) for i in range(source.m)):
@@ -155,10 +153,18 @@ def paper_form(problem: FormLike, *, time_limit: TimeLimit = None) -> PaperForm:
     return PaperForm(problem, converted, split, origins, known)
 
 
+def source_of(problem: FormLike) -> Problem:
+    """The user's own model."""
+    if isinstance(problem, PaperForm):
+        return problem.source
+    if not isinstance(problem, Problem):
+        raise InputError(f"the model is {quoted(problem)}. Give a Problem or a PaperForm.")
+    return problem
+
+
 def linear_form(problem: FormLike) -> PaperForm:
     """The paper's form of a model that Section 3 needs to be an LP."""
-    source = problem.source if isinstance(problem, PaperForm) else problem
-    if isinstance(source, Problem) and not source.is_lp:
+    if not source_of(problem).is_lp:
         raise UnmetHypothesisError("an LP", "the objective is quadratic")
     return paper_form(problem)
 

@@ -1,8 +1,8 @@
 """The formulas of Section 2, apart from how f, g and their gradients are evaluated.
 
-Each works on exact rationals, where it is exact, and on python-flint's `arb` balls, where the result
-encloses the true value. Give one kind throughout; ints mix with either. A bound stays valid with a
-lower bound on k and upper bounds on α, β and γ. Distances and their bounds are squared.
+Each works on exact rationals, where it is exact, and on python-flint's `arb` balls, where the
+result encloses the true value. Give one kind throughout; ints mix with either. A bound stays valid
+with a lower bound on k and upper bounds on α, β and γ. Distances and their bounds are squared.
 """
 
 from collections.abc import Iterable, Sequence
@@ -51,7 +51,7 @@ class Residuals:
 
 
 class Terms(NamedTuple):
-    """The four terms in the bracket of (2.7) or (2.19)."""
+    """One term for each residual, as in the bracket of (2.7), (2.13) or (2.19)."""
 
     complementarity: Real
     dual: Real
@@ -129,10 +129,10 @@ def residual_bound2(residuals: Residuals, *, k: Real, alpha: Real, beta: Real, g
     return _over_modulus(sum(residual_terms(residuals, alpha=alpha, beta=beta, gamma=gamma)), k)
 
 
-def perturbation_norm(residuals: Residuals) -> Real:
-    """‖p‖₁ of (2.13)."""
+def perturbation_terms(residuals: Residuals) -> Terms:
+    """The 1-norms of p₁ to p₄, whose sum is ‖p‖₁ of (2.13)."""
     p = residuals
-    return norm_1((p.complementarity, *p.dual, *p.constraint, *p.sign))
+    return Terms(abs(p.complementarity), norm_1(p.dual), norm_1(p.constraint), norm_1(p.sign))
 
 
 def lipschitz_constant2(*, k: Real, alpha: Real, beta: Real, gamma: Real) -> Real:
@@ -146,7 +146,7 @@ def lipschitz_bound2(
 ) -> Real:
     """Bound ‖x(p) − x̄‖² by λ²‖p‖₁, which is (2.13), with β and γ from one pair of W."""
     square = lipschitz_constant2(k=k, alpha=alpha, beta=beta, gamma=gamma)
-    return square * perturbation_norm(residuals)
+    return square * sum(perturbation_terms(residuals))
 
 
 def feasible_pair_bound2(point: Evaluation, *, k: Real) -> Real:

@@ -1,0 +1,84 @@
+"""What every bound starts from: x̄, a user's point, and the exact solver for auxiliary programs."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, TypeVar
+
+from reflsn.bounds.form import PaperForm
+from reflsn.bounds.hypotheses import UnmetHypothesisError
+from reflsn.certificates.proof import Proof
+from reflsn.model import arrays
+from reflsn.model.deadline import Deadline
+from reflsn.model.display import decimal_text
+from reflsn.model.numbers import ZERO, Q, quoted
+from reflsn.model.problem import Problem
+from reflsn.model.sparse import Row
+
+T = TypeVar("T")
+
+
+def remembered(form: PaperForm, key: str, find: Callable[[], T]) -> T:
+    if key not in form.known:
+        form.known[key] = find()
+    value: T = form.known[key]
+    return value
+
+
+def adopt_proof(form: PaperForm, proof: Proof | None) -> None:
+    """Take a caller's proof for the user's model, once checked, and so spare a solve."""
+    if proof is not None and "proof" not in form.known:
+        from reflsn.certificates.checker import check_proof
+
+        check_proof(form.source, proof)
+        form.known["proof"] = proof
+
+
+def optimal_proof(form: PaperForm, deadline: Deadline) -> Proof:
+    """The proof of x̄, found on the user's model, which is the smaller of the two."""
+    from reflsn.exact.solver import prove
+
+    proof: Proof = remembered(form, "proof", lambda: prove(form.source, deadline))
+    if proof.status != "optimal":
+        raise UnmetHypothesisError("an optimum", f"the model is {proof.status}")
+    return proof
+
+
+def exact_optimum(form: PaperForm, deadline: Deadline) -> list[Q]:
+    """x̄ in the paper's coordinates."""
+    return remembered(form, "optimum", lambda: form.to_paper(optimal_proof(form, deadline).x))
+
+
+def solve_auxiliary(program: Problem, purpose: str, deadline: Deadline) -> Proof:
+    """Some optimum of a program of our own, or its status."""
+    from reflsn.exact.solver import optimise
+
+    deadline.report(purpose)
+    return optimise(program, deadline)
+
+
+def nonnegative_lp(
+    c: Sequence[Q], rows: Sequence[Row], row_lo: Sequence[Q], equalities: int = 0
+) -> Problem:
+    """Minimise cx over x ≥ 0 and rows ≥ row_lo. The first `equalities` rows hold with equality."""
+    row_hi = [*row_lo[:equalities], *[None] * (len(rows) - equalities)]
+    return Problem.from_exact(c, rows, row_lo, row_hi, [ZERO] * len(c), [None] * len(c))
+
+
+def read_point(form: PaperForm, x: Any, name: str = "x") -> Sequence[Q]:
+    """A point in the paper's coordinates. After a split, its length tells which it was given in."""
+    given = arrays.entries(x, name)
+    if len(given) == form.source.n:
+        return form.to_paper(arrays.vector(given, name, "decimal"))
+    return arrays.vector(given, name, "decimal", form.problem.n)
+
+
+def require_feasible(form: PaperForm, x: Sequence[Q], hypothesis: str) -> None:
+    problem = form.problem
+    shortfalls = [
+        *((b - ax, name) for b, ax, name in zip(form.b, form.matrix.times(x), problem.row_names)),
+        *((-value, name) for value, name in zip(x, problem.column_names)),
+    ]
+    amount, name = max(shortfalls, default=(ZERO, ""))
+    if amount > 0:
+        raise UnmetHypothesisError(
+            hypothesis, f"the point violates {quoted(name)} by {decimal_text(amount, 6)}"
+        )
