@@ -1,0 +1,164 @@
+"""`reflsn hunt`: find and shrink an input that a solver gets wrong."""
+
+import argparse
+import json
+import math
+from typing import Any
+
+from reflsn.cli import common
+from reflsn.grading import CLAIMS
+from reflsn.model.display import exact_text
+from reflsn.model.errors import InputError
+from reflsn.testing import Finding, Hunt, adapters, hunt
+from reflsn.testing.catalogue import KINDS
+from reflsn.testing.command import MODEL_FORMATS
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "solver",
+        metavar="SOLVER",
+        nargs="?",
+        help="a built-in solver, module:function, or a command in quotes that reads {model} and "
+        "writes {solution} or standard output",
+    )
+    add("--list", action="store_true", help="list the built-in solvers, and stop")
+    add(
+        "--examples",
+        type=common.positive_int,
+        default=500,
+        metavar="N",
+        help="how many problems to try (default: 500)",
+    )
+    add("--seed", type=int, default=0, metavar="N", help="picks the problems (default: 0)")
+    add(
+        "--kinds",
+        type=lambda text: text.split(","),
+        metavar="K,...",
+        help=f"any of {', '.join(KINDS)} (default: all that the solver takes; lp for a command)",
+    )
+    add(
+        "--size",
+        type=common.positive_int,
+        default=8,
+        metavar="N",
+        help="the most rows, and the most columns (default: 8)",
+    )
+    add(
+        "--conditioning",
+        choices=("well", "ill", "any"),
+        default="well",
+        help="small integers, or wide scales and nearly dependent rows (default: well)",
+    )
+    add("--require", choices=CLAIMS, default="optimal", help="what x must be (default: optimal)")
+    add(
+        "--tol",
+        type=common.number,
+        metavar="T",
+        help="of that claim (default: 1e-6, or 100 times a built-in solver's own if that is more)",
+    )
+    add("--solver-tol", type=float, metavar="T", help="set a built-in solver's own tolerances")
+    add(
+        "--option",
+        type=_option,
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="an option of a built-in solver, or a keyword of a function; may be repeated",
+    )
+    add(
+        "--format",
+        choices=MODEL_FORMATS,
+        default="mps",
+        help="of the model that a command reads (default: mps)",
+    )
+    add(
+        "--timeout",
+        type=common.seconds,
+        default=10,
+        metavar="S",
+        help="no answer to one problem within S seconds is a hang (default: 10)",
+    )
+    add("--first", action="store_true", help="stop at the first finding")
+    add("--out", default="findings", metavar="DIR", help="where to save (default: findings)")
+    common.add_time_limit(parser)
+    common.add_json(parser, "the findings")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    if arguments.list:
+        return _list(arguments.json)
+    if arguments.solver is None:
+        raise InputError("give a SOLVER. `reflsn hunt --list` shows the built-in ones.")
+    passed_on = (
+        "examples seed kinds size conditioning require tol solver_tol format timeout first out"
+    )
+    with common.watched(arguments) as deadline:
+        result = hunt(
+            arguments.solver,
+            options=dict(arguments.option),
+            time_limit=deadline,
+            **{name: getattr(arguments, name) for name in passed_on.split()},
+        )
+    print(common.json_text(_document(result)) if arguments.json else f"{result}\n", end="")
+    if result.findings:
+        return common.FAILED
+    return common.LIMIT if result.stopped else common.OK
+
+
+def _option(text: str) -> tuple[str, Any]:
+    """The value is JSON where it reads as that, and text otherwise."""
+    key, equals, value = text.partition("=")
+    if not (key and equals):
+        raise argparse.ArgumentTypeError(f"{text!r} is not KEY=VALUE")
+    try:
+        parsed = json.loads({"True": "true", "False": "false", "None": "null"}.get(value, value))
+    except (ValueError, RecursionError):
+        return key, value
+    return key, value if isinstance(parsed, float) and not math.isfinite(parsed) else parsed
+
+
+def _list(as_json: bool) -> int:
+    fields = ("name", "version", "kinds", "default_tolerance")
+    if as_json:
+        listed = [{field: getattr(each, field) for field in fields} for each in adapters()]
+        print(common.json_text(listed), end="")
+        return common.OK
+    rows = [
+        (
+            each.name,
+            each.version or "not installed",
+            ", ".join(each.kinds),
+            "-" if each.default_tolerance is None else f"{each.default_tolerance:g}",
+        )
+        for each in adapters()
+    ]
+    common.say_table([("solver", "version", "kinds", "its tolerance"), *rows])
+    return common.OK
+
+
+def _document(result: Hunt) -> dict[str, Any]:
+    findings = list(map(_finding_document, result.findings))
+    fields = vars(result) | {"tol": exact_text(result.tol), "findings": findings}
+    return {
+        "format": "reflsn-hunt",
+        "version": 1,
+        "solver_version": fields.pop("version"),
+        **fields,
+    }
+
+
+def _finding_document(finding: Finding) -> dict[str, Any]:
+    problem, x = finding.problem, finding.answer.x
+    return {
+        "kind": finding.kind,
+        "message": finding.message,
+        "count": finding.count,
+        "rows": problem.m,
+        "columns": problem.n,
+        "claimed_status": finding.answer.status,
+        "x": None if x is None else dict(zip(problem.column_names, map(exact_text, x))),
+        "certificate": finding.certificate,
+        "files": list(map(str, finding.files)),
+    }

@@ -1,0 +1,7 @@
+"""How good someone else's answer is. docs/checking.md is the guide."""
+
+from reflsn.grading.checking import check
+from reflsn.grading.figures import CLAIMS, Claim, DualFit, Violation
+from reflsn.grading.grade import Grade
+
+__all__ = ["CLAIMS", "Claim", "DualFit", "Grade", "Violation", "check"]

@@ -1,0 +1,68 @@
+"""The arguments of `check`, checked and made exact."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Any, cast, get_args
+
+from reflsn.grading.figures import CLAIMS, Claim, ClaimedStatus
+from reflsn.model import arrays
+from reflsn.model.errors import InputError
+from reflsn.model.numbers import ZERO, Floats, Q, exact, quoted
+
+_SCIPY_CODES: dict[int, ClaimedStatus] = {0: "optimal", 2: "infeasible", 3: "unbounded"}
+
+
+class UnusableAnswerError(InputError):
+    """x is missing, has the wrong length, or holds something that is no finite number."""
+
+
+@dataclass(frozen=True)
+class Submission:
+    """An answer to grade. `x` is None when it claims that there is no optimum."""
+
+    x: Sequence[Q] | None
+    dual: Sequence[Q] | None
+    status: ClaimedStatus | None
+    tol: Q
+
+
+def named_vector(value: Any, what: str, names: Sequence[str], floats: Floats) -> tuple[Q, ...]:
+    """A sequence in the order of `names`, or a mapping by name in which an absent name is 0."""
+    if not isinstance(value, Mapping):
+        return arrays.vector(value, what, floats, len(names))
+    known = set(names)
+    for key in value:
+        if key not in known:
+            raise InputError(f"{what} has the key {quoted(key)}, which the model does not name.")
+    return tuple(
+        exact(value[name], f"{what}[{quoted(name)}]", floats) if name in value else ZERO
+        for name in names
+    )
+
+
+def tolerance(value: Any) -> Q:
+    tol = exact(value, "tol")
+    if tol < 0:
+        raise InputError(f"tol is {quoted(value)}. Give a number that is 0 or more.")
+    return tol
+
+
+def claimed_status(value: Any) -> ClaimedStatus | None:
+    """A status in words, or one of the codes of scipy.optimize.linprog."""
+    if value is None:
+        return None
+    if isinstance(value, str) and value.lower() in get_args(ClaimedStatus):
+        return cast(ClaimedStatus, value.lower())
+    if isinstance(value, Integral) and not isinstance(value, bool) and int(value) in _SCIPY_CODES:
+        return _SCIPY_CODES[int(value)]
+    words = ", ".join(map(repr, get_args(ClaimedStatus)))
+    raise InputError(f"status is {quoted(value)}. Give one of {words}, or None for no claim.")
+
+
+def checked_claim(value: Any) -> Claim:
+    if value not in CLAIMS:
+        raise InputError(
+            f"{quoted(value)} is no claim. Give one of {', '.join(map(repr, CLAIMS))}."
+        )
+    return cast(Claim, value)

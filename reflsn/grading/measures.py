@@ -1,0 +1,107 @@
+"""Exact measures of a point: violations, distances, digits, and the fit of duals."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+from gmpy2 import mpq
+
+from reflsn.grading.figures import DualFit, Part, Violation
+from reflsn.model.numbers import ONE, ZERO, Q, log2, to_fraction
+from reflsn.model.problem import Problem
+from reflsn.model.sparse import dot, multiply
+
+Place = tuple[Part, str, Q, Q | None, Q | None]
+"""A row or a column: its name, its value at x, and its two bounds."""
+
+
+def places(problem: Problem, x: Sequence[Q]) -> Iterator[Place]:
+    activities = multiply(problem.rows, x)
+    for row in zip(problem.row_names, activities, problem.row_lo, problem.row_hi):
+        yield "row", *row
+    for column in zip(problem.column_names, x, problem.lo, problem.hi):
+        yield "column", *column
+
+
+def violations(problem: Problem, x: Sequence[Q]) -> list[Violation]:
+    """Every bound that x misses."""
+    found = []
+    for part, name, value, lo, hi in places(problem, x):
+        if lo is not None and value < lo:
+            found.append(Violation(to_fraction(lo - value), part, name, "lower", to_fraction(lo)))
+        if hi is not None and value > hi:
+            found.append(Violation(to_fraction(value - hi), part, name, "upper", to_fraction(hi)))
+    return found
+
+
+def worst(found: Sequence[Violation]) -> Violation | None:
+    return max(found, key=lambda violation: violation.amount, default=None)
+
+
+def beyond(found: Sequence[Violation], tol: Q) -> list[Violation]:
+    """The violations that the claim `feasible` does not allow."""
+    return [each for each in found if each.amount > to_fraction(tol) * max(1, abs(each.limit))]
+
+
+def is_close(gap: Q, optimum: Q, tol: Q) -> bool:
+    return bool(abs(gap) <= tol * max(ONE, abs(optimum)))
+
+
+def objective_gap(problem: Problem, x: Sequence[Q], optimum: Q) -> Q:
+    """Positive when x is worse than the optimum, in either sense."""
+    excess = problem.objective(x) - optimum
+    return -excess if problem.maximize else excess
+
+
+def distance2(x: Sequence[Q], z: Sequence[Q]) -> Q:
+    difference = [a - b for a, b in zip(x, z, strict=True)]
+    return dot(difference, difference)
+
+
+def relative2(square: Q, z: Sequence[Q]) -> Q:
+    """The square of ‖x − z‖ / max(1, ‖z‖), given that of ‖x − z‖."""
+    return square / max(ONE, dot(z, z))
+
+
+def correct_digits(error2: Q) -> float:
+    """The largest whole d ≥ 0 with error ≤ 10⁻ᵈ, or infinity for no error.
+
+    >>> correct_digits(mpq(1, 10**6)), correct_digits(mpq(2, 10**6)), correct_digits(mpq(5))
+    (3, 2, 0)
+    """
+    if not error2:
+        return math.inf
+    digits = max(0, int(-log2(error2) * math.log10(2) / 2) - 1)
+    while error2 <= mpq(1, 100) ** (digits + 1):
+        digits += 1
+    return digits
+
+
+def dual_fit(problem: Problem, x: Sequence[Q], dual: Sequence[Q], tol: Q) -> DualFit:
+    """`dual` is the change of the optimal value per unit of each row's bound, in either sense."""
+    gradient = problem.gradient(x)
+    reduced = [g - pull for g, pull in zip(gradient, multiply(problem.columns, dual))]
+    prices = [-price if problem.maximize else price for price in (*dual, *reduced)]
+    return fit_of_prices(list(places(problem, x)), prices, gradient, problem.objective(x), tol)
+
+
+def fit_of_prices(
+    spots: Sequence[Place], prices: Sequence[Q], gradient: Sequence[Q], objective: Q, tol: Q
+) -> DualFit:
+    """A positive price belongs on a lower bound, and a negative one on an upper bound."""
+    unsupported: dict[tuple[Part, str], Q] = {}
+    products: dict[tuple[Part, str], Q] = {}
+    for (part, name, value, lo, hi), price in zip(spots, prices, strict=True):
+        limit = lo if price > 0 else hi
+        if price and limit is None:
+            unsupported[part, name] = abs(price)
+        elif price and value != limit:
+            products[part, name] = abs(price * (value - limit))
+    largest, total = max(unsupported.values(), default=ZERO), sum(products.values(), ZERO)
+    steepest = max(map(abs, gradient), default=ZERO)
+    return DualFit(
+        fits=is_close(largest, steepest, tol) and is_close(total, objective, tol),
+        max_violation=to_fraction(largest),
+        violation_at=max(unsupported, key=unsupported.__getitem__, default=None),
+        complementarity=to_fraction(total),
+        complementarity_at=max(products, key=products.__getitem__, default=None),
+    )

@@ -1,0 +1,153 @@
+"""A grade in words, for `reflsn check` and for failed assertions."""
+
+import math
+import textwrap
+from collections.abc import Iterator
+from fractions import Fraction
+
+from reflsn.grading.figures import CLAIMS, Claim, DualFit, Part, Violation
+from reflsn.grading.grade import Grade
+from reflsn.model.display import decimal_text, number_text, printable, sqrt_text
+
+_WIDTH = 100
+_SHOWN_COLUMNS = 6
+_Line = tuple[str, str]
+
+
+def report_lines(grade: Grade, claim: Claim = "optimal") -> list[str]:
+    """The verdict on `claim`, then the claims, the figures and the notes."""
+    table = [*_claim_lines(grade), *_figure_lines(grade)]
+    width = max((len(label) for label, _ in table), default=0)
+    lines = [verdict(grade, claim)]
+    lines += [f"  {label:{width}}  {text}".rstrip() for label, text in table]
+    for note in (*_widening_note(grade), *grade.notes):
+        lines += textwrap.wrap(f"Note: {printable(note)}", _WIDTH, subsequent_indent="  ")
+    return list(map(printable, lines))
+
+
+def verdict(grade: Grade, claim: Claim) -> str:
+    """One sentence on whether the answer passes, and if not why."""
+    passed, at = grade.passes(claim), f"at tol {decimal_text(grade.tol, 6)}"
+    if grade.max_violation is None:
+        truth = "has an optimum" if grade.least_norm_optimum is not None else f"is {grade.status}"
+        if grade.status_correct:
+            return f"PASS: the model {truth}, as claimed"
+        if grade.status_correct is False:
+            return f"FAIL: the answer says {grade.claimed_status}, but the model {truth}"
+    if passed is None:
+        return f"UNDECIDED: the enclosure cannot tell whether x is {claim} {at}"
+    if not passed:
+        return f"FAIL: x is not {claim} {at}: {reason(grade, claim)}"
+    if grade.relaxed is not None:
+        return f"PASS: the model is infeasible by less than the tolerance, and the answer fits {at}"
+    return f"PASS: x is {claim} {at}"
+
+
+def reason(grade: Grade, claim: Claim) -> str:
+    """Why x fails `claim`."""
+    if grade.relaxed is not None:
+        return reason(grade.relaxed, claim)
+    failed = grade.failed_violation
+    if claim != "feasible" and grade.objective_gap is None:
+        return f"the model is {grade.status}"
+    if failed and claim in ("feasible", "optimal"):
+        return f"it misses {_bound(failed)} by {_small(failed.amount)}"
+    if claim == "optimal" and (gap := grade.objective_gap) is not None:
+        return (
+            f"its objective is {_small(abs(gap))} {'worse' if gap > 0 else 'better'} than optimal"
+        )
+    if claim == "accurate":
+        return f"it is {_root(grade.distance2_to_optimal_set)} from the nearest optimum"
+    return f"it is {_root(grade.distance2_to_least_norm)} from the optimum of least norm"
+
+
+def _claim_lines(grade: Grade) -> Iterator[_Line]:
+    if grade.max_violation is not None:
+        open_word = "undecided" if grade.intervals else "-"
+        words = {True: "yes", False: "no", None: open_word}
+        yield "claims", ", ".join(f"{claim}: {words[grade.claims[claim]]}" for claim in CLAIMS)
+
+
+def _figure_lines(grade: Grade) -> Iterator[_Line]:
+    if grade.max_violation is not None:
+        worst, failed = grade.worst_violation, grade.failed_violation
+        yield "worst violation", f"{_small(worst.amount)}, of {_bound(worst)}" if worst else "0"
+        if failed and failed != worst:
+            yield "worst beyond tol", f"{_small(failed.amount)}, of {_bound(failed)}"
+    if grade.least_violation is not None:
+        yield "least violation", f"{_small(grade.least_violation)}, the best that any point can do"
+    if grade.objective is not None:
+        yield "objective", decimal_text(grade.objective, 15)
+    if grade.relaxed is None:
+        yield from _optimum_lines(grade)
+    else:
+        yield from ((f"{label} (widened)", text) for label, text in _optimum_lines(grade.relaxed))
+    if grade.dual_fit is not None:
+        yield from _dual_lines(grade.dual_fit)
+    for equation, square in grade.bound2.items():
+        yield f"bound ({equation})", f"distance to least norm <= {sqrt_text(square, 4, 'up')}"
+
+
+def _optimum_lines(grade: Grade) -> Iterator[_Line]:
+    if grade.optimal_objective is not None:
+        show = decimal_text if grade.intervals else number_text
+        yield "optimal objective", show(grade.optimal_objective, 15)
+    if grade.objective_gap is None or grade.nearest_optimum is None:
+        return
+    yield "objective gap", _blurred(grade, "objective_gap") or _small(grade.objective_gap)
+    for label in ("optimal set", "least norm"):
+        name = f"distance2_to_{label.replace(' ', '_')}"
+        yield f"distance to {label}", _blurred(grade, name) or _root(getattr(grade, name))
+    exact = grade.correct_digits == math.inf
+    at_least = "at least " if _blurred(grade, "distance2_to_optimal_set") else ""
+    yield "correct digits", "all: x is an optimum" if exact else f"{at_least}{grade.correct_digits}"
+    if not exact:
+        yield "nearest optimum", point_text(grade.column_names, grade.nearest_optimum)
+
+
+def _blurred(grade: Grade, name: str) -> str | None:
+    """A range in place of a figure whose enclosure is too wide for four digits."""
+    lo, hi = grade.intervals.get(name, (0, 0))
+    if (hi - lo) * 10**6 <= abs(hi):
+        return None
+    show = sqrt_text if name.startswith("distance2") else decimal_text
+    return f"between {show(lo, 4, 'down')} and {show(hi, 4, 'up')}"
+
+
+def _dual_lines(fit: DualFit) -> Iterator[_Line]:
+    yield "duals", "fit x" if fit.fits else "do not fit x"
+    yield "dual violation", _small(fit.max_violation) + _at(", at", fit.violation_at)
+    yield "complementarity", _small(fit.complementarity) + _at(", most at", fit.complementarity_at)
+
+
+def _widening_note(grade: Grade) -> Iterator[str]:
+    if grade.relaxed is not None:
+        yield (
+            "No point meets every bound exactly, as can happen when data are rounded. That is not "
+            "held against the solver: its answer is graded on the model with its bounds widened "
+            "just enough."
+        )
+
+
+def point_text(names: tuple[str, ...], point: tuple[Fraction, ...]) -> str:
+    pairs = zip(names[:_SHOWN_COLUMNS], point)
+    shown = ", ".join(f"{name} = {decimal_text(value, 9)}" for name, value in pairs)
+    return shown + (f", and {len(names) - _SHOWN_COLUMNS:,} more" * (len(names) > _SHOWN_COLUMNS))
+
+
+def _bound(violation: Violation) -> str:
+    limit = decimal_text(violation.limit)
+    return f"the {violation.side} bound {limit} of {violation.part} {violation.name}"
+
+
+def _at(words: str, place: tuple[Part, str] | None) -> str:
+    return f"{words} {place[0]} {place[1]}" if place else ""
+
+
+def _small(value: Fraction) -> str:
+    return decimal_text(value, 4)
+
+
+def _root(square: Fraction | None) -> str:
+    assert square is not None
+    return sqrt_text(square, 4)

@@ -1,0 +1,90 @@
+"""What a solver said about a problem, and the call that makes it say so."""
+
+import traceback
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, Literal, cast
+
+from reflsn.grading.inputs import named_vector
+from reflsn.model.errors import InputError
+from reflsn.model.numbers import Q, to_float, to_fraction, to_fractions
+from reflsn.model.problem import Problem
+from reflsn.testing.standalone.forms import Model, Reply
+
+Outcome = Literal[
+    "optimal",
+    "infeasible",
+    "unbounded",
+    "infeasible or unbounded",
+    "gave up",
+    "unsupported",
+    "crash",
+    "hang",
+]
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A solver's claim. `x` holds the binary values of its floats, or None if it gave no point.
+
+    `detail` is the solver's own status, or what went wrong. `digits` is how many significant
+    digits a solution file keeps, where that is limited.
+    """
+
+    status: Outcome
+    x: tuple[Fraction, ...] | None = None
+    detail: str = ""
+    digits: int | None = None
+    traceback: str = ""
+
+
+@dataclass(frozen=True)
+class Call:
+    """A standalone function of a plain model, with its other arguments."""
+
+    function: Callable[..., Reply]
+    keywords: Mapping[str, Any]
+    exact: bool = False
+
+    def model(self, problem: Problem) -> Model:
+        """The problem in plain lists of doubles, or of rationals for an exact solver."""
+
+        def plain(value: Q | None) -> float | Fraction | None:
+            if value is None:
+                return None
+            if not self.exact:
+                return to_float(value)
+            return int(value) if value.denominator == 1 else to_fraction(value)
+
+        model: Model = {"maximize": problem.maximize, "c": list(map(plain, problem.c))}
+        model["P"] = [{j: plain(p) for j, p in row} for row in problem.hessian] or None
+        model["A"] = [{j: plain(a) for j, a in row} for row in problem.rows]
+        for side in ("row_lo", "row_hi", "lo", "hi"):
+            model[side] = list(map(plain, getattr(problem, side)))
+        return model
+
+    def answer(self, problem: Problem) -> Answer:
+        """Run the solver in this process. An exception of its own is an answer too."""
+        model = self.model(problem)
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("ignore")
+                status, x, native = self.function(model, **self.keywords)
+        except NotImplementedError as error:
+            return Answer("unsupported", detail=describe(error))
+        except (Exception, SystemExit) as error:
+            return Answer("crash", detail=describe(error), traceback=traceback.format_exc())
+        outcome = cast(Outcome, status)
+        if x is None or outcome not in ("optimal", "gave up"):
+            return Answer(outcome, detail=native)
+        try:
+            point = named_vector(x, "x", problem.column_names, "binary")
+        except (InputError, TypeError) as error:
+            return Answer(outcome, detail=str(error) if outcome == "optimal" else native)
+        return Answer(outcome, to_fractions(point), native)
+
+
+def describe(error: BaseException) -> str:
+    return " ".join(f"{type(error).__name__}: {error}".split())[:300].removesuffix(":")

@@ -1,0 +1,79 @@
+"""Assertions for a test suite. Each failure explains itself."""
+
+from typing import TYPE_CHECKING, Any
+
+from reflsn.grading import Claim, Grade, check
+from reflsn.grading.inputs import UnusableAnswerError
+from reflsn.grading.report import report_lines
+from reflsn.model.deadline import TimeLimit
+from reflsn.model.errors import TimeLimitError
+from reflsn.testing.findings import Hunt
+from reflsn.testing.search import hunt
+from reflsn.testing.subjects import Solver
+
+if TYPE_CHECKING:
+    from reflsn.api import Model
+
+
+def assert_optimal(
+    problem: "Model",
+    x: Any = None,
+    *,
+    status: str | int | None = None,
+    tol: Any = "1e-6",
+    time_limit: TimeLimit = None,
+) -> Grade:
+    """Assert that x is `optimal` at `tol`, or that `status` is right that there is no optimum.
+
+    Any optimum passes. An x of None with no status claims "infeasible or unbounded".
+
+    >>> from reflsn import Problem
+    >>> assert_optimal(Problem([1], lo=2), [2.5])  # doctest: +ELLIPSIS
+    Traceback (most recent call last):
+    AssertionError: x is not optimal at tol 1e-06: its objective is 0.5 worse than optimal
+    ...
+    """
+    __tracebackhide__ = True
+    return _assert("optimal", problem, x, status, tol, time_limit)
+
+
+def assert_least_norm(
+    problem: "Model",
+    x: Any = None,
+    *,
+    status: str | int | None = None,
+    tol: Any = "1e-6",
+    time_limit: TimeLimit = None,
+) -> Grade:
+    """Like `assert_optimal`, but x must be within `tol` of the optimum of least 2-norm."""
+    __tracebackhide__ = True
+    return _assert("least-norm", problem, x, status, tol, time_limit)
+
+
+def check_solver(solve_fn: Solver, *, examples: int = 200, **options: Any) -> Hunt:
+    """Assert that `solve_fn` is right on planted problems. A failure shows a shrunk one.
+
+    It takes the keywords of `hunt`, and stops at the first finding unless `first=False`.
+    """
+    __tracebackhide__ = True
+    result = hunt(solve_fn, examples=examples, **{"first": True, **options})
+    if result.findings:
+        raise AssertionError(str(result))
+    if result.stopped:
+        raise TimeLimitError(f"the time limit was reached after {result.examples:,} problems")
+    return result
+
+
+def _assert(
+    claim: Claim, model: "Model", x: Any, status: Any, tol: Any, time_limit: TimeLimit
+) -> Grade:
+    __tracebackhide__ = True
+    if x is None and status is None:
+        status = "infeasible or unbounded"
+    try:
+        grade = check(model, x, status=status, tol=tol, paper_bounds=False, time_limit=time_limit)
+    except UnusableAnswerError as error:
+        raise AssertionError(f"the answer cannot be {claim}: {error}") from None
+    if not grade.passes(claim):
+        raise AssertionError("\n".join(report_lines(grade, claim)).removeprefix("FAIL: "))
+    return grade

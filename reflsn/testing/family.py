@@ -1,0 +1,76 @@
+"""The problems of a hunt: seeded, distinct, with planted answers, and exact in doubles."""
+
+import random
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+from reflsn.certificates.proof import Proof
+from reflsn.model.errors import InputError
+from reflsn.model.numbers import ZERO
+from reflsn.model.problem import Problem
+from reflsn.strategies import plant
+from reflsn.strategies.recipe import Conditioning, Outcome
+from reflsn.testing.catalogue import Kind, kind_of
+
+_OUTCOMES: tuple[Outcome, ...] = ("optimal", "optimal", "optimal", "infeasible", "unbounded")
+_REPEATS = 1000
+
+
+@dataclass(frozen=True)
+class Family:
+    """`size` limits both the rows and the columns."""
+
+    kinds: tuple[Kind, ...]
+    size: int
+    conditioning: Conditioning
+    nonnegative: bool
+    maximises: bool
+
+    def __post_init__(self) -> None:
+        if type(self.size) is not int or not 2 <= self.size <= 250:
+            raise InputError(f"size is {self.size!r}. Give an integer from 2 to 250.")
+
+    def problems(self, seed: int) -> Iterator[tuple[Problem, Proof]]:
+        """Ends only if the family is so small that it has nothing new."""
+        generator, repeats = random.Random(seed), 0
+        seen: set[Problem] = set()
+        while repeats < _REPEATS:
+            problem, proof = self._draw(generator, self.kinds[len(seen) % len(self.kinds)])
+            repeats += 1
+            if problem not in seen and self._has_fair_limits(problem):
+                seen.add(problem)
+                repeats = 0
+                yield problem, proof
+
+    def admits(self, problem: Problem) -> bool:
+        return self._has_fair_limits(problem) and kind_of(problem) in self.kinds
+
+    def _has_fair_limits(self, problem: Problem) -> bool:
+        """Many solvers refuse crossed bounds as bad input, and that is their right."""
+        if self.nonnegative and any(lo != 0 for lo in problem.lo):
+            return False
+        ranges = zip(problem.lo + problem.row_lo, problem.hi + problem.row_hi)
+        return all(lo is None or hi is None or lo <= hi for lo, hi in ranges)
+
+    def _draw(self, generator: random.Random, kind: Kind) -> tuple[Problem, Proof]:
+        columns = generator.randint(2 if kind == "singular" else 1, self.size)
+        if kind == "singular":
+            rank = generator.randint(1, columns - 1)
+        else:
+            rank = columns if kind == "definite" else 0
+        planted = plant(
+            generator.getrandbits(64),
+            rank=rank,
+            form="paper" if self.nonnegative or generator.random() < 0.25 else "general",
+            status=generator.choice(_OUTCOMES[:-1] if kind == "definite" else _OUTCOMES),
+            conditioning=self.conditioning,
+            min_columns=columns,
+            max_columns=columns,
+            max_rows=self.size,
+        )
+        # A constant would only loosen the relative gap, and file formats disagree on its sign.
+        problem, proof = planted.problem.replace(offset=ZERO, name="finding"), planted.proof
+        problem = problem if self.maximises else problem.minimizing()
+        if proof.status == "optimal":
+            proof = replace(proof, objective=problem.objective(proof.x))
+        return problem, proof

@@ -1,0 +1,180 @@
+"""Shrink a problem while it keeps a property. Each step keeps the data exact in doubles."""
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+import gmpy2
+from gmpy2 import mpq
+
+from reflsn.model.numbers import ONE, ZERO, Q
+from reflsn.model.problem import Problem
+from reflsn.model.sparse import Row, sparse_row
+
+_SIDES = ("row_lo", "row_hi", "lo", "hi")
+
+
+def shrink(problem: Problem, fails: Callable[[Problem], bool]) -> Iterator[Problem]:
+    """Yield ever simpler problems that `fails` accepts, until no single step gives another."""
+    tried = {problem}
+    progress = True
+    while progress:
+        progress = False
+        for step in (_fewer_rows, _fewer_columns, _plainer_shape, _smaller_numbers):
+            skip = 0  # After a success, go on from the same place and not from the start.
+            while True:
+                size = complexity(problem)
+                for index, candidate in enumerate(step(problem)):
+                    if index < skip or candidate in tried or complexity(candidate) >= size:
+                        continue
+                    tried.add(candidate)
+                    if _fits_doubles(candidate) and fails(candidate):
+                        problem, skip, progress = candidate, max(0, index - 4), True
+                        yield problem
+                        break
+                else:
+                    break
+
+
+def complexity(problem: Problem) -> tuple[Any, ...]:
+    """Falls with every step, so shrinking ends."""
+    numbers = list(_numbers(problem))
+    special = sum(lo != 0 for lo in problem.lo) + sum(hi is not None for hi in problem.hi)
+    sides = sum(end is not None for end in problem.row_lo + problem.row_hi)
+    return (
+        problem.n + problem.m,
+        special + sides + problem.maximize + sum(map(bool, numbers)),
+        sum(abs(number.numerator) + number.denominator - 1 for number in numbers),
+        sum(number < 0 for number in numbers),
+    )
+
+
+def _numbers(problem: Problem) -> Iterator[Q]:
+    yield from problem.c
+    yield from (value for row in problem.rows + problem.hessian for _, value in row)
+    yield from (end for side in _SIDES for end in getattr(problem, side) if end is not None)
+
+
+def _fits_doubles(problem: Problem) -> bool:
+    return all(float(number) == number for number in _numbers(problem))
+
+
+def _without(values: Sequence[Any], gone: range) -> tuple[Any, ...]:
+    return (*values[: gone.start], *values[gone.stop :])
+
+
+def _spans(count: int) -> Iterator[range]:
+    """Halves, then quarters, and so on down to single places."""
+    length = max(1, count // 2)
+    while length:
+        yield from (range(at, min(at + length, count)) for at in range(0, count, length))
+        length //= 2
+
+
+def _fewer_rows(problem: Problem) -> Iterator[Problem]:
+    for gone in _spans(problem.m):
+        parts = {part: _without(getattr(problem, part), gone) for part in ("rows", *_SIDES[:2])}
+        yield problem.replace(**parts, row_names=None)
+
+
+def _fewer_columns(problem: Problem) -> Iterator[Problem]:
+    if problem.n > 1:
+        yield from (_drop_columns(problem, gone) for gone in _spans(problem.n))
+        for j, ends in enumerate(zip(problem.lo, problem.hi)):
+            for end in filter(None, ends):
+                yield _drop_columns(_shifted(problem, j, end), range(j, j + 1))
+
+
+def _drop_columns(problem: Problem, gone: range) -> Problem:
+    def narrowed(rows: Sequence[Row]) -> list[Row]:
+        return [
+            tuple((j if j < gone.start else j - len(gone), a) for j, a in row if j not in gone)
+            for row in rows
+        ]
+
+    return problem.replace(
+        **{part: _without(getattr(problem, part), gone) for part in ("c", "lo", "hi")},
+        rows=narrowed(problem.rows),
+        hessian=narrowed(_without(problem.hessian, gone)),
+        column_names=None,
+    )
+
+
+def _shifted(problem: Problem, j: int, origin: Q) -> Problem:
+    """The same problem in the variable xⱼ − origin."""
+    point = [origin if k == j else ZERO for k in range(problem.n)]
+    moves = [dict(row).get(j, ZERO) * origin for row in problem.rows]
+    sides = {
+        side: [
+            None if end is None else end - move
+            for end, move in zip(getattr(problem, side), moves if "row" in side else point)
+        ]
+        for side in _SIDES
+    }
+    return problem.replace(c=problem.gradient(point), **sides)
+
+
+def _plainer_shape(problem: Problem) -> Iterator[Problem]:
+    yield problem.minimizing()
+    if not problem.is_lp:
+        unit = -ONE if problem.maximize else ONE
+        yield problem.replace(hessian=())
+        yield problem.replace(hessian=[((j, unit),) for j in range(problem.n)])
+        diagonal = [tuple(e for e in row if e[0] == j) for j, row in enumerate(problem.hessian)]
+        yield problem.replace(hessian=diagonal)
+    for side in _SIDES:
+        for k in range(len(getattr(problem, side))):
+            yield _with_entry(problem, side, k, ZERO if side == "lo" else None)
+    for j, ends in enumerate(zip(problem.lo, problem.hi)):
+        yield from (_shifted(problem, j, end) for end in ends if end)
+    for i, row in enumerate(problem.rows):
+        if row:
+            yield _with_row_divided(problem, i, abs(min((a for _, a in row), key=abs)))
+
+
+def _with_row_divided(problem: Problem, i: int, divisor: Q) -> Problem:
+    problem = _with_entry(problem, "rows", i, tuple((j, a / divisor) for j, a in problem.rows[i]))
+    for side in _SIDES[:2]:
+        if end := getattr(problem, side)[i]:
+            problem = _with_entry(problem, side, i, end / divisor)
+    return problem
+
+
+def _smaller_numbers(problem: Problem) -> Iterator[Problem]:
+    for j, cost in enumerate(problem.c):
+        yield from (_with_entry(problem, "c", j, value) for value in _simpler(cost))
+    for i, row in enumerate(problem.rows):
+        for j, entry in row:
+            yield from (_with_cell(problem, "rows", i, j, value) for value in _simpler(entry))
+    for i, row in enumerate(problem.hessian):
+        for j, entry in (pair for pair in row if pair[0] >= i):
+            for value in _simpler(entry):
+                yield _with_cell(
+                    _with_cell(problem, "hessian", i, j, value), "hessian", j, i, value
+                )
+    for low, high in (_SIDES[:2], _SIDES[2:]):
+        for k, (lo, hi) in enumerate(zip(getattr(problem, low), getattr(problem, high))):
+            for value in _simpler(lo) if lo == hi else ():
+                yield _with_entry(_with_entry(problem, low, k, value), high, k, value)
+            yield from (_with_entry(problem, low, k, value) for value in _simpler(lo))
+            yield from (_with_entry(problem, high, k, value) for value in _simpler(hi))
+
+
+def _simpler(value: Q | None) -> list[Q]:
+    if not value:
+        return []
+    sign, whole = gmpy2.sign(value), gmpy2.t_div(value.numerator, value.denominator)
+    values = (0, 1, sign, gmpy2.t_div(whole, 2), whole, whole - sign, abs(value))
+    return [mpq(each) for each in dict.fromkeys(values) if each != value]
+
+
+def _with_entry(problem: Problem, part: str, k: int, value: Any) -> Problem:
+    entries = list(getattr(problem, part))
+    entries[k] = value
+    return problem.replace(**{part: entries})
+
+
+def _with_cell(problem: Problem, part: str, i: int, j: int, value: Q) -> Problem:
+    rows = getattr(problem, part)
+    return (
+        _with_entry(problem, part, i, sparse_row({**dict(rows[i]), j: value})) if rows else problem
+    )

@@ -1,0 +1,86 @@
+"""Which arguments a user's function takes, and so which problems it can be given."""
+
+import inspect
+from collections.abc import Collection
+from dataclasses import dataclass
+from typing import Any
+
+from reflsn.model.errors import InputError
+from reflsn.testing.standalone.functions import load_function
+
+_LINPROG = {name: name for name in ("c", "A_ub", "b_ub", "A_eq", "b_eq", "bounds")}
+_SOLVE_QP = {"P": "P", "c": "q", "A_ub": "G", "b_ub": "h", "A_eq": "A", "b_eq": "b"}
+_SOLVE_QP |= {"lb": "lb", "ub": "ub"}
+_ROLES = {name: name for name in (*_LINPROG, "P", "lb", "ub")}
+_ROLES |= {"q": "c", "Q": "P", "H": "P", "G": "A_ub", "h": "b_ub", "Aeq": "A_eq", "beq": "b_eq"}
+_PAIRS = (("A_ub", "b_ub"), ("A_eq", "b_eq"), ("lb", "ub"))
+_ACCEPTED = (
+    "Take (c, A_ub, b_ub, A_eq, b_eq, bounds) as scipy's linprog does, (P, q, G, h, A, b, lb, ub) "
+    "as qpsolvers' solve_qp does, or one argument for a reflsn.Problem."
+)
+
+
+@dataclass(frozen=True)
+class Signature:
+    """`names` gives the function's name for each array. It is None if it takes a `Problem`."""
+
+    names: dict[str, str] | None
+
+    @property
+    def quadratic(self) -> bool:
+        return self.names is None or "P" in self.names
+
+    @property
+    def nonnegative(self) -> bool:
+        """An LP solver that takes no bounds may well assume x ≥ 0."""
+        return self.names is not None and not self.names.keys() & {"P", "bounds", "lb"}
+
+
+def signature_of(target: Any, folder: str, options: Collection[str]) -> Signature:
+    """`options` are the keywords that the user gives values for."""
+    function = load_function(target, folder)
+    try:
+        signature = inspect.signature(function)
+    except (TypeError, ValueError):
+        raise InputError(f"the solver is not a function with a signature. {_ACCEPTED}") from None
+    every = [p for p in signature.parameters.values() if p.name not in options]
+    named = [p for p in every if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)]
+    names = _array_names([p.name for p in named], any(p.kind is p.VAR_KEYWORD for p in every))
+    given = names.values() if names else [p.name for p in named[:1]]
+    missing = [p.name for p in named if p.default is p.empty and p.name not in given]
+    if names and missing:
+        raise InputError(
+            f"the solver needs a value for {missing[0]!r}. Give it as an option, such as "
+            f"--option {missing[0]}=VALUE."
+        )
+    if not names and (missing or not named or named[0].name in ("c", "P")):
+        shown = ", ".join(signature.parameters)
+        raise InputError(f"the solver's arguments ({shown}) do not say what they mean. {_ACCEPTED}")
+    if unknown := [name for name in options if not _accepts(signature, name)]:
+        raise InputError(f"the solver has no option {unknown[0]!r}.")
+    return Signature(names)
+
+
+def _array_names(parameters: list[str], takes_keywords: bool) -> dict[str, str] | None:
+    names = {_ROLES[name]: name for name in parameters if name in _ROLES}
+    if "A" in parameters and "b" in parameters:
+        # They are the equalities beside G and h, and the inequalities beside A_eq and b_eq.
+        if "A_ub" in names and "A_eq" not in names:
+            names |= {"A_eq": "A", "b_eq": "b"}
+        elif "A_eq" in names and "A_ub" not in names:
+            names |= {"A_ub": "A", "b_ub": "b"}
+        elif "A_ub" not in names:
+            return None
+    if (
+        takes_keywords
+        and "A_ub" not in names
+        and (not parameters or parameters[0] in names.values())
+    ):
+        return (_SOLVE_QP if "P" in names else _LINPROG) | names
+    complete = all((first in names) == (second in names) for first, second in _PAIRS)
+    return names if complete and names.keys() >= {"c", "A_ub"} else None
+
+
+def _accepts(signature: inspect.Signature, keyword: str) -> bool:
+    parameters = signature.parameters
+    return keyword in parameters or any(p.kind is p.VAR_KEYWORD for p in parameters.values())

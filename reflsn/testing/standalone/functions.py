@@ -1,0 +1,85 @@
+"""Calling a user's function with the arguments that its signature asks for."""
+
+import importlib
+import inspect
+import os
+import sys
+from collections.abc import Callable
+from typing import Any
+
+from reflsn.testing.standalone.forms import Model, Reply, as_minimisation, dense, split_rows, vector
+from reflsn.testing.standalone.results import read_result, status_in
+
+
+def load_function(target: Any, folder: str) -> Any:
+    """The function named `module:function` or `file.py:function`, looked for in `folder` first."""
+    if callable(target):
+        return target
+    module, _, name = target.rpartition(":")
+    if module.endswith(".py"):
+        folder, module = os.path.split(os.path.join(folder, module[:-3]))
+    if folder not in sys.path:
+        sys.path.insert(0, folder)
+    found = importlib.import_module(module)
+    for part in name.split("."):
+        found = getattr(found, part)
+    return found
+
+
+def array_arguments(model: Model, names: dict[str, str]) -> dict[str, Any]:
+    """NumPy arrays under the function's own names. What it has no name for becomes rows."""
+    c, P = as_minimisation(model)
+    n = len(c)
+    A_ub, b_ub, A_eq, b_eq = split_rows(model)
+    if "A_eq" not in names:
+        A_ub += A_eq + [{j: -a for j, a in row.items()} for row in A_eq]
+        b_ub += b_eq + [0 - level for level in b_eq]
+    if "bounds" not in names and "lb" not in names:
+        for sign, side in ((-1, "lo"), (1, "hi")):
+            A_ub += [{j: sign} for j, limit in enumerate(model[side]) if limit is not None]
+            b_ub += [sign * limit + 0 for limit in model[side] if limit is not None]
+    arrays = {
+        "c": vector(c),
+        "P": dense(P, n),
+        "A_ub": dense(A_ub, n),
+        "b_ub": vector(b_ub),
+        "A_eq": dense(A_eq, n),
+        "b_eq": vector(b_eq),
+        "bounds": list(zip(model["lo"], model["hi"])),
+        "lb": vector(model["lo"], "-inf"),
+        "ub": vector(model["hi"], "inf"),
+    }
+    return {name: arrays[role] for role, name in names.items()}
+
+
+def call_with_arrays(
+    model: Model, target: Any, folder: str, names: dict[str, str], options: dict[str, Any]
+) -> Reply:
+    function, arrays = load_function(target, folder), array_arguments(model, names)
+    parameters = inspect.signature(function).parameters
+    for name, array in arrays.items():
+        if not len(array) and (name not in parameters or parameters[name].default is None):
+            arrays[name] = None
+    leading = [arrays.pop(p.name) for p in parameters.values() if p.kind is p.POSITIONAL_ONLY]
+    if all(p.kind in (p.VAR_POSITIONAL, p.VAR_KEYWORD) for p in parameters.values()):
+        leading.append(arrays.pop("c"))
+    return reply_of(lambda: function(*leading, **arrays, **options))
+
+
+def call_with_problem(model: Model, target: Any, folder: str, options: dict[str, Any]) -> Reply:
+    from reflsn import Problem
+
+    function, problem = load_function(target, folder), Problem(**model, floats="binary")
+    return reply_of(lambda: function(problem, **options))
+
+
+def reply_of(solve: Callable[[], Any]) -> Reply:
+    """An exception with a name like InfeasibleError is a status. Any other is a crash."""
+    try:
+        result = solve()
+    except Exception as error:
+        name = type(error).__name__
+        if status_in(name.replace("Error", "")) in ("optimal", "gave up"):
+            raise
+        return status_in(name.replace("Error", "")), None, name
+    return read_result(result)
