@@ -1,0 +1,69 @@
+"""JSON with its numbers kept as written, and with repeated keys and deep nesting refused."""
+
+import json
+import re
+from itertools import accumulate
+
+from reflsn.formats.source import Source
+from reflsn.model.errors import InputError
+from reflsn.model.numbers import quoted
+
+MAX_DEPTH = 64
+
+_STRING = re.compile(r'"[^"\\]*+(?:\\.[^"\\]*+)*+"?', re.DOTALL)
+_NOT_BRACKETS = bytes(set(range(256)) - set(b"[]{}"))
+_STEP = {ord("["): 1, ord("{"): 1, ord("]"): -1, ord("}"): -1}
+
+
+class JsonNumber(str):
+    """A number token, exactly as the file spells it. NaN and Infinity come as these too."""
+
+    __slots__ = ()
+
+
+class DuplicateKeyError(InputError):
+    """An object has a key twice, so that readers would differ on its value."""
+
+
+class NestingError(InputError):
+    """Arrays and objects are nested past the limit."""
+
+
+def parse_json(source: Source) -> object:
+    """The value of a JSON text.
+
+    >>> parse_json(Source("a.json", '{"x": [0.10, null]}'))
+    {'x': ['0.10', None]}
+    """
+    outside_strings = _STRING.sub("", source.text).encode(errors="replace")
+    brackets = outside_strings.translate(None, _NOT_BRACKETS)
+    if any(map(MAX_DEPTH.__lt__, accumulate(map(_STEP.__getitem__, brackets)))):
+        raise NestingError(f"{source.name}: its nesting is past the limit of {MAX_DEPTH} levels.")
+    try:
+        return json.loads(
+            source.text,
+            parse_int=JsonNumber,
+            parse_float=JsonNumber,
+            parse_constant=JsonNumber,
+            object_pairs_hook=_object,
+        )
+    except DuplicateKeyError as error:
+        raise DuplicateKeyError(f"{source.name}: {error}") from None
+    except json.JSONDecodeError as error:
+        at_end = error.pos >= len(source.text.rstrip()) or error.msg.startswith("Unterminated")
+        raise InputError(
+            f"{source.name}, line {error.lineno}, column {error.colno}: this is not valid JSON "
+            f"({error.msg.removesuffix(' at').removesuffix(' starting')})."
+            + (" The file may be cut short." if at_end else "")
+        ) from None
+
+
+def _object(pairs: list[tuple[str, object]]) -> dict[str, object]:
+    mapping = dict(pairs)
+    if len(mapping) < len(pairs):
+        seen = set()
+        for key, _ in pairs:
+            if key in seen:
+                raise DuplicateKeyError(f"duplicate key {quoted(key)} in one object.")
+            seen.add(key)
+    return mapping

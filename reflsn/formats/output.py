@@ -1,0 +1,103 @@
+"""Output files, written whole or not at all."""
+
+import errno
+import os
+import stat
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from importlib import import_module
+
+from reflsn.formats.source import COMPRESSORS, FilePath, path_text
+from reflsn.model.errors import InputError
+
+
+def write_whole(path: FilePath, data: str | bytes) -> None:
+    """Replace the file in one step; after any failure the old one is untouched.
+
+    Text is written as UTF-8, and compressed if the name ends in .gz, .bz2 or .xz. "-" is standard
+    output.
+    """
+    name = path_text(path)
+    if name == "-":
+        _print(data)
+        return
+    content = _encoded(data, name) if isinstance(data, str) else data
+    with _explained(name):
+        if _is_stream(name):
+            with open(name, "wb") as stream:
+                stream.write(content)
+            return
+        target = _target(name)
+        with _scratch_beside(target) as scratch:
+            with open(scratch, "xb") as file:
+                with suppress(OSError):  # There is no old file, or the disk keeps no modes.
+                    os.chmod(scratch, stat.S_IMODE(os.stat(target).st_mode))
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
+            os.replace(scratch, target)
+
+
+def check_writable(path: FilePath) -> None:
+    """Fail now, before long work, where `write_whole` would fail for the place."""
+    name = path_text(path)
+    with _explained(name):
+        if name != "-" and not _is_stream(name):
+            with _scratch_beside(_target(name)) as scratch, open(scratch, "xb"):
+                pass
+
+
+def _print(data: str | bytes) -> None:
+    if hasattr(sys.stdout, "buffer"):
+        sys.stdout.flush()
+        sys.stdout.buffer.write(_encoded(data, "-") if isinstance(data, str) else data)
+    else:
+        sys.stdout.write(data if isinstance(data, str) else data.decode())
+    sys.stdout.flush()
+
+
+def _encoded(text: str, name: str) -> bytes:
+    content = text.encode(errors="backslashreplace")
+    if module := COMPRESSORS.get(os.path.splitext(name)[1].lower()):
+        options = {"mtime": 0, "compresslevel": 6} if module == "gzip" else {}
+        content = import_module(module).compress(content, **options)
+    return content
+
+
+def _is_stream(name: str) -> bool:
+    """A device, a pipe or an open descriptor, which must be written in place."""
+    if name.startswith(("/dev/std", "/dev/fd/")):
+        return True
+    return os.path.exists(name) and not (os.path.isfile(name) or os.path.isdir(name))
+
+
+def _target(name: str) -> str:
+    target = os.path.realpath(name)
+    if os.path.isdir(target) or name.endswith(("/", os.sep)):
+        raise OSError(errno.EISDIR, "it is a folder")
+    if not os.path.isdir(os.path.dirname(target)):
+        raise OSError(errno.ENOENT, "its folder does not exist")
+    if os.path.exists(target) and not os.access(target, os.W_OK):
+        raise OSError(errno.EACCES, "it is read-only")
+    return target
+
+
+@contextmanager
+def _scratch_beside(target: str) -> Iterator[str]:
+    scratch = os.path.join(os.path.dirname(target), f".reflsn-{os.urandom(6).hex()}.part")
+    try:
+        yield scratch
+    finally:
+        with suppress(OSError):
+            os.unlink(scratch)
+
+
+@contextmanager
+def _explained(name: str) -> Iterator[None]:
+    try:
+        yield
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise InputError(f"{name}: cannot be written: {error.strerror or error}.") from error

@@ -1,0 +1,52 @@
+"""Number tokens, each distinct one parsed once."""
+
+import math
+import re
+
+from reflsn.model.errors import InputError
+from reflsn.model.numbers import Q, parse_number, quoted
+
+MAX_EXPANSION = 100_000_000
+"""The digits that one file's huge exponents may stand for in all: 1e99999 is short to write."""
+
+INFINITY = re.compile(r"[+-]?inf(?:inity)?", re.IGNORECASE | re.ASCII)
+
+_DOUBLE_DIGITS = 400
+
+
+class NumberTable(dict[str, Q]):
+    """Maps a token to its exact value. The caller adds the place to an error."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._expansion = 0
+
+    def __missing__(self, token: str) -> Q:
+        value = self[token] = self.parse(token)
+        digits = (value.numerator.bit_length() + value.denominator.bit_length()) * 3 // 10
+        if digits > _DOUBLE_DIGITS:
+            self._charge(digits - 2 * len(token))
+        return value
+
+    def parse(self, token: str) -> Q:
+        try:
+            return parse_number(token)
+        except InputError:
+            if INFINITY.fullmatch(token):
+                raise InputError(f"{quoted(token)} stands where a finite number must") from None
+            if fortran := re.fullmatch(r"([+-]?[0-9.]++)[dD]([+-]?[0-9]++)", token):
+                return parse_number(f"{fortran[1]}e{fortran[2]}")
+            raise
+
+    def extended(self, token: str) -> Q | float:
+        """The value, or ±math.inf where the token spells an infinity."""
+        if token[-1:] in "fFyY" and INFINITY.fullmatch(token):
+            return -math.inf if token[0] == "-" else math.inf
+        return self[token]
+
+    def _charge(self, digits: int) -> None:
+        self._expansion += max(0, digits)
+        if self._expansion > MAX_EXPANSION:
+            raise InputError(
+                f"the exponents so far stand for more than the limit of {MAX_EXPANSION:,} digits"
+            )
