@@ -45,16 +45,14 @@ def split_sections(reading: Reading) -> list[Section]:
     text = reading.source.text
     headers = _HEADER.finditer("\n" + text)
     sections = [Section("", "", 1, 0, len(text))]
-    line, counted = 1, 0
     for header in headers:
-        line += text.count("\n", counted, header.start())
-        reading.line, counted = line, header.start()
+        reading.move_to(header.start())
         word, *rest = header[1].split(None, 1)
         keyword = "OBJSENSE" if word.upper() == "OBJSEN" else word.upper()
         last = sections[-1]
         if last.keyword in ("OBJSENSE", "OBJNAME") and keyword not in _KNOWN:
             continue
-        section = Section(keyword, "".join(rest).strip(), line, header.end() - 1, len(text))
+        section = Section(keyword, "".join(rest).strip(), reading.line, header.end() - 1, len(text))
         sections[-1] = last._replace(end=header.start())
         if keyword == "ENDATA":
             _check_header(section, word, sections)

@@ -8,6 +8,7 @@ token of the file, so that editing the token cancels the note.
 
 import json
 import re
+from collections import defaultdict
 from typing import NamedTuple
 
 from reflsn.model.errors import InputError
@@ -17,14 +18,15 @@ VERSION = "1"
 
 _MARK = "reflsn-note/"
 _NOTE = re.compile(rf"^[*\\] {_MARK}(\S*)(.*)", re.MULTILINE)
-_TRIPLE = re.compile(r'\s*\["(number|column|row|upper)",[^\[{]')
+_TRIPLE = re.compile(r'\s*\["(number|column|row|upper|filler)",[^\[{]')
 
 
 class Note(NamedTuple):
     """`written` is a token of the file, and `meant` is what it stands for.
 
     A "number" note gives an exact value, and a "column" or "row" note a name. An "upper" note says
-    that the row `written` is the upper side of the row `meant`.
+    that the row `written` is the upper side of the row `meant`, and a "filler" note that it was
+    added to a problem without rows.
     """
 
     kind: str
@@ -54,9 +56,12 @@ def parse_note(found: re.Match[str]) -> Note:
 
 def restored(problem: Problem, notes: list[Note]) -> Problem:
     """The problem with split rows joined and with its own names."""
-    meant: dict[str, dict[str, str]] = {"number": {}, "column": {}, "row": {}, "upper": {}}
+    meant: dict[str, dict[str, str]] = defaultdict(dict)
     for note in notes:
         meant[note.kind][note.written] = note.meant
+    is_vacuous = (problem.rows, problem.row_lo, problem.row_hi) == (((),), (0,), (None,))
+    if is_vacuous and problem.row_names[0] in meant["filler"]:
+        problem = problem.replace(rows=(), row_lo=(), row_hi=(), row_names=())
     problem = _joined(problem, meant["upper"])
     columns = [meant["column"].get(name, name) for name in problem.column_names]
     rows = [meant["row"].get(name, name) for name in problem.row_names]

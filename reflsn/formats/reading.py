@@ -25,6 +25,7 @@ class Reading:
         self.source = source
         self.relax = relax
         self.line = 1
+        self._landmark = (0, 1)
         self.numbers = NumberTable()
         self._infinity = infinity
         self._noted_sides: dict[str, Side] = {}
@@ -40,7 +41,15 @@ class Reading:
             raise InputError(f"{self.source.name}, line {self.line}: {cause}.") from None
 
     def move_to(self, position: int) -> None:
-        self.line = self.source.text.count("\n", 0, position) + 1
+        """Set `line` from a place in the text, counting only the way from the last such place."""
+        known, line = self._landmark
+        count = self.source.text.count
+        self.line = line + count("\n", known, position) - count("\n", position, known)
+        self._landmark = (position, self.line)
+
+    def use_text(self, text: str) -> None:
+        """Go on with a cleaned text that has the same lines."""
+        self.source, self._landmark = self.source._replace(text=text), (0, 1)
 
     def assume(self, kind: str, message: str) -> None:
         """Warn of an assumption. Only the first of a kind is spelled out."""

@@ -1,0 +1,109 @@
+"""The raw, sparse and pretty solution files of HiGHS."""
+
+import re
+from collections.abc import Iterator
+from itertools import islice
+
+from reflsn.formats.solutions.listing import (
+    Entry,
+    Line,
+    Listing,
+    cut_short,
+    filled_lines,
+    named_value,
+    plain,
+    status_of,
+    unexpected,
+)
+from reflsn.formats.source import Source
+
+_BLOCK = re.compile(r"# (columns|rows) (-?)([0-9]{1,12})( sparse)?")
+_BASIS_STATUSES = ("LB", "UB", "BS", "FX", "FR", "NB")
+_TYPES = ("continuous", "integer", "semi-conts", "semi-int", "implicit")
+
+
+def read_raw(source: Source) -> Listing:
+    listing = Listing("HiGHS", digits=13, space="_")
+    lines = filled_lines(source)
+    part = ""
+    for line in lines:
+        heading = plain(line.text)
+        if heading.startswith("model status"):
+            stated = heading.partition(":")[2] or next(lines, Line(0, "")).text
+            listing.status = status_of(stated)
+        elif heading in ("# primal solution values", "# dual solution values"):
+            part = heading.split()[1]
+        elif heading == "# basis":
+            break
+        elif heading.startswith("objective "):
+            listing.objective = line.text.split()[-1]
+        elif heading == "none" and part:
+            part = "none"
+        elif block := _BLOCK.fullmatch(heading):
+            entries = _block(source, lines, int(block[3]), sparse=bool(block[2] or block[4]))
+            if (part, block[1]) == ("primal", "columns"):
+                listing.primal = entries
+                # With no nonzero to list, the sparse count has no sign.
+                if block[2] or block[4] or not entries:
+                    listing.layout, listing.omits_zeros = "HiGHS sparse", True
+            elif (part, block[1]) == ("dual", "rows"):
+                listing.dual = entries
+        elif heading not in ("feasible", "infeasible"):
+            raise unexpected(source, line, "a heading of a HiGHS solution")
+    _check_complete(source, listing, part)
+    return listing
+
+
+def _check_complete(source: Source, listing: Listing, part: str) -> None:
+    if part == "" or (part == "primal" and listing.primal is None):
+        raise cut_short(source, "its primal values")
+    if (part == "primal" and not listing.omits_zeros) or (part == "dual" and listing.dual is None):
+        raise cut_short(source, "its dual values")
+
+
+def _block(source: Source, lines: Iterator[Line], count: int, *, sparse: bool) -> list[Entry]:
+    entries = []
+    for line in islice(lines, count):
+        if sparse:
+            rest = named_value(source, line)
+            if not rest.token.isdigit() or len(line.text.split()) < 3:
+                raise unexpected(source, line, "a name, a value and an index")
+            line = Line(line.number, rest.name or "")
+        entries.append(named_value(source, line))
+    if len(entries) < count:
+        raise cut_short(source, f"all {count} values of a block")
+    return entries
+
+
+def read_pretty(source: Source) -> Listing:
+    listing = Listing("HiGHS pretty", digits=6, space="_")
+    table, named = "", True
+    tables: dict[str, list[Entry]] = {"columns": [], "rows": []}
+    for line in filled_lines(source):
+        heading = plain(line.text)
+        if heading in tables:
+            table = heading
+        elif heading.startswith("index "):
+            named = heading.endswith("name")
+        elif heading.startswith("model status:"):
+            listing.status = status_of(heading.partition(":")[2])
+        elif heading.startswith("objective value:"):
+            listing.objective = line.text.split()[-1]
+        elif table and line.text.split()[0].isdigit():
+            tables[table] += _pretty_entry(source, line, dual=table == "rows", named=named)
+        else:
+            raise unexpected(source, line, "a line of a HiGHS table")
+    if listing.status is None:
+        raise cut_short(source, "its model status")
+    listing.primal, listing.dual = tables["columns"] or None, tables["rows"] or None
+    return listing
+
+
+def _pretty_entry(source: Source, line: Line, *, dual: bool, named: bool) -> list[Entry]:
+    """The line's primal or dual value, which is blank where HiGHS has none."""
+    words = line.text.split()[1:]
+    name = words.pop() if named and words else None
+    numbers = [w for w in words if w.upper() not in _BASIS_STATUSES and w.lower() not in _TYPES]
+    if not 2 <= len(numbers) <= 4:
+        raise unexpected(source, line, "two bounds, a primal value, a dual value and a name")
+    return [Entry(name, token, line.number) for token in numbers[3 if dual else 2 :][:1]]

@@ -1,0 +1,200 @@
+"""Recognise a solution file by its content, and turn it into vectors in a model's order."""
+
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from reflsn.formats.solutions import glpk, highs, sparse_lists, structured
+from reflsn.formats.solutions.listing import Entry, Listing, Positional, fault
+from reflsn.formats.solutions.names import Names
+from reflsn.formats.solutions.table import read_table
+from reflsn.formats.source import FilePath, Source, decode, read_bytes, warn
+from reflsn.formats.tokens import NumberTable
+from reflsn.model.errors import InputError
+from reflsn.model.numbers import ZERO, Floats, Q, check_floats, quoted
+
+# Each is matched against the file's start, in lower case, with single spaces and no blank lines.
+_LAYOUTS: tuple[tuple[str, Callable[[Source], Listing]], ...] = (
+    (
+        r"\{\s?[\"}]|\{\s?$|\[\s?(?:[-\"\[\]{.0-9]|nan|null|inf|$)(?![^\n]*\] \S+\n)",
+        structured.read_json,
+    ),
+    (r"<\?xml|<cplexsolution|<!doctype", structured.read_cplex),
+    (r"model status\b", highs.read_raw),
+    (r"columns\nindex ", highs.read_pretty),
+    (r"(?:c(?: .*)?\n)*+s (?:bas|ipt|mip) ", glpk.read_raw),
+    (r"problem:.*\nrows:", glpk.read_report),
+    (r"[a-z][^\n]* - objective value", sparse_lists.read_cbc),
+    (
+        r"(?:solution status:.*\n)?objective value: \S+(?:\n.*\(obj:|\n?$)"
+        r"|solution status:|no solution available",
+        sparse_lists.read_scip,
+    ),
+    (r"(?:#.*\n)*?# objective value =", sparse_lists.read_gurobi),
+    (r"status = [a-z_ ]+(?:\nstatus |\n?$)", sparse_lists.read_qsopt),
+    (r"(?:primal|dual) (?:solution|ray) \(name|no (?:primal|dual) ", sparse_lists.read_soplex),
+)
+_HEAD = 8192
+_FEWEST_ROUNDED_DIGITS = 4
+
+
+@dataclass(frozen=True)
+class SolutionFile:
+    """What a file claims. Nothing in it has been checked against the model but names and counts.
+
+    `status` is "optimal", "infeasible", "unbounded", "infeasible or unbounded", "limit",
+    "unknown", or None if the file states none. Only under "optimal" or None is `x` a claimed
+    optimum. A `dual` is the optimal value's rate of change with its row's limit, in the model's
+    own sense. `absent` counts the columns that were left out and so are 0. `digits` is the
+    number of significant digits that the values have, or None if they are exact.
+    """
+
+    x: tuple[Q, ...] | None
+    dual: tuple[Q, ...] | None
+    status: str | None
+    stated_objective: Q | None
+    layout: str
+    absent: int
+    digits: int | None
+
+
+def read_solution(
+    path: FilePath,
+    column_names: Sequence[str],
+    row_names: Sequence[str],
+    *,
+    maximize: bool = False,
+    floats: Floats = "decimal",
+) -> SolutionFile:
+    """Read a solution in any known layout.
+
+    `maximize` is the model's sense, which sets the sign of a reflsn certificate's duals. `floats`
+    says what the floats of a .npy file mean.
+    """
+    source, listing = _load(path, Names(column_names, "column"), floats)
+    if listing.primal is None and listing.status in (None, "optimal"):
+        has = "duals but no" if listing.dual is not None else "no"
+        raise fault(source, 0, f"this {listing.layout} file holds {has} values of the variables")
+    x = dual = None
+    if listing.primal is not None:
+        x = _vector(source, listing, listing.primal, Names(column_names, "column", listing.space))
+    if listing.dual is not None:
+        dual = _duals(source, listing, listing.dual, row_names, maximize=maximize)
+    return SolutionFile(
+        x=x,
+        dual=dual,
+        status=listing.status,
+        stated_objective=_objective(source, listing.objective),
+        layout=listing.layout,
+        absent=0 if listing.primal is None else len(column_names) - len(listing.primal),
+        digits=_digits(listing),
+    )
+
+
+def read_duals(
+    path: FilePath,
+    column_names: Sequence[str],
+    row_names: Sequence[str],
+    *,
+    maximize: bool = False,
+    floats: Floats = "decimal",
+) -> tuple[Q, ...]:
+    """The row duals in a solver's file, or the one vector in a plain file, taken as duals."""
+    source, listing = _load(path, Names(row_names, "row"), floats)
+    entries = listing.dual
+    if entries is None and listing.is_one_vector:
+        entries = listing.primal
+    if entries is None:
+        raise fault(source, 0, f"this {listing.layout} file holds no duals of rows")
+    return _duals(source, listing, entries, row_names, maximize=maximize)
+
+
+def _load(path: FilePath, names: Names, floats: Floats) -> tuple[Source, Listing]:
+    check_floats(floats)
+    name, data = read_bytes(path)
+    if data.startswith(b"\x93NUMPY"):
+        return Source(name, ""), structured.read_npy(name, data, len(names.names), floats)
+    source = decode(name, data)
+    return source, listing_of(source, names)
+
+
+def listing_of(source: Source, names: Names) -> Listing:
+    head = re.sub(r" ?\n\s*", "\n", re.sub(r"[^\S\n]+", " ", source.text.lstrip()[:_HEAD].lower()))
+    if not head and names.names:
+        raise fault(source, 0, "the file is empty")
+    if not head:
+        return Listing("name value", [], is_one_vector=True)
+    # A variable may well be called `[1]` or `model status`.
+    first = source.text.lstrip()[:_HEAD].partition("\n")[0].rsplit(None, 1)
+    if len(first) < 2 or first[0] not in names or not re.fullmatch(r"[-+./0-9eE]+", first[1]):
+        for pattern, read in _LAYOUTS:
+            if re.match(pattern, head):
+                return read(source)
+    return read_table(source, names)
+
+
+def _duals(
+    source: Source, listing: Listing, entries: list[Entry], rows: Sequence[str], *, maximize: bool
+) -> tuple[Q, ...]:
+    dual = _vector(source, listing, entries, Names(rows, "row", listing.space))
+    return tuple(-value for value in dual) if maximize and listing.dual_is_of_minimum else dual
+
+
+def _vector(source: Source, listing: Listing, entries: list[Entry], names: Names) -> tuple[Q, ...]:
+    size = len(names.names)
+    positional = isinstance(entries, Positional) or any(e.name is None for e in entries[:1])
+    if positional and len(entries) != size:
+        cause = (
+            f"it has {len(entries)} values without names, and the model has {size} {names.kind}s"
+        )
+        raise fault(source, 0, cause)
+    values: dict[int, Q] = {}
+    numbers = NumberTable()
+    respelled = None
+    for position, (name, token, line) in enumerate(entries):
+        try:
+            k = position if name is None else names.index(name)
+            if k in values:
+                raise InputError(f"{quoted(names.names[k])} is given twice")
+            values[k] = _value(numbers, token, names.names[k])
+        except InputError as error:
+            raise fault(source, line, str(error)) from None
+        if name not in (None, names.names[k], f"'{names.names[k]}") and respelled is None:
+            respelled = f"{quoted(name)} is taken for the {names.kind} {quoted(names.names[k])}"
+    if len(values) < size and not listing.omits_zeros:
+        missing = next(name for k, name in enumerate(names.names) if k not in values)
+        cause = (
+            f"the {names.kind} {quoted(missing)} is missing, and {listing.layout} files list all"
+        )
+        raise fault(source, 0, cause)
+    if respelled:
+        warn(f"{source.name}: {respelled}, and other names likewise.")
+    return tuple(values.get(k, ZERO) for k in range(size))
+
+
+def _value(numbers: NumberTable, token: str, name: str) -> Q:
+    if not token:
+        raise InputError(f"{quoted(name)} has no value")
+    try:
+        return numbers[token]
+    except InputError as error:
+        raise InputError(f"the value of {quoted(name)}: {error}") from None
+
+
+def _objective(source: Source, token: str | None) -> Q | None:
+    if token is None or token.lower().lstrip("+-") in ("nan", "inf", "infinity"):
+        return None
+    try:
+        return NumberTable()[token]
+    except InputError as error:
+        raise fault(source, 0, f"the stated objective: {error}") from None
+
+
+def _digits(listing: Listing) -> int | None:
+    """The layout's precision, or else that of the longest decimal if it looks rounded."""
+    if listing.digits is not None:
+        return listing.digits
+    decimals = (e.token for e in listing.primal or () if not e.token.lstrip("+-").isdigit())
+    mantissas = (re.split("[eEdD]", token)[0] for token in decimals if "/" not in token)
+    longest = max((len(m.replace(".", "").lstrip("+-0")) for m in mantissas), default=0)
+    return longest if longest >= _FEWEST_ROUNDED_DIGITS else None

@@ -1,0 +1,135 @@
+"""The solution files that are lists of names and values: CBC, SCIP, Gurobi, QSopt_ex, SoPlex."""
+
+import re
+
+from reflsn.formats.solutions.listing import (
+    Entry,
+    Line,
+    Listing,
+    cut_short,
+    fault,
+    filled_lines,
+    named_value,
+    plain,
+    status_of,
+    unexpected,
+)
+from reflsn.formats.source import Source
+
+_QSOPT_PARTS = ("vars:", "reduced cost:", "pi:", "slack:")
+_SOPLEX_HEADING = re.compile(r"(primal solution|dual solution|reduced costs|primal ray|dual ray)\b")
+
+
+def read_cbc(source: Source) -> Listing:
+    head, *lines = filled_lines(source)
+    status, _, objective = plain(head.text).partition(" - objective value")
+    blocks: list[list[Entry]] = [[]]
+    duals = []
+    last_index = -1
+    for line in lines:
+        words = line.text.removeprefix("**").split()
+        if len(words) < 4 or not re.fullmatch(r"[0-9]{1,12}", words[0]):
+            raise unexpected(source, line, "an index, a name and two values")
+        if int(words[0]) <= last_index:  # The rows came first, and the columns start here.
+            if len(blocks) == 2:
+                raise fault(source, line.number, "the index starts over a second time")
+            blocks.append([])
+        last_index, name = int(words[0]), " ".join(words[1:-2])
+        blocks[-1].append(Entry(name, words[-2], line.number))
+        if len(blocks) == 1:
+            duals.append(Entry(name, words[-1], line.number))
+    return Listing(
+        "CBC",
+        blocks[-1],
+        duals if len(blocks) == 2 else None,
+        status_of(status),
+        objective.strip() or None,
+        omits_zeros=True,
+        digits=8,
+    )
+
+
+def read_scip(source: Source) -> Listing:
+    listing = Listing("SCIP", omits_zeros=True, digits=15)
+    with_costs = "(obj:" in source.text.lower()
+    for line in filled_lines(source):
+        heading = plain(line.text)
+        if heading.startswith("solution status:"):
+            listing.status = status_of(heading.partition(":")[2])
+        elif heading.startswith("objective value:") and listing.primal is None:
+            listing.primal, listing.objective = [], heading.partition(":")[2].strip()
+        elif heading == "no solution available":
+            return Listing("SCIP", status=listing.status or "unknown")
+        elif listing.primal is None or (with_costs and not heading.endswith(")")):
+            raise unexpected(source, line, "a name, a value and its cost")
+        else:
+            pair = line.text[: line.text.rfind("(")] if with_costs else line.text
+            listing.primal.append(named_value(source, Line(line.number, pair.strip())))
+    if listing.primal is None:
+        raise cut_short(source, "its objective value")
+    return listing
+
+
+def read_gurobi(source: Source) -> Listing:
+    entries = []
+    listing = Listing("Gurobi", digits=17)
+    for line in filled_lines(source):
+        if plain(line.text).startswith("# objective value"):
+            listing.objective = line.text.rpartition("=")[2].strip()
+        elif not line.text.startswith("#"):
+            entries.append(named_value(source, line))
+    listing.primal = entries
+    return listing
+
+
+def read_qsopt(source: Source) -> Listing:
+    listing = Listing("QSopt_ex", omits_zeros=True)
+    parts: dict[str, list[Entry]] = {}
+    entries = None
+    for line in filled_lines(source):
+        heading = plain(line.text)
+        name, equals, token = line.text.rpartition("=")
+        if heading in _QSOPT_PARTS:
+            entries = parts.setdefault(heading, [])
+        elif entries is not None and equals:
+            entries.append(Entry(name.strip(), token.strip(), line.number))
+        elif entries is None and heading.startswith("status"):
+            listing.status = status_of(heading.removeprefix("status").replace("_", " "))
+        elif entries is None and heading.startswith("value") and equals:
+            listing.objective = token.strip()
+        else:
+            raise unexpected(source, line, "`name = value`")
+    if listing.status == "optimal" or parts:
+        for part in _QSOPT_PARTS:
+            if part not in parts:
+                raise cut_short(source, f"its part {part.upper()[:-1]}")
+        listing.primal, listing.dual = parts["vars:"], parts["pi:"]
+    return listing
+
+
+def read_soplex(source: Source) -> Listing:
+    parts: dict[str, list[Entry]] = {}
+    entries = None
+    for line in filled_lines(source):
+        heading = plain(line.text)
+        if entries is not None and heading.startswith("all other"):
+            entries = None
+        elif entries is not None:
+            entries.append(named_value(source, line))
+        elif (found := _SOPLEX_HEADING.match(heading)) and found[1] not in parts:
+            entries = parts[found[1]] = []
+        elif not heading.startswith("no "):
+            raise unexpected(source, line, "a heading of a SoPlex solution")
+    if entries is not None:
+        raise cut_short(source, "its closing `All other ...` line")
+    rays = {"primal ray": "unbounded", "dual ray": "infeasible"}
+    return Listing(
+        "SoPlex",
+        parts.get("primal solution"),
+        parts.get("dual solution"),
+        next(
+            (status for ray, status in rays.items() if ray in parts), None if parts else "unknown"
+        ),
+        omits_zeros=True,
+        digits=16 if "(within" in source.text.lower() else None,
+    )
