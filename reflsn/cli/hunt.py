@@ -76,9 +76,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--timeout",
         type=common.seconds,
-        default=10,
+        default=5,
         metavar="S",
-        help="no answer to one problem within S seconds is a hang (default: 10)",
+        help="no answer to one problem within S seconds is a hang (default: 5)",
     )
     add("--first", action="store_true", help="stop at the first finding")
     add("--out", default="findings", metavar="DIR", help="where to save (default: findings)")

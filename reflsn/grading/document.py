@@ -10,11 +10,12 @@ from reflsn.grading.figures import DualFit, Violation
 from reflsn.grading.grade import Grade
 from reflsn.model.display import exact_text
 
+HEADER: dict[str, Any] = {"format": "reflsn-grade", "version": 1}
 _VECTORS = ("nearest_optimum", "least_norm_optimum")
 
 
 def grade_document(grade: Grade) -> dict[str, Any]:
-    document: dict[str, Any] = {"format": "reflsn-grade", "version": 1}
+    document = dict(HEADER)
     for name in (field.name for field in fields(grade) if field.name != "column_names"):
         value = getattr(grade, name)
         if name in _VECTORS and value is not None:

@@ -97,7 +97,7 @@ def _with_optimum(
 def _with_least_violation(
     grade: Grade, problem: Problem, answer: Submission, deadline: Deadline
 ) -> Grade:
-    """Rounding can make a model infeasible. An answer that suits its least widening is not wrong."""
+    """Rounding can make a model infeasible. An answer to its least widening is not wrong."""
     deadline.report("finding the least violation")
     grade = replace(grade, least_violation=to_fraction(least_violation(problem, deadline)[0]))
     if grade.status_correct or grade.claims["feasible"] is False:

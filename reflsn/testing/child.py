@@ -26,7 +26,7 @@ _BOOT = "import sys; sys.path[:] = sys.argv[1:]; from reflsn.testing.child impor
 
 
 class Child:
-    """Starts on first use, and again after each death. `load` runs first, off the solver's clock."""
+    """Starts on first use, and again after each death. `load` runs first, untimed."""
 
     def __init__(self, load: Callable[[], Any]) -> None:
         self._load = load

@@ -7,17 +7,20 @@ import tempfile
 import warnings
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import cast
 
 from reflsn import formats
+from reflsn.formats.solutions import read_solution
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import quoted, to_fractions
 from reflsn.model.problem import Problem
-from reflsn.testing.answer import Answer
+from reflsn.testing.answer import Answer, Outcome
 from reflsn.testing.child import describe_exit, end_process, hang, tail
 from reflsn.testing.standalone.programs import fill_template
 from reflsn.testing.standalone.results import status_in
 
 MODEL_FORMATS = ("mps", "lp", "json")
+_FEWEST_DIGITS = 6
 
 
 @dataclass(frozen=True)
@@ -81,8 +84,6 @@ class Command:
 
 
 def _read(path: Path, problem: Problem) -> Answer:
-    from reflsn.formats.solutions import read_solution
-
     if not path.is_file():
         return Answer("gave up", detail="no solution was written")
     try:
@@ -91,4 +92,6 @@ def _read(path: Path, problem: Problem) -> Answer:
         return Answer("optimal", detail=str(error))
     status = status_in(found.status or "optimal")
     point = None if found.x is None or status != "optimal" else to_fractions(found.x)
-    return Answer(status, point, found.status or "", found.digits)
+    # A plain file shows only the digits that its values need, which may be fewer than it keeps.
+    digits = None if found.digits is None else max(found.digits, _FEWEST_DIGITS)
+    return Answer(cast(Outcome, status), point, found.status or "", digits)

@@ -18,8 +18,9 @@ from reflsn.testing.answer import Answer
 FaultKind = Literal["wrong status", "wrong point", "inaccurate", "crash", "hang"]
 FAULT_KINDS: tuple[FaultKind, ...] = ("wrong status", "wrong point", "inaccurate", "crash", "hang")
 
-# A point that passes at this tolerance is inaccurate, rather than wrong.
-_LOOSE = mpq(1, 100)
+# A point is inaccurate, rather than wrong, if it passes at the first of these tolerances or each of
+# its entries is within the second.
+_LOOSE_CLAIM, _LOOSE_ENTRIES = mpq(1, 1000), mpq(1, 100)
 
 
 @dataclass(frozen=True)
@@ -74,12 +75,14 @@ class Standard:
         if self.claim in ("feasible", "optimal") and self._is_good_enough(problem, proof, x, tol):
             return None
         grade = grade_exactly(problem, proof, Submission(x, None, "optimal", tol))
-        if self._accepts(grade, x):
+        # Large coefficients can magnify the last digits of an x that is right in every entry.
+        by_residuals = self.claim in ("feasible", "optimal")
+        if grade.claims[self.claim] or (by_residuals and _entries_within(x, grade, tol)):
             return None
-        loose = max(_LOOSE, 10 * tol)
-        near = self._accepts(grade_exactly(problem, proof, Submission(x, None, None, loose)), x)
+        loosely = Submission(x, None, None, max(_LOOSE_CLAIM, 10 * tol))
+        near = grade_exactly(problem, proof, loosely).claims[self.claim]
         message = f"x is not {self.claim}: {reason(grade, self.claim)}"
-        if near:
+        if near or (by_residuals and _entries_within(x, grade, _LOOSE_ENTRIES)):
             return Fault("inaccurate", "", message)
         missed = "feasible" if grade.failed_violation else self.claim
         return Fault("wrong point", f"not {missed}", message)
@@ -92,13 +95,11 @@ class Standard:
         gap = measures.objective_gap(problem, x, proof.objective)
         return self.claim == "feasible" or gap < 0 or measures.is_close(gap, proof.objective, tol)
 
-    def _accepts(self, grade: Grade, x: list[Q]) -> bool:
-        """Large coefficients can magnify the last digits of an x that is right in every entry."""
-        assert grade.nearest_optimum is not None
-        if grade.claims[self.claim] or self.claim not in ("feasible", "optimal"):
-            return bool(grade.claims[self.claim])
-        tol, nearest = exact(grade.tol), map(exact, grade.nearest_optimum)
-        return all(measures.is_close(entry - z, z, tol) for entry, z in zip(x, nearest))
+
+def _entries_within(x: list[Q], grade: Grade, tol: Q) -> bool:
+    assert grade.nearest_optimum is not None
+    nearest = map(exact, grade.nearest_optimum)
+    return all(measures.is_close(entry - z, z, tol) for entry, z in zip(x, nearest))
 
 
 def _wrong_status(answer: Answer, proof: Proof) -> Fault:

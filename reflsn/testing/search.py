@@ -31,9 +31,9 @@ from reflsn.testing.findings import Finding, Hunt
 from reflsn.testing.shrinking import shrink
 from reflsn.testing.subjects import Solver, Subject, subject_of
 
-_SHRINK_SECONDS = 60
+_SHRINK_SECONDS = 30
 _MOST_DEATHS = 10
-_SHORTEST_WAIT = 0.5
+_SHORTEST_WAIT = 0.25
 
 
 def hunt(
@@ -49,7 +49,7 @@ def hunt(
     solver_tol: float | None = None,
     options: Mapping[str, Any] | None = None,
     format: str = "mps",
-    timeout: float = 10,
+    timeout: float = 5,
     first: bool = False,
     out: str | os.PathLike[str] | None = None,
     time_limit: TimeLimit = None,
@@ -182,7 +182,7 @@ class _Search:
         return answer
 
     def _short_wait(self) -> float:
-        return min(self.timeout, max(_SHORTEST_WAIT, 10 * self.slowest))
+        return min(self.timeout, max(_SHORTEST_WAIT, 5 * self.slowest))
 
 
 def _kinds(asked: Iterable[Kind] | None, subject: Subject) -> tuple[Kind, ...]:

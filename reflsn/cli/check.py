@@ -1,0 +1,78 @@
+"""`reflsn check`: grade another solver's answer."""
+
+import argparse
+from typing import Any
+
+from reflsn.cli import common
+from reflsn.formats.solutions import SolutionFile, read_duals, read_solution
+from reflsn.grading import CLAIMS, Claim, Grade
+from reflsn.grading.document import HEADER
+from reflsn.grading.files import grade_file, limited_by_digits
+from reflsn.grading.inputs import tolerance
+from reflsn.grading.report import report_lines
+from reflsn.model.display import exact_text
+from reflsn.model.errors import LimitError
+
+_EXIT_STATUS = {True: common.OK, False: common.FAILED, None: common.LIMIT}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    common.add_model(parser)
+    add = parser.add_argument
+    add(
+        "solution",
+        metavar="SOLUTION",
+        help="a solver's file, `name value` lines, CSV, JSON or .npy",
+    )
+    add("--dual", metavar="FILE", help="the rows' duals, if SOLUTION does not hold them")
+    add("--tol", type=common.number, default="1e-6", metavar="T", help="default: 1e-6")
+    add(
+        "--require",
+        choices=CLAIMS,
+        default="optimal",
+        help="the claim behind the exit status (default: optimal)",
+    )
+    add("--no-bounds", action="store_true", help="leave out the paper's error bounds")
+    common.add_time_limit(parser)
+    common.add_json(parser, "the grade")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    try:
+        grade, found = _grade(arguments)
+    except (LimitError, KeyboardInterrupt):
+        if arguments.json:
+            print(common.json_text(HEADER | {"status": "limit", "passed": None}), end="")
+        raise
+    if arguments.json:
+        print(common.json_text(_document(grade, found, arguments.require)), end="")
+    else:
+        print("\n".join(report_lines(grade, arguments.require)))
+    return _EXIT_STATUS[grade.passes(arguments.require)]
+
+
+def _grade(arguments: argparse.Namespace) -> tuple[Grade, SolutionFile]:
+    tol, bounds = tolerance(arguments.tol), not arguments.no_bounds
+    with common.watched(arguments) as deadline:
+        deadline.report("reading")
+        model = common.load_model(arguments)
+        names = model.column_names, model.row_names
+        found = read_solution(arguments.solution, *names, maximize=model.maximize)
+        dual = (
+            read_duals(arguments.dual, *names, maximize=model.maximize) if arguments.dual else None
+        )
+        grade = grade_file(model, found, dual, tol=tol, paper_bounds=bounds, deadline=deadline)
+    return grade, found
+
+
+def _document(grade: Grade, found: SolutionFile, claim: Claim) -> dict[str, Any]:
+    stated = found.stated_objective
+    file = {
+        "layout": found.layout,
+        "absent": found.absent,
+        "digits": found.digits,
+        "limited_by_digits": limited_by_digits(grade, found),
+        "stated_objective": None if stated is None else exact_text(stated),
+    }
+    verdict = {"require": claim, "passed": grade.passes(claim)}
+    return HEADER | verdict | grade.to_json() | {"file": file}

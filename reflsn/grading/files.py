@@ -1,0 +1,77 @@
+"""The grade of a solution file, with what the file itself has to do with it."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+from reflsn.formats.solutions import SolutionFile
+from reflsn.grading.checking import check
+from reflsn.grading.grade import Grade
+from reflsn.model.deadline import Deadline
+from reflsn.model.display import decimal_text
+from reflsn.model.errors import InputError
+from reflsn.model.numbers import Q, to_fraction
+from reflsn.model.sparse import dot
+
+if TYPE_CHECKING:
+    from reflsn.api import Model
+
+_NO_CLAIM = ("limit", "unknown")
+
+
+def grade_file(
+    model: "Model",
+    found: SolutionFile,
+    dual: Sequence[Q] | None,
+    *,
+    tol: Q,
+    paper_bounds: bool,
+    deadline: Deadline,
+) -> Grade:
+    """`dual`, where given, takes the place of the file's own."""
+    if found.status in _NO_CLAIM and found.x is None:
+        raise InputError(
+            f"the {found.layout} file has the status {found.status!r} and no point, "
+            "so it claims nothing to grade."
+        )
+    status = None if found.status in _NO_CLAIM else found.status
+    dual = found.dual if dual is None else dual
+    grade = check(
+        model, found.x, dual, status, tol=tol, paper_bounds=paper_bounds, time_limit=deadline
+    )
+    return replace(grade, notes=(*_notes(grade, found), *grade.notes))
+
+
+def limited_by_digits(grade: Grade, found: SolutionFile) -> bool:
+    """Whether x is no further from an optimum than rounding one to the file's digits takes it."""
+    square = (grade.relaxed if grade.relaxed is not None else grade).distance2_to_optimal_set
+    if not square or found.digits is None or found.x is None:
+        return False
+    return square <= Fraction(25, 100**found.digits) * to_fraction(dot(found.x, found.x))
+
+
+def _notes(grade: Grade, found: SolutionFile) -> Iterator[str]:
+    if grade.objective is None:
+        if found.x is not None:
+            yield f"Under the status {found.status!r} the file's point is no claim, and is left out."
+        return
+    if found.status in _NO_CLAIM:
+        yield f"The file's status is {found.status!r}, so the solver does not claim an optimum."
+    if found.absent:
+        total = len(grade.column_names)
+        yield f"Absent from the file, and so taken as 0: {found.absent:,} of {total:,} variables."
+    if limited_by_digits(grade, found):
+        yield (
+            f"The file keeps {found.digits} significant digits, and that limits this grade: "
+            "rounding alone could explain the whole error."
+        )
+    if found.stated_objective is not None:
+        stated, actual = to_fraction(found.stated_objective), grade.objective
+        slack = max(grade.tol, Fraction(10, 10**found.digits) if found.digits else 0)
+        if abs(stated - actual) > slack * max(1, abs(actual)):
+            yield (
+                f"The file states the objective {decimal_text(stated, 15)}, but its x gives "
+                f"{decimal_text(actual, 15)}. The solver may have read the constant or the sense "
+                "differently."
+            )
