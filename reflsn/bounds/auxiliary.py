@@ -5,7 +5,9 @@ from typing import Any, TypeVar
 
 from reflsn.bounds.form import PaperForm
 from reflsn.bounds.hypotheses import UnmetHypothesisError
+from reflsn.certificates.checker import check_proof
 from reflsn.certificates.proof import Proof
+from reflsn.exact.solver import optimise, prove
 from reflsn.model import arrays
 from reflsn.model.deadline import Deadline
 from reflsn.model.display import decimal_text
@@ -26,16 +28,12 @@ def remembered(form: PaperForm, key: str, find: Callable[[], T]) -> T:
 def adopt_proof(form: PaperForm, proof: Proof | None) -> None:
     """Take a caller's proof for the user's model, once checked, and so spare a solve."""
     if proof is not None and "proof" not in form.known:
-        from reflsn.certificates.checker import check_proof
-
         check_proof(form.source, proof)
         form.known["proof"] = proof
 
 
 def optimal_proof(form: PaperForm, deadline: Deadline) -> Proof:
     """The proof of x̄, found on the user's model, which is the smaller of the two."""
-    from reflsn.exact.solver import prove
-
     proof: Proof = remembered(form, "proof", lambda: prove(form.source, deadline))
     if proof.status != "optimal":
         raise UnmetHypothesisError("an optimum", f"the model is {proof.status}")
@@ -49,8 +47,6 @@ def exact_optimum(form: PaperForm, deadline: Deadline) -> list[Q]:
 
 def solve_auxiliary(program: Problem, purpose: str, deadline: Deadline) -> Proof:
     """Some optimum of a program of our own, or its status."""
-    from reflsn.exact.solver import optimise
-
     deadline.report(purpose)
     return optimise(program, deadline)
 

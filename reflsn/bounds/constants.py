@@ -21,14 +21,16 @@ from reflsn.bounds.perturbed import epsilon_bar
 from reflsn.bounds.quadratic import least_peak_rows
 from reflsn.certificates.proof import Proof
 from reflsn.model.deadline import Deadline, TimeLimit
+from reflsn.model.display import number_text
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import Q, exact, to_fraction, to_fractions
+from reflsn.model.problem import Problem
 from reflsn.model.sparse import dot
 
 
 @dataclass(frozen=True, repr=False)
 class Constants:
-    """The constants of an LP for schemes that start at `epsilon0`.
+    """The constants of the LP `problem`, for schemes that start at `epsilon0`.
 
     `optimum` is x̄ in the user's variables, and `epsilon_star` is min{ε̄, ε₀}. Where b = 0,
     `basis_norm`, `beta_bar` and `sigma2` are None. Unless `basis_norm.exact`, they are upper
@@ -36,6 +38,7 @@ class Constants:
     multiply their squares by `distance_factor` for the user's.
     """
 
+    problem: Problem
     optimum: tuple[Fraction, ...]
     epsilon0: Fraction
     epsilon_bar: Fraction | float
@@ -67,18 +70,15 @@ class Constants:
 
     def first_exact_step(self, mu: object) -> int:
         """ī: the first i with μⁱε₀ ≤ ε̄, from which on x̄(εᵢ) = x̄."""
-        rate, goal = exact(mu, "mu"), exact(self.epsilon_star / self.epsilon0)
-        if not 0 < rate < 1:
-            raise InputError("mu is outside (0, 1). Give a number strictly between 0 and 1.")
-        # Powers μ, μ², μ⁴, … find the last i with μⁱ above the goal, a binary digit at a time.
-        powers = [rate]
-        while powers[-1] > goal:
-            powers.append(powers[-1] ** 2)
-        last, reached = 0, exact(1)
-        for digit, power in reversed(list(enumerate(powers))):
-            if reached * power > goal:
-                last, reached = last + 2**digit, reached * power
-        return last + 1 if goal < 1 else 0
+        goal = exact(self.epsilon_star / self.epsilon0)
+        return _least_power(checked_rate(mu), goal)
+
+
+def checked_rate(mu: object) -> Q:
+    rate = exact(mu, "mu")
+    if not 0 < rate < 1:
+        raise InputError(f"mu is {number_text(rate)}, but (3.15) needs 0 < μ < 1.")
+    return rate
 
 
 def tau(problem: FormLike, *, epsilon0: object = 1, time_limit: TimeLimit = None) -> Fraction:
@@ -108,7 +108,6 @@ def scheme_constants(
 
     `budget` and `executor` are those of `basis_norm`. A `Solution`'s `proof` spares a solve.
 
-    >>> from reflsn.model.problem import Problem
     >>> found = scheme_constants(Problem([0, 1], [[-1, 0], [0, 1]], row_lo=[-2, 1]))
     >>> found.epsilon_bar, found.tau, found.beta_bar
     (inf, Fraction(6, 1), Fraction(245, 1))
@@ -124,6 +123,7 @@ def scheme_constants(
         bracket = _right_side_bound(form.problem.c, x, start, least, exact(reach))
         beta_bar = to_fraction(exact(largest.value) * bracket)
     return Constants(
+        problem=form.source,
         optimum=to_fractions(form.to_user(x)),
         epsilon0=to_fraction(start),
         epsilon_bar=epsilon_bar(form),
@@ -145,3 +145,23 @@ def _right_side_bound(c: Sequence[Q], x: Sequence[Q], start: Q, least: Q, tau: Q
     """The bracket of (3.25): in each maximum, first for ε ≤ ε* and then for ε* < ε ≤ ε₀."""
     gradient = max(least * norm_1(x), start * tau) + norm_1(c)
     return gradient + max(abs(dot(c, x)) + least * dot(x, x), norm_inf(c) * tau + start * tau**2)
+
+
+def _least_power(rate: Q, goal: Q) -> int:
+    """The least i with rateⁱ ≤ goal, for a goal in (0, 1]. Near a rate of 1, i can be huge."""
+    from flint import arb, ctx
+
+    def log(value: Q) -> arb:
+        return (arb(int(value.numerator)) / arb(int(value.denominator))).log()
+
+    bits = 64
+    while True:
+        with ctx.workprec(bits):
+            steps = log(goal) / log(rate)
+            ceiling, inside = steps.ceil().unique_fmpz(), steps.unique_fmpz()
+        if ceiling is not None:
+            return int(ceiling)
+        # No precision settles a tie, rateⁱ = goal, but i is then small enough to try.
+        if inside is not None and 0 <= inside <= goal.denominator.bit_length():
+            return int(inside) + bool(rate ** int(inside) > goal)
+        bits *= 2

@@ -5,9 +5,10 @@ from collections.abc import Callable
 
 from gmpy2 import mpq
 
+from reflsn.exact.convexity import require_convex
+from reflsn.linalg.ldl import analyse
 from reflsn.model.deadline import Deadline
-from reflsn.model.errors import NotConvexError
-from reflsn.model.numbers import ZERO, Q, log2, to_float, to_fraction
+from reflsn.model.numbers import ZERO, Q, log2, to_float
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import Matrix, sparse_row
 
@@ -22,17 +23,12 @@ def least_eigenvalue_floor(problem: Problem, deadline: Deadline) -> Q:
     k is the least diagonal entry if that serves, and otherwise the least eigenvalue rounded down to
     three digits. Exact LDLᵀ decides each trial, so k does not depend on the float estimate.
     """
-    from reflsn.linalg.ldl import analyse
-
     hessian = problem.minimizing().hessian
     if not hessian:
         return ZERO
     deadline.report("proving the modulus k")
-    inertia = analyse(hessian, deadline)
-    if inertia.witness is not None:
-        witness = {problem.column_names[j]: to_fraction(w) for j, w in inertia.witness.items()}
-        raise NotConvexError("the objective is not convex, so it has no modulus.", witness)
-    if not inertia.definite:
+    require_convex(problem, deadline)
+    if not analyse(hessian, deadline).definite:
         return ZERO
 
     def serves(k: Q) -> bool:

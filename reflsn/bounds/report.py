@@ -18,7 +18,7 @@ from reflsn.bounds.theorems import Bound, make_bound
 from reflsn.certificates.proof import Proof
 from reflsn.model import arrays
 from reflsn.model.deadline import Deadline, TimeLimit
-from reflsn.model.errors import TimeLimitError
+from reflsn.model.errors import InputError, TimeLimitError
 from reflsn.model.numbers import Q, exact, to_fraction
 
 _SECTION_2 = {
@@ -67,6 +67,8 @@ def bounds_at(
     >>> found.unmet["3.6"]
     'needs an optimal x̂, but the point is not optimal: its objective gap is 1'
     """
+    if constants and constants.problem != source_of(problem):
+        raise InputError("constants are those of another model. Give this LP's, or None.")
     start = positive(constants.epsilon0 if constants else epsilon0, "epsilon0")
     site = _Site(problem, x, dual, start, proof, Deadline.of(time_limit))
     steps = site.steps(constants)

@@ -1,0 +1,119 @@
+"""`reflsn bounds`: the paper's constants for a model, and its error bounds at a point."""
+
+import argparse
+import signal
+import sys
+from collections.abc import Iterator, Sequence
+from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor
+from contextlib import contextmanager
+from multiprocessing import get_context
+
+from reflsn.bounds.bases import DEFAULT_BUDGET
+from reflsn.bounds.survey import Request, survey
+from reflsn.cli import bounds_text, common
+from reflsn.model.errors import InputError
+from reflsn.model.numbers import Q
+from reflsn.model.problem import Problem
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    common.add_model(parser)
+    parser.add_argument(
+        "solution", metavar="SOLUTION", nargs="?", help="a point at which to evaluate the bounds"
+    )
+    duals = parser.add_mutually_exclusive_group()
+    duals.add_argument(
+        "--dual",
+        metavar="FILE",
+        help="the point's row duals (default: those in SOLUTION, or else the u of (2.20))",
+    )
+    duals.add_argument(
+        "--best-dual", action="store_true", help="take the u of (2.20) even if SOLUTION has duals"
+    )
+    parser.add_argument(
+        "--epsilon0",
+        type=common.number,
+        default="1",
+        metavar="E",
+        help="the first ε of the schemes, for an LP's constants (default: 1)",
+    )
+    parser.add_argument(
+        "--mu",
+        type=common.number,
+        default="1/4",
+        metavar="M",
+        help="the factor by which ε shrinks, for ī (default: 1/4)",
+    )
+    parser.add_argument(
+        "--budget",
+        type=common.positive_int,
+        default=DEFAULT_BUDGET,
+        metavar="N",
+        help=f"past N candidate bases, bound K and do not enumerate (default: {DEFAULT_BUDGET})",
+    )
+    parser.add_argument(
+        "--jobs",
+        type=common.positive_int,
+        default=1,
+        metavar="N",
+        help="enumerate bases in N processes (default: 1)",
+    )
+    common.add_time_limit(parser)
+    common.add_json(parser, "the exact figures")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    if arguments.solution is None and (arguments.dual or arguments.best_dual):
+        raise InputError("duals belong to a point. Give a SOLUTION too.")
+    if [arguments.model, arguments.solution, arguments.dual].count("-") > 1:
+        raise InputError("standard input can be read once. Give - for one file at most.")
+    model = common.load_model(arguments)
+    if not isinstance(model, Problem):
+        from reflsn.cli.nonlinear_text import run_bounds
+
+        return run_bounds(model, arguments)
+    x, dual = _read_point(model, arguments)
+    request = Request(model, x, dual, arguments.epsilon0, arguments.mu, arguments.budget)
+    if notice := bounds_text.budget_notice(request):
+        common.tell(notice)
+    try:
+        with common.watched(arguments) as deadline, _workers(arguments.jobs) as executor:
+            found = survey(request, executor, deadline)
+    except BrokenExecutor:
+        common.tell("a worker process ended early; nothing is claimed")
+        return common.LIMIT
+    if arguments.json:
+        sys.stdout.write(common.json_text(bounds_text.document(request, found)))
+    else:
+        bounds_text.show(request, found)
+    if found.unfinished:
+        common.tell("the time limit was reached; what is reported is proved, and the rest is open")
+        return common.LIMIT
+    return common.OK
+
+
+def _read_point(
+    model: Problem, arguments: argparse.Namespace
+) -> tuple[Sequence[Q] | None, Sequence[Q] | None]:
+    if arguments.solution is None:
+        return None, None
+    from reflsn.formats.solutions import read_duals, read_solution
+
+    given = read_solution(arguments.solution, model.column_names, model.row_names)
+    if given.x is None:
+        raise InputError(f"{arguments.solution} holds no point, so there is no distance to bound.")
+    if arguments.dual:
+        return given.x, read_duals(arguments.dual, model.column_names, model.row_names)
+    return given.x, None if arguments.best_dual else given.dual
+
+
+@contextmanager
+def _workers(jobs: int) -> Iterator[Executor | None]:
+    if jobs == 1:
+        yield None
+        return
+    # Forking is unsafe beside the progress thread. Ctrl-C is for the parent to handle.
+    with ProcessPoolExecutor(
+        min(jobs, 1024), get_context("spawn"), signal.signal, (signal.SIGINT, signal.SIG_IGN)
+    ) as executor:
+        yield executor
