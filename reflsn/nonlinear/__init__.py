@@ -1,0 +1,44 @@
+"""Strongly convex programs given as expressions, enclosed to any number of digits.
+
+docs/nonlinear.md is the guide. Names load on first use, so that `verify` loads no solver.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from reflsn.nonlinear.enclosure import Enclosure, Interval, Values, enclose_values, verify
+    from reflsn.nonlinear.errors import UndecidedError
+    from reflsn.nonlinear.program import Program
+    from reflsn.nonlinear.solver import solve
+
+_HOMES = {
+    "Enclosure": "enclosure",
+    "Interval": "enclosure",
+    "Program": "program",
+    "UndecidedError": "errors",
+    "Values": "enclosure",
+    "enclose_values": "enclosure",
+    "solve": "solver",
+    "verify": "enclosure",
+}
+__all__ = [
+    "Enclosure",
+    "Interval",
+    "Program",
+    "UndecidedError",
+    "Values",
+    "enclose_values",
+    "solve",
+    "verify",
+]
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'reflsn.nonlinear' has no attribute {name!r}")
+    return getattr(import_module(f"reflsn.nonlinear.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)
