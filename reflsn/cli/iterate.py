@@ -93,6 +93,12 @@ def _add_solver(group: Any) -> None:
         "--omega", type=common.number, metavar="N", help="SOR's factor, in (0, 2) (default: 3/2)"
     )
     group.add_argument(
+        "--no-skip-drift",
+        action="store_const",
+        const=True,
+        help="plain SOR: sweep on even while each sweep only repeats the last one's move",
+    )
+    group.add_argument(
         "--arithmetic",
         choices=arithmetic.NAMES,
         help="auto starts in float and goes on in mp (default: auto)",
@@ -135,7 +141,9 @@ def _given(arguments: argparse.Namespace, *names: str) -> dict[str, Any]:
 def _refuse_unused(arguments: argparse.Namespace) -> None:
     if arguments.trace is None and not arguments.vectors:
         return
-    unused = [*_RUN_OPTIONS, "unrounded", "plot"] + ([] if arguments.vectors else ["omega"])
+    unused = [*_RUN_OPTIONS, "unrounded", "no_skip_drift", "plot"] + (
+        [] if arguments.vectors else ["omega"]
+    )
     for name in _given(arguments, *unused):
         mode = "--vectors" if arguments.vectors else "--trace"
         raise InputError(f"--{name.replace('_', '-')} belongs to a run, and {mode} makes none.")
@@ -165,6 +173,7 @@ def _iterate(form: PaperForm, schedule: Schedule, arguments: argparse.Namespace)
             form,
             scheme=schedule,
             rounded=not arguments.unrounded,
+            skip_drift=not arguments.no_skip_drift,
             time_limit=deadline,
             on_step=None if arguments.json else table.show,
             **options,

@@ -103,7 +103,7 @@ def _advice(run: Run) -> str:
 
 
 def show_grade(grade: TraceGrade) -> None:
-    rows = [("i", "epsilon", "r", "target", "distance", "bound (3.26)")]
+    rows: list[Sequence[str]] = [("i", "epsilon", "r", "target", "distance", "bound (3.26)")]
     rows += [
         (
             str(index),

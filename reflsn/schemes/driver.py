@@ -23,7 +23,7 @@ from reflsn.schemes.solvable import UnsolvableError
 from reflsn.schemes.stopping import StoppingTest
 
 # A step this long is worth testing before it ends: its active set may long be right.
-_LONG_STEP_SWEEPS = 30_000
+_LONG_STEP_SWEEPS = 10_000
 
 
 def iterate(
@@ -36,6 +36,7 @@ def iterate(
     bits: int | None = None,
     rounded: bool = True,
     omega: Any = OMEGA,
+    skip_drift: bool = True,
     start: Any = None,
     steps: int | None = None,
     max_sweeps: int | None = None,
@@ -48,7 +49,8 @@ def iterate(
     `inner` is "sor", "newton", or a function of a `Subproblem`. `arithmetic` is "auto", "rational",
     "mp" or "float". The precision rises whenever the residual stalls, but never past `digits` or
     `bits`; mp and rational then keep to that precision throughout. `rounded=False` leaves rationals
-    unrounded. `start` is a pair (u, v) in the paper's form.
+    unrounded. `skip_drift=False` makes SOR sweep through every stretch in which it only repeats one
+    move. `start` is a pair (u, v) in the paper's form.
 
     `steps=N` runs i = 0 … N − 1 with no stopping test. `max_sweeps` limits the whole run, as
     `time_limit` does, but repeatably. `on_step` is given each step as it is accepted.
@@ -60,7 +62,7 @@ def iterate(
     """
     schedule, dual = checked_schedule(scheme), Dual(linear_form(problem))
     numbers = choose_arithmetic(arithmetic, digits, bits, rounded)
-    solver = Inner(dual, inner, numbers, omega, Budget(time_limit, max_sweeps))
+    solver = Inner(dual, inner, numbers, omega, skip_drift, Budget(time_limit, max_sweeps))
     count = None if steps is None else whole_number(steps, "steps", 1)
     driver = _Driver(schedule, solver, dual.start(schedule._epsilon(0), start), on_step)
     try:
@@ -94,6 +96,7 @@ class _Driver:
         return self.result("steps", self._steps[-1].x)
 
     def run_until_proved(self) -> Run:
+        due = _LONG_STEP_SWEEPS
         while True:
             try:
                 state = self._advance()
@@ -102,9 +105,10 @@ class _Driver:
                 if error.limit == "precision" and (proof := self._test(self._last_point)):
                     return self._proved(proof)
                 raise
-            is_due = state.is_accepted or state.sweeps >= _LONG_STEP_SWEEPS
-            if is_due and (proof := self._test(state.point)):
-                return self._proved(proof)
+            if state.is_accepted or state.sweeps >= due:
+                due = _LONG_STEP_SWEEPS if state.is_accepted else state.sweeps * 3 // 2
+                if proof := self._test(state.point):
+                    return self._proved(proof)
 
     def at_limit(self, limit: Limit, reason: str) -> Run:
         x = to_fractions(self._start.form.to_user(self._last_point.x))

@@ -12,6 +12,7 @@ from reflsn.model import arrays
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import ONE, ZERO, Floats, Q, quoted
 from reflsn.model.problem import Problem
+from reflsn.model.sparse import dot
 
 
 class DiagonalPoint(DualPoint):
@@ -24,6 +25,10 @@ class DiagonalPoint(DualPoint):
     @cached_property
     def slack(self) -> list[Q]:
         return [ax - b for ax, b in zip(self.form.matrix.times(self.x), self.form.b)]
+
+    @cached_property
+    def theta(self) -> Q:
+        return dot(self.w, self.x) / 2 - dot(self.form.b, self.u)
 
     @cached_property
     def residual_terms(self) -> tuple[Q, Q, Q]:

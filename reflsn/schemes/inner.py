@@ -37,6 +37,7 @@ class Inner:
         method: str | InnerFunction,
         arithmetic: Arithmetic,
         omega: Any,
+        skip_drift: bool,
         budget: Budget,
     ) -> None:
         if not callable(method):
@@ -44,6 +45,7 @@ class Inner:
         self.dual, self.budget = dual, budget
         self._method, self._arithmetic = method, arithmetic
         self._omega = between(omega, "omega", 0, 2)
+        self._skip_drift = skip_drift
         self._solver: Solver | None = None
 
     @property
@@ -77,7 +79,7 @@ class Inner:
             return OwnSolver(self.dual, self.budget, self._method)
         if self._method == "newton":
             return NewtonSolver(self.dual, self._arithmetic, self.budget)
-        return SorSolver(self.dual, self._arithmetic, self.budget, self._omega)
+        return SorSolver(self.dual, self._arithmetic, self.budget, self._omega, self._skip_drift)
 
     def _raise_precision(self, point: DualPoint, target2: Q) -> None:
         raised = self._arithmetic.raised()

@@ -45,6 +45,7 @@ def sor(
     bits: int | None = None,
     rounded: bool = True,
     omega: Any = OMEGA,
+    skip_drift: bool = True,
     start: Any = None,
     max_sweeps: int | None = None,
     time_limit: TimeLimit = None,
@@ -61,7 +62,7 @@ def sor(
     """
     dual, point = _prepared(problem, epsilon, start)
     numbers = choose_arithmetic(arithmetic, digits, bits, rounded)
-    inner = Inner(dual, "sor", numbers, omega, Budget(time_limit, max_sweeps))
+    inner = Inner(dual, "sor", numbers, omega, skip_drift, Budget(time_limit, max_sweeps))
     watch = SolvabilityWatch(dual.form.source, inner.budget.deadline, rays=False)
     target2 = between(residual, "residual", 0) ** 2
     return deque(states_at(0, inner, watch, point, target2), maxlen=1).pop().step()

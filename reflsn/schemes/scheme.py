@@ -67,6 +67,7 @@ def scheme_steps(
     bits: int | None = None,
     rounded: bool = True,
     omega: Any = OMEGA,
+    skip_drift: bool = True,
     start: Any = None,
     max_sweeps: int | None = None,
     time_limit: TimeLimit = None,
@@ -83,6 +84,6 @@ def scheme_steps(
     """
     schedule, dual = checked_schedule(scheme), Dual(linear_form(problem))
     numbers = choose_arithmetic(arithmetic, digits, bits, rounded)
-    solver = Inner(dual, inner, numbers, omega, Budget(time_limit, max_sweeps))
+    solver = Inner(dual, inner, numbers, omega, skip_drift, Budget(time_limit, max_sweeps))
     sequence = states(schedule, solver, dual.start(schedule._epsilon(0), start))
     return (state.step() for state in sequence if state.is_accepted)

@@ -1,11 +1,12 @@
 """Projected SOR as an inner solver: when to ask for the exact residual, and when to give up."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 
 from reflsn.bounds.dual_program import DualPoint
 from reflsn.model.errors import TimeLimitError
 from reflsn.model.numbers import Q
 from reflsn.schemes.arithmetic import Arithmetic, PrecisionLost
+from reflsn.schemes.drift import end_of_drift
 from reflsn.schemes.dual import Dual
 from reflsn.schemes.limits import Budget, LimitError
 from reflsn.schemes.sweeper import Sweeper
@@ -18,9 +19,11 @@ _STRIDE, _COMPILED_STRIDE = 50_000, 20_000_000
 
 
 class SorSolver:
-    def __init__(self, dual: Dual, arithmetic: Arithmetic, budget: Budget, omega: Q) -> None:
+    def __init__(
+        self, dual: Dual, arithmetic: Arithmetic, budget: Budget, omega: Q, skip_drift: bool
+    ) -> None:
         self._sweeper = Sweeper(dual, arithmetic, omega)
-        self._budget = budget
+        self._budget, self._skip_drift = budget, skip_drift
         self._count2 = sum(dual.lengths) + sum(dual.inverses)
         # A small ω loses more of each move to rounding, and one near 2 damps less of the noise.
         self._noise_factor2 = (_NOISE_SPACINGS / min(omega, 2 - omega)) ** 2
@@ -29,12 +32,19 @@ class SorSolver:
         self, point: DualPoint, target2: Q, previous: DualPoint | None
     ) -> Iterator[DualPoint]:
         """Exact iterates, whenever the estimate meets the target and as the sweeps double."""
+        while True:
+            point = yield from self._stretch(point, target2)
+
+    def _stretch(self, point: DualPoint, target2: Q) -> Generator[DualPoint, None, DualPoint]:
+        """Sweep from `point` until a drift is found, and return where that drift would end."""
         sweeper, epsilon = self._sweeper, point.epsilon
         sweeper.load(point)
         done = improved_at = 0
         checkpoint = _FIRST_CHECKPOINT
         best = point.residual2 * epsilon
         while True:
+            is_checkpoint = done >= checkpoint
+            before = sweeper.point() if is_checkpoint and self._skip_drift else None
             try:
                 done += self._sweep(1 + done // 16)
             except (TimeLimitError, LimitError):
@@ -47,10 +57,12 @@ class SorSolver:
             if stuck and self._is_noise(move2, size2):
                 yield sweeper.point()
                 raise PrecisionLost
-            if estimate <= target2 * epsilon or done >= checkpoint:
+            if is_checkpoint or estimate <= target2 * epsilon:
                 checkpoint = max(checkpoint, 2 * done)
                 point = sweeper.point()
                 yield point
+                if before is not None and (later := end_of_drift(before, point)):
+                    return later
                 sweeper.load(point)
 
     def _sweep(self, count: int) -> int:

@@ -28,7 +28,7 @@ class Sweeper:
         self._starts: kernel.Vector = [0, *accumulate(map(len, dual.rows))]
         self._columns: kernel.Vector = [j for row in dual.rows for j, _ in row]
         self._values: kernel.Vector = arithmetic.numbers(a for row in dual.rows for _, a in row)
-        self._pulls = self._values
+        self._pulls: kernel.Vector = self._values
         if not dual.is_lp:
             pulls = (a * dual.inverses[j] for row in dual.rows for j, a in row)
             self._pulls = arithmetic.numbers(pulls)

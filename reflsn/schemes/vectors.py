@@ -26,7 +26,7 @@ def vectors_document(
     """A few unrounded sweeps at each of the first εᵢ, each ε going on from the last one's end."""
     problem = form.problem
     point = Dual(form).start(schedule._epsilon(0), None)
-    document = {
+    document: dict[str, Any] = {
         "format": FORMAT,
         "version": VERSION,
         "problem": problem.name,
