@@ -23,7 +23,7 @@ from reflsn.model.sparse import Row
 Array = np.ndarray[Any, Any]
 
 # The machine words in a tile's largest array. This is what bounds the memory.
-_WORDS_A_TILE = 2**18
+_WORDS_A_TILE = 2**19
 _INT64_ROOM = 2**62
 
 
@@ -64,8 +64,8 @@ def make_tiles(rows: Sequence[Row], width: int) -> Iterator[Tile]:
         ceiling = math.prod(lengths[: k - 1]) * k * (scales.max() + width * lengths[0])
         kind = np.int64 if ceiling < _INT64_ROOM else object
         data = matrix.astype(kind), scales.astype(kind)
-        words = 1 if kind is np.int64 else 2 + ceiling.bit_length() // 128
-        pairs = max(1, _WORDS_A_TILE // (width * words))
+        words = 0 if kind is np.int64 else 8 + ceiling.bit_length() // 16
+        pairs = max(1, _WORDS_A_TILE // (width + words))
         row_sets, column_sets = math.comb(len(rows), k), math.comb(width, k - 1)
         across = min(column_sets, max(math.isqrt(pairs), pairs // row_sets))
         for row_ranks in _pieces(row_sets, pairs // across):
@@ -80,17 +80,18 @@ def scan(tile: Tile) -> Tally:
     column_ranks = np.array(tile.column_ranks)
     columns = _subsets(column_ranks, width, k - 1)
     faces, face_index = _faces(rows, m, k)
-    u = _minors(tile.matrix, faces, column_ranks, k - 1)[face_index].transpose(0, 2, 1)
-    signs = np.array([(-1) ** place for place in range(k)])
-    w = np.abs(u @ (tile.matrix[rows] * signs[:, None]))
-    total = (np.abs(u) @ tile.scales[rows][:, :, None])[:, :, 0] + w[:, :, :-1].sum(axis=2)
+    minors = _minors(tile.matrix, faces, column_ranks, k - 1)
+    table, table_index = _determinants(tile.matrix, rows, columns, minors[face_index])
+    w = table[:, table_index]
+    total = (tile.scales[rows][:, None, :] @ np.abs(minors)[face_index])[:, 0]
+    total += w[:, :, :-1].sum(axis=2)
 
     # Where T lacks b, q must be b. Where T has it, the least nonzero |w[q]| gives the most.
     has_b = (columns == width - 1).any(axis=1)
-    pivot = w[:, :, -1].copy()
+    pivot, beyond = w[:, :, -1].copy(), table.max() + 1
     counts = len(rows) * int((~has_b).sum()), int(np.count_nonzero(pivot))
-    open_w, beyond = w[:, has_b], total[:, has_b] + 1
-    least = np.where(open_w == 0, beyond[:, :, None], open_w).min(axis=2)
+    table[table == 0] = beyond
+    least = table[:, table_index[has_b]].min(axis=2)
     pivot[:, has_b] = np.where(least == beyond, 0, least)
     total[:, has_b] -= pivot[:, has_b]
 
@@ -118,6 +119,27 @@ def _largest_ratio(numerators: Array, denominators: Array) -> int | None:
     return int(leaders[ratios.index(max(ratios))])
 
 
+def _determinants(matrix: Array, rows: Array, columns: Array, minors: Array) -> tuple[Array, Array]:
+    """|w| for each R and each distinct set T + {j}, and the place of each (T, j) among those sets.
+
+    `minors` is indexed by R, by the row of R that is left out, and by T.
+    """
+    width, k = matrix.shape[1], rows.shape[1]
+    t, j = np.divmod(np.arange(len(columns) * width), width)
+    ranks = _ranks(np.sort(np.column_stack([columns[t], j]), axis=1), width)
+    ranks[(columns[t] == j[:, None]).any(axis=1)] = -1  # With j in T, each of these gives 0.
+    _, first, index = np.unique(ranks, return_index=True, return_inverse=True)
+    terms = (matrix[rows[:, i]][:, j[first]] * minors[:, i][:, t[first]] for i in range(k))
+    return np.abs(_alternating_sum(terms)), index.reshape(len(columns), width)
+
+
+def _alternating_sum(terms: Iterator[Array]) -> Array:
+    total = next(terms)
+    for place, term in enumerate(terms):
+        total = total + term if place % 2 else total - term
+    return total
+
+
 def _minors(matrix: Array, row_ranks: Array, column_ranks: Array, size: int) -> Array:
     """The table of minors on these row sets and column sets, by Laplace along the first row."""
     if size == 0:
@@ -128,11 +150,9 @@ def _minors(matrix: Array, row_ranks: Array, column_ranks: Array, size: int) -> 
     faces, face_index = _faces(columns, width, size)
     smaller = _minors(matrix, rests, faces, size - 1)[rest_index]
     first = matrix[rows[:, 0]]
-    table: Array = first[:, columns[:, 0]] * smaller[:, face_index[:, 0]]
-    for place in range(1, size):
-        term = first[:, columns[:, place]] * smaller[:, face_index[:, place]]
-        table = table - term if place % 2 else table + term
-    return table
+    return _alternating_sum(
+        first[:, columns[:, place]] * smaller[:, face_index[:, place]] for place in range(size)
+    )
 
 
 def _faces(subsets: Array, universe: int, size: int) -> tuple[Array, Array]:

@@ -99,11 +99,12 @@ def _read_point(
         return None, None
     from reflsn.formats.solutions import read_duals, read_solution
 
-    given = read_solution(arguments.solution, model.column_names, model.row_names)
+    names = model.column_names, model.row_names
+    given = read_solution(arguments.solution, *names, maximize=model.maximize)
     if given.x is None:
         raise InputError(f"{arguments.solution} holds no point, so there is no distance to bound.")
     if arguments.dual:
-        return given.x, read_duals(arguments.dual, model.column_names, model.row_names)
+        return given.x, read_duals(arguments.dual, *names, maximize=model.maximize)
     return given.x, None if arguments.best_dual else given.dual
 
 
