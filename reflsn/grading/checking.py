@@ -39,7 +39,7 @@ def check(
     """Grade another solver's answer, exactly.
 
     `x` and the row duals `dual` are sequences, or mappings by name. `status` is what the solver
-    claims: "optimal", "infeasible", "unbounded", "infeasible or unbounded", or SciPy's code for one.
+    claims: "optimal", "infeasible", "unbounded", "infeasible or unbounded", or SciPy's code.
     Floats are read as the problem's were, unless `floats` says otherwise. `reference` is what
     `reflsn.solve` gave for this problem, and spares solving it again.
 
@@ -58,7 +58,7 @@ def check(
     if not isinstance(problem, Problem):
         from reflsn.grading.enclosed_grade import grade_enclosed
 
-        return grade_enclosed(problem, answer, deadline)
+        return grade_enclosed(problem, answer, deadline)[0]
     proof = prove(problem, deadline) if reference is None else _proof_in(reference, problem)
     grade = grade_exactly(problem, proof, answer, deadline)
     if not paper_bounds or grade.nearest_optimum is None:

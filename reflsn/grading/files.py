@@ -2,8 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from decimal import Decimal
 from fractions import Fraction
 from typing import TYPE_CHECKING
+
+from gmpy2 import mpq
 
 from reflsn.formats.solutions import SolutionFile
 from reflsn.grading.checking import check
@@ -11,13 +14,13 @@ from reflsn.grading.grade import Grade
 from reflsn.model.deadline import Deadline
 from reflsn.model.display import decimal_text
 from reflsn.model.errors import InputError
-from reflsn.model.numbers import Q, to_fraction
-from reflsn.model.sparse import dot
+from reflsn.model.numbers import ONE, ZERO, Q, exact, to_fraction
 
 if TYPE_CHECKING:
     from reflsn.api import Model
 
 _NO_CLAIM = ("limit", "unknown")
+_DOUBLE_DIGITS = 15
 
 
 def grade_file(
@@ -48,13 +51,20 @@ def limited_by_digits(grade: Grade, found: SolutionFile) -> bool:
     square = (grade.relaxed if grade.relaxed is not None else grade).distance2_to_optimal_set
     if not square or found.digits is None or found.x is None:
         return False
-    return square <= Fraction(25, 100**found.digits) * to_fraction(dot(found.x, found.x))
+    if found.digits >= _DOUBLE_DIGITS and grade.passes("optimal") and grade.passes("accurate"):
+        return False
+    # HiGHS keeps a count of decimals, so its small values have fewer significant digits.
+    least = ONE if found.layout == "HiGHS" else ZERO
+    sizes = filter(None, (max(least, abs(value)) for value in found.x))
+    exponents = (Decimal(decimal_text(size, 1, "down")).adjusted() for size in sizes)
+    units = (mpq(10) ** (exponent + 1 - found.digits) for exponent in exponents)
+    return bool(exact(square) <= sum(unit**2 for unit in units) / 4)
 
 
 def _notes(grade: Grade, found: SolutionFile) -> Iterator[str]:
     if grade.objective is None:
         if found.x is not None:
-            yield f"Under the status {found.status!r} the file's point is no claim, and is left out."
+            yield f"Under the status {found.status!r} the file's point is no claim, so is left out."
         return
     if found.status in _NO_CLAIM:
         yield f"The file's status is {found.status!r}, so the solver does not claim an optimum."

@@ -2,7 +2,7 @@
 
 import math
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
 
 from reflsn.grading.figures import CLAIMS, Claim, DualFit, Part, Violation
@@ -84,8 +84,16 @@ def _figure_lines(grade: Grade) -> Iterator[_Line]:
         yield from ((f"{label} (widened)", text) for label, text in _optimum_lines(grade.relaxed))
     if grade.dual_fit is not None:
         yield from _dual_lines(grade.dual_fit)
-    for equation, square in grade.bound2.items():
-        yield f"bound ({equation})", f"distance to least norm <= {sqrt_text(square, 4, 'up')}"
+    yield from _bound_lines(grade.bound2)
+
+
+def _bound_lines(bound2: Mapping[str, Fraction]) -> Iterator[_Line]:
+    equations: dict[str, list[str]] = {}
+    for equation in sorted(bound2, key=bound2.__getitem__):
+        equations.setdefault(sqrt_text(bound2[equation], 4, "up"), []).append(f"({equation})")
+    for k, (bound, names) in enumerate(equations.items()):
+        text = f"distance to least norm <= {bound} by {', '.join(names)}"
+        yield "" if k else "the paper's bounds", text
 
 
 def _optimum_lines(grade: Grade) -> Iterator[_Line]:

@@ -1,5 +1,6 @@
 """What a solver said about a problem, and the call that makes it say so."""
 
+import os
 import traceback
 import warnings
 from collections.abc import Callable, Mapping
@@ -12,6 +13,8 @@ from reflsn.model.errors import InputError
 from reflsn.model.numbers import Q, to_float, to_fraction, to_fractions
 from reflsn.model.problem import Problem
 from reflsn.testing.standalone.forms import Model, Reply
+
+OUR_FOLDER = os.path.dirname(__file__) + os.sep
 
 Outcome = Literal[
     "optimal",
@@ -75,7 +78,7 @@ class Call:
         except NotImplementedError as error:
             return Answer("unsupported", detail=describe(error))
         except (Exception, SystemExit) as error:
-            return Answer("crash", detail=describe(error), traceback=traceback.format_exc())
+            return Answer("crash", detail=describe(error), traceback=_solver_frames(error))
         outcome = cast(Outcome, status)
         if x is None or outcome not in ("optimal", "gave up"):
             return Answer(outcome, detail=native)
@@ -84,6 +87,12 @@ class Call:
         except (InputError, TypeError) as error:
             return Answer(outcome, detail=str(error) if outcome == "optimal" else native)
         return Answer(outcome, to_fractions(point), native)
+
+
+def _solver_frames(error: BaseException) -> str:
+    frames = traceback.extract_tb(error.__traceback__)
+    theirs = [frame for frame in frames if not frame.filename.startswith(OUR_FOLDER)]
+    return "Traceback:\n" + "".join(traceback.format_list(theirs)) if theirs else ""
 
 
 def describe(error: BaseException) -> str:

@@ -16,11 +16,11 @@ from typing import IO, Any
 
 from reflsn.model.errors import InputError
 from reflsn.model.problem import Problem
-from reflsn.testing.answer import Answer, Call, describe
+from reflsn.testing.answer import OUR_FOLDER, Answer, Call, describe
 
 LOAD_SECONDS = 300
 _ORPHAN_SECONDS = 30
-_TAIL_BYTES = 2000
+_TAIL_BYTES = 20_000
 # The child gets the parent's import path before it imports anything of ours.
 _BOOT = "import sys; sys.path[:] = sys.argv[1:]; from reflsn.testing.child import serve; serve()"
 
@@ -88,7 +88,8 @@ class Child:
             return reply
         with contextlib.suppress(subprocess.TimeoutExpired):
             process.wait(5)
-        output = tail(self._log)
+        # A fatal signal leaves the stack, the solver's frames first.
+        output = tail(self._log).partition(f'  File "{OUR_FOLDER}')[0]
         self.close()
         return Answer("crash", detail=describe_exit(process.returncode), traceback=output)
 

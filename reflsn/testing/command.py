@@ -1,5 +1,6 @@
 """A solver that is a program: it reads a model file and writes a solution file."""
 
+import re
 import shlex
 import shutil
 import subprocess
@@ -58,7 +59,7 @@ class Command:
                 return hang(timeout)
             answer = _read(solution, problem)
         # Some programs exit with an error to say that there is no optimum.
-        if code < 0 or (code > 0 and answer.status in ("optimal", "gave up")):
+        if code < 0 or (code > 0 and answer.status in ("optimal", "gave up", "crash")):
             return Answer("crash", detail=describe_exit(code), traceback=output)
         return replace(answer, detail=answer.detail.replace(str(solution), "the solution"))
 
@@ -84,12 +85,15 @@ class Command:
 
 
 def _read(path: Path, problem: Problem) -> Answer:
-    if not path.is_file():
+    text = path.read_bytes().strip().lower() if path.is_file() else b""
+    if not text:
         return Answer("gave up", detail="no solution was written")
     try:
         found = read_solution(path, problem.column_names, problem.row_names)
     except InputError as error:
-        return Answer("optimal", detail=str(error))
+        if re.search(rb"\b(nan|inf)\b", text):
+            return Answer("optimal", detail=str(error))
+        return Answer("crash", detail=f"unreadable output: {error}")
     status = status_in(found.status or "optimal")
     point = None if found.x is None or status != "optimal" else to_fractions(found.x)
     # A plain file shows only the digits that its values need, which may be fewer than it keeps.

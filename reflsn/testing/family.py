@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from reflsn.certificates.proof import Proof
+from reflsn.formats.models import model_text
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import ZERO
 from reflsn.model.problem import Problem
@@ -18,13 +19,16 @@ _REPEATS = 1000
 
 @dataclass(frozen=True)
 class Family:
-    """`size` limits both the rows and the columns."""
+    """`size` limits both the rows and the columns.
+
+    With a `file_format`, the problems are minimisations that it holds just as they are.
+    """
 
     kinds: tuple[Kind, ...]
     size: int
     conditioning: Conditioning
     nonnegative: bool
-    maximises: bool
+    file_format: str | None
 
     def __post_init__(self) -> None:
         if type(self.size) is not int or not 2 <= self.size <= 250:
@@ -37,17 +41,19 @@ class Family:
         while repeats < _REPEATS:
             problem, proof = self._draw(generator, self.kinds[len(seen) % len(self.kinds)])
             repeats += 1
-            if problem not in seen and self._has_fair_limits(problem):
+            if problem not in seen and self._is_fair(problem):
                 seen.add(problem)
                 repeats = 0
                 yield problem, proof
 
     def admits(self, problem: Problem) -> bool:
-        return self._has_fair_limits(problem) and kind_of(problem) in self.kinds
+        return self._is_fair(problem) and kind_of(problem) in self.kinds
 
-    def _has_fair_limits(self, problem: Problem) -> bool:
+    def _is_fair(self, problem: Problem) -> bool:
         """Many solvers refuse crossed bounds as bad input, and that is their right."""
         if self.nonnegative and any(lo != 0 for lo in problem.lo):
+            return False
+        if self.file_format and model_text(problem, self.file_format)[1]:
             return False
         ranges = zip(problem.lo + problem.row_lo, problem.hi + problem.row_hi)
         return all(lo is None or hi is None or lo <= hi for lo, hi in ranges)
@@ -70,7 +76,7 @@ class Family:
         )
         # A constant would only loosen the relative gap, and file formats disagree on its sign.
         problem, proof = planted.problem.replace(offset=ZERO, name="finding"), planted.proof
-        problem = problem if self.maximises else problem.minimizing()
+        problem = problem.minimizing() if self.file_format else problem
         if proof.status == "optimal":
             proof = replace(proof, objective=problem.objective(proof.x))
         return problem, proof

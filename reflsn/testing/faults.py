@@ -104,7 +104,6 @@ def _entries_within(x: list[Q], grade: Grade, tol: Q) -> bool:
 
 def _wrong_status(answer: Answer, proof: Proof) -> Fault:
     said = "gives up" if answer.status == "gave up" else f"says {answer.status}"
-    native = f" ({answer.detail})" if answer.detail.lower() not in ("", answer.status) else ""
     truth = "has an optimum" if proof.status == "optimal" else f"is {proof.status}"
     symptom = f"{said}, but the problem {truth}"
-    return Fault("wrong status", symptom, f"the solver {said}{native}, but the problem {truth}")
+    return Fault("wrong status", symptom, f"the solver {symptom}")

@@ -20,7 +20,7 @@ from reflsn.testing.faults import FaultKind
 
 _KIND_WORDS = {"lp": "LPs", "definite": "definite QPs", "singular": "singular QPs"}
 _LARGEST_SHOWN = 24
-_TRACEBACK_LINES = 6
+_TRACEBACK_LINES = 12
 
 
 @dataclass(frozen=True, repr=False)
@@ -58,7 +58,12 @@ class Finding:
             yield f"optimum     {optimum}, with objective {number_text(self.proof.objective, 9)}"
         if self.answer.x is not None and self.answer.status == "optimal":
             yield f"the solver  {point_text(names, self.answer.x)}"
-        yield from self.answer.traceback.splitlines()[-_TRACEBACK_LINES:]
+        if self.kind == "wrong status" and self.answer.detail.lower() not in (
+            "",
+            self.answer.status,
+        ):
+            yield f"its words   {self.answer.detail}"
+        yield from self.answer.traceback.strip().splitlines()[-_TRACEBACK_LINES:]
         yield from (f"saved       {path}" for path in self.files)
 
 

@@ -18,7 +18,8 @@ _IMPORT_SECONDS = 5
 
 _MAIN = """
 if __name__ == "__main__":
-    print("the right answer:", RIGHT["status"], *RIGHT.get("x", ()), flush=True)
+    point = f"at x = ({{', '.join(map(str, RIGHT['x']))}})" if "x" in RIGHT else ""
+    print("the right answer:", RIGHT["status"], point, flush=True)
     faulthandler.enable()
     faulthandler.dump_traceback_later({seconds!r}, exit=True)  # A hang ends here.
     sys.exit(show_fault(MODEL, RIGHT, {function}(MODEL, **SOLVER)))

@@ -63,9 +63,8 @@ def hunt(
     if out is not None:
         check_folder(Path(out))
     with subject_of(solver, options or {}, solver_tol, format) as subject:
-        # Few programs agree on how a file says "maximise".
-        maximises = not isinstance(subject.how, Command)
-        family = Family(_kinds(kinds, subject), size, conditioning, subject.nonnegative, maximises)
+        written = format if isinstance(subject.how, Command) else None
+        family = Family(_kinds(kinds, subject), size, conditioning, subject.nonnegative, written)
         standard = Standard(claim, _default_tol(subject) if tol is None else inputs.tolerance(tol))
         search = _Search(subject, family, standard, timeout, deadline, out)
         stopped = search.run(islice(family.problems(seed), examples), first)

@@ -140,6 +140,10 @@ def _with_row_divided(problem: Problem, i: int, divisor: Q) -> Problem:
 
 
 def _smaller_numbers(problem: Problem) -> Iterator[Problem]:
+    # A fault often needs two limits to be equal, so that neither can shrink alone.
+    sizes = {abs(end) for side in _SIDES for end in getattr(problem, side) if end}
+    for size in sorted(sizes, reverse=True):
+        yield from (_with_limits_swapped(problem, size, value) for value in _simpler(size))
     for j, cost in enumerate(problem.c):
         yield from (_with_entry(problem, "c", j, value) for value in _simpler(cost))
     for i, row in enumerate(problem.rows):
@@ -157,6 +161,13 @@ def _smaller_numbers(problem: Problem) -> Iterator[Problem]:
                 yield _with_entry(_with_entry(problem, low, k, value), high, k, value)
             yield from (_with_entry(problem, low, k, value) for value in _simpler(lo))
             yield from (_with_entry(problem, high, k, value) for value in _simpler(hi))
+
+
+def _with_limits_swapped(problem: Problem, size: Q, value: Q) -> Problem:
+    swaps = {size: value, -size: -value}
+    return problem.replace(
+        **{side: [swaps.get(end, end) for end in getattr(problem, side)] for side in _SIDES}
+    )
 
 
 def _simpler(value: Q | None) -> list[Q]:
