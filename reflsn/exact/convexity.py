@@ -8,7 +8,7 @@ from reflsn.model.display import decimal_text
 from reflsn.model.errors import NotConvexError
 from reflsn.model.numbers import ZERO, Q, exact, to_float, to_fraction
 from reflsn.model.problem import Problem
-from reflsn.model.sparse import Matrix, dot, multiply, sparse_row
+from reflsn.model.sparse import Matrix, dot, quadratic_form, sparse_row
 
 _LARGEST_DENSE = 1500
 _ROUNDING = mpq(1, 10**4)
@@ -32,7 +32,7 @@ def require_convex(model: Problem, deadline: Deadline) -> None:
     shown = ", ".join(f"{name} = {value}" for name, value in entries[:_SHOWN])
     if len(entries) > _SHOWN:
         shown += f" and {len(entries) - _SHOWN} more entries (all in --json, or in .witness)"
-    bend = sign * dot(multiply(hessian, witness), witness)
+    bend = sign * quadratic_form(hessian, witness)
     raise NotConvexError(
         f"the Hessian P is indefinite or of the wrong sign, not {kind} semidefinite, so the program "
         f"is not convex: wPw = {decimal_text(bend, 6)} for the witness w with {shown}. "
@@ -62,7 +62,7 @@ def _defect(hessian: Matrix, size: Q, largest: Q, maximize: bool, deadline: Dead
 
 
 def _rayleigh(hessian: Matrix, w: list[Q]) -> Q:
-    return dot(multiply(hessian, w), w) / dot(w, w)
+    return quadratic_form(hessian, w) / dot(w, w)
 
 
 def _rounded_eigenvectors(hessian: Matrix, largest: Q) -> list[list[Q]]:

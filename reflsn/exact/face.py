@@ -45,10 +45,14 @@ def identity(size: int) -> Matrix:
     return tuple(((j, ONE),) for j in range(size))
 
 
-def tangent_cone(problem: Problem, x: Sequence[Q], costs: Sequence[Q]) -> Problem:
-    """The LP that minimises `costs` over the directions in which the feasible x can move."""
+def boxed_cone(problem: Problem, x: Sequence[Q], costs: Sequence[Q]) -> Problem:
+    """Minimise `costs` over the directions, in a unit box, in which a feasible x can move.
+
+    The value is 0 exactly when some prices fit x for those costs. Then the LP's own prices do: they
+    fit the direction 0 too, which touches no side of the box.
+    """
     values = [*x, *multiply(problem.rows, x)]
-    lo = [ZERO if v == b else None for v, b in zip(values, problem.lo + problem.row_lo)]
-    hi = [ZERO if v == b else None for v, b in zip(values, problem.hi + problem.row_hi)]
+    lo = [ZERO if v == b else -ONE for v, b in zip(values, problem.lo + problem.row_lo)]
+    hi = [ZERO if v == b else ONE for v, b in zip(values, problem.hi + problem.row_hi)]
     n = problem.n
     return Problem.from_exact(costs, problem.rows, lo[n:], hi[n:], lo[:n], hi[:n])

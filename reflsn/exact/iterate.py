@@ -47,6 +47,10 @@ class Iterate:
         """The basic lines. Until the basis is factored, these are a guess that may be singular."""
         return self.basis.members if "basis" in vars(self) else self._wanted
 
+    def rebase(self, basic: Iterable[int]) -> None:
+        self._wanted = list(basic)
+        vars(self).pop("basis", None)
+
     @property
     def x(self) -> list[Q]:
         return self.values[: self.problem.n]

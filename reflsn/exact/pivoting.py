@@ -15,7 +15,7 @@ from reflsn.certificates.proof import Status
 from reflsn.exact.iterate import Iterate
 from reflsn.exact.subspace import Descent, minimise_on_subspace
 from reflsn.model.numbers import ONE, ZERO, Q, log2, to_float
-from reflsn.model.sparse import dot, multiply, row_dot
+from reflsn.model.sparse import quadratic_form, row_dot
 
 Moves = dict[int, Q]
 
@@ -166,8 +166,7 @@ class _Pivoting:
         self.stall = _Stall(self.chance)
 
     def _curvature(self, moves: Moves) -> Q:
-        direction = self._over_columns(moves)
-        return dot(multiply(self.point.problem.hessian, direction), direction)
+        return quadratic_form(self.point.problem.hessian, self._over_columns(moves))
 
     def _over_columns(self, moves: Moves) -> list[Q]:
         return [moves.get(j, ZERO) for j in range(self.point.problem.n)]
@@ -180,7 +179,7 @@ class _Pivoting:
         point = self.point
         while superbasic := point.superbasic():
             point.deadline.report(f"exact active-set step, {len(superbasic)} free directions")
-            found = minimise_on_subspace(point)
+            found = minimise_on_subspace(point, {*point.basic, *superbasic})
             assert found is not None, "a basis leaves no contradiction among the held lines"
             if isinstance(found, Descent):
                 moves = {k: move for k, move in enumerate(found.direction) if move}

@@ -1,12 +1,120 @@
-"""Find some optimum of a convex minimisation, or show that there is none."""
+"""Find some optimum of a convex minimisation, or show that there is none.
+
+A hint proposes where to start, and the exact method finishes from there.
+"""
 
 from reflsn.exact.iterate import Iterate
 from reflsn.exact.pivoting import Outcome, pivot_to_the_end
 from reflsn.model.deadline import Deadline
+from reflsn.model.numbers import ONE, ZERO
 from reflsn.model.problem import Problem
+from reflsn.model.sparse import dot, multiply
+
+# Up to these sizes, pivoting from scratch is quicker than loading a floating-point solver.
+_SMALL_LINES = 120
+_SMALL_NONZEROS = 700
 
 
 def search(
     problem: Problem, deadline: Deadline, hints: bool, start: Iterate | None = None
 ) -> Outcome:
-    return pivot_to_the_end(start or Iterate.cold(problem, deadline))
+    """`start`, if given, is feasible, and then the program is known to have an optimum."""
+    point = start or Iterate.cold(problem, deadline)
+    if not hints or _is_small(problem):
+        return pivot_to_the_end(point)
+    try:
+        hinted = _search_linear if problem.is_lp else _search_quadratic
+        return hinted(point, start is not None)
+    except ImportError:
+        return pivot_to_the_end(point)
+
+
+def _search_linear(start: Iterate, solvable: bool) -> Outcome:
+    from reflsn.exact.hints.linear import guess_vertex
+
+    if found := guess_vertex(start):
+        guess, optimal = found
+        return Outcome("optimal", guess) if optimal else _repair(guess)
+    diagnosis = start if solvable else _diagnose(start.problem, start.deadline)
+    return diagnosis if isinstance(diagnosis, Outcome) else _repair(diagnosis)
+
+
+def _search_quadratic(start: Iterate, solvable: bool) -> Outcome:
+    from reflsn.exact.hints.quadratic import ActiveSetGuesser
+
+    guesser = ActiveSetGuesser(start)
+    if not guesser.quickly():
+        diagnosis = start if solvable else _diagnose(start.problem, start.deadline)
+        if isinstance(diagnosis, Outcome):
+            return diagnosis
+        if not guesser.carefully():
+            return _repair(guesser.best or diagnosis)
+    assert guesser.best is not None
+    return Outcome("optimal", guesser.best)
+
+
+def _is_small(problem: Problem) -> bool:
+    nonzeros = problem.nonzeros + sum(map(len, problem.hessian))
+    return problem.m + problem.n <= _SMALL_LINES and nonzeros <= _SMALL_NONZEROS
+
+
+def _repair(guess: Iterate) -> Outcome:
+    guess.restore()
+    return pivot_to_the_end(guess)
+
+
+def _solve_auxiliary(problem: Problem, deadline: Deadline) -> Iterate:
+    """The optimum of an LP that is built to have one."""
+    return _search_linear(Iterate.cold(problem, deadline), solvable=True).point
+
+
+def _diagnose(problem: Problem, deadline: Deadline) -> Outcome | Iterate:
+    """With no optimum in sight, look for infeasibility and then for a ray, by two solvable LPs.
+
+    Where there is neither, the result is a feasible point to start from.
+    """
+    n = problem.n
+    elastic, stretched_rows = _elastic(problem)
+    found = _solve_auxiliary(elastic, deadline)
+    basic = [k if k < n else n + stretched_rows[k - n] for k in found.basic]
+    x = found.x[:n]
+    point = Iterate(problem, set(basic), x + multiply(problem.rows, x), deadline)
+    if any(found.x[n:]):
+        point.dual = found.dual
+        return Outcome("infeasible", point)
+    ray = _solve_auxiliary(_recession(problem), deadline).x
+    return Outcome("unbounded", point, ray) if dot(problem.c, ray) < 0 else point
+
+
+def _elastic(problem: Problem) -> tuple[Problem, list[int]]:
+    """Minimise the rows' total violation. Also the row behind each line past the first n."""
+    rows, owners = [], []
+    for i, row in enumerate(problem.rows):
+        for bound, sign in ((problem.row_lo[i], ONE), (problem.row_hi[i], -ONE)):
+            if bound is not None:
+                row += ((problem.n + len(owners), sign),)
+                owners.append(i)
+        rows.append(row)
+    added = len(owners)
+    elastic = Problem.from_exact(
+        [ZERO] * problem.n + [ONE] * added,
+        rows,
+        problem.row_lo,
+        problem.row_hi,
+        problem.lo + (ZERO,) * added,
+        problem.hi + (None,) * added,
+    )
+    return elastic, [*owners, *range(problem.m)]
+
+
+def _recession(problem: Problem) -> Problem:
+    """Minimise cd over the directions d in a unit box that keep feasibility and have Pd = 0."""
+    flat = tuple(row for row in problem.hessian if row)
+    return Problem.from_exact(
+        problem.c,
+        problem.rows + flat,
+        [None if bound is None else ZERO for bound in problem.row_lo] + [ZERO] * len(flat),
+        [None if bound is None else ZERO for bound in problem.row_hi] + [ZERO] * len(flat),
+        [-ONE if bound is None else ZERO for bound in problem.lo],
+        [ONE if bound is None else ZERO for bound in problem.hi],
+    )

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from reflsn.certificates.checker import check_proof
 from reflsn.certificates.proof import Proof
 from reflsn.exact.convexity import require_convex
-from reflsn.exact.face import curved_rows, optimal_face, tangent_cone
+from reflsn.exact.face import boxed_cone, curved_rows, optimal_face
 from reflsn.exact.iterate import Iterate
 from reflsn.exact.least_norm import minimise_norm, with_least_norm
 from reflsn.exact.search import search
@@ -42,14 +42,14 @@ def certify(
     minimizing = problem.minimizing()
     if not Iterate(problem, (), (), deadline).allows([*x, *multiply(problem.rows, x)]):
         return None
-    cone = optimise(tangent_cone(problem, x, minimizing.gradient(x)), deadline, hints=hints)
-    if cone.status != "optimal":
+    cone = optimise(boxed_cone(problem, x, minimizing.gradient(x)), deadline, hints=hints)
+    if cone.objective != 0:
         return None
     proof = Proof("optimal", x=x, objective=problem.objective(x), dual=cone.dual)
     if not is_definite(minimizing, deadline):
         face = optimal_face(minimizing, proof, deadline)
-        cone = optimise(tangent_cone(face, x, x), deadline, hints=hints)
-        if cone.status != "optimal":
+        cone = optimise(boxed_cone(face, x, x), deadline, hints=hints)
+        if cone.objective != 0:
             return None
         proof = with_least_norm(minimizing, proof, x, cone.dual, deadline)
     return _checked(problem, proof, deadline)

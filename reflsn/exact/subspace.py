@@ -1,4 +1,4 @@
-"""Minimise a quadratic over the basic and superbasic lines, with the others held still."""
+"""Minimise a quadratic over some free lines, which include a basis, with the others held still."""
 
 from dataclasses import dataclass
 
@@ -24,10 +24,9 @@ class Descent:
     direction: list[Q]
 
 
-def minimise_on_subspace(point: Iterate) -> Minimum | Descent | None:
+def minimise_on_subspace(point: Iterate, free: set[int]) -> Minimum | Descent | None:
     """Solve the KKT equations. None means that the held lines contradict each other."""
     problem, n = point.problem, point.problem.n
-    free = {*point.basic, *point.superbasic()}
     columns = [j for j in range(n) if j in free]
     tight = [i for i in range(problem.m) if n + i not in free]
     column_at = {j: k for k, j in enumerate(columns)}
@@ -42,7 +41,7 @@ def minimise_on_subspace(point: Iterate) -> Minimum | Descent | None:
     ] + [within(problem.rows[i], column_at) for i in tight]
     factors = factor(system, len(system), point.deadline)
     singular = isinstance(factors, SparseLU) and factors.rank < len(system)
-    # A step from 0 has short numbers on the right. A step from x leaves open unknowns where they are.
+    # A step from 0 has short numbers on the right. One from x leaves open unknowns where they are.
     x = point.x if singular else [ZERO if j in free else v for j, v in enumerate(point.x)]
     gradient = problem.gradient(x)
     activities = multiply([problem.rows[i] for i in tight], x)

@@ -7,7 +7,8 @@ from functools import cached_property
 from graphlib import TopologicalSorter
 
 import numpy as np
-from scipy.sparse import csgraph, csr_matrix
+from numpy.typing import NDArray
+from scipy.sparse import block_diag, csgraph, csr_matrix
 
 from reflsn.linalg.lifting import IllConditionedError, LiftedFactors
 from reflsn.linalg.lu import OverBudgetError, SparseLU
@@ -68,14 +69,14 @@ def block_factors(rows: Sequence[Row], deadline: Deadline) -> BlockFactors | Non
     size = len(rows)
     pattern = csr_matrix(
         (
-            np.ones(sum(map(len, rows)), dtype=np.int8),
+            np.ones(sum(map(len, rows)), dtype=np.int32),
             [j for row in rows for j, _ in row],
             np.cumsum([0, *map(len, rows)]),
         ),
         shape=(size, size),
     )
-    matched_row = csgraph.maximum_bipartite_matching(pattern, perm_type="row")
-    if matched_row.min() < 0:
+    matched_row = _matching(pattern)
+    if matched_row is None:
         return None
     labels = csgraph.connected_components(pattern[matched_row], connection="strong")[1].tolist()
     members = defaultdict(list)
@@ -93,6 +94,21 @@ def block_factors(rows: Sequence[Row], deadline: Deadline) -> BlockFactors | Non
             return None
         blocks.append(_Block(equations, unknowns, *solvers))
     return BlockFactors(blocks, tuple(coupling), deadline)
+
+
+def _matching(pattern: csr_matrix) -> NDArray[np.int32] | None:
+    """A row for each column, as a maximum flow. SciPy's own matching can take minutes on a basis."""
+    size = pattern.shape[0]
+    ones = np.ones((1, size), dtype=np.int32)
+    # Nodes are the source, the rows, the columns and the sink, in that order.
+    edges = block_diag([ones, pattern, ones.T], format="coo")
+    network = csr_matrix((edges.data, (edges.row, edges.col + 1)), shape=(2 * size + 2,) * 2)
+    result = csgraph.maximum_flow(network, 0, 2 * size + 1, method="dinic")
+    if result.flow_value < size:
+        return None
+    rows, columns = (result.flow[1 : size + 1, size + 1 : -1] > 0).nonzero()
+    matched: NDArray[np.int32] = rows[np.argsort(columns)]
+    return matched
 
 
 def _restricted(rows: list[Row], columns: list[int]) -> list[Row]:

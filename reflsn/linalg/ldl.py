@@ -7,6 +7,11 @@ from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.numbers import ONE, ZERO, Q
 from reflsn.model.sparse import Matrix
 
+_Rows = dict[int, dict[int, Q]]
+_Step = tuple[int, list[tuple[int, Q]]]
+
+_FEW_NONZEROS = 1000
+
 
 @dataclass(frozen=True)
 class Inertia:
@@ -35,23 +40,34 @@ def analyse(matrix: Matrix, deadline: Deadline = NEVER) -> Inertia:
     for known, inertia in _latest[:]:
         if known == matrix:
             return inertia
-    if _is_diagonally_dominant(matrix):
-        return Inertia(definite=True, pivots=tuple(range(len(matrix))))
-    inertia = _eliminate(matrix, deadline)
+    support = tuple(i for i, row in enumerate(matrix) if row)
+    if _is_clearly_definite(matrix, deadline):
+        inertia = Inertia(definite=len(support) == len(matrix), pivots=support)
+    else:
+        steps, witness = _eliminate({i: dict(matrix[i]) for i in support}, deadline)
+        definite = witness is None and len(steps) == len(matrix)
+        inertia = Inertia(definite, tuple(p for p, _ in steps), witness)
     _latest[:] = [(tuple(matrix), inertia)]
     return inertia
 
 
-def _is_diagonally_dominant(matrix: Matrix) -> bool:
-    """Then Gershgorin's discs lie to the right of 0."""
-    return all(sum(v if i == j else -abs(v) for j, v in row) > 0 for i, row in enumerate(matrix))
+def _is_clearly_definite(matrix: Matrix, deadline: Deadline) -> bool:
+    """Two shortcuts for the rows that are not empty, since exact factors can be very long."""
+    margins = (sum(v if i == j else -abs(v) for j, v in row) for i, row in enumerate(matrix) if row)
+    if all(margin > 0 for margin in margins):
+        return True  # Gershgorin's discs lie to the right of 0.
+    if sum(map(len, matrix)) < _FEW_NONZEROS:
+        return False
+    from reflsn.linalg.rounded_ldl import proves_definite
+
+    return proves_definite(matrix, deadline)
 
 
-def _eliminate(matrix: Matrix, deadline: Deadline) -> Inertia:
-    rows = {i: dict(row) for i, row in enumerate(matrix)}
+def _eliminate(rows: _Rows, deadline: Deadline) -> tuple[list[_Step], dict[int, Q] | None]:
+    """Take positive pivots, sparsest first, until none is left or a witness appears."""
     by_degree = [(len(row), i) for i, row in rows.items()]
     heapq.heapify(by_degree)
-    steps: list[tuple[int, list[tuple[int, Q]]]] = []
+    steps: list[_Step] = []
     while by_degree:
         degree, p = heapq.heappop(by_degree)
         if p not in rows or degree != len(rows[p]):
@@ -59,11 +75,11 @@ def _eliminate(matrix: Matrix, deadline: Deadline) -> Inertia:
         row = rows.pop(p)
         pivot = row.pop(p, ZERO)
         if pivot < 0:
-            return _refuted({p: ONE}, steps)
+            return steps, _extended({p: ONE}, steps)
         if pivot == 0 and row:
             # On [[0, a], [a, d]], the vector (t, 1) gives 2at + d, which t makes negative.
             j, a = next(iter(row.items()))
-            return _refuted({p: -(abs(rows[j].get(j, ZERO)) + abs(a)) / a, j: ONE}, steps)
+            return steps, _extended({p: -(abs(rows[j].get(j, ZERO)) + abs(a)) / a, j: ONE}, steps)
         if pivot == 0:
             continue
         multipliers = [(j, a / pivot) for j, a in row.items()]
@@ -77,12 +93,12 @@ def _eliminate(matrix: Matrix, deadline: Deadline) -> Inertia:
                     rows[j].pop(i, None)
             heapq.heappush(by_degree, (len(rows[i]), i))
         steps.append((p, multipliers))
-    return Inertia(definite=len(steps) == len(matrix), pivots=tuple(p for p, _ in steps))
+    return steps, None
 
 
-def _refuted(witness: dict[int, Q], steps: list[tuple[int, list[tuple[int, Q]]]]) -> Inertia:
+def _extended(witness: dict[int, Q], steps: list[_Step]) -> dict[int, Q]:
     """Extend a witness for the Schur complement to one for the whole matrix."""
     for p, multipliers in reversed(steps):
         if value := -sum(a * witness[j] for j, a in multipliers if j in witness):
             witness[p] = value
-    return Inertia(definite=False, witness=witness)
+    return witness

@@ -21,7 +21,7 @@ from reflsn.linalg.expansions import Digits, from_digits, recover, recover_denom
 from reflsn.linalg.lu import SparseLU
 from reflsn.model.deadline import Deadline
 from reflsn.model.numbers import Q, to_float
-from reflsn.model.sparse import Row, transpose
+from reflsn.model.sparse import Row, divide_all, transpose
 
 # Two 24-bit digits and a row's length fit in an int64. Narrower ones bear worse conditioning.
 _DIGIT_WIDTHS = (24, 16, 8)
@@ -165,12 +165,8 @@ class _Lifter:
                 break
             except IllConditionedError:
                 self._next_width()
-        whole = denominator * common
-        x = []
-        for numerator, scale in zip(numerators, self._column_scales):
-            self._deadline.check()
-            x.append(mpq(numerator * scale, whole))
-        return x, denominator
+        x = [mpq(numerator * scale) for numerator, scale in zip(numerators, self._column_scales)]
+        return divide_all(x, denominator * common), denominator
 
     def _lift(self, rhs: list[mpz], known: mpz) -> tuple[list[mpz], mpz]:
         width = self._width

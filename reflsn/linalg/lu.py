@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.numbers import ZERO, Q
-from reflsn.model.sparse import Row, clear_denominator
+from reflsn.model.sparse import Row, clear_denominator, divide_all
 
 Entries = list[tuple[int, Q]]
 
@@ -86,7 +86,7 @@ class SparseLU:
             if value:
                 self._deadline.check()
                 x[c] = value / pivot
-        return x if scale == 1 else [value / scale for value in x]
+        return divide_all(x, scale)
 
     def solve_transposed(self, rhs: Sequence[Q]) -> list[Q]:
         """y with yM = rhs, if there is one."""
@@ -100,7 +100,7 @@ class SparseLU:
                 for j, entry in rest:
                     work[j] -= entry * value
         self._backward(y)
-        return y if scale == 1 else [value / scale for value in y]
+        return divide_all(y, scale)
 
     def contradiction(self, rhs: Sequence[Q]) -> list[Q] | None:
         """y with yM = 0 and y·rhs > 0, or None where Mx = rhs has a solution."""

@@ -100,6 +100,8 @@ def extended(value: Any, where: str, floats: Floats) -> Q | float:
         return _from_text(str(value).strip(), where)
     if isinstance(value, (numbers.Integral, _MPZ)):
         return mpq(int(value))
+    if type(value) is Fraction and type(value.numerator) is type(value.denominator) is int:
+        return mpq(value)
     if isinstance(value, numbers.Rational):
         return mpq(int(value.numerator), int(value.denominator))
     return _from_library_number(value, where, floats)
@@ -151,14 +153,23 @@ class _LowestTerms:
 
     __slots__ = ("denominator", "numerator")
 
-    def __init__(self, value: Q) -> None:
-        self.numerator = int(value.numerator)
-        self.denominator = int(value.denominator)
+    def __init__(self, numerator: mpz, denominator: mpz) -> None:
+        self.numerator = int(numerator)
+        self.denominator = int(denominator)
+
+
+def _reduced_fraction(numerator: mpz, denominator: mpz) -> Fraction:
+    return Fraction(_LowestTerms(numerator, denominator))  # type: ignore[call-overload,no-any-return]
+
+
+def from_coprime(numerator: mpz, denominator: mpz) -> Q:
+    """A fraction already in lowest terms. Going by way of Fraction spares gmpy2 its own gcd."""
+    return mpq(_reduced_fraction(numerator, denominator))
 
 
 def to_fraction(value: Q) -> Fraction:
     """The public form of an exact number."""
-    return Fraction(_LowestTerms(value))  # type: ignore[call-overload,no-any-return]
+    return _reduced_fraction(value.numerator, value.denominator)
 
 
 def to_fractions(values: Iterable[Q]) -> tuple[Fraction, ...]:

@@ -8,7 +8,7 @@ from typing import Any
 from reflsn.model import arrays
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import ZERO, Floats, Q, check_floats, exact, quoted
-from reflsn.model.sparse import Matrix, Row, dot, multiply, negated, transpose
+from reflsn.model.sparse import Matrix, Row, dot, multiply, negated, quadratic_form, transpose
 
 Limits = tuple[Q | None, ...]
 
@@ -165,7 +165,7 @@ class Problem:
     def objective(self, x: Sequence[Q]) -> Q:
         """offset + cx + xPx/2, in the model's own sense."""
         value = self.offset + dot(self.c, x)
-        return value if self.is_lp else value + dot(multiply(self.hessian, x), x) / 2
+        return value if self.is_lp else value + quadratic_form(self.hessian, x) / 2
 
     def __repr__(self) -> str:
         return (

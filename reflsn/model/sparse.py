@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 import gmpy2
 from gmpy2 import mpq, mpz
 
-from reflsn.model.numbers import ZERO, Q
+from reflsn.model.numbers import ZERO, Q, from_coprime
 
 Row = tuple[tuple[int, Q], ...]
 """Pairs (column, value), by rising column, with no zero value."""
@@ -13,6 +13,8 @@ Row = tuple[tuple[int, Q], ...]
 Matrix = tuple[Row, ...]
 
 _SHORT_BITS = 256
+_LONG_BITS = 4000
+_BATCH = 32
 
 
 def sparse_row(entries: Mapping[int, Q]) -> Row:
@@ -59,11 +61,38 @@ def clear_denominator(x: Sequence[Q]) -> tuple[Sequence[Q], Q]:
     return [mpq(value.numerator * cofactors[value.denominator]) for value in x], common
 
 
+def divide_all(values: Sequence[Q], scale: Q) -> list[Q]:
+    """Each value over the positive integer `scale`: the way back from `clear_denominator`.
+
+    Reducing a long fraction costs a gcd, which is worth many products. Every factor that a
+    numerator shares with `scale` also divides the product of a batch, so one gcd serves for all.
+    """
+    if scale == 1:
+        return list(values)
+    if scale.bit_length() < _LONG_BITS:
+        return [value / scale for value in values]
+    quotients = [ZERO] * len(values)
+    nonzero = [k for k, value in enumerate(values) if value]
+    for start in range(0, len(nonzero), _BATCH):
+        batch = nonzero[start : start + _BATCH]
+        product = mpz(1)
+        for k in batch:
+            product = product * values[k].numerator % scale
+        shared = gmpy2.gcd(product, scale)
+        for k in batch:
+            numerator, denominator = values[k].numerator, values[k].denominator
+            common = gmpy2.gcd(numerator, shared)
+            quotients[k] = from_coprime(numerator // common, denominator * (scale // common))
+    return quotients
+
+
 def multiply(rows: Iterable[Row], x: Sequence[Q]) -> list[Q]:
     """The product Ax."""
+    rows = list(rows)
+    if all(len(row) < 2 for row in rows):
+        return [row_dot(row, x) for row in rows]
     scaled, scale = clear_denominator(x)
-    products = [row_dot(row, scaled) for row in rows]
-    return products if scale == 1 else [value / scale for value in products]
+    return divide_all([row_dot(row, scaled) for row in rows], scale)
 
 
 def dot(x: Sequence[Q], y: Sequence[Q]) -> Q:
@@ -81,3 +110,10 @@ def reduced_costs(
     scaled, scale = clear_denominator([*gradient, *y])
     prices = scaled[len(gradient) :]
     return [g - row_dot(column, prices) for g, column in zip(scaled, columns)] + list(prices), scale
+
+
+def quadratic_form(rows: Matrix, x: Sequence[Q]) -> Q:
+    """xPx."""
+    scaled, scale = clear_denominator(x)
+    terms = (value * row_dot(row, scaled) for value, row in zip(scaled, rows, strict=True) if value)
+    return sum(terms, ZERO) / scale**2

@@ -1,0 +1,125 @@
+"""Our own interior-point method, for the badly conditioned QPs on which PIQP stalls.
+
+It is Mehrotra's predictor-corrector. Unlike PIQP it pivots and hardly regularises, which is slower,
+and it keeps its iterates and residuals in long doubles.
+"""
+
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from scipy.sparse import bmat, csc_matrix, diags, identity
+from scipy.sparse.linalg import splu
+
+from reflsn.exact.hints.floats import Estimate, FloatQP, Vector
+from reflsn.model.deadline import Deadline
+
+_STEPS = 200
+_FIRST_DROP, _NEXT_DROP = 1e-22, 1e-8
+_SHORT_STEP, _STALLS = 0.01, 5
+_TO_BOUNDARY = 0.995
+_PRIMAL_WEIGHT = 1e-4
+_DUAL_REGULARISER = 1e-14
+_Solve = Callable[[Vector, Vector], tuple[Vector, Vector]]
+
+
+def follow_path(qp: FloatQP, deadline: Deadline) -> Iterator[Estimate]:
+    """Ever sharper estimates, each from where the active set has held still for a step."""
+    with np.errstate(all="ignore"):
+        path = _Path(qp)
+    target, stalls = path.gap() * _FIRST_DROP, 0
+    for count in range(_STEPS):
+        deadline.report(f"interior-point step {count + 1}")
+        before = path.active
+        try:
+            with np.errstate(all="raise", under="ignore"):
+                stalls = stalls + 1 if path.advance() < _SHORT_STEP else 0
+        except (FloatingPointError, RuntimeError):
+            break
+        if stalls > _STALLS:
+            break
+        if path.gap() <= target and (before == path.active).all():
+            yield path.estimate()
+            if not (target := path.gap() * _NEXT_DROP):
+                return
+    yield path.estimate()
+
+
+class _Path:
+    """Each finite bound is a constraint sign·z[line] − slack = level, with a price."""
+
+    def __init__(self, qp: FloatQP) -> None:
+        self.qp = qp
+        lower, upper = np.flatnonzero(np.isfinite(qp.lo)), np.flatnonzero(np.isfinite(qp.hi))
+        self.lines = np.concatenate([lower, upper])
+        self.signs = np.concatenate([np.ones(len(lower)), -np.ones(len(upper))])
+        self.levels = np.concatenate([qp.lo[lower], -qp.hi[upper]])
+        shape = (len(self.lines), len(qp.costs))
+        self.bounds = csc_matrix((self.signs, (np.arange(shape[0]), self.lines)), shape=shape)
+        self.z = np.clip(0, qp.lo, qp.hi).astype(np.longdouble)
+        self.y = np.zeros(len(qp.rhs), dtype=np.longdouble)
+        size = 10 * max(1, np.abs(self.z).max(), np.abs(qp.rhs).max(initial=0))
+        self.slack = self.bounds @ self.z - self.levels + size
+        self.price = size * max(size, np.abs(qp.costs).max()) / self.slack
+        self.active = np.zeros(len(self.lines), dtype=bool)
+
+    def advance(self) -> float:
+        """Take one step, and return its length."""
+        qp, bounds, slack, price = self.qp, self.bounds, self.slack, self.price
+        dual_error = qp.hessian @ self.z + qp.costs - qp.matrix.T @ self.y - bounds.T @ price
+        row_error = qp.rhs - qp.matrix @ self.z
+        bound_error = bounds @ self.z - self.levels - slack
+        solve = _newton_solver(qp, abs(bounds).T @ (price / slack))
+
+        def direction(target: Vector) -> tuple[Vector, Vector, Vector, Vector, float]:
+            pull = (target - price * bound_error) / slack - price
+            dz, dy = solve(bounds.T @ pull - dual_error, row_error)
+            d_slack = bounds @ dz + bound_error
+            d_price = (target - price * d_slack) / slack - price
+            fastest = max((-d_slack / slack).max(initial=0), (-d_price / price).max(initial=0))
+            return dz, dy, d_slack, d_price, _TO_BOUNDARY / max(fastest, _TO_BOUNDARY)
+
+        dz, dy, d_slack, d_price, step = direction(np.zeros(len(slack)))
+        if len(slack):
+            gap = (slack * price).mean()
+            reached = ((slack + step * d_slack) * (price + step * d_price)).mean()
+            centre = gap * max((reached / gap) ** 3, 1e-3)
+            second_order = min(1, 3 * step) * d_slack * d_price
+            dz, dy, d_slack, d_price, step = direction(centre - second_order)
+        self.z, self.y = self.z + step * dz, self.y + step * dy
+        self.slack, self.price = slack + step * d_slack, price + step * d_price
+        # A slack that shrinks faster than its price belongs to an active bound (Tapia).
+        self.active = (self.slack / slack < self.price / price) & (self.slack < self.price)
+        return float(step)
+
+    def gap(self) -> float:
+        return float((self.slack * self.price).sum())
+
+    def estimate(self) -> Estimate:
+        return Estimate(self.z.astype(float), self.bounds.T @ self.active)
+
+
+def _newton_solver(qp: FloatQP, barrier: Vector) -> _Solve:
+    """Solves (P + barrier)dz − Mᵀdy = top and M dz = bottom, scaled and refined."""
+    diagonal = qp.hessian.diagonal() + barrier.astype(float)
+    floor = 1e-16 * max(qp.hessian.diagonal().max(), 1e-100)
+    columns = 1 / np.sqrt(np.maximum(diagonal, floor))
+    matrix = qp.matrix @ diags(columns)
+    rows = 1 / np.sqrt(np.asarray(matrix.multiply(matrix).sum(axis=1)).ravel())
+    matrix = diags(rows) @ matrix
+    curved = diags(columns) @ (qp.hessian + diags(barrier.astype(float))) @ diags(columns)
+    curved = _PRIMAL_WEIGHT * (curved + 1e-12 * identity(len(columns)))
+    lu = splu(bmat([[curved, matrix.T], [matrix, -_DUAL_REGULARISER * identity(len(rows))]], "csc"))
+
+    def solve(top: Vector, bottom: Vector) -> tuple[Vector, Vector]:
+        dz, dy = np.zeros_like(top), np.zeros_like(bottom)
+        for _ in range(3):
+            upper = top - qp.hessian @ dz - barrier * dz + qp.matrix.T @ dy
+            lower = bottom - qp.matrix @ dz
+            found = lu.solve(
+                np.concatenate([_PRIMAL_WEIGHT * columns * upper, rows * lower]).astype(float)
+            )
+            dz += columns * found[: len(dz)]
+            dy -= rows * found[len(dz) :] / _PRIMAL_WEIGHT
+        return dz, dy
+
+    return solve
