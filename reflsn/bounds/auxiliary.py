@@ -1,4 +1,7 @@
-"""What every bound starts from: x̄, a user's point, and the exact solver for auxiliary programs."""
+"""What every bound starts from: x̄, a user's point, and the solver for auxiliary programs.
+
+The solver is imported on use, because `verify` needs this package's formulas and loads no solver.
+"""
 
 from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
@@ -7,7 +10,6 @@ from reflsn.bounds.form import PaperForm
 from reflsn.bounds.hypotheses import UnmetHypothesisError
 from reflsn.certificates.checker import check_proof
 from reflsn.certificates.proof import Proof
-from reflsn.exact.solver import optimise, prove
 from reflsn.model import arrays
 from reflsn.model.deadline import Deadline
 from reflsn.model.display import decimal_text
@@ -34,6 +36,8 @@ def adopt_proof(form: PaperForm, proof: Proof | None) -> None:
 
 def optimal_proof(form: PaperForm, deadline: Deadline) -> Proof:
     """The proof of x̄, found on the user's model, which is the smaller of the two."""
+    from reflsn.exact.solver import prove
+
     proof: Proof = remembered(form, "proof", lambda: prove(form.source, deadline))
     if proof.status != "optimal":
         raise UnmetHypothesisError("an optimum", f"the model is {proof.status}")
@@ -47,6 +51,8 @@ def exact_optimum(form: PaperForm, deadline: Deadline) -> list[Q]:
 
 def solve_auxiliary(program: Problem, purpose: str, deadline: Deadline) -> Proof:
     """Some optimum of a program of our own, or its status."""
+    from reflsn.exact.solver import optimise
+
     deadline.report(purpose)
     return optimise(program, deadline)
 

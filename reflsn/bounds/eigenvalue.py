@@ -5,24 +5,25 @@ from collections.abc import Callable
 
 from gmpy2 import mpq
 
-from reflsn.exact.convexity import require_convex
 from reflsn.linalg.ldl import analyse
 from reflsn.model.deadline import Deadline
 from reflsn.model.numbers import ZERO, Q, log2, to_float
 from reflsn.model.problem import Problem
-from reflsn.model.sparse import Matrix, sparse_row
+from reflsn.model.sparse import Matrix, dot, multiply, sparse_row
 
 # The decimals of three digits, 1.00 to 9.99 in each decade. Neighbours are at most 1% apart.
 _RUNGS_A_DECADE = 900
-_ESTIMATED_SIZES = range(16, 3000)
+_LEAST_ESTIMATED = 16
 
 
 def least_eigenvalue_floor(problem: Problem, deadline: Deadline) -> Q:
     """A k with P − kI semidefinite and P − 1.01kI not, or 0 where P is singular.
 
     k is the least diagonal entry if that serves, and otherwise the least eigenvalue rounded down to
-    three digits. Exact LDLᵀ decides each trial, so k does not depend on the float estimate.
+    three digits. Exact arithmetic decides each trial, so k does not depend on floats.
     """
+    from reflsn.exact.convexity import require_convex
+
     hessian = problem.minimizing().hessian
     if not hessian:
         return ZERO
@@ -31,14 +32,17 @@ def least_eigenvalue_floor(problem: Problem, deadline: Deadline) -> Q:
     if not analyse(hessian, deadline).definite:
         return ZERO
 
-    def serves(k: Q) -> bool:
-        return bool(analyse(_shifted(hessian, k), deadline).semidefinite)
-
     diagonal = min(dict(row)[j] for j, row in enumerate(hessian))
+    if all(len(row) == 1 for row in hessian):
+        return diagonal
+    ceiling = _ceiling(hessian, diagonal)
+
+    def serves(k: Q) -> bool:
+        return bool(k <= ceiling and analyse(_shifted(hessian, k), deadline).semidefinite)
+
     if serves(diagonal):
         return diagonal
-    start = _rung_near(_estimate(hessian, diagonal))
-    return _rung(_last_true(lambda step: serves(_rung(step)), start))
+    return _rung(_last_true(lambda step: serves(_rung(step)), _rung_near(ceiling)))
 
 
 def _shifted(hessian: Matrix, k: Q) -> Matrix:
@@ -76,16 +80,23 @@ def _last_true(holds: Callable[[int], bool], start: int) -> int:
     return low
 
 
-def _estimate(hessian: Matrix, diagonal: Q) -> Q:
-    """A guess at the least eigenvalue, which saves factorisations where they are dear."""
-    if len(hessian) not in _ESTIMATED_SIZES:
+def _ceiling(hessian: Matrix, diagonal: Q) -> Q:
+    """An upper bound on the least eigenvalue: the exact Rayleigh quotient of a float eigenvector.
+
+    It starts the search, and rules out larger k with no factorisation.
+    """
+    if len(hessian) < _LEAST_ESTIMATED:
         return diagonal
-    import numpy
+    from scipy.sparse import csc_array
+    from scipy.sparse.linalg import eigsh
 
     largest = max(abs(value) for row in hessian for _, value in row)
-    dense = numpy.zeros((len(hessian), len(hessian)))
-    for i, row in enumerate(hessian):
-        for j, value in row:
-            dense[i, j] = to_float(value / largest)
-    least = float(numpy.linalg.eigvalsh(dense)[0])
-    return mpq(least) * largest if least > 0 else diagonal
+    rows, columns, values = zip(
+        *((i, j, to_float(value / largest)) for i, row in enumerate(hessian) for j, value in row)
+    )
+    try:
+        _, vectors = eigsh(csc_array((values, (rows, columns))), 1, sigma=0, tol=1e-5, maxiter=300)
+        w = [mpq(value) for value in vectors[:, 0].tolist()]
+        return min(diagonal, dot(multiply(hessian, w), w) / dot(w, w))
+    except (RuntimeError, ArithmeticError, ValueError):  # P is singular in floats.
+        return diagonal

@@ -19,7 +19,6 @@ from reflsn.bounds.auxiliary import (
 from reflsn.bounds.form import FormLike, PaperForm, linear_form
 from reflsn.bounds.hypotheses import UnmetHypothesisError, positive
 from reflsn.bounds.theorems import Bound, make_bound
-from reflsn.exact.face import optimal_face
 from reflsn.model.deadline import Deadline, TimeLimit
 from reflsn.model.display import decimal_text
 from reflsn.model.numbers import ONE, ZERO, Q, to_fractions
@@ -68,6 +67,8 @@ def limit_bound(problem: FormLike, x: Any, *, time_limit: TimeLimit = None) -> B
     >>> norm_bound(example, [1, 1]).bound2, limit_bound(example, [1, 1]).bound2
     (Fraction(2, 1), Fraction(1, 1))
     """
+    from reflsn.exact.face import optimal_face
+
     form, deadline = linear_form(problem), Deadline.of(time_limit)
     point = form.to_user(_optimal_point(form, x, deadline))
     face = optimal_face(form.source, optimal_proof(form, deadline), deadline)

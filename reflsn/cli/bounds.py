@@ -8,6 +8,7 @@ from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor
 from contextlib import contextmanager
 from multiprocessing import get_context
 
+from reflsn.api import Model
 from reflsn.bounds.bases import DEFAULT_BUDGET
 from reflsn.bounds.survey import Request, survey
 from reflsn.cli import bounds_text, common
@@ -72,7 +73,7 @@ def run(arguments: argparse.Namespace) -> int:
         from reflsn.cli.nonlinear_text import run_bounds
 
         return run_bounds(model, arguments)
-    x, dual = _read_point(model, arguments)
+    x, dual = read_point(model, arguments)
     request = Request(model, x, dual, arguments.epsilon0, arguments.mu, arguments.budget)
     if notice := bounds_text.budget_notice(request):
         common.tell(notice)
@@ -92,9 +93,10 @@ def run(arguments: argparse.Namespace) -> int:
     return common.OK
 
 
-def _read_point(
-    model: Problem, arguments: argparse.Namespace
+def read_point(
+    model: Model, arguments: argparse.Namespace
 ) -> tuple[Sequence[Q] | None, Sequence[Q] | None]:
+    """The x of SOLUTION and the duals to use with it. Either may be None."""
     if arguments.solution is None:
         return None, None
     from reflsn.formats.solutions import read_duals, read_solution

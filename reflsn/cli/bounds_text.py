@@ -33,7 +33,7 @@ _FIGURES = {
 }
 _FROM_K = ("basis_norm", "beta_bar", "sigma2", "delta2")
 _LOWER_BOUNDS = ("epsilon_bar", "epsilon", "modulus", "k")
-_RESULTS = {
+RESULTS = {
     "2.7": "Theorem 2.2",
     "2.13": "Remark 2.3",
     "2.15": "Corollary 2.4",
@@ -91,7 +91,7 @@ def document(request: Request, found: Survey) -> dict[str, Any]:
     if point := found.point:
         result["distance2"] = _exact(point.distance2)
         result["bound2"] = {name: _exact(bound.bound2) for name, bound in point.bounds.items()}
-        result["terms"] = {name: _bound_document(bound) for name, bound in point.bounds.items()}
+        result["terms"] = {name: bound_document(bound) for name, bound in point.bounds.items()}
     return result | {"unmet": found.unmet, "unfinished": found.unfinished}
 
 
@@ -116,7 +116,7 @@ def _exact(value: Fraction | float | None) -> str | None:
     return "inf" if isinstance(value, float) else exact_text(value)
 
 
-def _bound_document(bound: Bound) -> dict[str, Any]:
+def bound_document(bound: Bound) -> dict[str, Any]:
     def exactly(values: Mapping[str, Fraction]) -> dict[str, str]:
         return {name: exact_text(value) for name, value in values.items()}
 
@@ -181,17 +181,17 @@ def _show_point(request: Request, point: PointBounds) -> None:
         "Section 2 is applied to (3.3) at ε = min{ε̄, ε₀}, and u" if request.problem.is_lp else "u"
     )
     say(f"{section} is {source}.")
-    for equation, result in _RESULTS.items():
+    for equation, result in RESULTS.items():
         heading = f"({equation}) {result}:"
         if equation in point.bounds:
-            _show_bound(heading, point.bounds[equation], point.distance2)
+            show_bound(heading, point.bounds[equation], point.distance2)
         elif equation in point.unmet:
             say(f"{heading} no bound. It {point.unmet[equation]}.")
         elif equation in point.unfinished:
             say(f"{heading} time ran out.")
 
 
-def _show_bound(heading: str, bound: Bound, distance2: Fraction | None) -> None:
+def show_bound(heading: str, bound: Bound, distance2: Fraction | None) -> None:
     line = f"{heading} at most {sqrt_text(bound.bound2, _DIGITS, 'up')}"
     if distance2:
         line += f", which is {sqrt_text(bound.bound2 / distance2, 3)} times the distance"
