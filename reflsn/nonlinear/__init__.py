@@ -10,14 +10,17 @@ if TYPE_CHECKING:
     from reflsn.nonlinear.enclosure import Enclosure, Interval, Values, enclose_values, verify
     from reflsn.nonlinear.errors import UndecidedError
     from reflsn.nonlinear.program import Program
+    from reflsn.nonlinear.report import PointBounds, bounds_at
     from reflsn.nonlinear.solver import solve
 
 _HOMES = {
     "Enclosure": "enclosure",
     "Interval": "enclosure",
+    "PointBounds": "report",
     "Program": "program",
     "UndecidedError": "errors",
     "Values": "enclosure",
+    "bounds_at": "report",
     "enclose_values": "enclosure",
     "solve": "solver",
     "verify": "enclosure",
@@ -25,9 +28,11 @@ _HOMES = {
 __all__ = [
     "Enclosure",
     "Interval",
+    "PointBounds",
     "Program",
     "UndecidedError",
     "Values",
+    "bounds_at",
     "enclose_values",
     "solve",
     "verify",

@@ -90,6 +90,12 @@ class CentralPath:
     def slacks(self) -> list[Real]:
         return [-evaluate(g, self.x, self.arithmetic) for g in self.landscape.inequalities]
 
+    def is_inside(self, x: Sequence[Real]) -> bool:
+        try:
+            return all(evaluate(g, x, self.arithmetic) < 0 for g in self.landscape.inequalities)
+        except NoValueError:
+            return False
+
     def _set_precision(self, extra: int) -> None:
         arithmetic = self.arithmetic
         height = arithmetic.bits(1 + abs(evaluate(self.landscape.objective, self.x, arithmetic)))

@@ -9,7 +9,7 @@ from reflsn.model.display import decimal_text, number_text, sqrt_text
 from reflsn.model.errors import CertificateError, InputError
 from reflsn.model.numbers import Q
 from reflsn.nonlinear import distance
-from reflsn.nonlinear.balls import Ball, lower, precision, upper
+from reflsn.nonlinear.balls import BALLS, Ball, lower, precision, upper
 from reflsn.nonlinear.claim import Claim, Evidence
 from reflsn.nonlinear.convexity import derive_curvature, require_well_formed
 from reflsn.nonlinear.errors import NoValueError
@@ -47,7 +47,7 @@ def proved_radius2(program: Program, k: Q, evidence: Evidence, deadline: Deadlin
 
     def bound2() -> Ball:
         if anchor is None:
-            return distance.lagrangian_bound2(program, k, x, u)
+            return sum(distance.lagrangian_terms(program, k, x, u).values()) / BALLS.number(k)
         constants = distance.explicit_constants(program, k, anchor)
         return distance.explicit_bound2(program, constants, x, u)
 

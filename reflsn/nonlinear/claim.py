@@ -1,6 +1,6 @@
 """What a certificate of status `enclosed` says, and its form as JSON."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -57,10 +57,10 @@ def to_document(program: Program, claim: Claim) -> dict[str, Any]:
         fields["x0"] = document.vector_document(program.column_names, anchor.x0)
         fields["x_hat"] = document.vector_document(program.column_names, anchor.x_hat)
         fields["u_hat"] = document.vector_document(program.row_names, anchor.u_hat)
-    return fields
+    return fields | {"floats": program.floats}
 
 
-def from_document(program: Program, fields: Mapping[str, Any]) -> Claim:
+def from_document(program: Program, fields: Any) -> Claim:
     """Reads untrusted input, and checks its form alone."""
     if (status := document.check_header(fields)) != "enclosed":
         raise CertificateError(f"status is {quoted(status)}, but a nonlinear program is 'enclosed'")

@@ -50,11 +50,11 @@ def explicit_constants(program: Program, k: Q, anchor: Anchor) -> Constants:
     return Constants(modulus, formulas.alpha_bound(start.x, start.gradient, k=modulus), beta, gamma)
 
 
-def lagrangian_bound2(program: Program, k: Q, x: Sequence[Q], u: Sequence[Q]) -> Ball:
-    """k‖x − x̄‖² ≤ 2(vx − ug(x)) + ‖∇ℓ(x)‖²/k for a feasible x, with ℓ = f + ug − vx and v ≥ 0.
+def lagrangian_terms(program: Program, k: Q, x: Sequence[Q], u: Sequence[Q]) -> dict[str, Ball]:
+    """The terms of k‖x − x̄‖² ≤ 2(vx − ug(x)) + ‖∇ℓ(x)‖²/k, where ℓ = f + ug − vx and v ≥ 0.
 
-    For f(x) − k‖x − x̄‖²/2 ≥ f(x̄) ≥ ℓ(x̄) ≥ min ℓ ≥ ℓ(x) − ‖∇ℓ(x)‖²/2k. The best v is taken. An x
-    that misses the equalities is projected on them, and the length of that move is added.
+    It holds at a feasible x, since f(x) − k‖x − x̄‖²/2 ≥ f(x̄) ≥ ℓ(x̄) ≥ ℓ(x) − ‖∇ℓ(x)‖²/2k. The best
+    v is taken. An x that misses the equalities is projected on them, which adds a third term.
     """
     modulus, given = BALLS.number(k), balls(x)
     point = evaluation(program, on_equalities(program, given), u)
@@ -64,12 +64,13 @@ def lagrangian_bound2(program: Program, k: Q, x: Sequence[Q], u: Sequence[Q]) ->
     for j in program.nonnegative:
         v = BALLS.number(max(ZERO, lower(slopes[j] - modulus * point.x[j])))
         gap, slopes[j] = gap + v * point.x[j], slopes[j] - v
-    square = (2 * gap + _square_norm(slopes) / modulus) / modulus
-    move2 = _square_norm(a - b for a, b in zip(point.x, given))
+    terms = {"complementarity": 2 * gap, "stationarity": _square_norm(slopes) / modulus}
+    move2 = modulus * _square_norm(a - b for a, b in zip(point.x, given))
     if move2 == 0:
-        return square
-    length = sum(arb(BALLS.number(max(ZERO, upper(value)))).sqrt() for value in (square, move2))
-    return length * length
+        return terms
+    # The triangle inequality, squared: (√a + √b)² = a + b + 2√(ab).
+    a, b = (BALLS.number(max(ZERO, upper(value))) for value in (sum(terms.values()), move2))
+    return terms | {"projection": b + 2 * arb(a * b).sqrt()}
 
 
 def on_equalities(program: Program, x: Sequence[Ball]) -> list[Ball]:
@@ -96,12 +97,13 @@ def paper_point(program: Program, k: Ball, point: Evaluation, interior: bool = F
     """The point in the form (1.1), where a free variable is x⁺ − x⁻ and f gains k·x⁺x⁻.
 
     That keeps the modulus k, and x̄. Each x⁻ comes after the user's columns. With `interior`, both
-    parts are raised until they and their entries of ∇ₓL are positive.
+    parts are raised until they and their entries of ∇ₓL are positive, by about the least slack.
     """
     x, gradient = list(point.x), list(point.gradient)
+    margin = min([ONE / 1024, *(lower(-value) for value in point.g)]) if interior else ZERO
     for j in sorted(program.free):
         value, slope = x[j], gradient[j]
-        raised_by = upper(abs(slope) / k) + ONE / 1024 if interior else ZERO
+        raised_by = upper(abs(slope) / k) + margin if interior else ZERO
         minus = BALLS.number(max(ZERO, upper(-value)) + raised_by)
         x[j], gradient[j] = value + minus, slope + k * minus
         x.append(minus)

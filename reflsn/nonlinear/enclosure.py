@@ -1,6 +1,6 @@
 """The public results: an enclosure of the optimum, and enclosures of a program's values."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -14,7 +14,7 @@ from reflsn.model.display import decimal_text
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import Q, exact, quoted, to_fraction, to_fractions
 from reflsn.nonlinear.balls import BALLS, Ball, balls, lower, precision, upper
-from reflsn.nonlinear.calculus import evaluate
+from reflsn.nonlinear.calculus import differentiate, evaluate
 from reflsn.nonlinear.checker import check_claim, working_precision
 from reflsn.nonlinear.claim import Claim, Convexity, from_document, to_document
 from reflsn.nonlinear.program import Program
@@ -61,7 +61,7 @@ class Enclosure:
 
     @property
     def convexity(self) -> Convexity:
-        """ "assumed" if the claim rests on the model's `assume_convex`, and otherwise "proved"."""
+        """Whether convexity and the modulus are "proved", or "assumed" on the model's word."""
         return self._claim.convexity
 
     @property
@@ -88,9 +88,7 @@ class Enclosure:
         return f"<Enclosure of {self._program.name!r}: radius {radius}, convexity {self.convexity}>"
 
 
-def verify(
-    program: Program, certificate: Mapping[str, Any], *, time_limit: TimeLimit = None
-) -> Enclosure:
+def verify(program: Program, certificate: object, *, time_limit: TimeLimit = None) -> Enclosure:
     """Check a certificate against the program, with no solver. Raises CertificateError."""
     require_program(program)
     claim = from_document(program, certificate)
@@ -118,10 +116,22 @@ def enclose_values(
             box = [value + arb(0, 1) * BALLS.number(spread) for value in box]
         objective, *rows = (evaluate(function, box, BALLS) for function in program.functions)
         objective = -objective if program.maximize else objective
-        return Values(interval(objective), tuple(map(interval, rows)))
+        return Values(_interval(objective), tuple(map(_interval, rows)))
 
 
-def interval(value: Ball) -> Interval:
+def enclose_gradients(
+    program: Program, x: Iterable[Any], *, digits: int = 30
+) -> list[tuple[Interval, ...]]:
+    """The gradient at x of the objective, in the model's own sense, and then that of each g."""
+    point = checked_point(program, x)
+    with precision(working_precision(program, point) + 4 * checked_digits(digits)):
+        gradients = [differentiate(f, balls(point), BALLS).gradient for f in program.functions]
+        if program.maximize:
+            gradients[0] = {j: -slope for j, slope in gradients[0].items()}
+        return [tuple(_interval(row.get(j, 0)) for j in range(program.n)) for row in gradients]
+
+
+def _interval(value: Ball) -> Interval:
     return Interval(to_fraction(lower(value)), to_fraction(upper(value)))
 
 
@@ -130,11 +140,8 @@ def require_program(program: object) -> None:
         raise InputError(f"program is {quoted(program)}. Give a reflsn.nonlinear.Program.")
 
 
-def checked_point(program: Program, x: Iterable[Any]) -> list[Q]:
-    point = list(arrays.vector(x, "x", program.floats))
-    if len(point) != program.n:
-        raise InputError(f"x has {len(point)} entries but the program has {program.n} variables.")
-    return point
+def checked_point(program: Program, x: Iterable[Any]) -> Sequence[Q]:
+    return arrays.vector(x, "x", program.floats, program.n)
 
 
 def checked_digits(digits: Any) -> int:

@@ -22,7 +22,7 @@ from reflsn.nonlinear.program import Program
 
 _NO_INTERIOR = "no strictly feasible point was found"
 _MOST_ROUNDS = 2_000
-_MOST_SIZE_BITS = 16_000
+_MOST_REACH_BITS = 16_000
 
 
 @dataclass(frozen=True)
@@ -94,20 +94,20 @@ def _region(program: Program, balance: Mapping[int, Q], deadline: Deadline) -> R
 
 
 def _strictly_feasible(region: Region, bits: int, deadline: Deadline) -> list[Real]:
-    """Minimise s over g(x) ≤ s until s < 0. A term that vanishes with μ keeps the path bounded."""
-    arithmetic = Floating(bits)
-    x = nearest_to_origin(region, arithmetic)
-    inner = region.landscape(variable(region.n))
+    """Minimise s over g(x) ≤ s, until s < 0.
+
+    A tether μΣ(xⱼ/Rⱼ)² keeps the path bounded. It is lengthened whenever it pulls harder than the
+    barrier can push, for it then holds x back from where s is lower.
+    """
+    arithmetic, s = Floating(bits), variable(region.n)
+    x, inner = nearest_to_origin(region, arithmetic), region.landscape(s)
     if not inner.inequalities:
         return x
     worst = max(evaluate(g, x, arithmetic) for g in inner.inequalities)
     margin = max(arithmetic.mp.one, abs(worst))
-    relaxed = Landscape(
-        inner.objective,
-        [weighted_sum([(1, g), (-1, inner.objective)]) for g in inner.inequalities],
-        inner.equalities,
-        _tether(x, len(inner.inequalities), arithmetic),
-    )
+    rows = [weighted_sum([(1, g), (-1, s)]) for g in inner.inequalities]
+    reach = [max(0, arithmetic.bits(value)) for value in x]
+    relaxed = Landscape(s, rows, inner.equalities, _tether(reach))
     path = CentralPath(relaxed, [*x, worst + margin], bits, deadline)
     path.start(margin)
     for _ in range(_MOST_ROUNDS):
@@ -115,17 +115,23 @@ def _strictly_feasible(region: Region, bits: int, deadline: Deadline) -> list[Re
             return path.x[:-1]
         if arithmetic.bits(path.mu) < -2 * bits:
             break
-        tether = _tether(path.x[:-1], len(inner.inequalities), arithmetic)
-        path.landscape = replace(relaxed, proximal=tether)
-        path.advance()
+        strain = evaluate(path.landscape.proximal, path.x, arithmetic) / len(rows)
+        if strain < 4:
+            path.advance()
+            continue
+        reach = [max(old, arithmetic.bits(value)) for old, value in zip(reach, path.x)]
+        if max(reach) > _MOST_REACH_BITS:
+            break
+        path.landscape = replace(relaxed, proximal=_tether(reach))
+        path.start(path.mu * strain)
     raise UndecidedError(f"{_NO_INTERIOR}: the program may be infeasible, or have no interior")
 
 
-def _tether(x: Sequence[Real], rows: int, arithmetic: Floating) -> Node:
-    """A sum of squares that holds x against the rows' push, and is no steeper far from 0."""
-    sizes = (min(arithmetic.bits(1 + abs(value)), _MOST_SIZE_BITS) for value in x)
+def _tether(reach: Sequence[int]) -> Node:
+    """Σ(xⱼ/Rⱼ)², where Rⱼ is 2 to the power reach[j]."""
+    squares = (power(variable(j), mpq(2)) for j in range(len(reach)))
     return weighted_sum(
-        (mpq(4 * rows, 4**size), power(variable(j), mpq(2))) for j, size in enumerate(sizes)
+        (mpq(1, 4 ** min(r, _MOST_REACH_BITS)), x2) for r, x2 in zip(reach, squares)
     )
 
 

@@ -1,5 +1,6 @@
 """The search for an enclosure. It only suggests points: the checker decides."""
 
+import math
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property, partial
@@ -55,7 +56,9 @@ class Search:
         self._region, self._inside = find_interior(program, deadline)
         self._rounder = Rounder(program, self._region, deadline)
         landscape = self._region.landscape(program.f)
-        self.path = CentralPath(landscape, self._inside, program.base_precision, deadline)
+        # The precision that found the point is enough to see that it is inside.
+        bits = self._inside[0].context.prec
+        self.path = CentralPath(landscape, self._inside, bits, deadline)
         self._started = False
 
     def claim(self, digits: int) -> Claim:
@@ -101,7 +104,9 @@ class Search:
             if turn >= 2 * tried.get(active, 1) or depth > goal:
                 tried[active] = turn
                 improve = partial(polish, path, active, deadline=self._deadline)
-                if found := self._refine(improve, goal, target2):
+                # Without an anchor the bound is often linear in the error, and half will do.
+                first_goal = goal // 2 + _SPARE_BITS if self._region.pinned else goal
+                if found := self._refine(improve, first_goal, target2):
                     return found
             if depth > goal and (found := self._refine(self._centred, depth, target2)):
                 return found
@@ -156,16 +161,14 @@ class Search:
         path, arithmetic = self.path, self.path.arithmetic
         origin = nearest_to_origin(self._region, arithmetic)
 
-        def height(x: list[Real]) -> Real:
+        def height(x: list[Real]) -> float:
             with suppress(NoValueError):
-                if all(evaluate(g, x, arithmetic) < 0 for g in path.landscape.inequalities):
-                    return arithmetic.bits(1 + abs(evaluate(self._program.f, x, arithmetic)))
-            return arithmetic.mp.inf
+                return arithmetic.bits(1 + abs(evaluate(self._program.f, x, arithmetic)))
+            return math.inf
 
         for _ in range(self._program.base_precision // 2):
             nearer = [(a + b) / 2 for a, b in zip(path.x, origin)]
-            current = height(path.x)
-            if current < arithmetic.mp.inf and not height(nearer) + 4 < current:
+            if not (height(nearer) + 4 <= height(path.x) and path.is_inside(nearer)):
                 return
             path.x = nearer
 
