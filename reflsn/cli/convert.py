@@ -3,9 +3,8 @@
 import argparse
 
 from reflsn import formats
-from reflsn.cli.common import OK, add_model
+from reflsn.cli.common import OK, add_model, check_outputs
 from reflsn.formats.models import WRITTEN_FORMATS, output_format
-from reflsn.formats.output import check_writable
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -28,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     kind = output_format(arguments.output, arguments.format)
-    check_writable(arguments.output)
+    check_outputs([arguments.output], [] if arguments.model == "-" else [arguments.model])
     problem = formats.read(arguments.model, relax=arguments.relax, infinity=arguments.infinity)
     formats.write(problem, arguments.output, format=kind, fractions=arguments.fractions)
     return OK

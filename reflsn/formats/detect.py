@@ -11,7 +11,7 @@ _OPENINGS = {
     "toml": r"""[\w."'-]++[ \t]*=|\[\[?[ \t]*[a-z_][\w. -]*+\]""",
     "mps": r"(?:name|rows|objsense?|objname)(?!\S)",
     "json": r"\{",
-    "lp": r"(?:min|max)(?:imi[sz]e|imum)?(?!\w)|/\*|//",
+    "lp": r"(?:min|max)(?:imi[sz]e|imum)?(?!\w)",
 }
 
 
@@ -30,8 +30,8 @@ def detect_format(source: Source) -> str | None:
     start = comments.end() if comments else 0
     head = source.text[start : start + 200]
     for kind, opening in _OPENINGS.items():
-        # A stray `x = 1` atop an LP file is better explained by the LP reader.
-        if re.match(opening, head, re.IGNORECASE) and (kind != "toml" or by_name is None):
-            misleading = by_name == "toml" and re.match(_OPENINGS["toml"], head, re.IGNORECASE)
-            return "toml" if misleading else kind
-    return by_name
+        if re.match(opening, head, re.IGNORECASE):
+            # A stray `x = 1` atop an LP file is better explained by the LP reader.
+            return (by_name or kind) if kind == "toml" else kind
+    # The LP reader explains that a file with C comments is lp_solve's.
+    return by_name or ("lp" if head.startswith(("/*", "//")) else None)

@@ -3,13 +3,13 @@
 import json
 from typing import Any
 
-from reflsn.formats.json_text import JsonNumber, parse_json
+from reflsn.formats.json_text import JsonNumber, check_version, parse_json
 from reflsn.formats.source import Source, split_name, warn
 from reflsn.formats.tokens import NumberTable
 from reflsn.model import arrays
 from reflsn.model.conventions import from_linprog
 from reflsn.model.errors import InputError
-from reflsn.model.numbers import Q, exact, quoted
+from reflsn.model.numbers import MAX_DIGITS, Q, exact, quoted
 from reflsn.model.problem import Problem, checked_names, numbered
 from reflsn.model.sparse import Matrix
 
@@ -42,11 +42,11 @@ def json_problem_text(problem: Problem) -> str:
     names = problem.column_names
 
     def matrix(rows: Matrix) -> str:
-        lines = (json.dumps({names[j]: str(value) for j, value in row}) for row in rows)
+        lines = (json.dumps({names[j]: _text(value) for j, value in row}) for row in rows)
         return "[" + ",".join(f"\n  {line}" for line in lines) + "\n ]"
 
     def texts(values: Any) -> list[str | None]:
-        return [None if value is None else str(value) for value in values]
+        return [None if value is None else _text(value) for value in values]
 
     plain = {
         "format": FORMAT,
@@ -55,7 +55,7 @@ def json_problem_text(problem: Problem) -> str:
         "sense": "max" if problem.maximize else "min",
         "column_names": names,
         "row_names": problem.row_names,
-        "offset": str(problem.offset),
+        "offset": _text(problem.offset),
         "c": texts(problem.c),
         "bounds": [texts(pair) for pair in zip(problem.lo, problem.hi)],
         "row_lo": texts(problem.row_lo),
@@ -67,13 +67,20 @@ def json_problem_text(problem: Problem) -> str:
     return "{\n" + ",\n".join(f' "{key}": {text}' for key, text in fields.items()) + "\n}\n"
 
 
+def _text(value: Q) -> str:
+    text = str(value)
+    if len(text) > MAX_DIGITS:
+        raise InputError(
+            f"the problem cannot be written: {quoted(text)} is longer than the limit of "
+            f"{MAX_DIGITS:,} digits."
+        )
+    return text
+
+
 def _check_header(document: dict[str, Any]) -> None:
     if document.get("format", FORMAT) != FORMAT:
         raise InputError(f"its format is {quoted(document['format'])}, and a model is {FORMAT!r}.")
-    if document.get("version", str(VERSION)) != str(VERSION):
-        raise InputError(
-            f"its version is {quoted(document['version'])}, and this reflsn reads {VERSION}."
-        )
+    check_version(document, VERSION)
     if document.get("c") is None:
         raise InputError('there are no costs "c". A problem has the arrays of linprog.')
 

@@ -58,6 +58,18 @@ def parse_json(source: Source) -> object:
         ) from None
 
 
+def whole_text(value: object) -> str:
+    """A small whole number, such as a version, spelled alike from 1, 1.0 and "1"."""
+    return value.removesuffix(".0") if isinstance(value, str) else ""
+
+
+def check_version(document: dict[str, object], version: int) -> None:
+    if whole_text(document.get("version", str(version))) != str(version):
+        raise InputError(
+            f"its version is {quoted(document['version'])}, and this reflsn reads {version}."
+        )
+
+
 def _object(pairs: list[tuple[str, object]]) -> dict[str, object]:
     mapping = dict(pairs)
     if len(mapping) < len(pairs):

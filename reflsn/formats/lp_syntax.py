@@ -56,7 +56,7 @@ def split_sections(reading: Reading) -> list[Section]:
     sections: list[Section] = []
     for header in _HEADER.finditer("\n" + text):
         kind, start = header.lastgroup or "", header.end() - 1
-        if sections and _is_name(text, start, kind):
+        if sections and len(header[kind].split()) == 1 and _is_name(text, start, kind):
             continue
         if sections:
             sections[-1] = sections[-1]._replace(end=header.start())
@@ -71,8 +71,6 @@ def split_sections(reading: Reading) -> list[Section]:
 
 
 def _is_name(text: str, position: int, kind: str) -> bool:
-    if kind == "constraints" and re.compile(r":[^\S\n]*\n").match(text, position):
-        return text[position - 3 : position].lower() not in (" to", "hat")
     if kind in ("minimize", "maximize"):
         return not _LINE_ENDS.match(text, position)
     return bool(_NAME_FOLLOWS.match(text, position))

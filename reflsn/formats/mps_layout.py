@@ -71,9 +71,11 @@ def records(reading: Reading, section: Section, *, fixed: bool = False) -> Itera
     """The fields of each data line, while `reading.line` follows along."""
     split = fixed_fields if fixed else str.split
     lines = lines_of(reading.source.text, section.start, section.end)
-    for reading.line, line in enumerate(lines, section.line):
-        if line and line[0] != "*" and (fields := split(line)):
-            yield fields
+    for number, line in enumerate(lines, section.line):
+        if line and line[0] != "*" and not line.isspace():
+            reading.line = number
+            if fields := split(line):
+                yield fields
 
 
 def without_comment(
@@ -117,13 +119,16 @@ def _by_columns(line: str) -> list[str] | None:
     line = line.rstrip()
     if len(line) <= 80 and line[_CARD_WIDTH - 1 : _CARD_WIDTH] == " ":
         line = line[:_CARD_WIDTH].rstrip()
-    fields, position = [], 0
+    fields: list[str] = []
+    position = 0
     for start, end in (*_FIELDS, (len(line), len(line))):
         if line[position:start].strip():
-            comment = line[position:].strip()
-            if len(fields) < 2 or comment[0] not in "$*":
+            fields.append(line[position:].strip())
+            # Only a comment may run through the gaps.
+            comment = next((k for k, f in enumerate(fields) if k > 1 and f[:1] in ("$", "*")), None)
+            if comment is None:
                 return None
-            fields.append(comment)
+            fields[comment:] = [line[line.index(fields[comment], _FIELDS[1][1]) :]]
             break
         if start in _NUMBER_STARTS and len(line) > end and " " not in line[end - 1 :]:
             end = len(line)  # A long last number may overrun its field.

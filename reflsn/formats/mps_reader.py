@@ -30,7 +30,7 @@ def parse_mps(source: Source, *, relax: bool, infinity: Side) -> Problem:
             with reading.locating_errors():
                 return reading.finish(parser.parse())
         except InputError as error:
-            if parser.read_all_data:
+            if parser.form_is_settled:
                 raise
             failures.append((reading.line, error.with_traceback(None)))
     raise max(failures, key=lambda failure: failure[0])[1]
@@ -39,7 +39,7 @@ def parse_mps(source: Source, *, relax: bool, infinity: Side) -> Problem:
 class _Parser:
     def __init__(self, reading: Reading, *, fixed: bool) -> None:
         self.reading, self.fixed = reading, fixed
-        self.read_all_data = False
+        self.form_is_settled = False
         self.name = split_name(reading.source.name)[0]
         self.preamble = ""
         self.maximize: bool | None = None
@@ -62,7 +62,7 @@ class _Parser:
         for section in sorted(sections, key=lambda section: section.keyword != "OBJNAME"):
             self.reading.line = section.line
             self._read_section(section)
-        self.read_all_data = True
+        self.form_is_settled = True
         return self._problem()
 
     def _read_section(self, section: Section) -> None:
@@ -130,7 +130,7 @@ class _Parser:
             self.reading.line = rows.line
             self.reading.assume("objective", "there is no N row, so the objective is taken as 0")
         elif self.kinds.get(self.objective) != "N":
-            self.reading.line = self.objective_line
+            self.reading.line, self.form_is_settled = self.objective_line, True
             raise InputError(f"OBJNAME gives {quoted(self.objective)}, which is not an N row")
 
     def _read_columns(self, data: Records) -> None:
@@ -242,7 +242,7 @@ class _Parser:
         for (i, j), value in self.hessian.items():
             if self.hessian.get((j, i), ZERO) != value:
                 self.reading.line = lines[i, j]
-                self.read_all_data = True
+                self.form_is_settled = True
                 names = list(self.columns)
                 raise InputError(
                     f"QMATRIX is not symmetric at {quoted(names[i])}, {quoted(names[j])}. "
@@ -256,13 +256,10 @@ class _Parser:
         high = math.inf if kind == "G" else level
         if row in self.sides["RANGES"]:
             width = self.sides["RANGES"][row][0]
-            # Adding a float infinity to a huge rational would overflow.
             if kind == "G" or (kind == "E" and width >= 0):
-                high = math.inf if isinstance(width, float) else level + abs(width)
+                high = _shifted(level, abs(width))
             else:
-                low = -math.inf if isinstance(width, float) else level - abs(width)
-            if isinstance(level, float) and not isinstance(width, float):
-                low = high = level
+                low = _shifted(level, -abs(width))
         return as_limit(low, "the row", row, upper=False), as_limit(
             high, "the row", row, upper=True
         )
@@ -295,6 +292,12 @@ class _Parser:
             row_names=names,
             name=self.name,
         )
+
+
+def _shifted(level: Side, step: Side) -> Side:
+    if isinstance(step, float):
+        return step
+    return level if isinstance(level, float) else level + step
 
 
 def _without_zeros(entries: list[tuple[int, Q]]) -> Row:

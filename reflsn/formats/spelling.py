@@ -187,7 +187,7 @@ def finite_decimal(value: Q) -> str | None:
     mantissa, zeros = gmpy2.remove(
         abs(value.numerator) * mpz(10) ** places // value.denominator, 10
     )
-    sign, figures, power = "-" if value < 0 else "", str(mantissa), zeros - places
+    sign, figures, power = "-" if value < 0 else "", str(mantissa), int(zeros - places)
     if 0 <= power <= 9:
         return sign + figures + "0" * power
     if -len(figures) - 6 <= power < 0:

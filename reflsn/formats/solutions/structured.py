@@ -3,7 +3,7 @@
 import io
 from typing import Any
 
-from reflsn.formats.json_text import JsonNumber, parse_json
+from reflsn.formats.json_text import JsonNumber, check_version, parse_json, whole_text
 from reflsn.formats.solutions.listing import Entry, Listing, Positional, fault, status_of
 from reflsn.formats.source import Source
 from reflsn.model.errors import InputError
@@ -50,9 +50,10 @@ def _is_value(value: object) -> bool:
 
 
 def _check_version(source: Source, document: dict[str, Any]) -> None:
-    if document.get("version") != str(VERSION):
-        version = quoted(document.get("version"))
-        raise fault(source, 0, f"its version is {version}, and this reflsn reads {VERSION}")
+    try:
+        check_version(document, VERSION)
+    except InputError as error:
+        raise InputError(f"{source.name}: {error}") from None
 
 
 def _record(source: Source, document: dict[str, Any], layout: str) -> Listing:
@@ -69,7 +70,9 @@ def _record(source: Source, document: dict[str, Any], layout: str) -> Listing:
     status = document.get("status")
     if type(status) is JsonNumber:
         from_scipy = "success" in document or "fun" in document
-        listing.status = _SCIPY_STATUSES.get(status, "unknown") if from_scipy else "unknown"
+        listing.status = (
+            _SCIPY_STATUSES.get(whole_text(status), "unknown") if from_scipy else "unknown"
+        )
     elif isinstance(status, str):
         listing.status = status_of(status)
     return listing
@@ -96,7 +99,7 @@ def _iteration(source: Source, document: dict[str, Any]) -> Listing:
 def _gurobi(source: Source, document: dict[str, Any]) -> Listing:
     info = document["SolutionInfo"]
     listing = Listing("Gurobi JSON", digits=17)
-    listing.status = _GUROBI_STATUSES.get(str(info.get("Status")), "unknown")
+    listing.status = _GUROBI_STATUSES.get(whole_text(info.get("Status")), "unknown")
     if "ObjVal" in info:
         listing.objective = _token(source, info["ObjVal"], "ObjVal")
     listing.primal = _fields(source, document.get("Vars"), "VarName", "X")

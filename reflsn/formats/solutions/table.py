@@ -157,21 +157,26 @@ def _entries(source: Source, rows: list[_Row], names: Names) -> list[Entry] | No
     while start and _is_like(rows[start - 1], rows[start]):
         start -= 1
     for row in rows[:start]:
-        if len(row.filled) == 2 and looks_numeric(row.filled[1]):
-            warn(f"{source.name}, line {row.line}: {quoted(row.filled[0])} is taken as a title.")
+        _check_title(source, row, names)
     return _down(source, rows[start - 1] if start else None, rows[start:], names)
+
+
+def _check_title(source: Source, row: _Row, names: Names) -> None:
+    """A value that is skipped as a title would pass for 0."""
+    text = " ".join(row.filled)
+    words = re.split(r"[\s,;=:|]+", text)
+    if words[0] in names and any(map(looks_numeric, words[1:])):
+        raise fault(source, row.line, f"{quoted(text)} is not laid out as the other lines are")
+    if len(row.filled) == 2 and looks_numeric(row.filled[1]):
+        warn(f"{source.name}, line {row.line}: {quoted(text)} is taken as a title.")
 
 
 def _starts_data(row: _Row, names: Names) -> bool:
     """A known name counts, unless the line reads as a heading or a title that mentions it."""
     cells = row.filled
-    if not any(cell in names for cell in cells):
-        return False
     if any(map(looks_numeric, cells)):
-        return cells[0] in names or (len(cells) > 1 and cells[1] in names) or len(cells) > 4
-    return (
-        cells[0] in names and len(cells) <= 2 and plain(cells[-1]) not in _HEADINGS[names.kind][:-1]
-    )
+        return any(cell in names for cell in (cells if len(cells) > 4 else cells[:2]))
+    return cells[0] in names and not any(plain(c) in _HEADINGS[names.kind] for c in cells[1:])
 
 
 def _is_like(row: _Row, data: _Row) -> bool:
@@ -221,7 +226,8 @@ def _down(source: Source, header: _Row | None, rows: list[_Row], names: Names) -
     name_at = max(used[:8], key=lambda k: sum(cells[k] in names for cells in sample))
     others = [k for k in used if k != name_at]
     if len(others) > 1:
-        others = _headed(header, others, names)
+        numeric = [k for k in others if any(looks_numeric(cells[k]) for cells in table)]
+        others = _headed(header, others, names) or numeric
     if len(others) != 1:
         odd = next((row for row in rows if len(row.filled) != 2), rows[0])
         raise fault(
