@@ -12,13 +12,14 @@ from reflsn.grading.exact_grade import grade_exactly
 from reflsn.grading.grade import Grade
 from reflsn.grading.inputs import Submission, UnusableAnswerError
 from reflsn.model.deadline import Deadline, TimeLimit
-from reflsn.model.errors import CertificateError, InputError
+from reflsn.model.errors import CertificateError, InputError, TimeLimitError
 from reflsn.model.numbers import Floats, check_floats, quoted
 from reflsn.model.problem import Problem
 
 if TYPE_CHECKING:
     from reflsn.api import Model
     from reflsn.exact.solution import Solution
+    from reflsn.nonlinear import Program
 
 # The paper's bounds may take this long, or as long as the grade itself took if that is more.
 _BOUNDS_SECONDS = 3.0
@@ -56,9 +57,9 @@ def check(
     check_floats(floats)
     answer = _submission(problem, x, dual, status, tol, floats)
     if not isinstance(problem, Problem):
-        from reflsn.grading.enclosed_grade import grade_enclosed
-
-        return grade_enclosed(problem, answer, deadline)[0]
+        if reference is not None:
+            raise InputError("a nonlinear program takes no reference: its digits may have to rise.")
+        return _check_nonlinear(problem, answer, paper_bounds, deadline)
     proof = prove(problem, deadline) if reference is None else _proof_in(reference, problem)
     grade = grade_exactly(problem, proof, answer, deadline)
     if not paper_bounds or grade.nearest_optimum is None:
@@ -66,8 +67,35 @@ def check(
     if not problem.is_lp and not is_definite(problem.minimizing(), deadline):
         note = "The paper's bounds need k > 0, and P is singular. The distances are exact."
         return replace(grade, notes=(*grade.notes, note))
-    seconds = min(deadline.remaining(), max(_BOUNDS_SECONDS, time.monotonic() - started))
-    return _with_paper_bounds(grade, problem, proof, answer, seconds)
+    return _with_paper_bounds(grade, problem, proof, answer, _bounds_seconds(started, deadline))
+
+
+def _check_nonlinear(
+    program: "Program", answer: Submission, paper_bounds: bool, deadline: Deadline
+) -> Grade:
+    from reflsn.grading.enclosed_grade import grade_enclosed
+    from reflsn.nonlinear.report import bounds_at
+
+    started = time.monotonic()
+    grade, enclosure = grade_enclosed(program, answer, deadline)
+    if not paper_bounds or answer.x is None:
+        return grade
+    seconds = _bounds_seconds(started, deadline)
+    try:
+        found = bounds_at(
+            program, answer.x, dual=answer.dual, enclosure=enclosure, time_limit=seconds
+        )
+    except TimeLimitError:
+        return replace(grade, notes=(*grade.notes, _left_out("bounds")))
+    return replace(grade, bound2={name: bound.bound2 for name, bound in found.bounds.items()})
+
+
+def _bounds_seconds(started: float, deadline: Deadline) -> float:
+    return min(deadline.remaining(), max(_BOUNDS_SECONDS, time.monotonic() - started))
+
+
+def _left_out(what: str) -> str:
+    return f"Left out, to keep the grade quick: the paper's {what}. `reflsn bounds` takes the time."
 
 
 def _submission(
@@ -107,5 +135,4 @@ def _with_paper_bounds(
     if not found.unfinished:
         return grade
     equations = ", ".join(f"({equation})" for equation in found.unfinished)
-    note = f"The paper's {equations} would take longer than the grade. `reflsn bounds` waits."
-    return replace(grade, notes=(*grade.notes, note))
+    return replace(grade, notes=(*grade.notes, _left_out(equations)))

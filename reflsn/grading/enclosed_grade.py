@@ -10,19 +10,19 @@ from gmpy2 import mpq
 
 from reflsn import nonlinear
 from reflsn.grading import measures
-from reflsn.grading.figures import Claim, Violation
+from reflsn.grading.enclosed_duals import enclosed_dual_fit
+from reflsn.grading.figures import Violation
 from reflsn.grading.grade import Grade, status_is_correct
 from reflsn.grading.inputs import Submission
+from reflsn.grading.ranges import Range, difference, magnitude, range_of
 from reflsn.model.deadline import Deadline
 from reflsn.model.numbers import ONE, ZERO, Q, exact, log2, to_fraction
 from reflsn.model.sparse import dot
-from reflsn.nonlinear import Enclosure, Program, UndecidedError
+from reflsn.nonlinear import Enclosure, Interval, Program, UndecidedError
 
 _FIRST_DIGITS = 30
 _SPARE_DIGITS = 10
 _DOUBLINGS = 3
-
-Range = tuple[Q, Q]
 
 
 def grade_enclosed(
@@ -51,103 +51,110 @@ def grade_enclosed(
 
 def _grade(program: Program, enclosure: Enclosure, answer: Submission, digits: int) -> Grade:
     assumed = "This grade rests on the model's word that it is convex: it is assumed, not proved."
+    best, blur = enclosure.objective, enclosure.objective_radius
     grade = Grade(
         status="enclosed",
         claimed_status=answer.status,
         status_correct=status_is_correct(answer.status, "enclosed"),
         tol=to_fraction(answer.tol),
         column_names=program.column_names,
-        optimal_objective=enclosure.objective,
+        optimal_objective=best,
         least_norm_optimum=enclosure.x,
+        intervals={"optimal_objective": (best - blur, best + blur)},
         notes=(assumed,) if enclosure.convexity == "assumed" else (),
     )
     if answer.x is None:
         return grade
     values = nonlinear.enclose_values(program, answer.x, digits=digits)
-    missed = list(_violations(program, answer.x, values.constraints))
-    feasible, failed = _feasibility(missed, answer.tol)
-    value = exact(values.objective.lo), exact(values.objective.hi)
-    best = _around(exact(enclosure.objective), exact(enclosure.objective_radius))
-    gap = _difference(best, value) if program.maximize else _difference(value, best)
-    distance, size = _distance_and_size(answer.x, enclosure, digits)
-    close, accurate = (
-        _is_within(_magnitude(gap), _magnitude(best), answer.tol),
-        _is_within(distance, size, answer.tol),
-    )
-    claims: dict[Claim, bool | None] = {
-        "feasible": feasible,
-        "optimal": False if False in (feasible, close) else feasible and close,
-        "accurate": accurate,
-        "least-norm": accurate,
-    }
-    worst = measures.worst([violation for violation, _ in missed])
-    squares = distance[0] ** 2, distance[1] ** 2
-    ranges = {
-        "max_violation": (
-            max((least for _, least in missed), default=ZERO),
-            exact(worst.amount) if worst else ZERO,
-        ),
-        "objective": value,
-        "optimal_objective": best,
-        "objective_gap": gap,
-        "distance2_to_optimal_set": squares,
-        "distance2_to_least_norm": squares,
-    }
-    to_centre = to_fraction(measures.distance2(answer.x, list(map(exact, enclosure.x))))
+    grade = _with_violations(grade, list(_violations(program, answer.x, values.constraints)))
+    grade = _with_gap(grade, range_of(values.objective), program.maximize)
+    grade = _with_distance(grade, answer.x, enclosure, digits)
+    if answer.dual is None:
+        return grade
+    fit = enclosed_dual_fit(program, answer.x, answer.dual, answer.tol, digits)
+    return replace(grade, dual_fit=fit)
+
+
+def _with_violations(grade: Grade, missed: list[tuple[Violation, Violation]]) -> Grade:
+    least, most = [pair[0] for pair in missed], [pair[1] for pair in missed]
+    failed = measures.worst(measures.beyond(least, exact(grade.tol)))
+    in_doubt = measures.beyond(most, exact(grade.tol))
+    lo, hi = (max((exact(each.amount) for each in ends), default=ZERO) for ends in (least, most))
     return replace(
         grade,
-        claims=claims,
-        max_violation=worst.amount if worst else Fraction(0),
-        worst_violation=worst,
-        failed_violation=failed,
+        claims={**grade.claims, "feasible": False if failed else None if in_doubt else True},
+        max_violation=to_fraction(hi),
+        worst_violation=measures.worst(most),
+        failed_violation=most[least.index(failed)] if failed else None,
+        intervals=_adding(grade, max_violation=(lo, hi)),
+    )
+
+
+def _with_gap(grade: Grade, value: Range, maximize: bool) -> Grade:
+    best = range_of(grade.intervals["optimal_objective"])
+    gap = difference(best, value) if maximize else difference(value, best)
+    close = _is_within(magnitude(gap), magnitude(best), exact(grade.tol))
+    feasible = grade.claims["feasible"]
+    return replace(
+        grade,
+        claims={**grade.claims, "optimal": False if close is False else feasible and close},
         objective=to_fraction(sum(value) / 2),
         objective_gap=to_fraction(sum(gap) / 2),
-        distance2_to_optimal_set=to_centre,
-        distance2_to_least_norm=to_centre,
+        intervals=_adding(grade, objective=value, objective_gap=gap),
+    )
+
+
+def _with_distance(grade: Grade, x: Sequence[Q], enclosure: Enclosure, digits: int) -> Grade:
+    """The optimum is unique, so the nearest one is the one of least norm."""
+    centre, radius = list(map(exact, enclosure.x)), exact(enclosure.radius)
+    to_centre = measures.distance2(x, centre)
+    distance = _blurred_root(to_centre, radius, digits)
+    size = _blurred_root(dot(centre, centre), radius, digits)
+    accurate = _is_within(distance, size, exact(grade.tol))
+    squares = distance[0] ** 2, distance[1] ** 2
+    return replace(
+        grade,
+        claims={**grade.claims, "accurate": accurate, "least-norm": accurate},
+        distance2_to_optimal_set=to_fraction(to_centre),
+        distance2_to_least_norm=to_fraction(to_centre),
         nearest_optimum=enclosure.x,
         correct_digits=measures.correct_digits(squares[1] / max(ONE, size[0]) ** 2),
-        intervals={name: (to_fraction(lo), to_fraction(hi)) for name, (lo, hi) in ranges.items()},
+        intervals=_adding(grade, distance2_to_optimal_set=squares, distance2_to_least_norm=squares),
     )
+
+
+def _adding(grade: Grade, **ranges: Range) -> dict[str, tuple[Fraction, Fraction]]:
+    added = {name: (to_fraction(lo), to_fraction(hi)) for name, (lo, hi) in ranges.items()}
+    return {**grade.intervals, **added}
 
 
 def _violations(
-    program: Program, x: Sequence[Q], values: Sequence[nonlinear.Interval]
-) -> Iterator[tuple[Violation, Q]]:
-    """Each bound that x may miss, with the most that it does, and the least."""
+    program: Program, x: Sequence[Q], values: Sequence[Interval]
+) -> Iterator[tuple[Violation, Violation]]:
+    """Each bound that x may miss: by at least the first amount, and by at most the second."""
     for constraint, (lo, hi) in zip(program.constraints, values):
         sign, limit = constraint.limit_sign, to_fraction(constraint.limit)
         for direction, least, most in [(1, lo, hi), (-1, -hi, -lo)][: 1 + constraint.equality]:
             if most > 0:
-                side = "upper" if sign * direction < 0 else "lower"
-                yield Violation(most, "row", constraint.name, side, limit), max(ZERO, exact(least))
+                upper = sign * direction < 0
+                found = Violation(
+                    most, "row", constraint.name, "upper" if upper else "lower", limit
+                )
+                yield replace(found, amount=max(Fraction(0), least)), found
     for j in program.nonnegative:
         if x[j] < 0:
             name = program.column_names[j]
-            yield Violation(to_fraction(-x[j]), "column", name, "lower", Fraction(0)), -x[j]
+            found = Violation(to_fraction(-x[j]), "column", name, "lower", Fraction(0))
+            yield found, found
 
 
-def _feasibility(missed: list[tuple[Violation, Q]], tol: Q) -> tuple[bool | None, Violation | None]:
-    sure = [replace(violation, amount=to_fraction(least)) for violation, least in missed]
-    failing = measures.beyond(sure, tol)
-    if failing:
-        return False, measures.worst(
-            [most for (most, _), low in zip(missed, sure) if low in failing]
-        )
-    return None if measures.beyond([most for most, _ in missed], tol) else True, None
-
-
-def _distance_and_size(x: Sequence[Q], enclosure: Enclosure, digits: int) -> tuple[Range, Range]:
-    """Ranges for ‖x − x̄‖ and ‖x̄‖."""
-    centre, radius = list(map(exact, enclosure.x)), exact(enclosure.radius)
+def _blurred_root(square: Q, radius: Q, digits: int) -> Range:
+    """A range for every number within `radius` of the root that is not negative."""
     scale = gmpy2.mpz(10) ** (digits + _SPARE_DIGITS)
-
-    def blurred_root(square: Q) -> Range:
-        scaled = square * scale**2
-        root = gmpy2.isqrt(scaled.numerator // scaled.denominator)
-        ceiling = root if root**2 == scaled else root + 1
-        return max(ZERO, mpq(root, scale) - radius), mpq(ceiling, scale) + radius
-
-    return blurred_root(measures.distance2(x, centre)), blurred_root(dot(centre, centre))
+    scaled = square * scale**2
+    root = gmpy2.isqrt(scaled.numerator // scaled.denominator)
+    ceiling = root if root**2 == scaled else root + 1
+    return max(ZERO, mpq(root, scale) - radius), mpq(ceiling, scale) + radius
 
 
 def _is_within(error: Range, size: Range, tol: Q) -> bool | None:
@@ -155,15 +162,3 @@ def _is_within(error: Range, size: Range, tol: Q) -> bool | None:
     if measures.is_close(error[1], size[0], tol):
         return True
     return None if measures.is_close(error[0], size[1], tol) else False
-
-
-def _around(centre: Q, radius: Q) -> Range:
-    return centre - radius, centre + radius
-
-
-def _difference(a: Range, b: Range) -> Range:
-    return a[0] - b[1], a[1] - b[0]
-
-
-def _magnitude(value: Range) -> Range:
-    return max(ZERO, value[0], -value[1]), max(-value[0], value[1])

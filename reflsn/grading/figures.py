@@ -28,10 +28,11 @@ class DualFit:
     `max_violation` is the largest price that leans on a bound that is not there, and
     `complementarity` is the sum of |price × slack| over the others. Each comes with the row or
     column where it is worst. Both are 0 exactly when the duals fit x. `fits` holds the first to
-    tol·max(1, ‖g‖∞), and the second to tol·max(1, |f(x)|).
+    tol·max(1, ‖g‖∞), and the second to tol·max(1, |f(x)|). It is None only where a nonlinear
+    program's intervals leave that open.
     """
 
-    fits: bool
+    fits: bool | None
     max_violation: Fraction
     violation_at: tuple[Part, str] | None
     complementarity: Fraction

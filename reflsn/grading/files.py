@@ -79,7 +79,7 @@ def _notes(grade: Grade, found: SolutionFile) -> Iterator[str]:
     if found.stated_objective is not None:
         stated, actual = to_fraction(found.stated_objective), grade.objective
         slack = max(grade.tol, Fraction(10, 10**found.digits) if found.digits else 0)
-        if abs(stated - actual) > slack * max(1, abs(actual)):
+        if abs(stated - actual) > slack * max(Fraction(1), abs(actual)):
             yield (
                 f"The file states the objective {decimal_text(stated, 15)}, but its x gives "
                 f"{decimal_text(actual, 15)}. The solver may have read the constant or the sense "

@@ -6,10 +6,11 @@ from collections.abc import Iterator, Sequence
 from gmpy2 import mpq
 
 from reflsn.grading.figures import DualFit, Part, Violation
-from reflsn.model.numbers import ONE, ZERO, Q, log2, to_fraction
+from reflsn.model.numbers import ONE, ZERO, Q, exact, log2, to_fraction
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import dot, multiply
 
+Amounts = dict[tuple[Part, str], Q]
 Place = tuple[Part, str, Q, Q | None, Q | None]
 """A row or a column: its name, its value at x, and its two bounds."""
 
@@ -39,7 +40,7 @@ def worst(found: Sequence[Violation]) -> Violation | None:
 
 def beyond(found: Sequence[Violation], tol: Q) -> list[Violation]:
     """The violations that the claim `feasible` does not allow."""
-    return [each for each in found if each.amount > to_fraction(tol) * max(1, abs(each.limit))]
+    return [each for each in found if not is_close(exact(each.amount), exact(each.limit), tol)]
 
 
 def is_close(gap: Q, optimum: Q, tol: Q) -> bool:
@@ -81,23 +82,22 @@ def dual_fit(problem: Problem, x: Sequence[Q], dual: Sequence[Q], tol: Q) -> Dua
     gradient = problem.gradient(x)
     reduced = [g - pull for g, pull in zip(gradient, multiply(problem.columns, dual))]
     prices = [-price if problem.maximize else price for price in (*dual, *reduced)]
-    return fit_of_prices(list(places(problem, x)), prices, gradient, problem.objective(x), tol)
-
-
-def fit_of_prices(
-    spots: Sequence[Place], prices: Sequence[Q], gradient: Sequence[Q], objective: Q, tol: Q
-) -> DualFit:
-    """A positive price belongs on a lower bound, and a negative one on an upper bound."""
-    unsupported: dict[tuple[Part, str], Q] = {}
-    products: dict[tuple[Part, str], Q] = {}
-    for (part, name, value, lo, hi), price in zip(spots, prices, strict=True):
+    unsupported: Amounts = {}
+    products: Amounts = {}
+    for (part, name, value, lo, hi), price in zip(places(problem, x), prices, strict=True):
         limit = lo if price > 0 else hi
         if price and limit is None:
             unsupported[part, name] = abs(price)
         elif price and value != limit:
             products[part, name] = abs(price * (value - limit))
-    largest, total = max(unsupported.values(), default=ZERO), sum(products.values(), ZERO)
     steepest = max(map(abs, gradient), default=ZERO)
+    return summarise_fit(unsupported, products, steepest, problem.objective(x), tol)
+
+
+def summarise_fit(
+    unsupported: Amounts, products: Amounts, steepest: Q, objective: Q, tol: Q
+) -> DualFit:
+    largest, total = max(unsupported.values(), default=ZERO), sum(products.values(), ZERO)
     return DualFit(
         fits=is_close(largest, steepest, tol) and is_close(total, objective, tol),
         max_violation=to_fraction(largest),

@@ -90,7 +90,9 @@ def _figure_lines(grade: Grade) -> Iterator[_Line]:
 def _bound_lines(bound2: Mapping[str, Fraction]) -> Iterator[_Line]:
     equations: dict[str, list[str]] = {}
     for equation in sorted(bound2, key=bound2.__getitem__):
-        equations.setdefault(sqrt_text(bound2[equation], 4, "up"), []).append(f"({equation})")
+        equations.setdefault(sqrt_text(bound2[equation], 4, "up"), []).append(
+            f"({equation})" if equation[0].isdigit() else f"the {equation} bound"
+        )
     for k, (bound, names) in enumerate(equations.items()):
         text = f"distance to least norm <= {bound} by {', '.join(names)}"
         yield "" if k else "the paper's bounds", text
@@ -115,7 +117,7 @@ def _optimum_lines(grade: Grade) -> Iterator[_Line]:
 
 def _blurred(grade: Grade, name: str) -> str | None:
     """A range in place of a figure whose enclosure is too wide for four digits."""
-    lo, hi = grade.intervals.get(name, (0, 0))
+    lo, hi = grade.intervals.get(name, (Fraction(0), Fraction(0)))
     if (hi - lo) * 10**6 <= abs(hi):
         return None
     show = sqrt_text if name.startswith("distance2") else decimal_text
@@ -123,7 +125,7 @@ def _blurred(grade: Grade, name: str) -> str | None:
 
 
 def _dual_lines(fit: DualFit) -> Iterator[_Line]:
-    yield "duals", "fit x" if fit.fits else "do not fit x"
+    yield "duals", {True: "fit x", False: "do not fit x", None: "undecided"}[fit.fits]
     yield "dual violation", _small(fit.max_violation) + _at(", at", fit.violation_at)
     yield "complementarity", _small(fit.complementarity) + _at(", most at", fit.complementarity_at)
 

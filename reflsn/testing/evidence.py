@@ -42,6 +42,7 @@ def save(
     formats.write(finding.problem, model)
     write_whole(certificate, json.dumps(finding.certificate, indent=1) + "\n")
     files = [model, certificate]
+    call: Call | None
     if isinstance(subject.how, Command):
         given = Path(f"{stem}.{subject.how.model_format}")
         if given != model:

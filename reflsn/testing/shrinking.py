@@ -1,6 +1,7 @@
 """Shrink a problem while it keeps a property. Each step keeps the data exact in doubles."""
 
 from collections.abc import Callable, Iterator, Sequence
+from itertools import permutations, product
 from typing import Any
 
 import gmpy2
@@ -8,9 +9,10 @@ from gmpy2 import mpq
 
 from reflsn.model.numbers import ONE, ZERO, Q
 from reflsn.model.problem import Problem
-from reflsn.model.sparse import Row, sparse_row
+from reflsn.model.sparse import Row, sparse_row, transpose
 
 _SIDES = ("row_lo", "row_hi", "lo", "hi")
+_MOST_TO_MERGE = 4
 
 
 def shrink(problem: Problem, fails: Callable[[Problem], bool]) -> Iterator[Problem]:
@@ -82,6 +84,21 @@ def _fewer_columns(problem: Problem) -> Iterator[Problem]:
         for j, ends in enumerate(zip(problem.lo, problem.hi)):
             for end in filter(None, ends):
                 yield _drop_columns(_shifted(problem, j, end), range(j, j + 1))
+    if problem.n <= _MOST_TO_MERGE:
+        for (j, k), sign in product(permutations(range(problem.n), 2), (ONE, -ONE)):
+            yield _drop_columns(_sheared(problem, j, k, sign), range(j, j + 1))
+
+
+def _sheared(problem: Problem, j: int, k: int, sign: Q) -> Problem:
+    """Column k takes on ± column j, as if xⱼ = ±xₖ."""
+
+    def added(rows: Sequence[Row]) -> list[Row]:
+        cells = map(dict, rows)
+        return [sparse_row(r | {k: r.get(k, ZERO) + sign * r.get(j, ZERO)}) for r in cells]
+
+    hessian = added(transpose(added(problem.hessian), problem.n))
+    problem = _with_entry(problem, "c", k, problem.c[k] + sign * problem.c[j])
+    return problem.replace(rows=added(problem.rows), hessian=hessian)
 
 
 def _drop_columns(problem: Problem, gone: range) -> Problem:
@@ -115,12 +132,7 @@ def _shifted(problem: Problem, j: int, origin: Q) -> Problem:
 
 def _plainer_shape(problem: Problem) -> Iterator[Problem]:
     yield problem.minimizing()
-    if not problem.is_lp:
-        unit = -ONE if problem.maximize else ONE
-        yield problem.replace(hessian=())
-        yield problem.replace(hessian=[((j, unit),) for j in range(problem.n)])
-        diagonal = [tuple(e for e in row if e[0] == j) for j, row in enumerate(problem.hessian)]
-        yield problem.replace(hessian=diagonal)
+    yield from (problem.replace(hessian=hessian) for hessian in _plainer_hessians(problem))
     for side in _SIDES:
         for k in range(len(getattr(problem, side))):
             yield _with_entry(problem, side, k, ZERO if side == "lo" else None)
@@ -129,6 +141,20 @@ def _plainer_shape(problem: Problem) -> Iterator[Problem]:
     for i, row in enumerate(problem.rows):
         if row:
             yield _with_row_divided(problem, i, abs(min((a for _, a in row), key=abs)))
+
+
+def _plainer_hessians(problem: Problem) -> Iterator[Sequence[Row]]:
+    """Each stays semidefinite, which a change of one entry seldom does."""
+    if problem.is_lp:
+        return
+    rows, unit = problem.hessian, -ONE if problem.maximize else ONE
+    yield ()
+    yield [((j, unit),) for j in range(problem.n)]
+    yield [tuple((j, p) for j, p in row if j == i) for i, row in enumerate(rows)]
+    least = min(abs(p) for row in rows for _, p in row)
+    yield [tuple((j, p / least) for j, p in row) for row in rows]
+    for k in range(problem.n):
+        yield [tuple((j, p) for j, p in row if k not in (i, j)) for i, row in enumerate(rows)]
 
 
 def _with_row_divided(problem: Problem, i: int, divisor: Q) -> Problem:

@@ -14,12 +14,14 @@ from reflsn.model.numbers import quoted
 from reflsn.model.problem import Problem
 from reflsn.testing.answer import Answer, Call
 from reflsn.testing.catalogue import KINDS, Adapter, Kind, adapter, find_adapter
-from reflsn.testing.child import Child, hang
+from reflsn.testing.child import LOAD_SECONDS, Child, hang
 from reflsn.testing.command import Command
 from reflsn.testing.signatures import Signature, signature_of
 from reflsn.testing.standalone.functions import call_with_arrays, call_with_problem
 
 Solver = Callable[..., Any] | Adapter | str
+
+_TRIVIAL = Problem([1], [[1]], row_lo=1)
 
 
 @dataclass(frozen=True)
@@ -74,6 +76,8 @@ def _adapter_subject(
     call, own = chosen._call(tolerance, options), tolerance or chosen.default_tolerance
     with chosen._child() as child:
         answer = partial(child.answer, call)
+        if (options or tolerance) and (trial := answer(_TRIVIAL, LOAD_SECONDS)).status == "crash":
+            raise InputError(f"{chosen.name} does not run with these options: {trial.detail}")
         kinds = chosen.kinds
         yield Subject(
             chosen.name, answer, call, kinds, kinds, chosen.version, own, start=child.start

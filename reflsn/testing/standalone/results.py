@@ -42,7 +42,7 @@ def read_result(result: Any) -> Reply:
         points = [
             part
             for part in result
-            if isinstance(part, (list, tuple, Mapping)) or getattr(part, "shape", ())
+            if isinstance(part, (list, tuple, Mapping)) or bool(getattr(part, "shape", None))
         ]
         if words:
             return status_in(words[0]), points[0] if points else None, str(words[0])

@@ -1,0 +1,59 @@
+"""The fit of duals to a point of a nonlinear program, in intervals."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from reflsn.grading.figures import DualFit, Part
+from reflsn.grading.measures import summarise_fit
+from reflsn.grading.ranges import Range, magnitude, range_of, scaled
+from reflsn.model.numbers import ZERO, Q
+from reflsn.nonlinear import Interval, Program, Values
+from reflsn.nonlinear.enclosure import enclose_gradients, enclose_values
+from reflsn.nonlinear.report import multipliers_from_duals
+
+_Misfit = tuple[tuple[Part, str], Range, Range]
+"""A row or column, the size of a price of the wrong sign there, and |price × slack|."""
+
+_NOTHING: Range = (ZERO, ZERO)
+
+
+def enclosed_dual_fit(
+    program: Program, x: Sequence[Q], dual: Sequence[Q], tol: Q, digits: int
+) -> DualFit:
+    """The figures are upper bounds. `fits` is None where the intervals leave it open."""
+    values = enclose_values(program, x, digits=digits)
+    gradients = enclose_gradients(program, x, digits=digits)
+    u = multipliers_from_duals(program, dual)
+    misfits = [*_row_misfits(program, u, values), *_column_misfits(program, x, u, gradients)]
+
+    def fit(end: int) -> DualFit:
+        unsupported = {place: sign[end] for place, sign, _ in misfits if sign[end]}
+        products = {place: product[end] for place, _, product in misfits if product[end]}
+        steepest = max(magnitude(range_of(slope))[1 - end] for slope in gradients[0])
+        objective = magnitude(range_of(values.objective))[1 - end]
+        return summarise_fit(unsupported, products, steepest, objective, tol)
+
+    best, worst = fit(0), fit(1)
+    return worst if best.fits == worst.fits else replace(worst, fits=None)
+
+
+def _row_misfits(program: Program, u: Sequence[Q], values: Values) -> Iterator[_Misfit]:
+    for constraint, price, g in zip(program.constraints, u, values.constraints):
+        if price < 0 and not constraint.equality:
+            yield ("row", constraint.name), (-price, -price), _NOTHING
+        else:
+            yield ("row", constraint.name), _NOTHING, magnitude(scaled(range_of(g), price))
+
+
+def _column_misfits(
+    program: Program, x: Sequence[Q], u: Sequence[Q], gradients: Sequence[Sequence[Interval]]
+) -> Iterator[_Misfit]:
+    weights = [-1 if program.maximize else 1, *u]
+    for j, name in enumerate(program.column_names):
+        terms = [scaled(range_of(row[j]), weight) for row, weight in zip(gradients, weights)]
+        lo, hi = (sum(ends, ZERO) for ends in zip(*terms))
+        if j in program.free:
+            yield ("column", name), magnitude((lo, hi)), _NOTHING
+        else:
+            below, above = (max(ZERO, -hi), max(ZERO, -lo)), (max(ZERO, lo), max(ZERO, hi))
+            yield ("column", name), below, scaled(above, abs(x[j]))
