@@ -49,6 +49,10 @@ class Arithmetic(ABC):
         """The exact values that an iterate takes when this arithmetic stores it."""
         return exact_values(self.numbers(values))
 
+    def kept(self, numbers: list[Number]) -> list[Number]:
+        """Numbers of this arithmetic, as they are carried from one sweep to the next."""
+        return numbers
+
     def noise2(self, size2: Q, count2: Q) -> Q:
         """Σ(aᵢeᵢ)², where eᵢ is the spacing of numbers at yᵢ, from Σ(aᵢyᵢ)² and Σaᵢ²."""
         return size2 * self.unit**2
@@ -118,6 +122,9 @@ class Rational(Arithmetic):
             return list(values)
         scale = mpz(1) << self.bits
         return [mpq(round(value * scale), scale) if value else ZERO for value in values]
+
+    def kept(self, numbers: list[Number]) -> list[Number]:
+        return self.rounded(numbers)
 
     def noise2(self, size2: Q, count2: Q) -> Q:
         return count2 * self.unit**2

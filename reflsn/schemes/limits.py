@@ -54,19 +54,21 @@ class Budget:
 class Share:
     """Gives exact work its turns, so that on a large model it cannot starve the iteration.
 
-    A turn lasts `seconds`, or an eighth of the run so far if that is more. After one that ran out,
-    the next waits until it can be twice as long. Only large models ever run out.
+    A turn lasts `seconds`, or `part` of the run so far if that is more. After one that ran out, the
+    next waits until it can be twice as long; with `wait`, so does the first.
     """
 
-    def __init__(self, deadline: Deadline, seconds: float, *, wait: bool = False) -> None:
+    def __init__(
+        self, deadline: Deadline, seconds: float, part: float, *, wait: bool = False
+    ) -> None:
         self._deadline = deadline
-        self._seconds = seconds
+        self._seconds, self._part = seconds, part
         self._too_short = seconds if wait else 0.0
         self._started = time.monotonic()
 
     def attempt(self, work: Callable[[Deadline], _Result]) -> _Result | None:
         """The result of `work`, or None if it has had no turn or did not finish in it."""
-        turn = max(self._seconds, (time.monotonic() - self._started) / 8)
+        turn = max(self._seconds, self._part * (time.monotonic() - self._started))
         if turn < 2 * self._too_short:
             return None
         try:

@@ -21,7 +21,7 @@ from reflsn.schemes.dual import Dual
 from reflsn.schemes.factor import Links, solve_quasidefinite
 from reflsn.schemes.limits import Budget
 
-_FIRST_PENALTY_BITS = 6
+_FIRST_PENALTY_BITS, _GROWTH_BITS = 6, 3
 _UNROUNDED_PENALTY_BITS = 256
 _MOST_NEWTON_STEPS = 50
 _PATIENCE, _PATIENCE_AT_THE_CEILING = 4, 40
@@ -37,6 +37,7 @@ class NewtonSolver:
         # A proximal step magnifies rounding errors by κ, so κ may take half of the precision.
         bits = arithmetic.bits
         self._most_penalty_bits = _UNROUNDED_PENALTY_BITS if bits is None else bits // 2
+        self._last_penalty_bits = 0
 
     def improve(
         self, point: DualPoint, target2: Q, previous: DualPoint | None
@@ -45,24 +46,30 @@ class NewtonSolver:
         epsilon = point.epsilon
         # Cutting ε scales x of (3.11) up, while x̄(ε) moves little: the last step's x is nearer.
         z = [epsilon * (old - new) for old, new in zip((previous or point).x, point.x)]
-        penalty_bits = min(_FIRST_PENALTY_BITS, self._most_penalty_bits)
+        penalty_bits = max(_FIRST_PENALTY_BITS, self._last_penalty_bits - _GROWTH_BITS)
+        penalty_bits = min(penalty_bits, self._most_penalty_bits)
         best, fruitless = point.residual2, 0
         patience = _PATIENCE if self._arithmetic.raised() else _PATIENCE_AT_THE_CEILING
         while fruitless < patience:
             before = self._budget.sweeps
-            moved = self._proximal_step(point, mpq(2) ** penalty_bits, z)
+            moved, z = self._proximal_step(point, mpq(2) ** penalty_bits, z)
+            self._last_penalty_bits = penalty_bits
             yield moved
             if 2 * moved.residual2 < best:
                 best, fruitless = moved.residual2, 0
             elif penalty_bits == self._most_penalty_bits and self._arithmetic.bits is not None:
                 fruitless += patience if moved.w == point.w and moved.u == point.u else 1
-            was_easy = self._budget.sweeps - before <= 2
-            penalty_bits += max(3, penalty_bits // 2) if was_easy else 3
+            effort = self._budget.sweeps - before
+            if effort < _MOST_NEWTON_STEPS:
+                penalty_bits += max(_GROWTH_BITS, penalty_bits // 2 if effort <= 2 else 0)
             penalty_bits = min(penalty_bits, self._most_penalty_bits)
-            point, z = moved, [ZERO] * len(z)
+            point = moved
         raise PrecisionLost
 
-    def _proximal_step(self, point: DualPoint, penalty: Q, start: Sequence[Q]) -> DualPoint:
+    def _proximal_step(
+        self, point: DualPoint, penalty: Q, start: Sequence[Q]
+    ) -> tuple[DualPoint, list[Q]]:
+        """The next iterate, and z as measured from it: 0, but for errors and unfinished work."""
         arithmetic, exact_y = self._arithmetic, [*point.u, *point.v]
         y = arithmetic.numbers(exact_y)
         g = arithmetic.numbers([*(point.epsilon * slack for slack in point.slack), *point.w])
@@ -76,11 +83,12 @@ class NewtonSolver:
                 z, is_exact = self._newton_step(y, g, p, z)
                 if is_exact:
                     break
-                z = arithmetic.numbers(arithmetic.rounded(exact_values(z)))
+                z = arithmetic.kept(z)
             pushes = self._pushes(g, p, z)
             changes = exact_values(max(push, -price) for push, price in zip(pushes, y))
         moved = arithmetic.rounded(max(ZERO, a + b) for a, b in zip(exact_y, changes))
-        return self._dual.point(point.epsilon, moved[: self._dual.m], moved[self._dual.m :])
+        after = self._dual.point(point.epsilon, moved[: self._dual.m], moved[self._dual.m :])
+        return after, [a + old - new for a, old, new in zip(exact_values(z), point.w, after.w)]
 
     def _newton_step(
         self, y: list[Number], g: list[Number], p: list[Number], z: list[Number]

@@ -3,6 +3,7 @@
 It asks only whether there is a feasible point and an improving ray. Neither question involves x̄.
 """
 
+from functools import partial
 from typing import Any
 
 from reflsn.certificates.checker import check_proof
@@ -15,7 +16,7 @@ from reflsn.model.numbers import ZERO
 from reflsn.model.problem import Limits, Problem
 from reflsn.schemes.limits import Share
 
-_TURN_SECONDS = 5.0
+_UNAIDED_SECONDS, _TURN_SECONDS = 3.0, 5.0
 _SMALL_NONZEROS, _HUGE_NONZEROS = 2_000, 200_000
 
 
@@ -35,27 +36,30 @@ class SolvabilityWatch:
 
     def __init__(self, problem: Problem, deadline: Deadline, *, rays: bool) -> None:
         self._problem, self._rays = problem, rays
-        self._share = Share(deadline, _TURN_SECONDS, wait=problem.nonzeros > _HUGE_NONZEROS)
-        self._hints = problem.nonzeros > _SMALL_NONZEROS
+        is_huge = problem.nonzeros > _HUGE_NONZEROS
+        self._share = Share(deadline, _TURN_SECONDS, 1 / 8 if is_huge else 1 / 2, wait=is_huge)
+        # A small model is settled without loading a floating-point solver, if that is quick.
+        self._unaided = Share(deadline, _UNAIDED_SECONDS, 0)
         self._feasible: Proof | None = None
         self._settled = False
 
     def check(self) -> None:
         """Raise UnsolvableError if the model turns out to have no optimum."""
+        if not self._settled and self._problem.nonzeros <= _SMALL_NONZEROS:
+            self._unaided.attempt(partial(self._settle, hints=False))
         if not self._settled:
-            self._share.attempt(self._settle)
-            self._hints = True
+            self._share.attempt(partial(self._settle, hints=True))
 
-    def _settle(self, deadline: Deadline) -> None:
+    def _settle(self, deadline: Deadline, *, hints: bool) -> None:
         problem = self._problem
         if self._feasible is None:
             flat = problem.replace(c=[ZERO] * problem.n, hessian=())
-            found = optimise(flat, deadline, hints=self._hints)
+            found = optimise(flat, deadline, hints=hints)
             if found.status == "infeasible":
                 raise self._error(found)
             self._feasible = found
         if self._rays:
-            found = optimise(_recession(problem), deadline, hints=self._hints)
+            found = optimise(_recession(problem), deadline, hints=hints)
             if found.status == "unbounded":
                 raise self._error(Proof("unbounded", x=self._feasible.x, ray=found.ray))
         self._settled = True

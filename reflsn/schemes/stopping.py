@@ -14,32 +14,42 @@ from reflsn.schemes.limits import Share
 ActiveSet = tuple[tuple[int, ...], tuple[int, ...]]
 """The rows that are taken to hold with equality, and the columns that are taken to be positive."""
 
-_TURN_SECONDS = 10.0
+_TURN_SECONDS, _PART = 10.0, 1 / 4
 
 
 class StoppingTest:
     """Proves that an iterate's active set is that of x̄, or says nothing."""
 
     def __init__(self, deadline: Deadline) -> None:
-        self._share = Share(deadline, _TURN_SECONDS)
-        self._refuted: tuple[Q, ActiveSet] | None = None
+        self._share = Share(deadline, _TURN_SECONDS, _PART)
+        self._refuted_guess: tuple[Q, ActiveSet] | None = None
+        self._refuted_x: list[Q] | None = None
 
     def __call__(self, point: DualPoint) -> Proof | None:
         """A checked proof for the user's model, if the iterate leads to one."""
         return self._share.attempt(lambda deadline: self._test(point, deadline))
 
     def _test(self, point: DualPoint, deadline: Deadline) -> Proof | None:
-        guess = active_set(point)
-        if (point.epsilon, guess) == self._refuted:
+        guess, form = active_set(point), point.form
+        if (point.epsilon, guess) == self._refuted_guess:
             return None
         # x does not depend on where the multipliers start from, and zeros keep the numbers short.
         solved = _solve_equations(point, guess, [ZERO] * len(point.u), deadline)
-        proof = None
-        if solved is not None and min([*solved.w, *solved.slack], default=ZERO) >= 0:
-            proof = certify(point.form.source, point.form.to_user(solved.x), deadline, hints=False)
-        if proof is None:
-            self._refuted = point.epsilon, guess
-        return proof
+        if solved and solved.x != self._refuted_x and _may_be_optimal(solved, deadline):
+            if proof := certify(form.source, form.to_user(solved.x), deadline, hints=False):
+                return proof
+            self._refuted_x = solved.x
+        self._refuted_guess = point.epsilon, guess
+        return None
+
+
+def _may_be_optimal(point: DualPoint, deadline: Deadline) -> bool:
+    """Whether x is feasible and has multipliers of any sign: far cheaper than the right sign."""
+    if min([*point.w, *point.slack], default=ZERO) < 0:
+        return False
+    problem, positive = point.form.problem, [j for j, w in enumerate(point.w) if w]
+    tight = [tuple((i, a) for i, a in problem.columns[j] if not point.slack[i]) for j in positive]
+    return solve_system(tight, problem.m, [problem.c[j] for j in positive], deadline) is not None
 
 
 def active_set(point: DualPoint) -> ActiveSet:

@@ -70,7 +70,7 @@ class Sweeper:
             return
         for _ in range(count):
             self._sweep(1)
-            self.u, self.v = self.arithmetic.rounded(self.u), self.arithmetic.rounded(self.v)
+            self.u, self.v = self.arithmetic.kept(self.u), self.arithmetic.kept(self.v)
             self._w = self.dual.point(self._epsilon, self.u, self.v).w
 
     def gauge(self) -> Sequence[Q]:
