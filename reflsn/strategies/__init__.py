@@ -16,21 +16,28 @@ if TYPE_CHECKING:
         points,
         quadratic_programs,
     )
+    from reflsn.strategies.nonlinear import PlantedProgram, nonlinear_points, nonlinear_programs
 
 __all__ = [
     "Planted",
+    "PlantedProgram",
     "convex_programs",
     "linear_programs",
+    "nonlinear_points",
+    "nonlinear_programs",
     "plant",
     "points",
     "quadratic_programs",
 ]
 
+_NONLINEAR = ("PlantedProgram", "nonlinear_points", "nonlinear_programs")
+
 
 def __getattr__(name: str) -> object:
     if name not in __all__:
         raise AttributeError(f"module 'reflsn.strategies' has no attribute {name!r}")
-    return getattr(import_module("reflsn.strategies.drawing"), name)
+    home = "nonlinear" if name in _NONLINEAR else "drawing"
+    return getattr(import_module(f"reflsn.strategies.{home}"), name)
 
 
 def __dir__() -> list[str]:

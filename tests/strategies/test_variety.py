@@ -9,7 +9,7 @@ import sympy
 from hypothesis import find, given, settings
 from hypothesis import strategies as st
 
-from reflsn import InputError
+from reflsn import InputError, strategies
 from reflsn.strategies import convex_programs, linear_programs, plant, points, quadratic_programs
 from tests.strategies.helpers import dense, is_double, is_feasible, limits_at, numbers_in
 
@@ -132,3 +132,7 @@ def test_points_lie_where_they_were_asked_for(planted, where, data):
 def test_impossible_requests_are_refused_at_once(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+def test_every_public_name_loads():
+    assert all(callable(getattr(strategies, name)) for name in strategies.__all__)
