@@ -17,8 +17,8 @@ from reflsn.model.problem import Problem, checked_names
 VERSION = "1"
 
 _MARK = "reflsn-note/"
-_NOTE = re.compile(rf"^[*\\] {_MARK}(\S*)(.*)", re.MULTILINE)
-_TRIPLE = re.compile(r'\s*\["(number|column|row|upper|filler)",[^\[{]')
+_NOTE = rf"(?m)^[*\\] {_MARK}(\S*)(.*)"
+_KINDS = ("number", "column", "row", "upper", "filler")
 
 
 class Note(NamedTuple):
@@ -39,17 +39,18 @@ def note_text(note: Note) -> str:
 
 
 def find_notes(text: str) -> list[re.Match[str]]:
-    return list(_NOTE.finditer(text)) if _MARK in text else []
+    return list(re.finditer(_NOTE, text)) if _MARK in text else []
 
 
 def parse_note(found: re.Match[str]) -> Note:
     if found[1] != VERSION:
         raise InputError(f"this note is not of version {VERSION}. A newer reflsn may read it")
     try:
-        parts = json.loads(found[2]) if _TRIPLE.match(found[2]) else []
+        parts = json.loads(found[2])
     except (ValueError, RecursionError):
-        parts = []
-    if len(parts) != 3 or not all(isinstance(part, str) and part for part in parts):
+        parts = None
+    is_triple = isinstance(parts, list) and len(parts) == 3 and parts[0] in _KINDS
+    if not is_triple or not all(isinstance(part, str) and part for part in parts):
         raise InputError("this reflsn-note comment is damaged. Mend it or delete it")
     return Note(*parts)
 

@@ -3,6 +3,8 @@
 import math
 import re
 
+from gmpy2 import mpq
+
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import Q, parse_number, quoted
 
@@ -12,6 +14,7 @@ MAX_EXPANSION = 100_000_000
 INFINITY = re.compile(r"[+-]?inf(?:inity)?", re.IGNORECASE | re.ASCII)
 
 _DOUBLE_DIGITS = 400
+_is_short_decimal = re.compile(r"-?(?=\.?[0-9])[0-9]{0,20}+(?:\.[0-9]{0,20})?").fullmatch
 
 
 class NumberTable(dict[str, Q]):
@@ -22,13 +25,17 @@ class NumberTable(dict[str, Q]):
         self._expansion = 0
 
     def __missing__(self, token: str) -> Q:
-        value = self[token] = self.parse(token)
+        if _is_short_decimal(token):  # Nearly every token is, and this way takes half the time.
+            whole, _, fraction = token.partition(".")
+            value = self[token] = mpq(int(whole + fraction), 10 ** len(fraction))
+            return value
+        value = self[token] = self._parse(token)
         digits = (value.numerator.bit_length() + value.denominator.bit_length()) * 3 // 10
         if digits > _DOUBLE_DIGITS:
             self._charge(digits - 2 * len(token))
         return value
 
-    def parse(self, token: str) -> Q:
+    def _parse(self, token: str) -> Q:
         try:
             return parse_number(token)
         except InputError:

@@ -4,6 +4,8 @@ import gzip
 from fractions import Fraction as F
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
 from reflsn import Problem, formats
 from tests.formats.helpers import SAMPLES, WORKSHOP, model_refusal, parse
@@ -117,6 +119,11 @@ def test_numbers_are_exact(token, value):
     assert parse(mps(columns=f" x cap {token}\n")).rows == (((0, value),),)
 
 
+@given(st.from_regex(r"[-+]?([0-9]{1,22}\.?[0-9]{0,22}|\.[0-9]{1,22})", fullmatch=True))
+def test_decimals_mean_what_they_mean_to_python(token):
+    assert parse(mps(columns=f" x cost {token}\n")).c == (F(token),)
+
+
 def test_a_number_may_be_longer_than_python_converts():
     assert parse(mps(columns=f" x cost 1{'0' * 5000}\n")).c[0] == 10**5000
 
@@ -215,7 +222,21 @@ def test_discrete_columns_need_relax(columns, records, bounds, warns):
     assert (problem.lo, problem.hi) == ((bounds[0], 0), (bounds[1], None))
 
 
-BAD_NUMBERS = ("12abc", "1,5", "0x10", "1.5+1", "nan", "1_0", "٣", "1/0", "inf", "1e999999999")
+BAD_NUMBERS = (
+    "12abc",
+    "1,5",
+    "0x10",
+    "1.5+1",
+    "nan",
+    "1_0",
+    "٣",
+    "1/0",
+    "inf",
+    ".",
+    "-.",
+    ".-5",
+    "1e999999999",
+)
 
 
 @pytest.mark.parametrize(

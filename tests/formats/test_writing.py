@@ -142,7 +142,9 @@ def through_glpsol(problem, kind, flag, folder):
 @given(problem=problems(tame_numbers, min_columns=1, plain=True))
 @example(problem=EVERY_NAME)
 def test_glpsol_reads_the_same_model(kind, flag, problem, tmp_path_factory):
-    assume(problem.m or problem.c[0])  # GLPK 5.0 reads a model without either, but cannot write it.
+    # GLPK 5.0 reads these two, but crashes on writing the first and drops the 0 of the second.
+    assume(problem.m or problem.c[0])
+    assume(not any(low == 0 and (high or 0) < 0 for low, high in zip(problem.lo, problem.hi)))
     returned = through_glpsol(problem, kind, flag, tmp_path_factory.getbasetemp())
     assert content(returned) == content(problem)
 
