@@ -19,9 +19,10 @@ from reflsn.model.problem import Problem
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     common.add_model(parser)
+    # With nargs="?", argparse would refuse a flag between MODEL and SOLUTION.
     parser.add_argument(
-        "solution", metavar="SOLUTION", nargs="?", help="a point at which to evaluate the bounds"
-    )
+        "solution", metavar="[SOLUTION]", help="a point at which to evaluate the bounds"
+    ).required = False
     duals = parser.add_mutually_exclusive_group()
     duals.add_argument(
         "--dual",

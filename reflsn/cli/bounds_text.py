@@ -56,7 +56,7 @@ _TERMS = {
     "dual": "dual violation",
     "constraint": "constraint violation",
     "sign": "sign violation",
-    "norm2": "x̂x̂",
+    "norm2": "squared norm",
 }
 
 

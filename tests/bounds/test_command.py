@@ -63,7 +63,7 @@ def test_past_the_budget_the_count_comes_first_and_k_is_labelled(command):
 
 
 def test_theorem_2_2_at_its_counterexample(command):
-    found = command(SHARED, {"x1": -1}, "--dual", {"r1": 0}, "--json")
+    found = command(SHARED, "--dual", {"r1": 0}, {"x1": -1}, "--json")
     assert (found["distance2"], found["bound2"]["2.7"]) == ("1", "1")
     assert "2.15" not in found["bound2"]
     assert "a feasible x" in found["unmet"]["2.15"]
