@@ -2,11 +2,24 @@
 
 from collections.abc import Iterable, Sequence
 
-from reflsn.linalg.lu import SparseLU
+from reflsn.linalg.rank import nonsingular_part
 from reflsn.linalg.systems import Factors, factor
 from reflsn.model.deadline import Deadline
 from reflsn.model.numbers import ZERO, Q
 from reflsn.model.sparse import Row, transpose
+
+
+def independent_lines(
+    columns: Sequence[Row], height: int, wanted: set[int], deadline: Deadline
+) -> list[int]:
+    """A basis with as many of the `wanted` lines as are independent, filled up with slacks."""
+    n = len(columns) - height
+    structural = sorted(k for k in wanted if k < n)
+    rows = transpose((columns[j] for j in structural), height)
+    tight = [() if n + i in wanted else row for i, row in enumerate(rows)]
+    covered, chosen = nonsingular_part(tight, len(structural), deadline)
+    bare = sorted(set(range(height)).difference(covered))
+    return [structural[k] for k in chosen] + [n + i for i in bare]
 
 
 class Basis:
@@ -15,22 +28,21 @@ class Basis:
     def __init__(
         self, columns: Sequence[Row], height: int, wanted: Iterable[int], deadline: Deadline
     ) -> None:
-        """Take as many of the `wanted` lines as are independent, and fill up with slacks."""
         self._columns, self._height, self._deadline = columns, height, deadline
         self.members = list(wanted)
-        self._refactor()
-        lu = self._factors
-        if isinstance(lu, SparseLU) and not lu.rank == height == len(self.members):
-            bare_rows = sorted(set(range(height)).difference(lu.pivot_rows))
-            self.members = [self.members[k] for k in lu.pivot_columns]
-            self.members += [len(columns) - height + i for i in bare_rows]
+        if len(self.members) != height or not self._refactor():
+            self.members = independent_lines(columns, height, set(self.members), deadline)
             self._refactor()
 
-    def _refactor(self) -> None:
+    def _refactor(self) -> bool:
         rows = transpose((self._columns[k] for k in self.members), self._height)
-        self._factors: Factors = factor(rows, len(self.members), self._deadline)
+        factors = factor(rows, self._deadline)
+        if factors is None:
+            return False
+        self._factors: Factors = factors
         self._updates: list[tuple[int, Q, list[tuple[int, Q]]]] = []
         self._update_room = 200 + 3 * sum(map(len, rows))
+        return True
 
     def solve(self, rhs: Sequence[Q]) -> list[Q]:
         """B⁻¹rhs, in the order of `members`."""

@@ -101,11 +101,7 @@ class Iterate:
         """(s·d, s) for the prices d of the nonbasic lines, since no nonbasic slack has a cost."""
         return reduced_costs(self.problem.columns, costs[: self.problem.n], self.dual)
 
-    def improving(self, prices: Sequence[Q]) -> list[int]:
-        """The nonbasic lines whose price does not fit their place."""
+    def mispriced(self, prices: Sequence[Q], lines: Iterable[int]) -> list[int]:
+        """The lines whose price does not fit their place."""
         values, lo, hi = self.values, self.lo, self.hi
-        return [
-            k
-            for k in self.nonbasic()
-            if prices[k] and values[k] != (lo[k] if prices[k] > 0 else hi[k])
-        ]
+        return [k for k in lines if prices[k] and values[k] != (lo[k] if prices[k] > 0 else hi[k])]

@@ -13,7 +13,7 @@ from reflsn.exact.search import search
 from reflsn.model.deadline import Deadline
 from reflsn.model.numbers import ZERO, Q, log2
 from reflsn.model.problem import Problem
-from reflsn.model.sparse import multiply, reduced_costs
+from reflsn.model.sparse import multiply, reduced_costs, restricted
 
 
 def minimise_norm(face: Problem, optimum: Iterate, hints: bool) -> tuple[list[Q], list[Q]]:
@@ -120,8 +120,7 @@ def _part(
 ) -> Iterate:
     """A feasible start for min ‖x‖²/2 over one part, with all else held where it is."""
     face, n = point.problem, point.problem.n
-    position = {j: k for k, j in enumerate(columns)}
-    matrix = [tuple((position[j], v) for j, v in face.rows[i] if j in position) for i in rows]
+    matrix = restricted((face.rows[i] for i in rows), columns)
     x = [point.values[j] for j in columns]
     activities = multiply(matrix, x)
 

@@ -106,7 +106,7 @@ class _Pivoting:
         self.count += 1
         point.deadline.report(f"exact pivot {self.count}")
         prices, scale = point.prices(costs)
-        candidates = point.improving(prices)
+        candidates = point.mispriced(prices, point.nonbasic())
         if not candidates:
             return Outcome("optimal", point)
         self.stall.visit(self.basis.members)
@@ -179,8 +179,7 @@ class _Pivoting:
         point = self.point
         while superbasic := point.superbasic():
             point.deadline.report(f"exact active-set step, {len(superbasic)} free directions")
-            found = minimise_on_subspace(point, {*point.basic, *superbasic})
-            assert found is not None, "a basis leaves no contradiction among the held lines"
+            found = minimise_on_subspace(point, {*point.basic, *superbasic}, {}, from_point=False)
             if isinstance(found, Descent):
                 moves = {k: move for k, move in enumerate(found.direction) if move}
             elif point.allows(found.values):

@@ -1,12 +1,12 @@
-"""Minimise a quadratic over some free lines, which include a basis, with the others held still."""
+"""Minimise a quadratic over some free lines, with the others held still."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 from reflsn.exact.iterate import Iterate
-from reflsn.linalg.lu import SparseLU
-from reflsn.linalg.systems import factor
+from reflsn.linalg.systems import solve_or_refute
 from reflsn.model.numbers import ZERO, Q
-from reflsn.model.sparse import Row, multiply
+from reflsn.model.sparse import multiply, restricted
 
 
 @dataclass(frozen=True)
@@ -24,40 +24,44 @@ class Descent:
     direction: list[Q]
 
 
-def minimise_on_subspace(point: Iterate, free: set[int]) -> Minimum | Descent | None:
-    """Solve the KKT equations. None means that the held lines contradict each other."""
+def minimise_on_subspace(
+    point: Iterate, free: set[int], given_prices: Mapping[int, Q], from_point: bool
+) -> Minimum | Descent:
+    """Solve the KKT equations. `free` includes a basis, so the held rows are independent.
+
+    A row with a free slack has the price 0, unless it has one in `given_prices`. Where the
+    minimiser is not unique, `from_point` picks one near the point; otherwise the step is taken
+    from 0, which keeps the numbers short.
+    """
     problem, n = point.problem, point.problem.n
     columns = [j for j in range(n) if j in free]
     tight = [i for i in range(problem.m) if n + i not in free]
-    column_at = {j: k for k, j in enumerate(columns)}
-    row_at = {i: len(columns) + k for k, i in enumerate(tight)}
-
-    def within(row: Row, position: dict[int, int]) -> Row:
-        return tuple((position[j], value) for j, value in row if j in position)
-
+    loose = [i for i in range(problem.m) if n + i in free]
     # The unknowns are the free columns and minus the tight rows' prices: a symmetric system.
-    system = [
-        within(problem.hessian[j], column_at) + within(problem.columns[j], row_at) for j in columns
-    ] + [within(problem.rows[i], column_at) for i in tight]
-    factors = factor(system, len(system), point.deadline)
-    singular = isinstance(factors, SparseLU) and factors.rank < len(system)
-    # A step from 0 has short numbers on the right. One from x leaves open unknowns where they are.
-    x = point.x if singular else [ZERO if j in free else v for j, v in enumerate(point.x)]
+    curvature = restricted((problem.hessian[j] for j in columns), columns)
+    normals = restricted((problem.columns[j] for j in columns), tight, first=len(columns))
+    system = [left + right for left, right in zip(curvature, normals)]
+    system += restricted((problem.rows[i] for i in tight), columns)
+
+    x = [ZERO if j in free and not from_point else value for j, value in enumerate(point.x)]
+    dual = [given_prices.get(i, ZERO) for i in range(problem.m)]
     gradient = problem.gradient(x)
-    activities = multiply([problem.rows[i] for i in tight], x)
-    rhs = [-gradient[j] for j in columns]
+    paid = multiply((problem.columns[j] for j in columns), dual)
+    activities = multiply((problem.rows[i] for i in tight), x)
+    rhs = [price - gradient[j] for j, price in zip(columns, paid)]
     rhs += [point.values[n + i] - activity for i, activity in zip(tight, activities)]
 
-    def over_lines(start: list[Q], step: list[Q], held: list[Q]) -> list[Q]:
-        moved = [v + step[column_at[j]] if j in free else v for j, v in enumerate(start)]
-        loose = [i for i in range(problem.m) if n + i in free]
-        slacks = dict(zip(loose, multiply([problem.rows[i] for i in loose], moved)))
-        return moved + [slacks.get(i, value) for i, value in enumerate(held)]
+    def stepped(start: list[Q], step: list[Q]) -> list[Q]:
+        for j, change in zip(columns, step):
+            start[j] += change
+        for i, activity in zip(loose, multiply((problem.rows[i] for i in loose), start[:n])):
+            start[n + i] = activity
+        return start
 
-    if singular and isinstance(factors, SparseLU) and (null := factors.contradiction(rhs)):
-        if any(null[len(columns) :]):
-            return None
-        return Descent(over_lines([ZERO] * n, null, [ZERO] * problem.m))
-    step = factors.solve(rhs)
-    dual = [-step[row_at[i]] if i in row_at else ZERO for i in range(problem.m)]
-    return Minimum(over_lines(x, step, point.values[n:]), dual)
+    step, null = solve_or_refute(system, len(system), rhs, point.deadline)
+    if step is None:
+        assert null is not None
+        return Descent(stepped([ZERO] * len(point.values), null))
+    for i, value in zip(tight, step[len(columns) :]):
+        dual[i] = -value
+    return Minimum(stepped(x + point.values[n:], step), dual)

@@ -12,9 +12,10 @@ from scipy.sparse import block_diag, csgraph, csr_matrix
 
 from reflsn.linalg.lifting import IllConditionedError, LiftedFactors
 from reflsn.linalg.lu import OverBudgetError, SparseLU
+from reflsn.linalg.rank import nonsingular_part
 from reflsn.model.deadline import Deadline
 from reflsn.model.numbers import ZERO, Q
-from reflsn.model.sparse import Matrix, Row, multiply, transpose
+from reflsn.model.sparse import Matrix, Row, multiply, restricted, transpose
 
 _Solve = Callable[[Sequence[Q]], list[Q]]
 
@@ -55,7 +56,7 @@ class BlockFactors:
             side = [rhs[i] for i in equations]
             if known:
                 # With the right-hand side as further columns, one denominator serves for both.
-                rows = _restricted([coupling[i] for i in equations], known)
+                rows = restricted([coupling[i] for i in equations], known)
                 rows = [(*row, (len(known) + k, -1)) for k, row in enumerate(rows)]
                 side = [-value for value in multiply(rows, [x[j] for j in known] + side)]
             if any(side):
@@ -65,7 +66,7 @@ class BlockFactors:
 
 
 def block_factors(rows: Sequence[Row], deadline: Deadline) -> BlockFactors | None:
-    """None where the matrix is singular."""
+    """None where the matrix is singular, or by rare chance seems so modulo a prime."""
     size = len(rows)
     pattern = csr_matrix(
         (
@@ -89,7 +90,7 @@ def block_factors(rows: Sequence[Row], deadline: Deadline) -> BlockFactors | Non
     blocks = []
     for label in TopologicalSorter(needs).static_order():
         equations, unknowns = map(list, zip(*members[label]))
-        solvers = _solvers(_restricted([rows[i] for i in equations], unknowns), deadline)
+        solvers = _solvers(restricted([rows[i] for i in equations], unknowns), deadline)
         if solvers is None:
             return None
         blocks.append(_Block(equations, unknowns, *solvers))
@@ -97,7 +98,7 @@ def block_factors(rows: Sequence[Row], deadline: Deadline) -> BlockFactors | Non
 
 
 def _matching(pattern: csr_matrix) -> NDArray[np.int32] | None:
-    """A row for each column, as a maximum flow. SciPy's own matching can take minutes on a basis."""
+    """A row for each column, as a maximum flow. SciPy's own matching can take minutes."""
     size = pattern.shape[0]
     ones = np.ones((1, size), dtype=np.int32)
     # Nodes are the source, the rows, the columns and the sink, in that order.
@@ -109,11 +110,6 @@ def _matching(pattern: csr_matrix) -> NDArray[np.int32] | None:
     rows, columns = (result.flow[1 : size + 1, size + 1 : -1] > 0).nonzero()
     matched: NDArray[np.int32] = rows[np.argsort(columns)]
     return matched
-
-
-def _restricted(rows: list[Row], columns: list[int]) -> list[Row]:
-    position = {j: k for k, j in enumerate(columns)}
-    return [tuple((position[j], value) for j, value in row if j in position) for row in rows]
 
 
 def _solvers(rows: list[Row], deadline: Deadline) -> tuple[_Solve, _Solve] | None:
@@ -130,6 +126,8 @@ def _solvers(rows: list[Row], deadline: Deadline) -> tuple[_Solve, _Solve] | Non
         try:
             lifted = LiftedFactors(rows, deadline)
         except IllConditionedError:
+            if len(nonsingular_part(rows, size, deadline)[0]) < size:
+                return None
             lu = SparseLU(rows, size, deadline)
         else:
             return lifted.solve, lifted.solve_transposed

@@ -18,7 +18,8 @@ class OverBudgetError(Exception):
 class SparseLU:
     """Each step holds a pivot's row, column and value, the rest of its row, and its multipliers.
 
-    `budget` caps the estimated work of elimination, in units of about a microsecond.
+    `budget` caps the estimated work of elimination, in units of about a microsecond. To find a
+    rank, the entries may be residues modulo a prime.
     """
 
     def __init__(
@@ -56,8 +57,6 @@ class SparseLU:
             holders[j].remove(r)
         multipliers = [(i, rows[i].pop(c) / pivot) for i in others]
         self._steps.append((r, c, pivot, rest, multipliers))
-        if not (rest and multipliers):
-            return 0.0
         for i, multiplier in multipliers:
             self._deadline.check()
             row = rows[i]
@@ -70,6 +69,8 @@ class SparseLU:
                 else:
                     del row[j]
                     holders[j].remove(i)
+        if not (rest and multipliers and type(pivot) is type(ZERO)):
+            return 0.0
         bits = multipliers[0][1].denominator.bit_length() + rest[0][1].numerator.bit_length()
         return float(len(rest) * len(multipliers) * (0.5 + bits / 150 + (bits / 1000) ** 2))
 

@@ -4,40 +4,78 @@ from collections.abc import Sequence
 from typing import Protocol
 
 from reflsn.linalg.lu import OverBudgetError, SparseLU
+from reflsn.linalg.rank import nonsingular_part
 from reflsn.model.deadline import NEVER, Deadline
-from reflsn.model.numbers import Q
-from reflsn.model.sparse import Row
+from reflsn.model.numbers import ZERO, Q
+from reflsn.model.sparse import Row, multiply, restricted, transpose
 
 # About what it costs to load SciPy and set up the lifting, in SparseLU's units.
 _ELIMINATION_BUDGET = 60_000
 
 
 class Factors(Protocol):
-    """A matrix, ready to be solved with."""
+    """A nonsingular matrix, ready to be solved with."""
 
     def solve(self, rhs: Sequence[Q]) -> list[Q]: ...
 
     def solve_transposed(self, rhs: Sequence[Q]) -> list[Q]: ...
 
 
-def factor(rows: Sequence[Row], width: int, deadline: Deadline = NEVER) -> Factors:
-    """Factor any matrix. Unless it is square and nonsingular, the result is a SparseLU."""
-    if len(rows) == width:
-        try:
-            return SparseLU(rows, width, deadline, _ELIMINATION_BUDGET)
-        except OverBudgetError:
-            from reflsn.linalg.blocks import block_factors
+def factor(rows: Sequence[Row], deadline: Deadline = NEVER) -> Factors | None:
+    """Factor a square matrix, or return None if it is singular."""
+    try:
+        lu = SparseLU(rows, len(rows), deadline, _ELIMINATION_BUDGET)
+    except OverBudgetError:
+        from reflsn.linalg.blocks import block_factors
 
-            if blocks := block_factors(rows, deadline):
-                return blocks
-    return SparseLU(rows, width, deadline)
+        return block_factors(rows, deadline)
+    return lu if lu.rank == len(rows) else None
 
 
 def solve_system(
     rows: Sequence[Row], width: int, rhs: Sequence[Q], deadline: Deadline = NEVER
 ) -> list[Q] | None:
     """A solution of Mx = rhs, with 0 for the unknowns left open, or None if there is none."""
-    factors = factor(rows, width, deadline)
-    if isinstance(factors, SparseLU) and factors.contradiction(rhs) is not None:
+    return solve_or_refute(rows, width, rhs, deadline)[0]
+
+
+def solve_or_refute(
+    rows: Sequence[Row], width: int, rhs: Sequence[Q], deadline: Deadline
+) -> tuple[list[Q], None] | tuple[None, list[Q]]:
+    """Either (x, None) with Mx = rhs, or (None, y) with yM = 0 and y·rhs > 0."""
+    try:
+        lu = SparseLU(rows, width, deadline, _ELIMINATION_BUDGET)
+    except OverBudgetError:
+        if found := _through_nonsingular_part(rows, width, rhs, deadline):
+            return found
+        lu = SparseLU(rows, width, deadline)
+    refutation = lu.contradiction(rhs)
+    return (lu.solve(rhs), None) if refutation is None else (None, refutation)
+
+
+def _through_nonsingular_part(
+    rows: Sequence[Row], width: int, rhs: Sequence[Q], deadline: Deadline
+) -> tuple[list[Q], None] | tuple[None, list[Q]] | None:
+    """None in the rare event that the part found is not a largest one."""
+    from reflsn.linalg.blocks import block_factors
+
+    if len(rows) == width and (whole := block_factors(rows, deadline)):
+        return whole.solve(rhs), None
+    kept, columns = nonsingular_part(rows, width, deadline)
+    factors = factor(restricted((rows[i] for i in kept), columns), deadline)
+    if factors is None:
         return None
-    return factors.solve(rhs)
+    x = _spread(factors.solve([rhs[i] for i in kept]), columns, width)
+    dropped = sorted(set(range(len(rows))).difference(kept))
+    for i, value in zip(dropped, multiply((rows[i] for i in dropped), x)):
+        if miss := rhs[i] - value:
+            sign, row = miss / abs(miss), dict(rows[i])
+            weights = factors.solve_transposed([-sign * row.get(j, ZERO) for j in columns])
+            y = _spread([*weights, sign], [*kept, i], len(rows))
+            return None if any(multiply(transpose(rows, width), y)) else (None, y)
+    return x, None
+
+
+def _spread(values: Sequence[Q], places: Sequence[int], size: int) -> list[Q]:
+    by_place = dict(zip(places, values))
+    return [by_place.get(k, ZERO) for k in range(size)]

@@ -29,6 +29,12 @@ def transpose(rows: Iterable[Row], width: int) -> Matrix:
     return tuple(map(tuple, columns))
 
 
+def restricted(rows: Iterable[Row], columns: Iterable[int], first: int = 0) -> list[Row]:
+    """The entries in the given columns, which are numbered afresh from `first`."""
+    position = {j: k for k, j in enumerate(columns, first)}
+    return [tuple((position[j], value) for j, value in row if j in position) for row in rows]
+
+
 def negated(rows: Iterable[Row]) -> Matrix:
     return tuple(tuple((j, -value) for j, value in row) for row in rows)
 

@@ -37,7 +37,7 @@ def follow_path(qp: FloatQP, deadline: Deadline) -> Iterator[Estimate]:
             break
         if stalls > _STALLS:
             break
-        if path.gap() <= target and (before == path.active).all():
+        if path.gap() <= (target if (before == path.active).all() else target * _NEXT_DROP):
             yield path.estimate()
             if not (target := path.gap() * _NEXT_DROP):
                 return
@@ -95,7 +95,7 @@ class _Path:
         return float((self.slack * self.price).sum())
 
     def estimate(self) -> Estimate:
-        return Estimate(self.z.astype(float), self.bounds.T @ self.active)
+        return Estimate(self.z.astype(float), self.y.astype(float), self.bounds.T @ self.active)
 
 
 def _newton_solver(qp: FloatQP, barrier: Vector) -> _Solve:
@@ -108,7 +108,12 @@ def _newton_solver(qp: FloatQP, barrier: Vector) -> _Solve:
     matrix = diags(rows) @ matrix
     curved = diags(columns) @ (qp.hessian + diags(barrier.astype(float))) @ diags(columns)
     curved = _PRIMAL_WEIGHT * (curved + 1e-12 * identity(len(columns)))
-    lu = splu(bmat([[curved, matrix.T], [matrix, -_DUAL_REGULARISER * identity(len(rows))]], "csc"))
+    lu = splu(
+        bmat([[curved, matrix.T], [matrix, -_DUAL_REGULARISER * identity(len(rows))]], "csc"),
+        diag_pivot_thresh=0.01,
+        relax=1,
+        panel_size=1,
+    )
 
     def solve(top: Vector, bottom: Vector) -> tuple[Vector, Vector]:
         dz, dy = np.zeros_like(top), np.zeros_like(bottom)

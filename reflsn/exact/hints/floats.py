@@ -66,7 +66,11 @@ class FloatQP:
 
 @dataclass(frozen=True)
 class Estimate:
-    """A nearly optimal point. `sides` is 1 at an active lower bound, −1 at an upper, else 0."""
+    """A nearly optimal point and its row prices.
+
+    `sides` is 1 at an active lower bound, −1 at an active upper bound, and 0 elsewhere.
+    """
 
     values: Vector
+    dual: Vector
     sides: Vector

@@ -32,7 +32,7 @@ def guess_vertex(cold: Iterate) -> tuple[Iterate, bool] | None:
         point.restore()
         point.price_basis(costs)
         prices, scale = point.prices(costs)
-        violated, improving = point.violated(point.basic), point.improving(prices)
+        violated, improving = point.violated(point.basic), point.mispriced(prices, point.nonbasic())
         best = point, not (violated or improving)
         if best[1]:
             break
