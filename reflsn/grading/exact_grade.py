@@ -109,6 +109,8 @@ def _with_least_violation(
     relaxed = grade_exactly(wider, prove(wider, deadline), replace(answer, dual=None), deadline)
     claims = dict(grade.claims)
     claims.update({claim: None for claim in CLAIMS[1:] if relaxed.claims[claim]})
+    if relaxed.objective_gap is not None and relaxed.objective_gap < 0:
+        claims["optimal"] = None  # A little more widening is just as fair, and gains more.
     correct = None if relaxed.status_correct else grade.status_correct
     return replace(grade, claims=claims, status_correct=correct, relaxed=relaxed)
 

@@ -91,7 +91,7 @@ def _bound_lines(bound2: Mapping[str, Fraction]) -> Iterator[_Line]:
     equations: dict[str, list[str]] = {}
     for equation in sorted(bound2, key=bound2.__getitem__):
         equations.setdefault(sqrt_text(bound2[equation], 4, "up"), []).append(
-            f"({equation})" if equation[0].isdigit() else f"the {equation} bound"
+            f"({equation})" if equation[0].isdigit() else f"the {equation.title()} bound"
         )
     for k, (bound, names) in enumerate(equations.items()):
         text = f"distance to least norm <= {bound} by {', '.join(names)}"

@@ -59,7 +59,8 @@ def save(
 def _stem(finding: Finding, subject: Subject, standard: Standard) -> str:
     content = [subject.name, standard.claim, repr(finding.problem), *problem_lines(finding.problem)]
     digest = hashlib.sha256(ascii([*content, finding.certificate]).encode()).hexdigest()[:6]
-    name = Path(subject.how.words[0]).name if isinstance(subject.how, Command) else subject.name
+    given = subject.how.words[0] if isinstance(subject.how, Command) else subject.name
+    name = Path(given).name.replace(".py:", ":")
     return re.sub(r"[^A-Za-z0-9_]+", "-", f"{name[-40:]} {finding.kind} {digest}").strip("-")
 
 

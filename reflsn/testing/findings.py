@@ -121,7 +121,8 @@ def problem_lines(problem: Problem) -> list[str]:
     bounds = ", ".join(map(_between, problem.lo, names, problem.hi))
     return [
         f"{'maximise' if problem.maximize else 'minimise'}    {_sum(objective)}",
-        *(f"{'' if k else 'subject to':12}{line}" for k, line in enumerate([*rows, bounds])),
+        *(f"{'' if k else 'subject to':12}{line}" for k, line in enumerate(rows)),
+        f"bounds      {bounds}",
     ]
 
 

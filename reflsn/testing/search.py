@@ -33,6 +33,8 @@ from reflsn.testing.subjects import Solver, Subject, subject_of
 
 _SHRINK_SECONDS = 30
 _MOST_DEATHS = 10
+_SHORT_WAIT = 1.0
+# While a hang shrinks a mistake costs nothing, since the result must outlast the whole timeout.
 _SHORTEST_WAIT = 0.25
 
 
@@ -139,13 +141,14 @@ class _Search:
     def _shrunk(self, original: Finding, fault: Fault) -> Finding:
         """The simplest problem found with the same fault, if the fault shows on it once more."""
         smallest, stop = original.problem, time.monotonic() + _SHRINK_SECONDS
+        least = _SHORTEST_WAIT if fault.kind == "hang" else _SHORT_WAIT
         repeated: dict[Problem, Finding | None] = {}
 
         def fails(candidate: Problem) -> bool:
             self.deadline.report(f"shrinking a {fault.kind}: {smallest.m} by {smallest.n}")
             if time.monotonic() > stop:
                 raise TimeLimitError
-            repeated[candidate] = self._repeat(fault, candidate, self._short_wait())
+            repeated[candidate] = self._repeat(fault, candidate, self._short_wait(least))
             return repeated[candidate] is not None
 
         with contextlib.suppress(TimeLimitError):
@@ -180,8 +183,8 @@ class _Search:
             raise TimeLimitError
         return answer
 
-    def _short_wait(self) -> float:
-        return min(self.timeout, max(_SHORTEST_WAIT, 5 * self.slowest))
+    def _short_wait(self, least: float = _SHORT_WAIT) -> float:
+        return min(self.timeout, max(least, 5 * self.slowest))
 
 
 def _kinds(asked: Iterable[Kind] | None, subject: Subject) -> tuple[Kind, ...]:

@@ -45,7 +45,7 @@ def signature_of(target: Any, folder: str, options: Collection[str]) -> Signatur
         raise InputError(f"the solver is not a function with a signature. {_ACCEPTED}") from None
     every = [p for p in signature.parameters.values() if p.name not in options]
     named = [p for p in every if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)]
-    names = _array_names([p.name for p in named], any(p.kind is p.VAR_KEYWORD for p in every))
+    names = _array_names([p.name for p in named], takes_more=len(every) > len(named))
     given = names.values() if names else [p.name for p in named[:1]]
     missing = [p.name for p in named if p.default is p.empty and p.name not in given]
     if names and missing:
@@ -61,8 +61,8 @@ def signature_of(target: Any, folder: str, options: Collection[str]) -> Signatur
     return Signature(names)
 
 
-def _array_names(parameters: list[str], takes_keywords: bool) -> dict[str, str] | None:
-    names = {_ROLES[name]: name for name in parameters if name in _ROLES}
+def _array_names(parameters: list[str], *, takes_more: bool) -> dict[str, str] | None:
+    names = {_ROLES[name]: name for name in reversed(parameters) if name in _ROLES}
     if "A" in parameters and "b" in parameters:
         # They are the equalities beside G and h, and the inequalities beside A_eq and b_eq.
         if "A_ub" in names and "A_eq" not in names:
@@ -71,11 +71,7 @@ def _array_names(parameters: list[str], takes_keywords: bool) -> dict[str, str] 
             names |= {"A_ub": "A", "b_ub": "b"}
         elif "A_ub" not in names:
             return None
-    if (
-        takes_keywords
-        and "A_ub" not in names
-        and (not parameters or parameters[0] in names.values())
-    ):
+    if takes_more and "A_ub" not in names and (not parameters or parameters[0] in names.values()):
         return (_SOLVE_QP if "P" in names else _LINPROG) | names
     complete = all((first in names) == (second in names) for first, second in _PAIRS)
     return names if complete and names.keys() >= {"c", "A_ub"} else None

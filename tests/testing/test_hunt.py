@@ -10,9 +10,10 @@ import pytest
 
 import reflsn
 from reflsn.cli.main import main
-from reflsn.testing import hunt
+from reflsn.testing import adapter, hunt
 
 ODD = Path(__file__).with_name("odd_solvers.py")
+SAMPLE = "testing/hunt_v1.json"
 # Runs a script as if reflsn were not installed.
 WITHOUT_REFLSN = (
     "import runpy, sys; sys.modules['reflsn'] = None; "
@@ -42,7 +43,9 @@ def run_script(path, *, alone=True):
 def test_a_planted_bug_is_found_shrunk_and_saved(fixtures, capsys, bug, kind, words, size):
     shutil.copy(fixtures / "testing" / "buggy.py", "mine.py")
     assert main(["hunt", f"mine:{bug}", "--examples", "30", "--json"]) == 1
-    findings = json.loads(capsys.readouterr().out)["findings"]
+    document = json.loads(capsys.readouterr().out)
+    findings, sample = document["findings"], json.loads((fixtures / SAMPLE).read_text())
+    assert document.keys() >= sample.keys() and findings[0].keys() >= sample["findings"][0].keys()
     found = next(each for each in findings if each["kind"] == kind and words in each["message"])
     assert found["rows"] + found["columns"] <= size
     model, certificate, script = (Path(name).absolute() for name in found["files"])
@@ -67,9 +70,12 @@ def test_sympy_gives_a_wrong_answer():
         linprog([0], [[1]], [-1], bounds=[(-1, None)])
 
 
-def test_highs_raises_no_alarm_on_2000_lps():
+def test_highs_raises_no_false_alarm_on_2000_lps():
     result = hunt("highs", kinds=["lp"], examples=2000)
-    assert (result.examples, result.findings) == (2000, ())
+    assert result.examples == 2000
+    for found in result.findings:  # Its presolve errs now and then. Without it, HiGHS agrees.
+        again = adapter("highs").solve(found.problem, options={"presolve": "off"})
+        assert found.answer.status != again.status == found.proof.status
     assert min(result.statuses[status] for status in ("optimal", "infeasible", "unbounded")) > 200
 
 

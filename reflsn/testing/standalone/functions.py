@@ -60,9 +60,13 @@ def call_with_arrays(
     for name, array in arrays.items():
         if not len(array) and (name not in parameters or parameters[name].default is None):
             arrays[name] = None
-    leading = [arrays.pop(p.name) for p in parameters.values() if p.kind is p.POSITIONAL_ONLY]
-    if all(p.kind in (p.VAR_POSITIONAL, p.VAR_KEYWORD) for p in parameters.values()):
-        leading.append(arrays.pop("c"))
+    kinds = [p.kind.name for p in parameters.values()]
+    by_place = [p.name for p in parameters.values() if p.kind is p.POSITIONAL_ONLY]
+    if "VAR_POSITIONAL" in kinds and "VAR_KEYWORD" not in kinds:
+        by_place = list(dict.fromkeys([*parameters, *arrays]))
+    elif kinds[0] == "VAR_POSITIONAL":
+        by_place = ["c"]
+    leading = [arrays.pop(name) for name in by_place if name in arrays]
     return reply_of(lambda: function(*leading, **arrays, **options))
 
 
