@@ -5,9 +5,11 @@ import json
 import math
 import os
 import sys
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
+from unicodedata import combining, east_asian_width
 
 from reflsn.formats.output import check_writable
 from reflsn.model.deadline import Deadline
@@ -125,12 +127,18 @@ def say(line: str = "") -> None:
 def say_table(rows: Iterable[Sequence[str]], indent: str = "") -> None:
     """Lines of cells, in columns that are aligned on the left."""
     cells = [[printable(cell) for cell in row] for row in rows]
-    count = max(map(len, cells), default=0)
-    widths = [
-        max((len(row[k]) for row in cells if k < len(row) - 1), default=0) for k in range(count)
-    ]
+    widths: dict[int, int] = defaultdict(int)
     for row in cells:
-        say(indent + "  ".join(cell.ljust(width) for cell, width in zip(row, widths)).rstrip())
+        for k, cell in enumerate(row[:-1]):
+            widths[k] = max(widths[k], _width(cell))
+    for row in cells:
+        padded = (cell + " " * (widths[k] - _width(cell)) for k, cell in enumerate(row))
+        say(indent + "  ".join(padded).rstrip())
+
+
+def _width(text: str) -> int:
+    """Columns on a terminal: none for the bar of x̄, and two for a wide character."""
+    return sum(0 if combining(c) else 1 + (east_asian_width(c) in "WF") for c in text)
 
 
 def tell(message: str) -> None:

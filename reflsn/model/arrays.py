@@ -3,7 +3,7 @@
 import math
 import warnings
 from collections.abc import Mapping, Sequence, Set
-from itertools import pairwise
+from operator import itemgetter
 from typing import Any
 
 from gmpy2 import mpq
@@ -154,18 +154,18 @@ def _scipy_rows(value: Any, name: str, width: int) -> list[Sequence[tuple[int, A
     if len(value.shape) != 2:
         raise InputError(f"{name} has the shape {value.shape}. Give a matrix.")
     _check_width(value.shape[1], width, name)
-    compressed = value.tocsr(copy=True)
-    compressed.sum_duplicates()
-    pairs = list(zip(compressed.indices.tolist(), _listed(compressed.data)))
-    starts = compressed.indptr.tolist()
-    return [pairs[start:end] for start, end in pairwise(starts)]
+    triples = value.tocoo()
+    rows: list[list[tuple[int, Any]]] = [[] for _ in range(value.shape[0])]
+    for i, j, entry in zip(triples.row.tolist(), triples.col.tolist(), _listed(triples.data)):
+        rows[i].append((j, entry))
+    return [sorted(row, key=itemgetter(0)) for row in rows]
 
 
 def _exact_rows(given: list[Sequence[tuple[int, Any]]], name: str, floats: Floats) -> Matrix:
     doubles: dict[float, Q] = {}
     rows = []
     for i, row in enumerate(given):
-        pairs = []
+        pairs: list[tuple[int, Q]] = []
         for j, entry in row:
             if type(entry) is int:
                 number = mpq(entry)
@@ -175,6 +175,8 @@ def _exact_rows(given: list[Sequence[tuple[int, Any]]], name: str, floats: Float
                 number = exact(entry, f"{name}[{i}][{j}]", floats)
                 if type(entry) is float:
                     doubles[entry] = number
+            if pairs and pairs[-1][0] == j:  # SciPy's repeated entries add up, here exactly.
+                number += pairs.pop()[1]
             if number:
                 pairs.append((j, number))
         rows.append(tuple(pairs))

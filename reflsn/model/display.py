@@ -47,6 +47,8 @@ def sqrt_text(square: Q | Fraction | int, digits: int = 12, rounding: Rounding =
     ('1.4142', '1.4143', '0.5')
     """
     number = exact(square)
+    if number < 0:
+        raise ValueError("a negative number has no square root")
     if not number:
         return "0"
     scale = mpq(10) ** (digits + 2 - _exponent10(number) // 2)

@@ -1,0 +1,37 @@
+"""Random small programs, degenerate on purpose: many limits pass through one point."""
+
+from hypothesis import strategies as st
+
+from reflsn import Problem
+
+_SMALL = st.sampled_from([0, 0, 1, -1, 1, 2, -2, 3])
+_SIDES = [(0, None), (None, 0), (0, 0), (-1, 1), (0, 2), (None, None), (-1, None), (-2, 0), (2, 3)]
+
+
+@st.composite
+def programs(draw, size, ranks=(0, 0, 1, 2, 4)):
+    n, m = draw(st.integers(1, size)), draw(st.integers(0, size))
+
+    def matrix(height):
+        return [[draw(_SMALL) for _ in range(n)] for _ in range(height)]
+
+    def limits(levels):
+        sides = [draw(st.sampled_from(_SIDES)) for _ in levels]
+        return [
+            [None if pair[k] is None else level + pair[k] for level, pair in zip(levels, sides)]
+            for k in (0, 1)
+        ]
+
+    corner, c = matrix(2)
+    rows, factor = matrix(m), matrix(draw(st.sampled_from(ranks)))
+    if rows and draw(st.booleans()):
+        c = rows[0]  # An objective parallel to a row makes ties.
+    sign = draw(st.sampled_from([1, -1]))
+    return Problem(
+        c,
+        rows,
+        *limits([sum(a * v for a, v in zip(row, corner)) for row in rows]),
+        *limits(corner),
+        P=[[sign * sum(f[i] * f[j] for f in factor) for j in range(n)] for i in range(n)],
+        maximize=sign < 0,
+    )

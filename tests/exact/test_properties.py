@@ -1,0 +1,161 @@
+"""Both paths against brute force, and what must not change the answer."""
+
+import random
+from contextlib import contextmanager
+from fractions import Fraction
+from unittest.mock import patch
+
+import numpy as np
+import pytest
+from gmpy2 import mpq
+from hypothesis import given
+from hypothesis import strategies as st
+
+import reflsn
+from reflsn.exact.hints.floats import Estimate
+from reflsn.exact.hints.highs import Vertex
+from reflsn.exact.pivoting import _Stall
+from reflsn.exact.questions import least_violation, nearest_optimum, second_optimum
+from reflsn.exact.solver import certify, optimise, prove
+from tests.exact import brute_force
+from tests.exact.programs import programs
+
+
+def hinted():
+    """Ask for hints even on a small problem."""
+    return patch("reflsn.exact.search._is_small", return_value=False)
+
+
+@contextmanager
+def garbage(seed):
+    chance = random.Random(seed)
+
+    def vertex(matrix, *_):
+        lines = range(matrix.width)
+        basic = chance.sample(lines, chance.choice([matrix.height, chance.choice(lines)]))
+        return chance.choice([None, *[Vertex(basic, frozenset(chance.choices(lines, k=3)))] * 4])
+
+    def estimate(qp, *_):
+        m, n = qp.matrix.shape
+        pool = [0.0, 1.0, -2.5, 1e300] + [np.nan] * (chance.random() < 0.1)
+        parts = (
+            chance.choices(pool, k=n),
+            chance.choices(pool, k=m),
+            chance.choices([-1, 0, 1], k=n),
+        )
+        return Estimate(*(np.array(part, dtype=float) for part in parts))
+
+    with (
+        hinted(),
+        patch("reflsn.exact.hints.linear.propose_vertex", vertex),
+        patch("reflsn.exact.hints.quadratic.propose_estimate", estimate),
+        patch("reflsn.exact.hints.quadratic.follow_path", lambda qp, _: [estimate(qp)]),
+    ):
+        yield
+
+
+def answer(problem, **options):
+    solution = reflsn.solve(problem, **options)
+    return solution.status, solution.x
+
+
+@given(programs(3))
+def test_both_paths_agree_with_brute_force(problem):
+    expected = brute_force.answer(problem)
+    assert answer(problem, hints=False) == expected
+    with hinted():
+        assert answer(problem) == expected
+
+
+@given(programs(9))
+def test_the_paths_agree_with_each_other(problem):
+    with hinted():
+        assert answer(problem) == answer(problem, hints=False)
+
+
+@given(programs(6), st.integers(0, 10**6))
+def test_garbage_hints_change_nothing(problem, seed):
+    with garbage(seed):
+        assert answer(problem) == answer(problem, hints=False)
+
+
+@given(programs(7))
+def test_our_own_interior_point_method_leads_to_the_same_answer(problem):
+    with hinted(), patch("reflsn.exact.hints.quadratic.propose_estimate", return_value=None):
+        assert answer(problem) == answer(problem, hints=False)
+
+
+@given(programs(7))
+def test_blands_rule_alone_reaches_the_same_answer(problem):
+    expected = answer(problem)
+    with patch.object(_Stall, "visit", lambda stall, _: setattr(stall, "cycling", True)):
+        assert answer(problem) == expected
+
+
+@given(programs(6), st.randoms(use_true_random=True))
+def test_permuting_and_rescaling_rows_changes_nothing(problem, chance):
+    rows, lows, highs = [], [], []
+    for i in chance.sample(range(problem.m), problem.m):
+        scale = chance.choice([1, -1, Fraction(2, 7), -(10**400), Fraction(1, 10**400)])
+        sides = [b if b is None else b * scale for b in (problem.row_lo[i], problem.row_hi[i])]
+        rows.append({j: value * scale for j, value in problem.rows[i]})
+        lows.append(sides[scale < 0])
+        highs.append(sides[scale > 0])
+    shuffled = reflsn.Problem(problem.c, rows, lows, highs, problem.lo, problem.hi).replace(
+        hessian=problem.hessian, maximize=problem.maximize
+    )
+    with hinted():
+        assert answer(shuffled) == answer(problem, hints=False)
+
+
+@given(programs(5))
+def test_certify_accepts_the_least_norm_optimum_and_no_other_point(problem):
+    proof = prove(problem)
+    if proof.status != "optimal":
+        assert certify(problem, [mpq(0)] * problem.n) is None
+        return
+    assert certify(problem, proof.x).objective == proof.objective
+    for other in (optimise(problem).x, [proof.x[0] + mpq(1, 7), *proof.x[1:]]):
+        assert (certify(problem, other) is not None) == (other == proof.x)
+
+
+def shifted(problem, point):
+    """The same program with its origin at `point`."""
+    rows = brute_force.dense(problem.rows, problem.n)
+    levels = [brute_force.inner(row, point) for row in rows]
+    sides = [
+        (problem.row_lo, levels),
+        (problem.row_hi, levels),
+        (problem.lo, point),
+        (problem.hi, point),
+    ]
+    limits = [[b if b is None else b - v for b, v in zip(*pair)] for pair in sides]
+    moved = reflsn.Problem(problem.gradient(point), rows, *limits)
+    return moved.replace(hessian=problem.hessian, maximize=problem.maximize)
+
+
+@given(programs(2, ranks=(0, 0, 1)))
+def test_uniqueness_and_projection_agree_with_brute_force(problem):
+    proof = prove(problem)
+    if proof.status != "optimal":
+        assert (least_violation(problem)[0] > 0) == (proof.status == "infeasible")
+        return
+    # A second optimum lies along some axis, so it draws the projection of a step along that axis.
+    unique = True
+    for j in range(problem.n):
+        for step in (1, -1):
+            point = [Fraction(str(v)) + step * (k == j) for k, v in enumerate(proof.x)]
+            nearest = [a + b for a, b in zip(point, brute_force.answer(shifted(problem, point))[1])]
+            assert nearest_optimum(problem, proof, [mpq(v) for v in point]) == nearest
+            unique = unique and nearest == proof.x
+    other = second_optimum(problem, proof)
+    assert (other is None) == unique
+    if other is not None:
+        assert other != proof.x
+        assert nearest_optimum(problem, proof, other) == other
+
+
+@pytest.mark.parametrize(("relative", "expected"), [(False, 3), (True, Fraction(3, 7))])
+def test_least_violation_splits_a_gap(relative, expected):
+    problem = reflsn.Problem([0], [[1]], row_lo=10, hi=4)
+    assert least_violation(problem, relative=relative)[0] == expected

@@ -1,0 +1,119 @@
+"""Our sparse algebra against FLINT's dense one."""
+
+import random
+from unittest.mock import patch
+
+import pytest
+from flint import fmpq, fmpq_mat
+from gmpy2 import mpq
+from hypothesis import given
+from hypothesis import strategies as st
+
+from reflsn.linalg.blocks import block_factors
+from reflsn.linalg.ldl import analyse
+from reflsn.linalg.lifting import IllConditionedError, LiftedFactors
+from reflsn.linalg.rank import nonsingular_part
+from reflsn.linalg.rounded_ldl import proves_definite
+from reflsn.linalg.systems import solve_or_refute
+from reflsn.model.deadline import NEVER
+from reflsn.model.sparse import sparse_row
+
+seeds = st.integers(0, 10**9).map(random.Random)
+
+
+def sparse(dense):
+    return tuple(sparse_row(dict(enumerate(row))) for row in dense)
+
+
+def flint(dense):
+    return fmpq_mat([[fmpq(str(value)) for value in row] for row in dense])
+
+
+def column(vector):
+    return flint([[value] for value in vector])
+
+
+def product(left, right):
+    return [[sum(a * b for a, b in zip(row, other)) for other in zip(*right)] for row in left]
+
+
+def random_matrix(chance, m, n, density=0.6, size=5):
+    def entry():
+        return mpq(chance.randint(-size, size), chance.choice([1, 1, 3, 10]))
+
+    return [[entry() * (chance.random() < density) for _ in range(n)] for _ in range(m)]
+
+
+@given(seeds, st.sampled_from([-1, 10**9]))
+def test_any_system_is_solved_or_refuted(chance, budget):
+    m, n, k = (chance.randint(1, 7) for _ in range(3))
+    dense = product(random_matrix(chance, m, k), random_matrix(chance, k, n))
+    rhs = [row[0] + chance.choice([0, 0, 0, 1]) for row in dense]
+    with (
+        patch("reflsn.linalg.systems._ELIMINATION_BUDGET", budget),
+        patch("reflsn.linalg.rank._EXACT_BUDGET", budget),
+    ):
+        x, y = solve_or_refute(sparse(dense), n, rhs, NEVER)
+        assert len(nonsingular_part(sparse(dense), n, NEVER)[0]) == flint(dense).rank()
+    if x is not None:
+        assert flint(dense) * column(x) == column(rhs)
+    else:
+        assert flint([y]) * flint(dense) == fmpq_mat(1, n)
+        assert (flint([y]) * column(rhs))[0, 0] > 0
+
+
+@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("method", [LiftedFactors, block_factors])
+def test_large_systems_match_flint(method, seed):
+    chance = random.Random(seed)
+    dense = random_matrix(chance, 45, 45, density=[0.05, 0.5][seed % 2], size=10 ** (1 + 3 * seed))
+    for i in range(45):
+        dense[i][7 * i % 45] += mpq(10 ** (1 + 3 * seed), 7)
+    factors = method(sparse(dense), NEVER)
+    for bits in (3, 6000):
+        rhs = [mpq(chance.getrandbits(bits) - 2, 3 ** (bits // 2)) for _ in range(45)]
+        assert column(factors.solve(rhs)) == flint(dense).solve(column(rhs))
+        assert column(factors.solve_transposed(rhs)) == flint(dense).transpose().solve(column(rhs))
+
+
+def test_a_matrix_beyond_doubles_falls_back_to_elimination():
+    hilbert = [[mpq(1, i + j + 1) for j in range(40)] for i in range(40)]
+    with pytest.raises(IllConditionedError):
+        LiftedFactors(sparse(hilbert), NEVER)
+    # The entries of the inverse of a Hilbert matrix add up to n².
+    assert sum(block_factors(sparse(hilbert), NEVER).solve([mpq(1)] * 40)) == 1600
+    assert block_factors(sparse([*hilbert[:39], hilbert[0]]), NEVER) is None
+
+
+def gram(chance, n, rank, shift):
+    factor = random_matrix(chance, rank, n)
+    dense = product(list(zip(*factor)), factor)
+    return [[v + shift * (i == j) for j, v in enumerate(row)] for i, row in enumerate(dense)]
+
+
+@given(seeds)
+def test_definiteness_matches_the_characteristic_polynomial(chance):
+    n = chance.randint(1, 6)
+    dense = gram(chance, n, chance.randint(1, 7), chance.choice([0, 0, -1, mpq(-1, 10**30)]))
+    # The roots are real, so none is negative exactly when the coefficients alternate.
+    signs = [(-1) ** (n - k) * a for k, a in enumerate(flint(dense).charpoly().coeffs())]
+    inertia = analyse(sparse(dense))
+    assert inertia.semidefinite == all(a >= 0 for a in signs)
+    assert inertia.definite == all(a > 0 for a in signs)
+    if inertia.semidefinite:
+        assert len(inertia.pivots) == flint(dense).rank()
+    else:
+        w = [inertia.witness.get(j, 0) for j in range(n)]
+        assert (flint([w]) * flint(dense) * column(w))[0, 0] < 0
+
+
+@pytest.mark.parametrize("shift", [mpq(1, 1000), 0, mpq(-1, 10**30), mpq(-1, 1000)])
+def test_rounded_factors_prove_a_definite_matrix_and_no_other(shift):
+    matrix = sparse(gram(random.Random(1), 40, 39, shift))
+    assert proves_definite(matrix, NEVER) == (shift > 0)
+    assert analyse(matrix).definite == (shift > 0)
+
+
+def test_a_wrong_float_factor_proves_nothing():
+    with patch("reflsn.linalg.rounded_ldl._SHIFTS", [-0.01]):
+        assert not proves_definite(sparse(gram(random.Random(1), 40, 39, 0)), NEVER)
