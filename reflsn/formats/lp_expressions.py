@@ -21,11 +21,13 @@ _MISREAD_NUMBER = re.compile(r"[dD,][0-9]")
 _ARITHMETIC = re.compile(r".*(?:/[0-9.]+|[²³])|.*[·×].*")
 
 
-class Sum(NamedTuple):
-    """Coefficients by column, and the constant if one is written."""
+Products = dict[tuple[int, int], list[Q]]
+"""The terms that add up to each entry in the Hessian's upper triangle."""
 
+
+class Sum(NamedTuple):
     linear: dict[int, Q]
-    constant: Q | None
+    constant: Q
 
 
 class Columns(dict[str, int]):
@@ -102,23 +104,27 @@ class Cursor:
         self._check_number_ends(found.end())
         return signed_side(self._reading, found[1], found[2])
 
-    def sum(self, hessian: dict[tuple[int, int], Q] | None = None) -> Sum:
+    def sum(self, hessian: Products | None = None) -> Sum:
         """Terms, up to the first that has no sign. Brackets add to `hessian`, if there is one."""
         linear: dict[int, Q] = {}
-        constant = None
+        repeats: dict[int, list[Q]] = {}
+        constants = []
         first = True
         while term := self._term(first=first):
             first = False
             value, j = term
             if j is None:
-                constant = value + (constant or ZERO)
+                constants.append(value)
+            elif j in linear:
+                repeats.setdefault(j, [linear[j]]).append(value)
             elif j >= 0:
-                linear[j] = linear[j] + value if j in linear else value
+                linear[j] = value
             elif hessian is None:
                 raise InputError("this row has a [ ], and quadratic constraints are refused")
             else:
                 self._bracket(value, hessian)
-        return Sum(linear, constant)
+        linear.update((j, total(values)) for j, values in repeats.items())
+        return Sum(linear, total(constants))
 
     def _term(self, *, first: bool) -> tuple[Q, int | None] | None:
         """A value and its column, which is None for a constant and -1 for an opening bracket."""
@@ -155,7 +161,7 @@ class Cursor:
             self.position = found.start() + len(found[1].rstrip())
         raise self.unexpected("a term")
 
-    def _bracket(self, sign: Q, hessian: dict[tuple[int, int], Q]) -> None:
+    def _bracket(self, sign: Q, hessian: Products) -> None:
         """[ a x^2 + b x*y ] / 2 gives Pxx = a and Pxy = Pyx = b/2."""
         first = True
         while term := self._term(first=first):
@@ -169,7 +175,7 @@ class Cursor:
                 raise InputError(f"the power {quoted(factor[1])} is refused; only ^2 is read")
             j = i if factor[1] else self._columns[factor[2]]
             key = (min(i, j), max(i, j))
-            hessian[key] = hessian.get(key, ZERO) + sign * (value if i == j else value / 2)
+            hessian.setdefault(key, []).append(sign * (value if i == j else value / 2))
         closing = self.take(_CLOSING)
         if closing is None:
             raise self.unexpected("a sign or ]")
@@ -183,6 +189,12 @@ class Cursor:
                 f"a number is joined to {quoted(self.text[position : position + 2])}. Write an "
                 "exponent with e and a decimal with a point, or put a space before a name"
             )
+
+
+def total(values: list[Q]) -> Q:
+    """Adding by halves keeps a long sum of unlike fractions from taking quadratic time."""
+    half = len(values) // 2
+    return total(values[:half]) + total(values[half:]) if half else sum(values, ZERO)
 
 
 def direction(operator: str) -> str:

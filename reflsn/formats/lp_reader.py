@@ -3,7 +3,15 @@
 import math
 import re
 
-from reflsn.formats.lp_expressions import Columns, Cursor, Sum, direction, signed_side
+from reflsn.formats.lp_expressions import (
+    Columns,
+    Cursor,
+    Products,
+    Sum,
+    direction,
+    signed_side,
+    total,
+)
 from reflsn.formats.lp_syntax import (
     NAME,
     OPERATOR,
@@ -51,7 +59,7 @@ class _Parser:
     def __init__(self, reading: Reading) -> None:
         self.reading = reading
         self.columns = Columns(reading)
-        self.hessian: dict[tuple[int, int], Q] = {}
+        self.hessian: Products = {}
         self.rows: list[Row] = []
         self.row_names: dict[str, int] = {}
         self.row_lo: list[Q | None] = []
@@ -75,8 +83,10 @@ class _Parser:
             self.row_hi,
             [self.lower.get(j, ZERO) for j in columns],
             [self.upper.get(j) for j in columns],
-            hessian=mirrored(self.hessian, len(columns)),
-            offset=objective.constant or ZERO,
+            hessian=mirrored(
+                {key: total(terms) for key, terms in self.hessian.items()}, len(columns)
+            ),
+            offset=objective.constant,
             maximize=first.kind == "maximize",
             column_names=self.columns,
             row_names=self._all_row_names(),
@@ -129,7 +139,7 @@ class _Parser:
             self.reading.assume("constant", "the constant beside the variables is moved across")
         sides: dict[str, Side] = {"<": math.inf, ">": -math.inf}
         for operator, side in comparisons:
-            moved = side if isinstance(side, float) else side - (terms.constant or ZERO)
+            moved = side if isinstance(side, float) else side - terms.constant
             sides |= dict.fromkeys("<>" if operator == "=" else operator, moved)
         shown = name or f"r{len(self.rows) + 1}"
         self.row_lo.append(as_limit(sides[">"], "the row", shown, upper=False))

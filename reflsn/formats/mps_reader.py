@@ -93,11 +93,11 @@ class _Parser:
             title = re.split(r"\s\s|\s\(|\sFREE$", section.argument or "".join(given), maxsplit=1)
             self.name = title[0] or self.name
         elif section.keyword == "OBJNAME":
-            if len(given) != 1:
+            if len(given) > 1:
                 raise InputError("OBJNAME needs the name of one row")
-            self.objective, self.objective_line = given[0], self.reading.line
+            self.objective, self.objective_line = next(iter(given), None), self.reading.line
         else:
-            for word in given or [""]:
+            for word in given:
                 if word.upper() not in _MAXIMIZES:
                     raise InputError(f"OBJSENSE is {quoted(word)}. Give MAX or MIN")
                 if self.maximize not in (None, _MAXIMIZES[word.upper()]):

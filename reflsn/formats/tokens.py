@@ -29,10 +29,13 @@ class NumberTable(dict[str, Q]):
             whole, _, fraction = token.partition(".")
             value = self[token] = mpq(int(whole + fraction), 10 ** len(fraction))
             return value
-        value = self[token] = self._parse(token)
+        value = self._parse(token)
         digits = (value.numerator.bit_length() + value.denominator.bit_length()) * 3 // 10
-        if digits > _DOUBLE_DIGITS:
-            self._charge(digits - 2 * len(token))
+        excess = digits - 2 * len(token) - _DOUBLE_DIGITS
+        if excess > 0:
+            self._charge(excess)  # It is not kept, so that each use counts: a reader may copy it.
+        else:
+            self[token] = value
         return value
 
     def _parse(self, token: str) -> Q:
@@ -52,7 +55,7 @@ class NumberTable(dict[str, Q]):
         return self[token]
 
     def _charge(self, digits: int) -> None:
-        self._expansion += max(0, digits)
+        self._expansion += digits
         if self._expansion > MAX_EXPANSION:
             raise InputError(
                 f"the exponents so far stand for more than the limit of {MAX_EXPANSION:,} digits"

@@ -97,6 +97,7 @@ def test_the_threshold_of_infinity_moves():
         ("OBJSENSE\n MAX\n", True, None),
         ("objsense\nmaximize\nNAME a\n", True, None),
         ("NAME\nOBJSEN Max\n", True, None),
+        ("OBJSENSE\nOBJNAME\n", False, None),
         ("OBJSENSE MINIMIZE\n", False, None),
         ("*SENSE:Maximize\n", True, "PuLP"),
         ("*SENSE:Minimize\n", False, None),

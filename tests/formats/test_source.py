@@ -119,7 +119,7 @@ def test_the_size_limit_counts_after_decompression(pack, tmp_path, monkeypatch):
 
 def test_many_huge_exponents_are_refused(monkeypatch):
     monkeypatch.setattr(tokens, "MAX_EXPANSION", 10**6)
-    terms = " + ".join(f"{k}e99999 x{k}" for k in range(1, 13))
+    terms = " + ".join(f"1e99999 x{k}" for k in range(1, 13))
     assert "1,000,000 digits" in model_refusal(f"min {terms}\nend")
 
 

@@ -143,7 +143,7 @@ def through_glpsol(problem, kind, flag, folder):
 @example(problem=EVERY_NAME)
 def test_glpsol_reads_the_same_model(kind, flag, problem, tmp_path_factory):
     # GLPK 5.0 reads these two, but crashes on writing the first and drops the 0 of the second.
-    assume(problem.m or problem.c[0])
+    assume(problem.m or kind == "lp")
     assume(not any(low == 0 and (high or 0) < 0 for low, high in zip(problem.lo, problem.hi)))
     returned = through_glpsol(problem, kind, flag, tmp_path_factory.getbasetemp())
     assert content(returned) == content(problem)
