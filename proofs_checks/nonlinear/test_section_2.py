@@ -77,7 +77,7 @@ def least_over_w(planted, u_weight, v_weight):
 
 
 def least_constants(planted, x):
-    """Those of the corrected Theorem 2.2, with ‖x̄‖∞ for α: by (2.11), no more than that of (2.8)."""
+    """Those of the corrected Theorem 2.2, with ‖x̄‖∞ for α, which by (2.11) is no larger."""
     values = reflsn.nonlinear.enclose_values(planted.program, x).constraints
     violation = max([0, *(round(g.hi, 12) for g in values)])
     beta, gamma = least_over_w(planted, violation, max(0, -min(x)))
@@ -87,7 +87,7 @@ def least_constants(planted, x):
 def path_anchor(planted, rounds):
     """An (x̂, û) from the central path. Its hypotheses are checked wherever it is used."""
     search = Search(planted.program, NEVER)
-    search.path.start(search.path.mu)
+    search.start()
     for _ in range(rounds):
         search.path.advance()
     return search.find_anchor()

@@ -106,7 +106,7 @@ def _document(
         "distance_factor": 2 if program.free else 1,
         "modulus": exact_text(enclosure.modulus),
     }
-    unmet = {}
+    unmet: dict[str, str] = {}
     for name, (key, *_) in _CONSTANTS.items():
         result[key] = exact_text(constants[name]) if constants else None
         unmet |= {} if constants else {key: why_not}

@@ -13,7 +13,7 @@ import flint
 from flint import arb, fmpq
 from gmpy2 import mpq
 
-from reflsn.model.numbers import ZERO, Q
+from reflsn.model.numbers import ZERO, Q, log2
 from reflsn.nonlinear.errors import NoValueError
 from reflsn.nonlinear.expression import Node
 
@@ -96,6 +96,12 @@ def upper(value: Ball) -> Q:
 
 def lower(value: Ball) -> Q:
     return -upper(-value)
+
+
+def rounded_up(value: Q, digits: int) -> Q:
+    """A decimal of about this many digits that is at least the value."""
+    step = mpq(10) ** (log2(value) * 30103 // 100_000 - digits)
+    return -(-value // step) * step
 
 
 def _finite(value: Ball) -> Ball:

@@ -11,7 +11,7 @@ from reflsn.nonlinear.floating import Floating, Real
 
 _FIRST_CUT, _LEAST_CUT = 6, 2
 _QUICK_STEPS, _SLOW_STEPS, _MOST_STEPS = 4, 10, 30
-_MOST_SETBACKS = 12
+_MOST_SETBACKS, _MOST_RESTARTS = 12, 200
 _CENTRED_BITS = 10
 
 
@@ -26,7 +26,7 @@ class Landscape:
 
 
 class CentralPath:
-    """Starts from a strictly feasible x. After `start` and each `advance`, x is centred for `mu`."""
+    """Needs a strictly feasible x. After `start` and each `advance`, x is centred for `mu`."""
 
     def __init__(
         self, landscape: Landscape, x: Sequence[Real], bits: int, deadline: Deadline
@@ -39,14 +39,18 @@ class CentralPath:
         """The multipliers of the equalities."""
         self._guard = bits
         self._cut = _FIRST_CUT
+        self._is_escaping = False
         self._deadline = deadline
 
     def start(self, mu: Real) -> None:
         """Centre for μ or, since a larger one is easier, for the first larger one that works."""
         for setback in range(_MOST_SETBACKS):
             self.mu = self.arithmetic.mp.ldexp(mu, 4 * setback**2)
-            if self.centre() is not None:
-                return
+            for _ in range(_MOST_RESTARTS):
+                if self.centre() is not None:
+                    return
+                if not self._is_escaping:
+                    break
             self._guard += self._guard // 2
         raise UndecidedError("the solver did not reach the central path")
 
@@ -74,6 +78,7 @@ class CentralPath:
         A first step with the Hessian of the previous μ follows the path's tangent.
         """
         self._set_precision(bits)
+        self._is_escaping = False
         for steps in range(_MOST_STEPS):
             self._deadline.check()
             predicting = previous_mu is not None and not steps
@@ -85,16 +90,12 @@ class CentralPath:
                 return steps
             if not self._move(direction, decrement2) and not predicting:
                 return None
+        # Leaving a wall doubles the slack at each step, with a decrement² of μ. It needs time.
+        self._is_escaping = decrement2 <= 2 * self.mu * len(self.landscape.inequalities)
         return None
 
     def slacks(self) -> list[Real]:
         return [-evaluate(g, self.x, self.arithmetic) for g in self.landscape.inequalities]
-
-    def is_inside(self, x: Sequence[Real]) -> bool:
-        try:
-            return all(evaluate(g, x, self.arithmetic) < 0 for g in self.landscape.inequalities)
-        except NoValueError:
-            return False
 
     def _set_precision(self, extra: int) -> None:
         arithmetic = self.arithmetic

@@ -101,7 +101,7 @@ def enclose_values(
 ) -> Values:
     """Intervals that hold the objective and each g at every point within `radius` of x.
 
-    They are computed with `digits` digits to spare, and are exact where the value is a polynomial's.
+    They are computed with `digits` digits to spare, and are exact for a rational polynomial.
 
     >>> enclose_values(Program(["x"], maximize="-x**2", subject_to="x >= 1"), ["1/2"]).objective
     Interval(lo=Fraction(-1, 4), hi=Fraction(-1, 4))

@@ -41,7 +41,7 @@ class Node:
     weights: tuple[Q, ...] = ()
     number: Q = ZERO
     index: int = -1
-    # Derived from the above. `degree` multiplies the exponents along the worst path.
+    # Derived from the above. `degree` is what a polynomial of this shape would have.
     is_constant: bool = field(default=True, compare=False)
     depth: int = field(default=0, compare=False)
     size: int = field(default=1, compare=False)
@@ -194,14 +194,16 @@ def _node(
     depth = 1 + max((child.depth for child in children), default=0)
     size = 1 + sum(child.size for child in children)
     degree = max((child.degree for child in children), default=ONE)
-    if kind == "power":
+    if kind == "product":
+        degree = sum(child.degree for child in children)
+    elif kind == "power":
         degree *= max(ONE, abs(number))
     if depth > MAX_DEPTH:
         raise InputError(f"operations are nested deeper than the limit of {MAX_DEPTH}")
     if size > MAX_NODES:
         raise InputError(f"the expression has more than the limit of {MAX_NODES:,} operations")
     if degree > MAX_POWER:
-        raise InputError(f"a power, or a power of a power, is past the limit of {MAX_POWER:,}")
+        raise InputError(f"the degree of a power or a product is past the limit of {MAX_POWER:,}")
     constant = all(child.is_constant for child in children)
     # The digest avoids a string's hash, which differs between the processes that share a pickle.
     digest = hash((sum(kind.encode()), children, weights, _bounded(number)))

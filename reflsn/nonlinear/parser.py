@@ -15,12 +15,13 @@ from reflsn.nonlinear.expression import MAX_DEPTH, Node, call, power, rational, 
 MAX_CHARACTERS = 10_000_000
 
 # A name runs to the next space or operator, so that it can be in any script.
-_NAME = r"(?:[A-Za-z_]|[^\x00-\x7f\s≤≥−×])(?:\w|[^\x00-\x7f\s≤≥−×])*(?:\[[0-9]+(?:,[0-9]+)*\])*"
+_NAME = r"(?:[A-Za-z_]|[^\x00-\x7f\s≤≥−–×])(?:\w|[^\x00-\x7f\s≤≥−–×])*(?:\[[0-9]+(?:,[0-9]+)*\])*"
 _NUMBER = r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?"
 _TOKEN = re.compile(rf"\s*(?:(?P<number>{_NUMBER})|(?P<name>{_NAME})|(\*\*|[<>=!]=|=[<>]|\S)|$)")
 _SPELLINGS = {
     "^": "**",
     "−": "-",
+    "–": "-",
     "×": "*",
     "≤": "<=",
     "=<": "<=",

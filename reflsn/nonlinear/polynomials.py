@@ -32,8 +32,10 @@ def expand(node: Node, degree: int, deadline: Deadline = NEVER) -> Polynomial | 
                 return None
             accumulate(total, BALLS.number(weight), part)
         return total
-    if node.kind == "power" and node.number in (0, 2) and node.number <= degree:
-        base = expand(node.child, 1, deadline) if node.number else {(): BALLS.number(ONE)}
+    if node.kind == "power" and node.number == 0:
+        return {(): BALLS.number(ONE)}
+    if node.kind == "power" and node.number == degree == 2:
+        base = expand(node.child, 1, deadline)
         return None if base is None else multiply(base, base)
     varying = sum(not child.is_constant for child in node.children)
     if node.kind != "product" or varying > degree:

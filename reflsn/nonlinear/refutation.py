@@ -18,7 +18,7 @@ from reflsn.model.errors import InputError, NotConvexError
 from reflsn.model.numbers import ONE, ZERO, Q, exact, to_float, to_fractions
 from reflsn.model.sparse import Matrix, sparse_row
 from reflsn.nonlinear import polynomials
-from reflsn.nonlinear.balls import BALLS, Ball, balls, is_exact, lower, precision, upper
+from reflsn.nonlinear.balls import BALLS, Ball, balls, is_exact, lower, precision, rounded_up, upper
 from reflsn.nonlinear.calculus import Bend, along, differentiate, evaluate
 from reflsn.nonlinear.convexity import short_text
 from reflsn.nonlinear.errors import NoValueError
@@ -137,7 +137,7 @@ def _directions(
         yield _least_eigenvector(hessian)
     elif witness := analyse(hessian, deadline).witness:
         direction = [witness.get(j, ZERO) for j in range(n)]
-        yield [exact(decimal_text(value, 3)) for value in direction]
+        yield [rounded_up(value, 2) for value in direction]
         yield direction
 
 

@@ -19,6 +19,7 @@ from reflsn.nonlinear.expression import Node, power, variable, weighted_sum
 from reflsn.nonlinear.floating import Floating, Real
 from reflsn.nonlinear.polynomials import Polynomial
 from reflsn.nonlinear.program import Program
+from reflsn.nonlinear.start import tamed
 
 _NO_INTERIOR = "no strictly feasible point was found"
 _MOST_ROUNDS = 2_000
@@ -27,7 +28,7 @@ _MOST_REACH_BITS = 16_000
 
 @dataclass(frozen=True)
 class Region:
-    """`rows` are the constraints' g, then −xⱼ for each nonnegative variable. The rest index them."""
+    """`rows` are the constraints' g, then −xⱼ for each nonnegative variable. The rest index it."""
 
     n: int
     rows: Sequence[Node]
@@ -67,7 +68,7 @@ def find_interior(program: Program, deadline: Deadline) -> tuple[Region, list[Re
     return region, _strictly_feasible(region, program.base_precision, deadline)
 
 
-def nearest_to_origin(region: Region, arithmetic: Floating) -> list[Real]:
+def _nearest_to_origin(region: Region, arithmetic: Floating) -> list[Real]:
     """The point of least norm at which the pinned rows are 0."""
     origin, one = [arithmetic.mp.zero] * region.n, arithmetic.mp.one
     if not region.pinned:
@@ -100,9 +101,10 @@ def _strictly_feasible(region: Region, bits: int, deadline: Deadline) -> list[Re
     barrier can push, for it then holds x back from where s is lower.
     """
     arithmetic, s = Floating(bits), variable(region.n)
-    x, inner = nearest_to_origin(region, arithmetic), region.landscape(s)
+    x, inner = _nearest_to_origin(region, arithmetic), region.landscape(s)
     if not inner.inequalities:
         return x
+    x = tamed(x, inner.inequalities, replace(inner, inequalities=()), arithmetic, deadline)
     worst = max(evaluate(g, x, arithmetic) for g in inner.inequalities)
     margin = max(arithmetic.mp.one, abs(worst))
     rows = [weighted_sum([(1, g), (-1, s)]) for g in inner.inequalities]
@@ -160,6 +162,7 @@ def _balance(region: Region, deadline: Deadline) -> dict[int, Q]:
             [None] * (n + 1) + [ONE] * count,
         ),
         deadline,
+        hints=False,
     )
     if proof.status == "infeasible":
         raise UndecidedError(f"{_NO_INTERIOR}: the linear constraints contradict each other")

@@ -14,12 +14,11 @@ from reflsn.bounds.quadratic import solve_multiplier_program
 from reflsn.bounds.theorems import Bound, make_bound
 from reflsn.model import arrays
 from reflsn.model.deadline import Deadline, TimeLimit
-from reflsn.model.display import decimal_text
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import ZERO, Q, exact, log2, to_fraction
 from reflsn.model.sparse import sparse_row
 from reflsn.nonlinear import distance
-from reflsn.nonlinear.balls import BALLS, Ball, balls, is_exact, lower, precision, upper
+from reflsn.nonlinear.balls import BALLS, Ball, balls, is_exact, lower, precision, rounded_up, upper
 from reflsn.nonlinear.calculus import differentiate
 from reflsn.nonlinear.checker import working_precision
 from reflsn.nonlinear.claim import EXPLICIT, LAGRANGIAN
@@ -100,7 +99,7 @@ def explicit_constants(enclosure: Enclosure) -> dict[str, Q]:
     with precision(2 * working_precision(program, [*anchor.x0, *anchor.x_hat, *anchor.u_hat])):
         found = distance.explicit_constants(program, claim.modulus, anchor)
         weights = {name: upper(getattr(found, name)) for name in ("alpha", "beta", "gamma")}
-    return {"k": claim.modulus} | {name: _rounded_up(value) for name, value in weights.items()}
+    return {"k": claim.modulus} | {name: rounded_up(value, 12) for name, value in weights.items()}
 
 
 def multipliers_from_duals(program: Program, dual: Iterable[Any]) -> list[Q]:
@@ -192,10 +191,6 @@ def _bound(name: str, scale: Q, terms: Mapping[str, Ball], constants: Mapping[st
     return make_bound(name, scale, ends, constants)
 
 
-def _rounded_up(value: Q) -> Q:
-    return exact(decimal_text(value, 12, "up"))
-
-
 def _enclosure_for(program: Program, x: Sequence[Q], deadline: Deadline) -> Enclosure:
     """One whose radius is far below the distance to x, unless x is right to all of its digits."""
     digits, enough = _DIGITS, min(working_precision(program, x), MAX_DIGITS)
@@ -214,5 +209,4 @@ def _distance2(x: Sequence[Q], enclosure: Enclosure) -> Interval:
     apart, radius = arb(BALLS.number(square)).sqrt(), BALLS.number(exact(enclosure.radius))
     low, high = max(ZERO, lower(apart - radius)) ** 2, upper(apart + radius) ** 2
     digits = _DIGITS + log2(high / (high - low)) * 3 // 10
-    ends = (decimal_text(low, digits, "down"), decimal_text(high, digits, "up"))
-    return Interval(*(to_fraction(exact(end)) for end in ends))
+    return Interval(to_fraction(-rounded_up(-low, digits)), to_fraction(rounded_up(high, digits)))

@@ -80,7 +80,7 @@ class Rounder:
         region, rounded = self._region, partial(self._arithmetic.rounded, places=places)
         u = {i: max(ZERO, rounded(value)) for i, value in zip(region.loose, estimate.u)}
         u |= {i: rounded(price) for i, price in zip(region.pinned, estimate.prices)}
-        # A pinned inequality's price has either sign. The balance lifts it and changes nothing else.
+        # A pinned inequality's price has either sign. The balance lifts it and keeps ∇L.
         equalities = {i for i, c in enumerate(self._program.constraints) if c.equality}
         signed = [i for i in region.pinned if i not in equalities]
         lift = max([ZERO, *(-u[i] / region.balance[i] for i in signed)])

@@ -1,29 +1,29 @@
 """The search for an enclosure. It only suggests points: the checker decides."""
 
-import math
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property, partial
 
+from flint import arb
 from gmpy2 import mpq
 
 from reflsn.bounds.hypotheses import UnmetHypothesisError
 from reflsn.model.deadline import Deadline, TimeLimit
-from reflsn.model.display import sqrt_text
-from reflsn.model.numbers import Q, exact, log2
+from reflsn.model.numbers import Q, log2
+from reflsn.nonlinear.balls import BALLS, precision, rounded_up, upper
 from reflsn.nonlinear.barrier import CentralPath
-from reflsn.nonlinear.calculus import along, differentiate, evaluate
+from reflsn.nonlinear.calculus import along, differentiate
 from reflsn.nonlinear.checker import check_claim, proved_radius2
 from reflsn.nonlinear.claim import Anchor, Claim, Evidence
 from reflsn.nonlinear.enclosure import Enclosure, checked_digits, require_program
 from reflsn.nonlinear.errors import NoValueError, UndecidedError
-from reflsn.nonlinear.floating import Real
 from reflsn.nonlinear.modulus import establish_modulus
 from reflsn.nonlinear.polish import Estimate, central_estimate, polish, strongly_active
 from reflsn.nonlinear.program import Program
 from reflsn.nonlinear.refutation import refute
-from reflsn.nonlinear.region import find_interior, nearest_to_origin
+from reflsn.nonlinear.region import find_interior
 from reflsn.nonlinear.rounding import Rounder
+from reflsn.nonlinear.start import tamed
 
 _MOST_ROUNDS = 5_000
 _MOST_RAISES = 6
@@ -59,18 +59,17 @@ class Search:
         # The precision that found the point is enough to see that it is inside.
         bits = self._inside[0].context.prec
         self.path = CentralPath(landscape, self._inside, bits, deadline)
-        self._started = False
 
     def claim(self, digits: int) -> Claim:
         try:
+            self.start()
             square, evidence = self._reach(digits)
         except UndecidedError:
             self._question_assumption()
             raise
         if self.convexity == "assumed":
             refute(self._program, self._deadline, [evidence.x])
-        radius = exact(sqrt_text(square, 3, "up"))
-        claim = Claim(evidence, radius, self.modulus, self.convexity)
+        claim = Claim(evidence, _radius(square, digits), self.modulus, self.convexity)
         check_claim(self._program, claim, self._deadline)
         return claim
 
@@ -92,8 +91,6 @@ class Search:
     def _reach(self, digits: int) -> tuple[Q, Evidence]:
         path, target2 = self.path, mpq(1, 100) ** digits
         goal = max(-log2(target2 * self.modulus), -log2(target2), 64) + _SPARE_BITS
-        if not self._started:
-            self._start()
         tried: dict[tuple[int, ...], int] = {}
         for turn in range(1, _MOST_ROUNDS):
             before, previous_mu = central_estimate(path), path.mu
@@ -143,10 +140,10 @@ class Search:
             return self._rounder.anchored(estimate, places, self._anchor)
         return self._rounder.feasible(estimate, places, self._inside)
 
-    def _start(self) -> None:
+    def start(self) -> None:
         """Take the first μ from the fall that a Newton step on f alone would foresee."""
         path, arithmetic = self.path, self.path.arithmetic
-        self._approach_origin()
+        path.x = tamed(path.x, [self._program.f], path.landscape, arithmetic, self._deadline)
         model = differentiate(self._program.f, path.x, arithmetic)
         mu = 1 + abs(model.value)
         with suppress(NoValueError):
@@ -154,23 +151,6 @@ class Search:
             step, _ = arithmetic.newton_step(self._program.n, model, rows)
             mu = max(-along(model.gradient, step), arithmetic.number(self.modulus) / 2**20)
         path.start(mu)
-        self._started = True
-
-    def _approach_origin(self) -> None:
-        """At the strictly feasible point, a steep exponential may be astronomically large."""
-        path, arithmetic = self.path, self.path.arithmetic
-        origin = nearest_to_origin(self._region, arithmetic)
-
-        def height(x: list[Real]) -> float:
-            with suppress(NoValueError):
-                return arithmetic.bits(1 + abs(evaluate(self._program.f, x, arithmetic)))
-            return math.inf
-
-        for _ in range(self._program.base_precision // 2):
-            nearer = [(a + b) / 2 for a, b in zip(path.x, origin)]
-            if not (height(nearer) + 4 <= height(path.x) and path.is_inside(nearer)):
-                return
-            path.x = nearer
 
     def _question_assumption(self) -> None:
         """Where the solver fails on a program that is only assumed convex, look there for why."""
@@ -178,3 +158,13 @@ class Search:
             with suppress(UndecidedError):
                 x = [self.path.arithmetic.rounded(value, 12) for value in self.path.x]
                 refute(self._program, self._deadline, [x])
+
+
+def _radius(square: Q, digits: int) -> Q:
+    """A short upper bound on the root. One far below the target would only take up room."""
+    if not square:
+        return square
+    target = mpq(1, 10) ** digits
+    with precision(64):
+        root = upper(arb(BALLS.number(square)).sqrt())
+    return min(rounded_up(max(root, target**3 / 10**100), 2), target)

@@ -42,6 +42,8 @@ def _table(text: str) -> dict[str, Any]:
     if len(text) > MAX_CHARACTERS:
         raise InputError(f"it is longer than the limit of {MAX_CHARACTERS:,} characters.")
     _limit_structure(_INERT.sub("s", text))
+    if "\xa0" in text:  # Pasted text has no-break spaces, which TOML allows in strings alone.
+        text = re.sub(f"({_INERT.pattern})|\xa0", lambda m: m[1] or " ", text, flags=re.DOTALL)
     try:
         table = tomllib.loads(text, parse_float=_decimal)
     except tomllib.TOMLDecodeError as error:
@@ -94,7 +96,8 @@ def _program(entries: dict[str, Any], stem: str) -> Program:
         if not isinstance(entries.get(key, ""), str):
             raise InputError(f"{key} is not text. Put it in quotes.")
     _check_constraints(entries.get("subject_to", []))
-    return Program(**{"name": stem} | entries)
+    entries.setdefault("name", stem)
+    return Program(**entries)
 
 
 def _check_version(name: object, version: object) -> None:

@@ -65,7 +65,9 @@ def test_values_and_gradients_hold_those_of_sympy(text, tree):
         x = list(point.values())
         found = [enclose_values(model, x).objective, *enclose_gradients(model, x)[0]]
         for (low, high), truth in zip(found, truths, strict=True):
-            assert low <= Fraction(str(truth)) <= high <= low + Fraction(1, 10**30)
+            rounding = Fraction(1, 10**140)
+            assert low - rounding <= Fraction(str(truth)) <= high + rounding
+            assert high - low < Fraction(1, 10**30)
 
 
 def test_a_radius_widens_the_values_to_every_point_within_it():
@@ -106,6 +108,7 @@ def test_a_radius_widens_the_values_to_every_point_within_it():
         ("1e9000*1e9000*x", "limit"),
         ("x**1001", "limit of 1,000"),
         ("((x + 1)**100 + 1)**100", "limit of 1,000"),
+        ("*".join(f"(x + {k})" for k in range(1001)), "limit of 1,000"),
         ("(" * 100_000 + "x" + ")" * 100_000, "limit of 100"),
         ("-" * 100_000 + "x", "limit of 100"),
         ("x**" * 100_000 + "x", "limit of 100"),

@@ -13,6 +13,7 @@ from scipy.optimize import minimize
 from scipy.special import logsumexp
 
 import reflsn
+from reflsn.model.numbers import exact
 from reflsn.nonlinear import Program, UndecidedError, solve, verify
 from reflsn.strategies import quadratic_programs
 from reflsn.strategies.nonlinear import nonlinear_programs
@@ -130,6 +131,12 @@ HARD = {
     "far away": ("x**2 + y**2", ["(x - 1e12)**2 + y**2 <= 2"], [10**12 - MP.sqrt(2), 0]),
     "a tiny set": ("x**2 + y**2", ["(x - 5)**2 + y**2 <= 2e-40"], [5 - MP.sqrt(2) / 10**20, 0]),
     "steep": ("x**2 + y**2", ["exp(x) <= y", "x >= 30"], [30, MP.exp(30)]),
+    "astronomical at the origin": (
+        "x**2 + y**2",
+        ["exp(90000 - x) <= 2", "exp(70000 - y) <= 3"],
+        [90000 - MP.log(2), 70000 - MP.log(3)],
+    ),
+    "astronomical at a wall": ("1e60*exp(10 - x) + x**2 + (y - 1)**2", ["x <= 5"], [5, 1]),
     "dependent equalities": (
         TOWARDS,
         ["3*x == 5*y/25*9", "x/3 - y/5 == 0", "0 == 0", DISC],
@@ -158,6 +165,12 @@ def test_degenerate_and_badly_scaled_programs(name):
 
 def test_a_start_at_which_the_objective_is_astronomical():
     assert_encloses(program("x", "exp(1e6*x) + x**2 - 2e6*x - 2e-6*log(2)*x"), [MP.log(2) / 10**6])
+
+
+def test_a_radius_past_the_exponents_of_input():
+    enclosure = solve(program("x", "(x - sqrt(2))**2"), digits=100_000)
+    low, high = (exact(enclosure.x[0]) + sign * exact(enclosure.radius) for sign in (-1, 1))
+    assert low**2 <= 2 <= high**2 and high - low <= 2 * exact(10) ** -100_000
 
 
 def test_maximising_with_free_variables_and_reversed_rows():
@@ -203,7 +216,7 @@ def test_limits_and_bad_arguments(read):
     for digits in (0, 1.5, True, "3", 100_001):
         with pytest.raises(reflsn.InputError, match="digits is"):
             solve(read("lambert"), digits=digits)
-    with pytest.raises(reflsn.InputError, match="Give a reflsn.nonlinear.Program"):
+    with pytest.raises(reflsn.InputError, match=r"Give a reflsn\.nonlinear\.Program"):
         solve("lambert.toml")
 
 

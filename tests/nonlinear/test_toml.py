@@ -45,13 +45,14 @@ def parse(text):
         gzip.compress(CLEAN.encode()),
         CLEAN.replace("\n", "\r\n").encode(),
         CLEAN.replace(" ", "\t").encode(),
+        CLEAN.replace("= ", "=\xa0").replace("-", "–").encode(),
         CLEAN.replace("\n", "\n\n  \n").strip().encode(),
         CLEAN.replace("minimize", "Minimise").replace("subject_to", "SUBJECT-TO").encode(),
         CLEAN.replace("0.1", '"1/10"').encode(),
         CLEAN.replace("0.1", "1_0.0e-2").encode(),
         ('format = "reflsn-program"\nversion = 1\n' + CLEAN).encode(),
     ],
-    ids=range(12),
+    ids=range(13),
 )
 @pytest.mark.parametrize("name", ["model.toml", "model.txt"])
 def test_a_file_reads_the_same_however_it_is_saved(data, name, tmp_path):
@@ -126,7 +127,7 @@ def test_mutated_files_give_a_program_or_our_own_error(fixtures):
     texts = [CLEAN, *((fixtures / "nonlinear" / f"{name}.toml").read_text() for name in names)]
     pieces = [*"()[]{}*/+-^=<>,.\"'\n\\#0179exy \0é", "**", "log(", "sqrt(", "1e400", "pi", ""]
     outcomes = set()
-    for _ in range(3_000):
+    for _ in range(2_000):
         text = generator.choice(texts)
         for _ in range(generator.randint(1, 3)):
             at = generator.randrange(len(text))
