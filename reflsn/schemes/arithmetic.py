@@ -1,5 +1,6 @@
 """The arithmetics in which an inner solver may run. None of them decides anything."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from contextlib import AbstractContextManager, nullcontext
@@ -81,6 +82,8 @@ class Float(Arithmetic):
         return to_float(value)
 
     def public(self, value: Number) -> Any:
+        if not math.isfinite(value):
+            raise PrecisionLost
         return float(value)
 
     def raised(self) -> Arithmetic | None:

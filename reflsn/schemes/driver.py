@@ -86,7 +86,7 @@ class _Driver:
     ) -> None:
         self._schedule, self._start, self._on_step = schedule, start, on_step
         self._states = states(schedule, inner, start)
-        self._test = StoppingTest(inner.budget.deadline)
+        self._test = StoppingTest(start.form.source, inner.budget.deadline)
         self._steps: list[Step] = []
         self._last: State | None = None
 

@@ -82,6 +82,14 @@ class Dual:
         )
 
 
+def at_epsilon(point: DualPoint, epsilon: Q) -> DualPoint:
+    """The same (u, v) for an LP at another ε. w and Aw stay, which spares both products."""
+    moved, ratio = DualPoint(point.form, epsilon, point.u, point.v), point.epsilon / epsilon
+    slack = [(value + b) * ratio - b for value, b in zip(point.slack, point.form.b)]
+    vars(moved).update(w=point.w, slack=slack)
+    return moved
+
+
 def require_diagonal(problem: Problem) -> None:
     """SOR needs x from w without a solve, so a QP's Hessian must be a definite diagonal."""
     for j, row in enumerate(problem.minimizing().hessian):

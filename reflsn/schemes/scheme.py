@@ -11,7 +11,7 @@ from reflsn.model.deadline import TimeLimit
 from reflsn.model.display import decimal_text
 from reflsn.model.numbers import ONE, Q
 from reflsn.schemes.arithmetic import choose_arithmetic
-from reflsn.schemes.dual import Dual
+from reflsn.schemes.dual import Dual, at_epsilon
 from reflsn.schemes.inner import Inner
 from reflsn.schemes.limits import Budget
 from reflsn.schemes.own_solver import InnerFunction
@@ -33,9 +33,7 @@ def states(schedule: Schedule, inner: Inner, start: DualPoint) -> Iterator[State
     start2 = envelope_start2(start)
     previous = None
     for index in count():
-        point = start
-        if previous is not None:
-            point = inner.dual.point(schedule._epsilon(index), previous.u, previous.v)
+        point = start if previous is None else at_epsilon(previous, schedule._epsilon(index))
         target2 = schedule._target2(index, start2, (previous or start).residual2)
         for state in states_at(index, inner, watch, point, target2, previous):
             yield state

@@ -11,7 +11,8 @@ from reflsn.schemes.dual import Dual
 from reflsn.schemes.limits import Budget, LimitError
 from reflsn.schemes.sweeper import Sweeper
 
-_FIRST_CHECKPOINT = 1024
+# An exact residual costs as much as hundreds of compiled sweeps, which matters on a large model.
+_FIRST_CHECKPOINT, _FIRST_CHECKPOINT_IF_LARGE, _LARGE_SIZE = 1024, 8192, 100_000
 _LEAST_PATIENCE = 40
 _NOISE_SPACINGS = 8
 # How many nonzeros to visit between two looks at the clock.
@@ -40,7 +41,8 @@ class SorSolver:
         sweeper, epsilon = self._sweeper, point.epsilon
         sweeper.load(point)
         done = improved_at = 0
-        checkpoint = _FIRST_CHECKPOINT
+        is_large = sweeper.dual.size > _LARGE_SIZE
+        checkpoint = _FIRST_CHECKPOINT_IF_LARGE if is_large else _FIRST_CHECKPOINT
         best = point.residual2 * epsilon
         while True:
             is_checkpoint = done >= checkpoint

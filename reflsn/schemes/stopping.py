@@ -1,5 +1,6 @@
 """The stopping test that the paper lacks. It solves one linear system and never moves x."""
 
+import math
 from collections.abc import Sequence
 
 from reflsn.bounds.dual_program import DualPoint
@@ -8,20 +9,24 @@ from reflsn.exact.solver import certify
 from reflsn.linalg.systems import solve_system
 from reflsn.model.deadline import Deadline
 from reflsn.model.numbers import ONE, ZERO, Q
+from reflsn.model.problem import Problem
 from reflsn.model.sparse import Row
 from reflsn.schemes.limits import Share
 
 ActiveSet = tuple[tuple[int, ...], tuple[int, ...]]
 """The rows that are taken to hold with equality, and the columns that are taken to be positive."""
 
-_TURN_SECONDS, _PART = 10.0, 1 / 4
+# Only on a model this large does the test take turns with the iteration, and so depend on a clock.
+_LARGE_NONZEROS = 50_000
+_TURN_SECONDS, _PART = 10.0, 1 / 2
 
 
 class StoppingTest:
     """Proves that an iterate's active set is that of x̄, or says nothing."""
 
-    def __init__(self, deadline: Deadline) -> None:
-        self._share = Share(deadline, _TURN_SECONDS, _PART)
+    def __init__(self, problem: Problem, deadline: Deadline) -> None:
+        is_large = problem.nonzeros > _LARGE_NONZEROS
+        self._share = Share(deadline, _TURN_SECONDS if is_large else math.inf, _PART)
         self._refuted_guess: tuple[Q, ActiveSet] | None = None
         self._refuted_x: list[Q] | None = None
 

@@ -26,6 +26,7 @@ def vectors_document(
     """A few unrounded sweeps at each of the first εᵢ, each ε going on from the last one's end."""
     problem = form.problem
     point = Dual(form).start(schedule._epsilon(0), None)
+    start2 = envelope_start2(point)
     document: dict[str, Any] = {
         "format": FORMAT,
         "version": VERSION,
@@ -38,11 +39,12 @@ def vectors_document(
         "b": named(problem.row_names, form.b),
         "scheme": scheme_document(schedule),
         "omega": exact_text(omega),
-        "constants": _constants(form, schedule, envelope_start2(point), deadline),
+        "constants": _constants(form, schedule, start2, deadline),
         "epsilons": [],
     }
     for index in range(EPSILONS):
         epsilon = schedule._epsilon(index)
+        target2 = schedule._target2(index, start2, point.residual2)
         points = [DualPoint(form, epsilon, point.u, point.v)]
         start = point.u, point.v
         sweeps = sor_sweeps(
@@ -56,6 +58,7 @@ def vectors_document(
         document["epsilons"].append(
             {
                 "epsilon": exact_text(epsilon),
+                "target2": exact_text(target2),
                 "x_bar": named(problem.column_names, optimum),
                 "sweeps": list(map(_point_document, points)),
             }
