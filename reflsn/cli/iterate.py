@@ -8,14 +8,13 @@ from typing import Any
 from reflsn.bounds.form import PaperForm, linear_form
 from reflsn.bounds.hypotheses import UnmetHypothesisError
 from reflsn.cli import common, iterate_text
-from reflsn.formats.output import check_writable, write_whole
+from reflsn.formats.output import write_whole
 from reflsn.model.deadline import Deadline
 from reflsn.model.errors import InputError, TimeLimitError
 from reflsn.model.problem import Problem
 from reflsn.schemes import arithmetic, inner, plotting
 from reflsn.schemes.documents import run_document
-from reflsn.schemes.driver import iterate
-from reflsn.schemes.limits import LimitError
+from reflsn.schemes.driver import Interrupted, iterate
 from reflsn.schemes.options import between
 from reflsn.schemes.recorded import stated_schedule
 from reflsn.schemes.reference import Reference
@@ -105,7 +104,7 @@ def _add_solver(group: Any) -> None:
     )
     group.add_argument(
         "--digits",
-        type=common.positive_int,
+        type=common.digits,
         metavar="N",
         help="the precision of mp or rational, or the most for auto (default: raised as needed)",
     )
@@ -123,14 +122,10 @@ def run(arguments: argparse.Namespace) -> int:
     if not isinstance(model, Problem) or not model.is_lp:
         raise InputError("the schemes need an LP, and this model is not one. Use reflsn solve.")
     form = linear_form(model)
-    try:
-        if arguments.trace is not None:
-            return _grade(form, stated, arguments)
-        if arguments.vectors:
-            return _write_vectors(form, _schedule(stated), arguments)
-    except LimitError as error:
-        common.tell(f"{error}; nothing is claimed")
-        return common.LIMIT
+    if arguments.trace is not None:
+        return _grade(form, stated, arguments)
+    if arguments.vectors:
+        return _write_vectors(form, _schedule(stated), arguments)
     return _iterate(form, _schedule(stated), arguments)
 
 
@@ -144,9 +139,9 @@ def _refuse_unused(arguments: argparse.Namespace) -> None:
     unused = [*_RUN_OPTIONS, "unrounded", "no_skip_drift", "plot"] + (
         [] if arguments.vectors else ["omega"]
     )
-    for name in _given(arguments, *unused):
-        mode = "--vectors" if arguments.vectors else "--trace"
-        raise InputError(f"--{name.replace('_', '-')} belongs to a run, and {mode} makes none.")
+    if given := list(_given(arguments, *unused)):
+        flag, mode = given[0].replace("_", "-"), "vectors" if arguments.vectors else "trace"
+        raise InputError(f"--{flag} belongs to a run, and --{mode} makes none.")
 
 
 def _schedule(stated: dict[str, Any]) -> Schedule:
@@ -162,22 +157,19 @@ def _schedule(stated: dict[str, Any]) -> Schedule:
 
 def _iterate(form: PaperForm, schedule: Schedule, arguments: argparse.Namespace) -> int:
     options = _given(arguments, *_RUN_OPTIONS, "omega")
+    options |= {"rounded": not arguments.unrounded, "skip_drift": not arguments.no_skip_drift}
     if arguments.plot is not None:
         plot_format = plotting.figure_format(arguments.plot)
-        check_writable(arguments.plot)
+        common.check_outputs([arguments.plot], [arguments.model])
     with common.watched(arguments) as deadline:
         wanted = arguments.reference or arguments.plot is not None
         reference = _reference(form, schedule, deadline) if wanted else None
         table = iterate_text.StepTable(reference if arguments.reference else None)
-        result = iterate(
-            form,
-            scheme=schedule,
-            rounded=not arguments.unrounded,
-            skip_drift=not arguments.no_skip_drift,
-            time_limit=deadline,
-            on_step=None if arguments.json else table.show,
-            **options,
-        )
+        on_step = None if arguments.json else table.show
+        try:
+            result = iterate(form, scheme=schedule, time_limit=deadline, on_step=on_step, **options)
+        except Interrupted as interrupt:
+            result = interrupt.run
     _report(result, reference if arguments.reference else None, table, arguments)
     if arguments.plot is not None and result.x is not None:
         write_whole(arguments.plot, plotting.figure_bytes(draw_run(result, reference), plot_format))

@@ -3,10 +3,12 @@
 import sys
 from collections.abc import Sequence
 from fractions import Fraction
+from itertools import islice
 
+from reflsn.certificates.document import from_document
 from reflsn.cli.common import say, say_table
+from reflsn.cli.solve_text import show_proof
 from reflsn.model.display import Rounding, decimal_text, number_text, sqrt_text
-from reflsn.model.numbers import exact
 from reflsn.schemes.reference import Reference
 from reflsn.schemes.results import Run, Step
 from reflsn.schemes.trace import TraceGrade
@@ -73,24 +75,19 @@ def _explain(reference: Reference) -> None:
 
 def show_ending(run: Run) -> None:
     model = run.form.source
-    if run.x is None:
-        say(f"{run.stop}: the model has no optimum. The certificate, in --json, has been checked.")
+    if run.certificate is not None:
+        say("proved" if run.stop == "proved" else f"{run.stop}: the schemes need an optimum")
+        show_proof(model, from_document(model, run.certificate), None)
         return
-    if run.stop == "proved":
-        say("proved: x is the optimum of least 2-norm. Its certificate has been checked.")
-        say(f"objective {number_text(model.objective(list(map(exact, run.x))))}")
-    elif run.stop == "steps":
+    if run.stop == "steps":
         say(f"steps: all {len(run.steps)} are done. x is the last iterate, and is not proved.")
     else:
         say(f"limit: {run.reason}.")
         say(f"x is the last iterate, and is not proved.{_advice(run)}")
-    as_text = number_text if run.stop == "proved" else decimal_text
-    entries = [(name, value) for name, value in zip(model.column_names, run.x) if value]
-    say_table(((name, as_text(value)) for name, value in entries[:_SHOWN_ENTRIES]), indent="  ")
-    if len(entries) > _SHOWN_ENTRIES:
-        say(f"  and {len(entries) - _SHOWN_ENTRIES:,} more that are not 0, in --json")
-    elif len(entries) < model.n:
-        say("  every other entry is 0" if entries else "  every entry is 0")
+    entries = islice(zip(model.column_names, run.x or ()), _SHOWN_ENTRIES)
+    say_table(((name, decimal_text(value)) for name, value in entries), indent="  ")
+    if model.n > _SHOWN_ENTRIES:
+        say(f"  ... and {model.n - _SHOWN_ENTRIES:,} more; --json has them all")
 
 
 def _advice(run: Run) -> str:

@@ -1,7 +1,7 @@
 """Projected SOR and the schemes of Theorems 3.7 and 3.8. docs/schemes.md is the guide."""
 
 from reflsn.schemes.driver import iterate
-from reflsn.schemes.limits import LimitError
+from reflsn.schemes.limits import MissedTargetError
 from reflsn.schemes.one_epsilon import Sweep, sor, sor_sweeps
 from reflsn.schemes.own_solver import Subproblem
 from reflsn.schemes.reference import Reference
@@ -12,8 +12,8 @@ from reflsn.schemes.solvable import UnsolvableError
 from reflsn.schemes.trace import TraceGrade, grade_trace
 
 __all__ = [
-    "LimitError",
     "Linear",
+    "MissedTargetError",
     "Reference",
     "Run",
     "Step",

@@ -13,7 +13,7 @@ from reflsn.model.numbers import to_fraction, to_fractions
 from reflsn.schemes.arithmetic import choose_arithmetic
 from reflsn.schemes.dual import Dual
 from reflsn.schemes.inner import Inner
-from reflsn.schemes.limits import Budget, Limit, LimitError
+from reflsn.schemes.limits import Budget, Limit, MissedTargetError
 from reflsn.schemes.options import whole_number
 from reflsn.schemes.own_solver import InnerFunction
 from reflsn.schemes.results import Run, State, Step, Stop
@@ -24,6 +24,14 @@ from reflsn.schemes.stopping import StoppingTest
 
 # A step this long is worth testing before it ends: its active set may long be right.
 _LONG_STEP_SWEEPS = 10_000
+
+
+class Interrupted(KeyboardInterrupt):
+    """An interrupt that carries the `run` so far, which may have taken long."""
+
+    def __init__(self, run: Run) -> None:
+        super().__init__()
+        self.run = run
 
 
 def iterate(
@@ -72,8 +80,10 @@ def iterate(
         return driver.result(stop, None, error.certificate)
     except TimeLimitError as error:
         return driver.at_limit("time", str(error))
-    except LimitError as error:
+    except MissedTargetError as error:
         return driver.at_limit(error.limit, str(error))
+    except KeyboardInterrupt as interrupt:
+        raise Interrupted(driver.at_limit("interrupt", "the run was interrupted")) from interrupt
 
 
 class _Driver:
@@ -100,7 +110,7 @@ class _Driver:
         while True:
             try:
                 state = self._advance()
-            except LimitError as error:
+            except MissedTargetError as error:
                 # An iterate that has stalled at rounding level has often found its active set.
                 if error.limit == "precision" and (proof := self._test(self._last_point)):
                     return self._proved(proof)

@@ -8,7 +8,7 @@ from reflsn.model.display import decimal_text, sqrt_text
 from reflsn.model.numbers import Q
 from reflsn.schemes.arithmetic import Arithmetic, PrecisionLost
 from reflsn.schemes.dual import Dual
-from reflsn.schemes.limits import Budget, LimitError
+from reflsn.schemes.limits import Budget, MissedTargetError
 from reflsn.schemes.newton import NewtonSolver
 from reflsn.schemes.options import between, one_of
 from reflsn.schemes.own_solver import InnerFunction, OwnSolver
@@ -84,7 +84,7 @@ class Inner:
     def _raise_precision(self, point: DualPoint, target2: Q) -> None:
         raised = self._arithmetic.raised()
         if raised is None:
-            raise LimitError(
+            raise MissedTargetError(
                 "precision",
                 f"precision ran out: at {self._arithmetic.bits} bits and "
                 f"epsilon = {decimal_text(point.epsilon, 3)}, r stalls at "
@@ -96,7 +96,7 @@ class Inner:
     def _solution_near(self, point: DualPoint) -> DualPoint:
         solution = exact_finish(point, self.budget.deadline)
         if solution is None:
-            raise LimitError(
+            raise MissedTargetError(
                 "precision",
                 "precision ran out: after a residual of 0, (3.16) asks for exact solutions, and "
                 "none was found. The envelope (3.29) never asks that",

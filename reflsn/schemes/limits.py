@@ -5,14 +5,14 @@ from collections.abc import Callable
 from typing import Literal, TypeVar
 
 from reflsn.model.deadline import Deadline, TimeLimit
-from reflsn.model.errors import ReflsnError, TimeLimitError
+from reflsn.model.errors import LimitError, TimeLimitError
 from reflsn.schemes.options import whole_number
 
-Limit = Literal["time", "sweeps", "precision", "inner"]
+Limit = Literal["time", "sweeps", "precision", "inner", "interrupt"]
 _Result = TypeVar("_Result")
 
 
-class LimitError(ReflsnError):
+class MissedTargetError(LimitError):
     """The next target was not reached. `limit` is "sweeps", "precision" or "inner"."""
 
     def __init__(self, limit: Limit, message: str) -> None:
@@ -46,7 +46,7 @@ class Budget:
         self.deadline.report(f"{self._stage}, {self.stage_sweeps:,} sweeps")
         granted = wanted if self._most is None else min(wanted, self._most - self.sweeps)
         if not granted:
-            raise LimitError("sweeps", f"the limit of {self._most:,} sweeps was reached")
+            raise MissedTargetError("sweeps", f"the limit of {self._most:,} sweeps was reached")
         self.sweeps += granted
         return granted
 

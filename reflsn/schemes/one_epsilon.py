@@ -15,7 +15,7 @@ from reflsn.model.problem import Problem
 from reflsn.schemes.arithmetic import PrecisionLost, choose_arithmetic
 from reflsn.schemes.dual import Dual, require_diagonal
 from reflsn.schemes.inner import Inner
-from reflsn.schemes.limits import Budget, LimitError
+from reflsn.schemes.limits import Budget, MissedTargetError
 from reflsn.schemes.options import between, one_of
 from reflsn.schemes.results import Step
 from reflsn.schemes.scheme import OMEGA, states_at
@@ -54,7 +54,7 @@ def sor(
 
     An LP needs `epsilon`, and the x of the result then nears x̄(ε), which is x̄ only for ε ≤ ε̄. A QP
     takes none, and its result has `epsilon` 1. The other options are those of `iterate`. Raises
-    LimitError or TimeLimitError at a limit, and UnsolvableError if the model is infeasible.
+    MissedTargetError or TimeLimitError at a limit, and UnsolvableError if the model is infeasible.
 
     >>> step = sor(Problem([0, 0], [[1, 1]], row_lo=[3], P=[[1, 0], [0, 2]]))
     >>> [round(float(value), 6) for value in step.x]
@@ -107,7 +107,7 @@ def _each_sweep(sweeper: Sweeper, start: DualPoint) -> Iterator[Sweep]:
             sweeper.sweep(1)
             yield Sweep(done, tuple(map(public, sweeper.u)), tuple(map(public, sweeper.v)))
     except PrecisionLost:
-        raise LimitError("precision", "the numbers are beyond the range of floats") from None
+        raise MissedTargetError("precision", "the numbers are beyond the range of floats") from None
 
 
 def _prepared(problem: FormLike, epsilon: Any, start: Any) -> tuple[Dual, DualPoint]:

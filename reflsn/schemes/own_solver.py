@@ -10,7 +10,7 @@ from reflsn.model.display import decimal_text, sqrt_text
 from reflsn.model.numbers import Q, exact, to_fraction, to_fractions
 from reflsn.model.problem import Problem
 from reflsn.schemes.dual import Dual
-from reflsn.schemes.limits import Budget, LimitError
+from reflsn.schemes.limits import Budget, MissedTargetError
 
 
 @dataclass(frozen=True, repr=False)
@@ -62,7 +62,7 @@ class OwnSolver:
             self._budget.take(1)
             point = self._dual.given(epsilon, pair, "the inner solver's answer", "binary")
             yield point
-        raise LimitError(
+        raise MissedTargetError(
             "inner",
             f"the inner solver stopped at r = {sqrt_text(point.residual2, 3, 'up')}, "
             f"above the target {sqrt_text(target2, 3, 'down')}",

@@ -23,7 +23,9 @@ def draw_run(run: Run, reference: Reference | None) -> Any:
         axes.set_xlim(-0.5, max(len(run.steps), 2) - 0.5)
         plotting.whole_ticks(axes.xaxis)
         plotting.decade_ticks(axes.yaxis)
-        axes.legend(frameon=False, loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=3)
+        axes.legend(
+            frameon=False, loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=4, columnspacing=1
+        )
     return figure
 
 

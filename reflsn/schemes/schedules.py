@@ -11,7 +11,7 @@ from reflsn.model.display import decimal_text, sqrt_text
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import Q, exact, quoted, to_fraction
 from reflsn.schemes.arithmetic import MAX_BITS
-from reflsn.schemes.limits import LimitError
+from reflsn.schemes.limits import MissedTargetError
 from reflsn.schemes.options import between
 
 _QUARTER, _HALF = Fraction(1, 4), Fraction(1, 2)
@@ -129,7 +129,7 @@ def _power(base: Q, exponent: Q) -> Q:
     with gmpy2.context(precision=bits, round=gmpy2.RoundDown):
         bound = gmpy2.mpfr(base) ** rounded_exponent
     if not bound or gmpy2.get_exp(bound) < -MAX_BITS:
-        raise LimitError("precision", f"the next target needs more than {MAX_BITS:,} bits")
+        raise MissedTargetError("precision", f"the next target needs more than {MAX_BITS:,} bits")
     length = base.denominator.bit_length()
     if exponent.denominator <= length and exponent * length <= _LONGEST_EXACT_BITS:
         top, top_is_exact = gmpy2.iroot(base.numerator, exponent.denominator)

@@ -73,7 +73,7 @@ def scheme_steps(
     """The steps i = 0, 1, … of Theorem 3.7 or 3.8, for ever and with no stopping test.
 
     The options are those of `iterate`. Where that would report a limit or a model with no optimum,
-    this raises LimitError, TimeLimitError or UnsolvableError.
+    this raises MissedTargetError, TimeLimitError or UnsolvableError.
 
     >>> from reflsn.model.problem import Problem
     >>> example = Problem([0, 1], [[-1, 0], [0, 1]], row_lo=[-2, 1])

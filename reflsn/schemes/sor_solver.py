@@ -3,12 +3,12 @@
 from collections.abc import Generator, Iterator
 
 from reflsn.bounds.dual_program import DualPoint
-from reflsn.model.errors import TimeLimitError
+from reflsn.model.errors import LimitError
 from reflsn.model.numbers import Q
 from reflsn.schemes.arithmetic import Arithmetic, PrecisionLost
 from reflsn.schemes.drift import end_of_drift
 from reflsn.schemes.dual import Dual
-from reflsn.schemes.limits import Budget, LimitError
+from reflsn.schemes.limits import Budget
 from reflsn.schemes.sweeper import Sweeper
 
 # An exact residual costs as much as hundreds of compiled sweeps, which matters on a large model.
@@ -49,7 +49,7 @@ class SorSolver:
             before = sweeper.point() if is_checkpoint and self._skip_drift else None
             try:
                 done += self._sweep(1 + done // 16)
-            except (TimeLimitError, LimitError):
+            except LimitError:
                 yield sweeper.point()
                 raise
             estimate, move2, size2 = sweeper.gauge()

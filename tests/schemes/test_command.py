@@ -14,6 +14,7 @@ from reflsn.cli.main import main
 from reflsn.model.numbers import exact
 from reflsn.schemes import Reference, iterate
 from reflsn.schemes.run_plot import draw_run
+from reflsn.schemes.sweeper import Sweeper
 from tests.schemes.helpers import SEVENTHS
 
 
@@ -137,6 +138,18 @@ def test_bad_input_exits_with_2_before_any_output(command, edge, words, message)
 def test_the_other_schemes_parameters_neither_bind_nor_pass_unremarked(command, edge):
     assert command(edge, "--scheme", "superlinear", "--mu", "1/100")[::2] == (0, "")
     assert "has no effect" in command(edge, "--xi", 3)[2]
+
+
+def test_an_interrupt_keeps_the_steps_so_far(command, edge, monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(Sweeper, "sweep", interrupt)
+    status, out, _ = command(edge, "--json")
+    document = json.loads(out)
+    assert (status, document["limit"], len(document["steps"])) == (3, "interrupt", 1)
+    with pytest.raises(KeyboardInterrupt):
+        iterate(SEVENTHS)
 
 
 def test_a_qp_is_refused(command, saved):

@@ -13,7 +13,7 @@ from reflsn import Problem
 from reflsn.model.deadline import Deadline
 from reflsn.model.errors import InputError
 from reflsn.schemes import (
-    LimitError,
+    MissedTargetError,
     Linear,
     Reference,
     Superlinear,
@@ -191,7 +191,7 @@ def test_limits_return_the_last_iterate_and_claim_nothing():
     assert sum(step.sweeps for step in (*run.steps, run.unfinished)) == 20
     run = iterate(EDGE, time_limit=0)
     assert (run.stop, run.limit, run.steps, run.x) == ("limit", "time", (), (1, 2))
-    with pytest.raises(LimitError) as caught:
+    with pytest.raises(MissedTargetError) as caught:
         list(scheme_steps(SEVENTHS, max_sweeps=20))
     assert pickle.loads(pickle.dumps(caught.value)).limit == "sweeps"
 

@@ -12,7 +12,15 @@ from hypothesis import given, settings
 from reflsn import Problem
 from reflsn.bounds import paper_form
 from reflsn.model.errors import InputError, TimeLimitError
-from reflsn.schemes import LimitError, UnsolvableError, iterate, kernel, sor, sor_sweeps, sweeper
+from reflsn.schemes import (
+    MissedTargetError,
+    UnsolvableError,
+    iterate,
+    kernel,
+    sor,
+    sor_sweeps,
+    sweeper,
+)
 from reflsn.strategies import linear_programs, plant
 from tests.schemes.helpers import EDGE, EXAMPLE, SEVENTHS, Dense, distance2
 
@@ -153,18 +161,18 @@ def test_bad_input_is_refused_at_the_call(function, problem, options, message):
 
 
 def test_limits_and_infeasibility_raise():
-    with pytest.raises(LimitError, match="precision ran out") as caught:
+    with pytest.raises(MissedTargetError, match="precision ran out") as caught:
         sor(SEVENTHS, "1/2", residual="1e-20", arithmetic="float")
     assert caught.value.limit == "precision"
-    with pytest.raises(LimitError, match="3 sweeps"):
+    with pytest.raises(MissedTargetError, match="3 sweeps"):
         sor(SEVENTHS, "1/2", max_sweeps=3)
     with pytest.raises(TimeLimitError):
         sor(SEVENTHS, "1/2", time_limit=0)
     with pytest.raises(UnsolvableError, match="infeasible"):
         sor(Problem([1], [[1]], row_hi=[-1]), 1)
-    with pytest.raises(LimitError, match="range of floats"):
+    with pytest.raises(MissedTargetError, match="range of floats"):
         next(sor_sweeps(Problem([1], [["1e400"]], row_lo=[1]), 1))
-    with pytest.raises(LimitError, match="range of floats"):
+    with pytest.raises(MissedTargetError, match="range of floats"):
         next(sor_sweeps(Problem(["1e400"], [[1]], row_lo=[1]), 1))
 
 
