@@ -53,7 +53,7 @@ _HOMES = {
     "verify": "api",
     "write": "formats",
 }
-_PUBLIC_MODULES = ("bounds", "nonlinear", "schemes", "strategies", "studies", "testing")
+_PUBLIC_MODULES = ("bounds", "grading", "nonlinear", "schemes", "strategies", "studies", "testing")
 
 
 def __getattr__(name: str) -> object:

@@ -34,8 +34,8 @@ def require_convex(model: Problem, deadline: Deadline) -> None:
         shown += f" and {len(entries) - _SHOWN} more entries (all in --json, or in .witness)"
     bend = sign * quadratic_form(hessian, witness)
     raise NotConvexError(
-        f"the Hessian P is indefinite or of the wrong sign, not {kind} semidefinite, so the program "
-        f"is not convex: wPw = {decimal_text(bend, 6)} for the witness w with {shown}. "
+        f"the Hessian P is indefinite or of the wrong sign, not {kind} semidefinite, so the "
+        f"program is not convex: wPw = {decimal_text(bend, 6)} for the witness w with {shown}. "
         + _defect(hessian, -least, largest, model.maximize, deadline),
         {name: to_fraction(value) for name, value in entries},
     )
@@ -43,8 +43,8 @@ def require_convex(model: Problem, deadline: Deadline) -> None:
 
 def _defect(hessian: Matrix, size: Q, largest: Q, maximize: bool, deadline: Deadline) -> str:
     text = (
-        f"The defect, P's worst eigenvalue, has a size of at least {decimal_text(size, 3, 'down')}, "
-        f"beside a largest entry of {decimal_text(largest, 3)}."
+        f"The defect, P's worst eigenvalue, has a size of at least "
+        f"{decimal_text(size, 3, 'down')}, beside a largest entry of {decimal_text(largest, 3)}."
     )
     if size > _ROUNDING * largest:
         return text

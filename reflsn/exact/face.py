@@ -41,6 +41,10 @@ def curved_rows(problem: Problem, deadline: Deadline) -> tuple[int, ...]:
     return () if problem.is_lp else analyse(problem.hessian, deadline).pivots
 
 
+def is_definite(problem: Problem, deadline: Deadline) -> bool:
+    return not problem.is_lp and len(curved_rows(problem, deadline)) == problem.n
+
+
 def identity(size: int) -> Matrix:
     return tuple(((j, ONE),) for j in range(size))
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from functools import cached_property
 
 from reflsn.exact.basis import Basis
+from reflsn.exact.face import is_definite
 from reflsn.model.deadline import Deadline
 from reflsn.model.numbers import ONE, ZERO, Q
 from reflsn.model.problem import Problem
@@ -37,6 +38,10 @@ class Iterate:
         ]
         slacks = range(problem.n, problem.n + problem.m)
         return cls(problem, slacks, x + multiply(problem.rows, x), deadline)
+
+    @cached_property
+    def definite(self) -> bool:
+        return is_definite(self.problem, self.deadline)
 
     @cached_property
     def basis(self) -> Basis:

@@ -179,7 +179,7 @@ class _Pivoting:
         point = self.point
         while superbasic := point.superbasic():
             point.deadline.report(f"exact active-set step, {len(superbasic)} free directions")
-            found = minimise_on_subspace(point, {*point.basic, *superbasic}, {}, from_point=False)
+            found = minimise_on_subspace(point, {*point.basic, *superbasic}, {})
             if isinstance(found, Descent):
                 moves = {k: move for k, move in enumerate(found.direction) if move}
             elif point.allows(found.values):

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from reflsn.certificates.proof import Proof
-from reflsn.exact.face import optimal_face
+from reflsn.exact.face import is_definite, optimal_face
 from reflsn.exact.search import search
-from reflsn.exact.solver import is_definite, optimise, prove
+from reflsn.exact.solver import optimise, prove
 from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.numbers import ONE, ZERO, Q
 from reflsn.model.problem import Problem

@@ -42,7 +42,7 @@ class Solution:
 
     @cached_property
     def dual(self) -> tuple[Fraction, ...] | None:
-        """One optimal dual, signed as solvers report it: the objective's change per unit of bound."""
+        """One optimal dual, signed as solvers do: the objective's change per unit of bound."""
         sign = -1 if self.problem.maximize else 1
         return to_fractions(sign * y for y in self._optimum.dual) if self._optimum else None
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from reflsn.certificates.checker import check_proof
 from reflsn.certificates.proof import Proof
 from reflsn.exact.convexity import require_convex
-from reflsn.exact.face import boxed_cone, curved_rows, optimal_face
+from reflsn.exact.face import boxed_cone, is_definite, optimal_face
 from reflsn.exact.iterate import Iterate
 from reflsn.exact.least_norm import minimise_norm, with_least_norm
 from reflsn.exact.search import search
@@ -68,10 +68,6 @@ def _optimise(
     if outcome.status == "unbounded":
         return Proof("unbounded", x=point.x, ray=outcome.ray), None
     return Proof("optimal", x=point.x, objective=problem.objective(point.x), dual=point.dual), point
-
-
-def is_definite(problem: Problem, deadline: Deadline) -> bool:
-    return not problem.is_lp and len(curved_rows(problem, deadline)) == problem.n
 
 
 def _checked(problem: Problem, proof: Proof, deadline: Deadline) -> Proof:

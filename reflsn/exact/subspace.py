@@ -25,13 +25,13 @@ class Descent:
 
 
 def minimise_on_subspace(
-    point: Iterate, free: set[int], given_prices: Mapping[int, Q], from_point: bool
+    point: Iterate, free: set[int], given_prices: Mapping[int, Q]
 ) -> Minimum | Descent:
     """Solve the KKT equations. `free` includes a basis, so the held rows are independent.
 
-    A row with a free slack has the price 0, unless it has one in `given_prices`. Where the
-    minimiser is not unique, `from_point` picks one near the point; otherwise the step is taken
-    from 0, which keeps the numbers short.
+    A row with a free slack has the price 0, unless it has one in `given_prices`. With a definite P
+    the step is taken from 0, which keeps the numbers short. Otherwise it is taken from the point,
+    so that what the equations leave open stays where it is.
     """
     problem, n = point.problem, point.problem.n
     columns = [j for j in range(n) if j in free]
@@ -43,7 +43,7 @@ def minimise_on_subspace(
     system = [left + right for left, right in zip(curvature, normals)]
     system += restricted((problem.rows[i] for i in tight), columns)
 
-    x = [ZERO if j in free and not from_point else value for j, value in enumerate(point.x)]
+    x = [ZERO if j in free and point.definite else value for j, value in enumerate(point.x)]
     dual = [given_prices.get(i, ZERO) for i in range(problem.m)]
     gradient = problem.gradient(x)
     paid = multiply((problem.columns[j] for j in columns), dual)

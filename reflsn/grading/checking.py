@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any
 
 from reflsn.certificates.checker import check_proof
 from reflsn.certificates.proof import Proof
-from reflsn.exact.solver import is_definite, prove
+from reflsn.exact.face import is_definite
+from reflsn.exact.solver import prove
 from reflsn.grading import inputs
 from reflsn.grading.exact_grade import grade_exactly
 from reflsn.grading.grade import Grade

@@ -47,7 +47,8 @@ def analyse(matrix: Matrix, deadline: Deadline = NEVER) -> Inertia:
         steps, witness = _eliminate({i: dict(matrix[i]) for i in support}, deadline)
         definite = witness is None and len(steps) == len(matrix)
         inertia = Inertia(definite, tuple(p for p, _ in steps), witness)
-    _latest[:] = [(tuple(matrix), inertia)]
+    if any(len(row) > 1 for row in matrix):
+        _latest[:] = [(tuple(matrix), inertia)]
     return inertia
 
 

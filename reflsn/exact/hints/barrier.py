@@ -14,11 +14,15 @@ from reflsn.exact.hints.floats import Estimate, FloatQP, Vector
 from reflsn.model.deadline import Deadline
 
 _STEPS = 200
-_FIRST_DROP, _NEXT_DROP = 1e-22, 1e-8
+_FIRST_DROP, _NEXT_DROP = 1e-20, 1e-6
 _SHORT_STEP, _STALLS = 0.01, 5
+_TELLING_STEP, _CLEARLY = 0.3, 0.9
 _TO_BOUNDARY = 0.995
+# A light upper-left block makes the LU pivot in M, and so spares it M's squared condition.
 _PRIMAL_WEIGHT = 1e-4
-_DUAL_REGULARISER = 1e-14
+_PRIMAL_REGULARISER, _DUAL_REGULARISER = 1e-12, 1e-14
+# Scaling a flat column as if it had this much curvature keeps it from swamping its rows.
+_LEAST_CURVATURE = 1e-6
 _Solve = Callable[[Vector, Vector], tuple[Vector, Vector]]
 
 
@@ -88,7 +92,8 @@ class _Path:
         self.z, self.y = self.z + step * dz, self.y + step * dy
         self.slack, self.price = slack + step * d_slack, price + step * d_price
         # A slack that shrinks faster than its price belongs to an active bound (Tapia).
-        self.active = (self.slack / slack < self.price / price) & (self.slack < self.price)
+        if step > _TELLING_STEP:
+            self.active = self.slack / slack < _CLEARLY * self.price / price
         return float(step)
 
     def gap(self) -> float:
@@ -101,13 +106,13 @@ class _Path:
 def _newton_solver(qp: FloatQP, barrier: Vector) -> _Solve:
     """Solves (P + barrier)dz − Mᵀdy = top and M dz = bottom, scaled and refined."""
     diagonal = qp.hessian.diagonal() + barrier.astype(float)
-    floor = 1e-16 * max(qp.hessian.diagonal().max(), 1e-100)
+    floor = _LEAST_CURVATURE * max(qp.hessian.diagonal().max(), 1e-100)
     columns = 1 / np.sqrt(np.maximum(diagonal, floor))
     matrix = qp.matrix @ diags(columns)
     rows = 1 / np.sqrt(np.asarray(matrix.multiply(matrix).sum(axis=1)).ravel())
     matrix = diags(rows) @ matrix
     curved = diags(columns) @ (qp.hessian + diags(barrier.astype(float))) @ diags(columns)
-    curved = _PRIMAL_WEIGHT * (curved + 1e-12 * identity(len(columns)))
+    curved = _PRIMAL_WEIGHT * (curved + _PRIMAL_REGULARISER * identity(len(columns)))
     lu = splu(
         bmat([[curved, matrix.T], [matrix, -_DUAL_REGULARISER * identity(len(rows))]], "csc"),
         diag_pivot_thresh=0.01,

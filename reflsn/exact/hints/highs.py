@@ -77,14 +77,6 @@ def _solve(
         highs.setOptionValue("solver", "simplex")
         highs.run()
     basis = highs.getBasis()
-    if __import__("os").environ.get("DBG"):
-        print(
-            "     highs",
-            highs.getModelStatus().name,
-            highs.getInfo().simplex_iteration_count,
-            round(highs.getRunTime(), 2),
-            flush=True,
-        )
     hopeless = ("kInfeasible", "kUnbounded", "kUnboundedOrInfeasible")
     if not basis.valid or highs.getModelStatus().name in hopeless:
         return None

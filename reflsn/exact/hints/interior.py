@@ -1,7 +1,8 @@
 """A nearly optimal point of a QP from PIQP."""
 
+from typing import Any
+
 import numpy as np
-import piqp
 
 from reflsn.exact.hints.apart import run_apart
 from reflsn.exact.hints.floats import Estimate, FloatQP
@@ -19,28 +20,25 @@ _SETTINGS = {
     "infeasibility_threshold": 1e100,
     "num_threads": 1,
 }
+_USABLE_RESIDUAL = 1e-6
 
 
 def propose_estimate(qp: FloatQP, deadline: Deadline) -> Estimate | None:
-    return run_apart(lambda: _solve(qp), qp.hessian.nnz + qp.matrix.nnz, deadline)
+    try:
+        from piqp import SparseSolver
+    except ImportError:
+        return None
+    return run_apart(lambda: _solve(SparseSolver(), qp), qp.hessian.nnz + qp.matrix.nnz, deadline)
 
 
-def _solve(qp: FloatQP) -> Estimate | None:
-    solver = piqp.SparseSolver()
+def _solve(solver: Any, qp: FloatQP) -> Estimate | None:
     for setting, value in _SETTINGS.items():
         if hasattr(solver.settings, setting):
             setattr(solver.settings, setting, value)
     solver.setup(qp.hessian, qp.costs, qp.matrix, qp.rhs, None, None, None, qp.lo, qp.hi)
-    status = solver.solve()
-    found = r = solver.result
-    import os
-
-    if os.environ.get("DBG"):
-        print(
-            f"{status.name} it={r.info.iter} p={r.info.primal_res:.1e} d={r.info.dual_res:.1e} g={r.info.duality_gap:.1e} rel {r.info.primal_res_rel:.1e} {r.info.dual_res_rel:.1e} {r.info.duality_gap_rel:.1e}",
-            flush=True,
-        )
-    if not max(found.info.primal_res_rel, found.info.dual_res_rel) < 1e-6:
+    solver.solve()
+    found = solver.result
+    if not max(found.info.primal_res_rel, found.info.dual_res_rel) < _USABLE_RESIDUAL:
         return None
     price = found.z_bl - found.z_bu
     sides = np.where(price > found.s_bl, 1.0, np.where(-price > found.s_bu, -1.0, 0.0))

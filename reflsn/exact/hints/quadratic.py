@@ -1,8 +1,5 @@
 """A QP's active set, estimated from an interior point and then tried exactly."""
 
-import os
-import sys
-import time
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,20 +7,15 @@ from gmpy2 import mpq
 from scipy.sparse import csc_matrix
 
 from reflsn.exact.basis import independent_lines
-from reflsn.exact.face import boxed_cone, curved_rows
+from reflsn.exact.face import boxed_cone
 from reflsn.exact.hints.barrier import follow_path
 from reflsn.exact.hints.floats import Estimate, FloatMatrix, FloatQP, doubles
 from reflsn.exact.hints.interior import propose_estimate
 from reflsn.exact.hints.linear import guess_vertex
 from reflsn.exact.iterate import Iterate
 from reflsn.exact.subspace import Minimum, minimise_on_subspace
+from reflsn.model.numbers import Q
 from reflsn.model.sparse import dot
-
-
-def dbg(*a):
-    if os.environ.get("DBG"):
-        print(f"   [{time.process_time():.2f}]", *a, file=sys.stderr)
-
 
 # With up to this many lines on the wrong side, switching them all at once tends to work.
 _FEW_WRONG = 60
@@ -32,11 +24,15 @@ _SWITCHES = 6
 
 @dataclass
 class _Trial:
-    """The exact minimiser for an estimate's active set, and where each wrong line should go."""
+    """The exact minimiser for an estimate's active set, and each wrong line's proper side.
+
+    `distance` counts the wrong lines, or stands in for the count where there is no minimiser.
+    """
 
     point: Iterate
     estimate: Estimate
     wrong: dict[int, int]
+    distance: int
     feasible: bool = False
 
     def switched(self) -> Estimate:
@@ -51,7 +47,6 @@ class ActiveSetGuesser:
         self._start = start
         self._lo, self._hi = doubles(start.lo, -np.inf), doubles(start.hi, np.inf)
         self._fixed = np.array([lo is not None and lo == hi for lo, hi in zip(start.lo, start.hi)])
-        self._definite = len(curved_rows(problem, start.deadline)) == problem.n
         self._tried: set[bytes] = set()
         self._best: _Trial | None = None
 
@@ -81,8 +76,6 @@ class ActiveSetGuesser:
     def quickly(self) -> bool:
         """Try PIQP. True means that `best` is exactly optimal."""
         self._start.deadline.report("asking PIQP for the active set")
-        if os.environ.get("NOP"):
-            return False
         estimate = self._qp and propose_estimate(self._qp, self._start.deadline)
         return estimate is not None and (self._pursue(estimate) or self._reprice())
 
@@ -101,13 +94,13 @@ class ActiveSetGuesser:
             trial = self._try(estimate)
             if trial is None:
                 break
-            if self._best is None or len(trial.wrong) < len(self._best.wrong):
+            if self._best is None or trial.distance <= self._best.distance:
                 self._best = trial
-            if not trial.wrong:
+            if not trial.distance:
                 return True
-            if len(trial.wrong) > most:
+            if trial.distance > most:
                 break
-            estimate, most = trial.switched(), len(trial.wrong) + 2
+            estimate, most = trial.switched(), trial.distance + 2
         return False
 
     def _try(self, estimate: Estimate) -> _Trial | None:
@@ -128,27 +121,17 @@ class ActiveSetGuesser:
         # A dependent active row has no price of its own. The estimate's is well clear of 0.
         given = {k - problem.n: mpq(estimate.dual[k - problem.n]) for k in set(basic) - inside}
         point = Iterate(problem, basic, values, start.deadline)
-        found = minimise_on_subspace(point, inside.union(basic), given, not self._definite)
+        point.dual = list(map(mpq, estimate.dual.tolist()))
+        found = minimise_on_subspace(point, inside.union(basic), given)
         if not isinstance(found, Minimum):
-            dbg("no minimum")
-            return None
+            return _Trial(point, estimate, _first_to_block(point, found.direction), _FEW_WRONG)
         point.values, point.dual = found.values, found.dual
         lines = range(len(values))
         violated = point.violated(lines)
         mispriced = point.mispriced(point.prices(point.gradient())[0], lines)
-        dbg(
-            problem.m,
-            problem.n,
-            "given",
-            len(given),
-            "violated",
-            len(violated),
-            "mispriced",
-            len(mispriced),
-        )
         wrong = dict.fromkeys(mispriced, 0)
         wrong |= {k: 1 if point.values[k] < point.clipped(k) else -1 for k in violated}
-        return _Trial(point, estimate, wrong, feasible=not violated)
+        return _Trial(point, estimate, wrong, len(wrong), feasible=not violated)
 
     def _reprice(self) -> bool:
         """A feasible point may be right under other prices. The LP over its cone decides."""
@@ -157,12 +140,21 @@ class ActiveSetGuesser:
         point, self._best.feasible = self._best.point, False
         cone = boxed_cone(point.problem, point.x, point.problem.gradient(point.x))
         solved, optimal = guess_vertex(Iterate.cold(cone, point.deadline)) or (point, False)
-        dbg("cone", optimal)
         if not optimal:
             return False
         point.rebase(solved.basic)
         point.dual = solved.dual
         return bool(dot(cone.c, solved.x) == 0)
+
+
+def _first_to_block(point: Iterate, direction: list[Q]) -> dict[int, int]:
+    """The line whose bound stops a flat descent, and its side."""
+    steps = [
+        ((bound - point.values[k]) / move, k)
+        for k, move in enumerate(direction)
+        if move and (bound := point.hi[k] if move > 0 else point.lo[k]) is not None
+    ]
+    return {k: 1 if direction[k] < 0 else -1 for _, k in sorted(steps)[:1]}
 
 
 def _scipy(matrix: FloatMatrix) -> csc_matrix:
