@@ -13,8 +13,8 @@ from reflsn import Problem
 from reflsn.model.deadline import Deadline
 from reflsn.model.errors import InputError
 from reflsn.schemes import (
-    MissedTargetError,
     Linear,
+    MissedTargetError,
     Reference,
     Superlinear,
     UnsolvableError,
