@@ -51,8 +51,8 @@ class StepTable:
             _explain(self._reference)
 
     def _line(self, cells: Sequence[str], note: str = "") -> None:
-        if sys.stderr.isatty():  # The progress line is there, and draws itself again below.
-            print(_CLEAR_LINE, end="", file=sys.stderr, flush=True)
+        if sys.stdout.isatty():  # The progress line may be there. It draws itself again below.
+            sys.stdout.write(_CLEAR_LINE)
         padded = (cell.rjust(width) for cell, width in zip(cells, self._columns.values()))
         say(f"{' '.join(padded)}  {note}".rstrip())
         sys.stdout.flush()
