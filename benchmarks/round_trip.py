@@ -1,5 +1,5 @@
-"""Write every model under a folder in each format; check that it reads back equal, and that HiGHS
-reads the MPS and LP files.
+"""Write every model under a folder in each format. Each must read back the same, and HiGHS must
+read the MPS and LP files.
 
 python benchmarks/round_trip.py FOLDER
 """
@@ -16,9 +16,18 @@ from reflsn.formats.detect import SUFFIXES
 from reflsn.formats.source import split_name
 
 
+def meaning(problem: Problem) -> object:
+    """The problem with its rows as a set of inequalities, since LP output splits a range."""
+    above = {(row, low) for row, low in zip(problem.rows, problem.row_lo) if low is not None}
+    below = {(row, high) for row, high in zip(problem.rows, problem.row_hi) if high is not None}
+    return problem.replace(rows=(), row_lo=(), row_hi=(), row_names=()), above - {((), 0)}, below
+
+
 def faults(problem: Problem, path: Path) -> list[str]:
     formats.write(problem, path)
-    found = [] if formats.read(path) == problem else [f"{path.suffix} reads back different"]
+    returned = formats.read(path)
+    same = meaning(returned) == meaning(problem) if path.suffix == ".lp" else returned == problem
+    found = [] if same else [f"{path.suffix} reads back different"]
     if path.suffix != ".json":
         highs = highspy.Highs()
         highs.silent()

@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterable, Iterator
 
 from reflsn.formats.lp_syntax import KEYWORD
-from reflsn.formats.notes import Note
 from reflsn.formats.spelling import Spelling, WrittenRow, label
 from reflsn.model.numbers import ZERO, Q
 from reflsn.model.problem import Problem
@@ -39,7 +38,7 @@ def lp_name(name: str) -> str:
 
 def _filler(spelling: Spelling) -> WrittenRow:
     name = spelling.fresh("row", "filler")
-    spelling.record(Note("filler", name, name), "GLPK needs a row, so the row 0 >= 0 is added")
+    spelling.record(None, "GLPK needs a row, so the row 0 >= 0 is added", topic="filler")
     return WrittenRow(name, (), ZERO, None)
 
 

@@ -18,15 +18,14 @@ VERSION = "1"
 
 _MARK = "reflsn-note/"
 _NOTE = rf"(?m)^[*\\] {_MARK}(\S*)(.*)"
-_KINDS = ("number", "column", "row", "upper", "filler")
+_KINDS = ("number", "column", "row", "upper")
 
 
 class Note(NamedTuple):
     """`written` is a token of the file, and `meant` is what it stands for.
 
     A "number" note gives an exact value, and a "column" or "row" note a name. An "upper" note says
-    that the row `written` is the upper side of the row `meant`, and a "filler" note that it was
-    added to a problem without rows.
+    that the row `written` is the upper side of the row `meant`.
     """
 
     kind: str
@@ -60,9 +59,6 @@ def restored(problem: Problem, notes: list[Note]) -> Problem:
     meant: dict[str, dict[str, str]] = defaultdict(dict)
     for note in notes:
         meant[note.kind][note.written] = note.meant
-    is_vacuous = (problem.rows, problem.row_lo, problem.row_hi) == (((),), (0,), (None,))
-    if is_vacuous and problem.row_names[0] in meant["filler"]:
-        problem = problem.replace(rows=(), row_lo=(), row_hi=(), row_names=())
     problem = _joined(problem, meant["upper"])
     columns = [meant["column"].get(name, name) for name in problem.column_names]
     rows = [meant["row"].get(name, name) for name in problem.row_names]

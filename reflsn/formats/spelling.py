@@ -47,32 +47,33 @@ class Spelling:
     """The tokens of one file. `mend` turns any name into one that the format allows."""
 
     def __init__(self, problem: Problem, mend: Callable[[str], str], *, fractions: bool) -> None:
-        self._problem, self._mend, self._fractions = problem, mend, fractions
+        self._problem, self._fractions = problem, fractions
         self._tokens: dict[Q, str] = {}
         self._roundings: dict[str, int] = {}
         self._notes: dict[Note, None] = {}
-        self._changes: dict[str, tuple[str, int]] = {}
+        self._changes: dict[str, tuple[str, int, bool]] = {}
         self._readable = NumberTable()
-        self._spaces = {
-            "column": Namespace(problem.column_names),
-            "row": Namespace(problem.row_names),
-        }
-        self.columns = [self._name("column", name) for name in problem.column_names]
+        self.columns = self._names("column", problem.column_names, mend)
+        self._row_names = self._names("row", problem.row_names, mend)
+        self._spaces = {"column": Namespace(self.columns), "row": Namespace(self._row_names)}
 
     def rows(self, *, split_ranges: bool) -> Iterator[WrittenRow]:
-        """The rows to write. One whose two sides a single row cannot hold comes as two."""
+        """The rows to write. One whose two sides a single row cannot hold comes as two.
+
+        Split ranges get no note to join them again, since a solver's duals will be for both rows.
+        """
         problem = self._problem
-        for given, entries, low, high in zip(
-            problem.row_names, problem.rows, problem.row_lo, problem.row_hi
+        for name, entries, low, high in zip(
+            self._row_names, problem.rows, problem.row_lo, problem.row_hi
         ):
-            name = self._name("row", given)
             if low is None or high is None or low == high or (low < high and not split_ranges):
                 yield WrittenRow(name, entries, low, high)
                 continue
             upper = self.fresh("row", f"{name}_upper")
             self.record(
-                Note("upper", upper, name),
-                f"the row {quoted(given)} is written as two, its upper side as {quoted(upper)}",
+                None if split_ranges else Note("upper", upper, name),
+                f"the row {quoted(name)} is written as two, its upper side as {quoted(upper)}",
+                topic="split",
             )
             yield WrittenRow(name, entries, low, None)
             yield WrittenRow(upper, entries, None, high)
@@ -103,14 +104,14 @@ class Spelling:
         self._notes[Note("number", "1e+30", "inf")] = None
         return "1e+30"
 
-    def record(self, note: Note | None, change: str, *, topic: str = "") -> None:
+    def record(self, note: Note | None, change: str, *, topic: str) -> None:
+        """Keep a departure. Only the first on a topic is spelled out."""
+        if note in self._notes:
+            return
         if note is not None:
-            if note in self._notes:
-                return
             self._notes[note] = None
-            topic = topic or note.kind
-        first, count = self._changes.get(topic, (change, 0))
-        self._changes[topic] = (first, count + 1)
+        first, count, _ = self._changes.get(topic, (change, 0, None))
+        self._changes[topic] = (first, count + 1, note is not None)
 
     def comments(self, mark: str) -> list[str]:
         return [f"{mark} {note_text(note)}" for note in self._notes]
@@ -119,23 +120,21 @@ class Spelling:
         return [
             change
             + (f" ({count - 1} more like it)" if count > 1 else "")
-            + ("" if topic in ("ratio", "size") else "; a comment lets reflsn read the original")
-            for topic, (change, count) in self._changes.items()
+            + ("; a comment lets reflsn read the original" if noted else "")
+            for change, count, noted in self._changes.values()
         ]
 
-    def _name(self, kind: str, name: str) -> str:
-        mended = self._mend(name)
-        if len(mended.encode()) > _LONGEST:
-            mended = mended.encode()[:_LONGEST].decode(errors="ignore")
-        if mended == name:
-            return name
-        mended = self.fresh(kind, mended)
-        self.record(
-            Note(kind, mended, name),
-            f"the {kind} name {quoted(name)} does not fit the format, and is written as "
-            f"{quoted(mended)}",
-        )
-        return mended
+    def _names(self, kind: str, names: Sequence[str], mend: Callable[[str], str]) -> list[str]:
+        fitted = fitted_names(names, mend)
+        for name, written in zip(names, fitted):
+            if written != name:
+                self.record(
+                    Note(kind, written, name),
+                    f"the {kind} name {quoted(name)} does not fit the format, and is written as "
+                    f"{quoted(written)}",
+                    topic=kind,
+                )
+        return fitted
 
     def _spell(self, value: Q) -> str:
         token = finite_decimal(value)
@@ -151,6 +150,7 @@ class Spelling:
             self.record(
                 Note("number", token, str(value)),
                 f"{quoted(str(value))} {cause}, and is rounded to {_ROUNDED_DIGITS} digits",
+                topic="rounded",
             )
         if len(token) > _LONGEST or (value and not -1074 <= log2(value) < 1024):
             check_readable(self._readable, token)
@@ -169,6 +169,13 @@ class Spelling:
             self._roundings.get(f"{stem}E{exponent}", -1) + 1
         )
         return f"{stem}{count or ''}E{exponent:+03d}"
+
+
+def fitted_names(names: Sequence[str], mend: Callable[[str], str]) -> list[str]:
+    """Distinct names that the format allows. Those that it allows already stay as they are."""
+    namespace = Namespace(names)
+    mended = (mend(name).encode()[:_LONGEST].decode(errors="ignore") for name in names)
+    return [name if wish == name else namespace.fresh(wish) for name, wish in zip(names, mended)]
 
 
 def finite_decimal(value: Q) -> str | None:

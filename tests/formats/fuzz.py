@@ -37,7 +37,7 @@ def exercise(target, data, scratch):
     from reflsn.formats.models import model_text
     from reflsn.formats.solutions import read_duals, read_solution
     from reflsn.formats.source import Source
-    from tests.formats.helpers import COLUMNS, ROWS
+    from tests.formats.helpers import COLUMNS, ROWS, as_kept_by
 
     path = scratch / f"input.{target}"
     path.write_bytes(data)
@@ -54,7 +54,8 @@ def exercise(target, data, scratch):
         except InputError as error:
             assert path.name in str(error) or "cannot be written" in str(error)
             return False
-        assert formats.parse(Source("written", text)) == problem
+        returned = formats.parse(Source("written", text))
+        assert as_kept_by(target, returned) == as_kept_by(target, problem)
     return True
 
 

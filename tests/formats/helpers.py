@@ -65,6 +65,17 @@ def model_refusal(text, name="model", **options):
     return refusal(formats.parse, Source(name, text), **options)
 
 
+def as_kept_by(kind, problem):
+    """What a format keeps. LP splits a ranged row, and adds the row 0 >= 0 if there is none."""
+    if kind != "lp":
+        return problem
+    rows = []
+    for row, low, high in zip(problem.rows, problem.row_lo, problem.row_hi):
+        is_ranged = low is not None and high is not None and low != high
+        rows += [(row, low, None), (row, None, high)] if is_ranged else [(row, low, high)]
+    return problem.replace(rows=(), row_lo=(), row_hi=(), row_names=()), rows or [((), 0, None)]
+
+
 tame_numbers = st.integers(-40, 40).map(lambda k: Fraction(k, 4)) | st.fractions(
     -9, 9, max_denominator=9
 )

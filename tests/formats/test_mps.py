@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from reflsn import Problem, formats
-from tests.formats.helpers import SAMPLES, WORKSHOP, model_refusal, parse
+from tests.formats.helpers import SAMPLES, WORKSHOP, as_kept_by, model_refusal, parse
 
 COLUMNS = " x cost 1 cap 2\n y cost 3 cap 4\n"
 
@@ -31,9 +31,10 @@ def test_the_samples():
         column_names=["clay a", "clay b"],
         row_names=["kiln 1"],
     )
-    for name in ("kiln.qps", "kiln_v1.json", "kiln_notes_v1.mps", "kiln_notes_v1.lp"):
+    for name in ("kiln.qps", "kiln_v1.json", "kiln_notes_v1.mps"):
         problem = parse((SAMPLES / name).read_text())
         assert (problem, problem.name) == (kiln, "kiln")
+    assert as_kept_by("lp", formats.read(SAMPLES / "kiln_notes_v1.lp")) == as_kept_by("lp", kiln)
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ import reflsn
 from reflsn import formats
 from reflsn.formats.models import model_text
 from reflsn.formats.solutions import read_duals, read_solution
-from tests.formats.helpers import heard, parse, refusal
+from tests.formats.helpers import as_kept_by, heard, parse, refusal
 
 
 def test_dialects(data):
@@ -38,7 +38,8 @@ def test_small_models_survive_each_format(folder, data):
         with heard():
             problem = formats.read(path)
         for kind in ("mps", "lp", "json"):
-            assert parse(model_text(problem, kind)[0]) == problem, path.name
+            returned = parse(model_text(problem, kind)[0])
+            assert as_kept_by(kind, returned) == as_kept_by(kind, problem), path.name
 
 
 def test_solution_files(data):

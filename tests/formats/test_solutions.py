@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 import reflsn
 from reflsn.cli.main import main
 from reflsn.formats.solutions import read_duals, read_solution, write_solution
+from reflsn.model.numbers import ONE, ZERO
 from tests.formats.helpers import (
     COLUMNS,
     DUALS,
@@ -96,6 +97,7 @@ def test_a_truncation_is_refused_or_loses_no_value(name, read):
         "Objective value: -11.375\nstatus: optimal\ntables 2.875\nchairs 1.375",
         "tables 2,8750\nchairs 1,375",
         'Plan for May,\n\n"name","value"\n"tables","2,8750"\n"chairs","1,3750"\n,\n',
+        'Product,Amount\ntables,"2,8750"\nchairs,"1,3750"',
         "sep=;\nRun;3\nVariable;Wert;\ntables;2,875;\nchairs;1,375E+00;\n",
         ",name,lower,Value,reduced cost\n0,tables,0,2.875,0\n1,chairs,0,1.375,0\n",
         "Product\tAmount\tUnit\ntables\t2.875\tpieces\nchairs\t1.375\tpieces\n",
@@ -195,6 +197,18 @@ def test_spaces_in_names(read):
     assert "two of the model's columns" in refusal(read, highs, ("a b", "chairs", "a_b"))
     glpk = (FILES / "glpk_report.txt").read_text()
     assert read(glpk, ("tab les", "chairs", "stools"), warns="taken for").x == OPTIMUM
+
+
+@pytest.mark.skipif(not shutil.which("glpsol"), reason="glpsol is not installed")
+def test_the_solution_of_a_converted_file_fits_that_file(tmp_path):
+    problem = WORKSHOP.replace(column_names=["a+b", "a-b", "1"], row_lo=[ZERO, None, ONE])
+    with heard():
+        reflsn.write(problem, tmp_path / "a.lp")
+        command = ["glpsol", "--lp", "a.lp", "-w", "raw", "-o", "report"]
+        subprocess.run(command, cwd=tmp_path, capture_output=True, timeout=60, check=True)
+        model = reflsn.read(tmp_path / "a.lp")
+        for name in ("raw", "report"):
+            assert read_solution(tmp_path / name, model.column_names, model.row_names).x == OPTIMUM
 
 
 def test_a_certificate_gives_duals_in_the_models_own_sense(read):

@@ -14,6 +14,7 @@ from reflsn.formats.source import decode
 from tests.formats.helpers import (
     AWKWARD_NAMES,
     WORKSHOP,
+    as_kept_by,
     heard,
     parse,
     problems,
@@ -40,7 +41,9 @@ EVERY_NAME = Problem(
 def test_round_trip(kind, problem):
     for fractions in (False, True):
         text, _ = model_text(problem, kind, fractions=fractions)
-        assert parse(decode("a", text.encode()).text) == problem
+        returned = parse(decode("a", text.encode()).text)
+        assert as_kept_by(kind, returned) == as_kept_by(kind, problem)
+        assert set(problem.row_names) <= set(returned.row_names)
 
 
 @pytest.mark.parametrize(
@@ -58,7 +61,8 @@ def test_round_trip(kind, problem):
 def test_each_departure_is_said(problem, said, suffix, tmp_path):
     with heard() as messages:
         reflsn.write(problem, tmp_path / f"a.{suffix}")
-        assert formats.read(tmp_path / f"a.{suffix}") == problem
+        returned = formats.read(tmp_path / f"a.{suffix}")
+    assert as_kept_by(suffix[:2], returned) == as_kept_by(suffix[:2], problem)
     assert len(messages) == 1 and said in messages[0]
 
 

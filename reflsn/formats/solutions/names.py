@@ -44,17 +44,19 @@ class Names:
         """The names as solvers, editors and reflsn's own writers alter them."""
         from reflsn.formats.lp_writer import lp_name
         from reflsn.formats.mps_writer import mps_name
+        from reflsn.formats.spelling import fitted_names
 
         spellings: list[Callable[[str], str]] = [
             lambda name: name.replace(" ", ""),
+            lambda name: name.replace(" ", "_"),
             lambda name: " ".join(name.split()),
             lambda name: printable(name).strip(),
             lambda name: f"'{printable(name)}".strip(),
-            mps_name,
-            lp_name,
         ]
+        families = [list(map(spell, self.names)) for spell in spellings]
+        families += [fitted_names(self.names, mend) for mend in (mps_name, lp_name)]
         table: dict[str, int] = {}
-        for k, name in enumerate(self.names):
-            for written in {normalize("NFC", spell(name)) for spell in spellings}:
+        for k, variants in enumerate(zip(*families)):
+            for written in {normalize("NFC", variant) for variant in variants}:
                 table[written] = _AMBIGUOUS if written in table else k
         return table

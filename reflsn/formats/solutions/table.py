@@ -101,7 +101,8 @@ def _split(text: str, delimiter: str, names: Names) -> list[str]:
         if '"' not in text:
             return text.split()
         text = " ".join(text.split())
-    if '"' in text and text.partition(delimiter)[0].strip() not in names:
+    first = text.partition(delimiter)[0].strip()
+    if '"' in text and not ('"' in first and first in names):
         try:
             cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
             return [cell.strip() for cell in cells]
