@@ -1,0 +1,213 @@
+"""`reflsn study`: precision, convergence, tightness and solvers, over files or a seeded family."""
+
+import argparse
+import os
+import shutil
+import sys
+import textwrap
+import time
+from collections import Counter
+from collections.abc import Callable
+from concurrent.futures import Executor
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import fields
+from typing import Any
+
+from reflsn.cli import common
+from reflsn.model.deadline import Deadline
+from reflsn.model.errors import InputError
+from reflsn.strategies.recipe import LARGEST
+from reflsn.studies import Settings, Study, cluster, generated, results, study
+from reflsn.studies.driver import RUN_SECONDS
+from reflsn.studies.executors import Workers
+from reflsn.studies.subjects import Subject, read_subject
+
+_LOG_SECONDS = 5
+_MODELS_SHOWN = 5
+_SIZE = 8
+_RANKS: dict[str, Any] = {"lp": 0, "definite": "full", "singular": "singular"}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("models", metavar="MODEL", nargs="*", help="LPs or QPs, in files that may be compressed")
+    add("--out", required=True, metavar="DIR", help="where to write; a study found there resumes")
+    add("--no-plots", action="store_true", help="write the tables and the report alone")
+    common.add_reading_flags(parser)
+    common.add_json(parser, "the findings and a summary of each run")
+    _add_family(parser.add_argument_group("a generated family").add_argument)
+    about = "Lists have commas. The first of --inner, --omega, --mu and --nu is the baseline."
+    _add_settings(parser.add_argument_group("what to study", about).add_argument)
+    where = parser.add_argument_group("where and how long")
+    either = where.add_mutually_exclusive_group().add_argument
+    either("--jobs", type=common.positive_int, metavar="N", help="use N processes (default: 1)")
+    either("--scheduler", metavar="ADDRESS", help="use the Dask scheduler at this address")
+    where.add_argument(
+        "--run-time-limit",
+        type=common.seconds,
+        default=RUN_SECONDS,
+        metavar="S",
+        help=f"a run that takes over S seconds is marked as timed out (default: {RUN_SECONDS})",
+    )
+    common.add_time_limit(where)  # type: ignore[arg-type]
+
+
+def _add_family(add: Callable[..., object]) -> None:
+    whole = {"type": common.positive_int, "metavar": "N"}
+    add("--generate", **whole, help="also study N generated models, from --seed on")
+    add("--kind", choices=tuple(_RANKS), help="LPs, or QPs with such a P (default: lp)")
+    add("--size", **whole, help=f"the most rows, and the most columns (default: {_SIZE})")
+    add(
+        "--conditioning",
+        choices=("well", "ill", "any"),
+        help="small integers, or wide scales and nearly dependent rows (default: any)",
+    )
+
+
+def _add_settings(add: Callable[..., object]) -> None:
+    def listed(name: str, meaning: str, item: Callable[[str], Any] = str) -> None:
+        default = ",".join(map(str, getattr(Settings, name) or ["all installed"]))
+        add(
+            f"--{name}",
+            type=lambda text: [item(word.strip()) for word in text.split(",")],
+            metavar="LIST",
+            help=f"{meaning} (default: {default})",
+        )
+
+    def budget(name: str, meaning: str) -> None:
+        text = f"{meaning} (default: {getattr(Settings, name.replace('-', '_'))})"
+        add(f"--{name}", type=common.positive_int, metavar="N", help=text)
+
+    listed("parts", "the questions to answer")
+    listed("bits", "the precisions to compare", _bits)
+    listed("inner", "the inner solvers")
+    listed("omega", "SOR's relaxation factors", common.number)
+    listed("mu", "the factors by which epsilon falls", common.number)
+    listed("nu", "the factors by which the residual must fall", common.number)
+    add("--epsilon0", type=common.number, metavar="E", help="the first epsilon (default: 1)")
+    add(
+        "--steps",
+        type=common.positive_int,
+        metavar="N",
+        help="the steps of each run (default: enough to stall, or to show a rate)",
+    )
+    budget("max-sweeps", "the most sweeps of SOR in one run")
+    budget("max-newton-steps", "the most Newton steps in one run")
+    listed("solvers", "names from `reflsn hunt --list`")
+    listed("tolerances", "for each solver, beside its own", common.number)
+    add("--seed", type=int, metavar="N", help="picks generated models and directions (default: 0)")
+
+
+def _bits(word: str) -> int | str:
+    return common.positive_int(word) if word[:1].isdigit() else word
+
+
+def run(arguments: argparse.Namespace) -> int:
+    given = {field.name: getattr(arguments, field.name) for field in fields(Settings)}
+    settings = Settings(**{name: value for name, value in given.items() if value is not None})
+    subjects = _subjects(arguments, settings.seed)
+    try:
+        with _executor(arguments) as executor, _progress(arguments) as deadline:
+            result = study(
+                subjects,
+                arguments.out,
+                settings=settings,
+                executor=executor,
+                plots=not arguments.no_plots,
+                run_time_limit=arguments.run_time_limit,
+                time_limit=deadline,
+            )
+    except KeyboardInterrupt:
+        common.tell("interrupted; the finished runs are saved, and the same command resumes")
+        return common.LIMIT
+    statuses = Counter(run["status"] for run in result.runs)
+    if arguments.json:
+        print(common.json_text(_document(result)), end="")
+    else:
+        _show(result, statuses, arguments.out)
+    if statuses[results.FAILED]:
+        return common.FAILED
+    return common.LIMIT if statuses[results.TIMED_OUT] or statuses[results.PENDING] else common.OK
+
+
+def _subjects(arguments: argparse.Namespace, seed: int) -> list[Subject]:
+    reading = {"relax": arguments.relax, "infinity": arguments.infinity}
+    subjects = [read_subject(path, **reading) for path in arguments.models]
+    if arguments.generate:
+        return subjects + _family(arguments, seed)
+    if arguments.kind or arguments.size or arguments.conditioning:
+        raise InputError("--kind, --size and --conditioning describe a family. Add --generate N.")
+    if not subjects:
+        raise InputError("give a MODEL, or --generate N.")
+    return subjects
+
+
+def _family(arguments: argparse.Namespace, seed: int) -> list[Subject]:
+    size = arguments.size or _SIZE
+    if not 2 <= size <= LARGEST:
+        raise InputError(f"--size is {size}. Give a whole number from 2 to {LARGEST}.")
+    return generated(
+        arguments.generate,
+        seed=seed,
+        rank=_RANKS[arguments.kind or "lp"],
+        conditioning=arguments.conditioning or "any",
+        min_rows=size // 2,
+        max_rows=size,
+        min_columns=size // 2,
+        max_columns=size,
+    )
+
+
+def _executor(arguments: argparse.Namespace) -> AbstractContextManager[Executor | None]:
+    if arguments.scheduler is not None:
+        return cluster(arguments.scheduler)
+    return Workers(arguments.jobs) if (arguments.jobs or 1) > 1 else nullcontext()
+
+
+def _progress(arguments: argparse.Namespace) -> AbstractContextManager[Deadline]:
+    """A live line on a terminal. A log, as of a batch job, gets a plain line now and then."""
+    if sys.stderr.isatty():
+        return common.watched(arguments)
+    shown, shown_at = "", time.monotonic()
+
+    def log(stage: str) -> None:
+        nonlocal shown, shown_at
+        if stage != shown and time.monotonic() >= shown_at + _LOG_SECONDS:
+            shown, shown_at = stage, time.monotonic()
+            common.tell(stage)
+
+    return nullcontext(Deadline(arguments.time_limit, log))
+
+
+def _show(result: Study, statuses: Counter[str], out: str) -> None:
+    _say_wrapped(" ".join(result.headline))
+    for name, sentences in list(result.findings.items())[:_MODELS_SHOWN]:
+        common.say()
+        common.say(name)
+        for sentence in sentences:
+            _say_wrapped(sentence, "  - ")
+    if len(result.findings) > _MODELS_SHOWN:
+        common.say()
+        common.say(f"The report has all {len(result.findings):,} models.")
+    counts = ", ".join(f"{count:,} {status}" for status, count in statuses.most_common())
+    resumed = f" ({result.resumed:,} were saved earlier)" if result.resumed else ""
+    common.say()
+    common.say(f"{len(result.runs):,} runs{resumed}: {counts}")
+    common.say(f"report: {os.path.join(out, result.report.name)}")
+
+
+def _say_wrapped(text: str, bullet: str = "") -> None:
+    width = max(40, min(100, shutil.get_terminal_size((100, 24)).columns))
+    indents = {"initial_indent": bullet, "subsequent_indent": " " * len(bullet)}
+    for line in textwrap.wrap(text, width, break_on_hyphens=False, **indents):  # type: ignore[arg-type]
+        common.say(line)
+
+
+def _document(result: Study) -> dict[str, Any]:
+    return {
+        "format": "reflsn-study-summary",
+        "version": 1,
+        "headline": result.headline,
+        "findings": result.findings,
+        "runs": [{column: cell or None for column, cell in run.items()} for run in result.runs],
+    }

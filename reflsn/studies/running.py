@@ -1,0 +1,145 @@
+"""Hand the runs to an executor as they become ready, and save each as it finishes."""
+
+import queue
+from collections import defaultdict, deque
+from collections.abc import Sequence
+from concurrent.futures import Executor, Future
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+from reflsn.model.deadline import Deadline
+from reflsn.model.errors import TimeLimitError
+from reflsn.studies import results
+from reflsn.studies.folder import Folder
+from reflsn.studies.plan import Task
+from reflsn.studies.results import Outcome
+from reflsn.studies.settings import Settings
+from reflsn.studies.worker import failure, perform
+
+_POLL_SECONDS = 0.2
+
+
+class Campaign:
+    """Brings each task to an outcome: a saved one, one that needs no work, or a new one."""
+
+    def __init__(
+        self,
+        tasks: Sequence[Task],
+        settings: Settings,
+        folder: Folder,
+        deadline: Deadline,
+        run_seconds: float,
+    ) -> None:
+        self.outcomes: dict[Task, Outcome] = {}
+        self.resumed = 0
+        self._tasks, self._settings, self._folder = tasks, settings, folder
+        self._deadline, self._run_seconds = deadline, run_seconds
+        self._ready: deque[Task] = deque()
+        self._waiting: dict[Task | None, list[Task]] = defaultdict(list)
+        for task in tasks:
+            self._waiting[task.needs].append(task)
+        self._release(None)
+
+    def run(self, executor: Executor | None) -> None:
+        """Until all is done or time is up. What is then left is pending."""
+        with suppress(TimeLimitError):
+            self._run_here() if executor is None else self._run_on(executor)
+        pending = Outcome(results.PENDING, "the study's time limit was reached")
+        for task in self._tasks:
+            self.outcomes.setdefault(task, pending)
+
+    def _run_here(self) -> None:
+        while self._ready:
+            self._report()
+            task = self._ready.popleft()
+            self._finish(task, self._call(task)())
+
+    def _run_on(self, executor: Executor) -> None:
+        running: dict[Future[Outcome], Task] = {}
+        finished: queue.SimpleQueue[Future[Outcome]] = queue.SimpleQueue()
+        try:
+            while self._ready or running:
+                self._report()
+                while self._ready:
+                    task = self._ready.popleft()
+                    future = _submitted(executor, self._call(task))
+                    running[future] = task
+                    future.add_done_callback(finished.put)
+                with suppress(queue.Empty):
+                    future = finished.get(timeout=_POLL_SECONDS)
+                    self._finish(running.pop(future), _outcome_of(future))
+        finally:
+            for future, task in running.items():
+                if future.done():
+                    self._finish(task, _outcome_of(future))
+                future.cancel()
+
+    def _call(self, task: Task) -> "partial[Outcome]":
+        """One opaque callable, because Dask looks inside arguments for work of its own."""
+        seconds = min(self._run_seconds, self._deadline.remaining())
+        return partial(perform, task, self._settings, self._known(task), seconds)
+
+    def _known(self, task: Task) -> dict[str, Any]:
+        if task.needs is None:
+            return {}
+        return self._known(task.needs) | self.outcomes[task.needs].known
+
+    def _report(self) -> None:
+        self._deadline.report(f"{len(self.outcomes):,} of {len(self._tasks):,} runs done")
+
+    def _finish(self, task: Task, outcome: Outcome) -> None:
+        if self._deserves_more_time(outcome):
+            return  # The study's own limit cut it short, so it stays pending.
+        if outcome.status != results.FAILED:  # A failure may be the machine's: try it again.
+            self._folder.save(task.run, outcome)
+        self._settle(task, outcome)
+
+    def _settle(self, task: Task, outcome: Outcome) -> None:
+        self.outcomes[task] = outcome
+        self._release(task)
+
+    def _release(self, finished: Task | None) -> None:
+        for task in self._waiting.pop(finished, ()):
+            if excuse := self._excuse(task):
+                self._settle(task, excuse)
+            elif (saved := self._folder.load(task.run)) and not self._deserves_more_time(saved):
+                self.resumed += 1
+                self._settle(task, saved)
+            else:
+                self._ready.append(task)
+
+    def _deserves_more_time(self, outcome: Outcome) -> bool:
+        return outcome.time_limit is not None and outcome.time_limit < self._run_seconds
+
+    def _excuse(self, task: Task) -> Outcome | None:
+        """The outcome of a run that there is no point in starting."""
+        if task.needs is None:
+            return None
+        before = self.outcomes[task.needs]
+        if before.status in (results.NOT_APPLICABLE, results.SKIPPED):
+            return before
+        if before.status != results.DONE:
+            return Outcome(results.SKIPPED, f"the run {task.needs.run} {before.status}")
+        status = self._known(task)["certificate"]["status"]
+        if status != "optimal" and task.part != "solvers":
+            return Outcome(results.NOT_APPLICABLE, f"the model is {status}")
+        if task.part in ("precision", "convergence") and not task.subject.problem.is_lp:
+            return Outcome(results.NOT_APPLICABLE, "the schemes are for LPs, and this is a QP")
+        return None
+
+
+def _submitted(executor: Executor, call: "partial[Outcome]") -> Future[Outcome]:
+    try:
+        return executor.submit(call)
+    except Exception as error:  # The executor is broken or shut down.
+        future: Future[Outcome] = Future()
+        future.set_exception(error)
+        return future
+
+
+def _outcome_of(future: Future[Outcome]) -> Outcome:
+    try:
+        return future.result()
+    except Exception as error:
+        return failure(error)

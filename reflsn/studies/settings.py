@@ -1,0 +1,122 @@
+"""What a study varies. With the models, these decide every result."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, fields
+from fractions import Fraction
+from typing import Any
+
+from reflsn.model.display import exact_text
+from reflsn.model.errors import InputError, MissingExtraError
+from reflsn.model.numbers import quoted, to_fraction
+from reflsn.schemes import Linear
+from reflsn.schemes.arithmetic import MAX_BITS
+from reflsn.schemes.inner import NAMES as INNER_SOLVERS
+from reflsn.schemes.options import between, one_of, whole_number
+from reflsn.testing import adapter, adapters
+
+PARTS = ("precision", "convergence", "tightness", "solvers")
+RATIONAL = "rational"
+MOST_SEED = 2**63
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """The parameters of a study. The first of `inner`, `omega`, `mu` and `nu` are the baseline.
+
+    >>> Settings(mu=["0.5", "1/2", 0.25]).mu
+    (Fraction(1, 2), Fraction(1, 4))
+    """
+
+    parts: Sequence[str] = PARTS
+    bits: Sequence[int | str] = (11, 24, 53, 113, 256, RATIONAL)
+    """The fixed precisions to compare. "rational" has as many bits as it needs."""
+    inner: Sequence[str] = INNER_SOLVERS
+    omega: Sequence[Any] = ("3/2", "1", "9/5")
+    mu: Sequence[Any] = ("1/4", "1/10", "1/2")
+    nu: Sequence[Any] = ("1/4", "1/10", "2/5")
+    epsilon0: Any = 1
+    steps: int | None = None
+    """Of each run. By default, enough for the highest precision to stall, or to see a rate."""
+    max_sweeps: int = 15_000
+    max_newton_steps: int = 2_000
+    solvers: Sequence[str] | None = None
+    """Names of adapters. By default, each that is installed."""
+    tolerances: Sequence[Any] = ("1e-4", "1e-6", "1e-8", "1e-10")
+    """Each solver also runs at its own default."""
+    seed: int = 0
+    """Picks the direction from which points near x̄."""
+
+    def __post_init__(self) -> None:
+        parts = _each(self.parts, "parts", _word(PARTS))
+        vars(self).update(
+            parts=tuple(sorted(parts, key=PARTS.index)),
+            bits=tuple(sorted(_each(self.bits, "bits", _precision), key=_width)),
+            inner=_each(self.inner, "inner", _word(INNER_SOLVERS)),
+            omega=_each(self.omega, "omega", _below(2)),
+            mu=_each(self.mu, "mu", _below(1)),
+            nu=_each(self.nu, "nu", _below(1)),
+            epsilon0=to_fraction(between(self.epsilon0, "epsilon0", 0)),
+            steps=None if self.steps is None else whole_number(self.steps, "steps", 1),
+            max_sweeps=whole_number(self.max_sweeps, "max_sweeps", 1),
+            max_newton_steps=whole_number(self.max_newton_steps, "max_newton_steps", 1),
+            solvers=_solvers(self.solvers) if "solvers" in parts else None,
+            tolerances=tuple(sorted(_each(self.tolerances, "tolerances", _below(1)), reverse=True)),
+            seed=whole_number(self.seed, "seed", 0, MOST_SEED),
+        )
+        Linear(mu=self.mu[0], nu=self.nu[0])  # The baseline must meet (3.17).
+
+
+def settings_document(settings: Settings) -> dict[str, Any]:
+    def plain(value: Any) -> Any:
+        if isinstance(value, tuple):
+            return list(map(plain, value))
+        return exact_text(value) if isinstance(value, Fraction) else value
+
+    return {field.name: plain(getattr(settings, field.name)) for field in fields(settings)}
+
+
+def _each(values: Any, name: str, check: Callable[[Any, str], Any]) -> tuple[Any, ...]:
+    """The checked values without repeats. One value alone is a list of one."""
+    listed = values if isinstance(values, Iterable) and not isinstance(values, str) else [values]
+    checked = tuple(dict.fromkeys(check(value, name) for value in listed))
+    if not checked:
+        raise InputError(f"{name} is empty. Give at least one.")
+    return checked
+
+
+def _word(choices: Sequence[str]) -> Callable[[Any, str], Any]:
+    def check(value: Any, name: str) -> Any:
+        one_of(value, name, choices)
+        return value
+
+    return check
+
+
+def _below(limit: int) -> Callable[[Any, str], Fraction]:
+    return lambda value, name: to_fraction(between(value, name, 0, limit))
+
+
+def _precision(value: Any, name: str) -> int | str:
+    if not isinstance(value, str):
+        return whole_number(value, name, 2, MAX_BITS)
+    if value != RATIONAL:
+        raise InputError(f"{name} has {quoted(value)}. Give whole numbers, or {RATIONAL!r}.")
+    return value
+
+
+def _width(bits: int | str) -> int:
+    return bits if isinstance(bits, int) else MAX_BITS + 1
+
+
+def _solvers(names: Sequence[str] | None) -> tuple[str, ...]:
+    if names is None:
+        return tuple(each.name for each in adapters() if each.installed)
+    return _each(names, "solvers", _installed)
+
+
+def _installed(name: Any, _: str) -> str:
+    found = adapter(str(name))
+    if not found.installed:
+        needed = " ".join(found._packages)
+        raise MissingExtraError(f"{found.name} is not installed. Run: pip install {needed}")
+    return found.name
