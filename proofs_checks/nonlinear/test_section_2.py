@@ -4,6 +4,7 @@ Intervals cannot prove an inequality that holds with equality, so the checks tak
 hair under the planted one, which makes each of them strict where x ≠ x̄.
 """
 
+from dataclasses import replace
 from fractions import Fraction
 
 import pytest
@@ -153,7 +154,9 @@ def test_corollary_2_4(planted, rounds):
 @given(with_points("free"))
 def test_theorem_2_5(case):
     planted, (x, u) = case
-    program, anchor = planted.program, path_anchor(planted, 0)
+    # With x̄ itself for x⁰, (2.16) could hold with equality.
+    program = planted.program
+    anchor = replace(path_anchor(planted, 0), x0=rationals(planted.interior))
     k = upper(modulus(planted))
 
     def constants():

@@ -8,7 +8,7 @@ import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Literal
+from typing import Any, Literal
 
 from hypothesis import strategies as st
 
@@ -60,6 +60,10 @@ class PlantedProgram:
 
     def __repr__(self) -> str:
         return f"<PlantedProgram with x = ({', '.join(map(str, self.x))}):\n{self.toml}>"
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        """Hypothesis would otherwise print every field of a failing example."""
+        printer.text(repr(self))
 
 
 @dataclass(frozen=True)
