@@ -1,6 +1,6 @@
 """`python -m reflsn`."""
 
-from reflsn.cli.main import main
+from reflsn.cli.main import launch
 
 if __name__ == "__main__":
-    raise SystemExit(main())
+    raise SystemExit(launch())

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from functools import cache
 from typing import Any
 
 from reflsn.certificates.proof import Proof
@@ -44,7 +45,13 @@ def to_document(problem: Problem, proof: Proof) -> dict[str, Any]:
 
 
 def vector_document(names: Sequence[str], values: Sequence[Q]) -> dict[str, str]:
-    return {name: str(exact(value)) for name, value in zip(names, values, strict=True) if value}
+    # Long entries share a few denominators, each of which is worth spelling once.
+    over = cache(lambda denominator: "" if denominator == 1 else f"/{denominator!s}")
+    return {
+        name: str(value.numerator) + over(value.denominator)
+        for name, value in zip(names, map(exact, values), strict=True)
+        if value
+    }
 
 
 def from_document(problem: Problem, document: object) -> Proof:

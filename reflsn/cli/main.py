@@ -1,6 +1,7 @@
 """Pick the verb, run it, and turn every expected failure into a message and an exit status."""
 
 import argparse
+import gc
 import io
 import os
 import sys
@@ -23,6 +24,17 @@ VERBS = {
     "convert": "write a model as MPS, LP or JSON",
 }
 CLOSED_PIPE = 141
+
+
+def launch() -> int:
+    """The entry point, which has the process to itself and may tune it."""
+    # A model is millions of small objects in no cycle, which the collector would scan in vain.
+    gc.set_threshold(1_000_000)
+    # Starting BLAS's threads takes longer than our few dense products do.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    status = main()
+    gc.freeze()
+    return status
 
 
 def main(argv: Sequence[str] | None = None) -> int:

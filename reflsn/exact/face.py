@@ -25,14 +25,16 @@ def optimal_face(problem: Problem, proof: Proof, deadline: Deadline = NEVER) -> 
             lo[k] = hi[k] = lo[k] if price > 0 else hi[k]
     extra = tuple(problem.hessian[j] for j in curved_rows(problem, deadline))
     levels = multiply(extra, proof.x) if extra else []
-    return Problem.from_exact(
-        [ZERO] * n,
-        problem.rows + extra,
-        lo[n:] + levels,
-        hi[n:] + levels,
-        lo[:n],
-        hi[:n],
-        column_names=problem.column_names,
+    return problem.replace(
+        c=[ZERO] * n,
+        hessian=(),
+        offset=ZERO,
+        rows=problem.rows + extra,
+        row_names=None,
+        row_lo=lo[n:] + levels,
+        row_hi=hi[n:] + levels,
+        lo=lo[:n],
+        hi=hi[:n],
     )
 
 

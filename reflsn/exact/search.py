@@ -88,7 +88,8 @@ def _diagnose(problem: Problem, deadline: Deadline) -> Outcome | Iterate:
 
 def _elastic(problem: Problem) -> tuple[Problem, list[int]]:
     """Minimise the rows' total violation. Also the row behind each line past the first n."""
-    rows, owners = [], []
+    rows = []
+    owners: list[int] = []
     for i, row in enumerate(problem.rows):
         for bound, sign in ((problem.row_lo[i], ONE), (problem.row_hi[i], -ONE)):
             if bound is not None:

@@ -122,7 +122,11 @@ class Problem:
 
     def replace(self, **changes: Any) -> "Problem":
         """Internal: a copy with some arguments of `from_exact` changed."""
-        return Problem.from_exact(**{f.name: getattr(self, f.name) for f in fields(self)} | changes)
+        parts = {f.name: getattr(self, f.name) for f in fields(self)}
+        copy = Problem.from_exact(**parts | changes)
+        if "columns" in vars(self) and copy.rows is self.rows and copy.n == self.n:
+            vars(copy)["columns"] = self.columns
+        return copy
 
     @property
     def m(self) -> int:

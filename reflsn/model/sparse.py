@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 import gmpy2
 from gmpy2 import mpq, mpz
 
-from reflsn.model.numbers import ZERO, Q, from_coprime
+from reflsn.model.numbers import ONE, ZERO, Q, from_coprime
 
 Row = tuple[tuple[int, Q], ...]
 """Pairs (column, value), by rising column, with no zero value."""
@@ -99,6 +99,12 @@ def multiply(rows: Iterable[Row], x: Sequence[Q]) -> list[Q]:
         return [row_dot(row, x) for row in rows]
     scaled, scale = clear_denominator(x)
     return divide_all([row_dot(row, scaled) for row in rows], scale)
+
+
+def add_multiple(x: Sequence[Q], factor: Q, y: Sequence[Q]) -> list[Q]:
+    """x + factor·y."""
+    size = len(x)
+    return multiply((((k, ONE), (size + k, factor)) for k in range(size)), [*x, *y])
 
 
 def dot(x: Sequence[Q], y: Sequence[Q]) -> Q:

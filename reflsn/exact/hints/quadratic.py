@@ -76,7 +76,7 @@ class ActiveSetGuesser:
     def quickly(self) -> bool:
         """Try PIQP. True means that `best` is exactly optimal."""
         self._start.deadline.report("asking PIQP for the active set")
-        estimate = self._qp and propose_estimate(self._qp, self._start.deadline)
+        estimate = propose_estimate(self._qp, self._start.deadline) if self._qp else None
         return estimate is not None and (self._pursue(estimate) or self._reprice())
 
     def carefully(self) -> bool:
