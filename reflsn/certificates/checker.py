@@ -13,7 +13,14 @@ from reflsn.model.display import number_text
 from reflsn.model.errors import CertificateError
 from reflsn.model.numbers import ZERO, Q
 from reflsn.model.problem import Problem
-from reflsn.model.sparse import clear_denominator, dot, multiply, reduced_costs, row_dot, transpose
+from reflsn.model.sparse import (
+    clear_denominator,
+    dot,
+    multiply,
+    reduced_costs,
+    scaled_products,
+    transpose,
+)
 
 
 def check_proof(problem: Problem, proof: Proof, deadline: Deadline = NEVER) -> None:
@@ -113,7 +120,7 @@ class _Point:
         self.problem = problem
         self.limits = _limits(problem)
         scaled, self.scale = clear_denominator(x)
-        self.values = [*scaled, *(row_dot(row, scaled) for row in problem.rows)]
+        self.values = [*scaled, *scaled_products(problem.rows, scaled, self.scale)]
 
     def check_feasible(self) -> None:
         for k, (value, (lo, hi)) in enumerate(zip(self.values, self.limits)):

@@ -11,9 +11,9 @@ from reflsn.exact.face import curved_rows, identity
 from reflsn.exact.iterate import Iterate
 from reflsn.exact.search import search
 from reflsn.model.deadline import Deadline
-from reflsn.model.numbers import ONE, ZERO, Q, log2
+from reflsn.model.numbers import ZERO, Q, log2
 from reflsn.model.problem import Problem
-from reflsn.model.sparse import add_multiple, multiply, reduced_costs, restricted
+from reflsn.model.sparse import multiply, reduced_costs, restricted
 
 
 def minimise_norm(face: Problem, optimum: Iterate, hints: bool) -> tuple[list[Q], list[Q]]:
@@ -41,7 +41,7 @@ def minimise_norm(face: Problem, optimum: Iterate, hints: bool) -> tuple[list[Q]
     rest = point.basis.solve_transposed(
         [costs[k] - paid[k] if k in paid else ZERO for k in members]
     )
-    return x, add_multiple(prices, ONE, rest)
+    return x, [a + b for a, b in zip(prices, rest)]
 
 
 def with_least_norm(
@@ -65,7 +65,7 @@ def with_least_norm(
             ratio = log2(price) - log2(scale) - log2(slope) + log2(slope_scale)
             exponent = min(exponent, ratio - 4)
     epsilon = mpq(2) ** exponent
-    perturbed = add_multiple(optimum.dual, epsilon, w)
+    perturbed = [y + epsilon * change for y, change in zip(optimum.dual, w)]
     return replace(optimum, x=x, epsilon=epsilon, perturbed_dual=perturbed, curvature=curvature)
 
 

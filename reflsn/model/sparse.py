@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 import gmpy2
 from gmpy2 import mpq, mpz
 
-from reflsn.model.numbers import ONE, ZERO, Q, from_coprime
+from reflsn.model.numbers import ZERO, Q, from_coprime
 
 Row = tuple[tuple[int, Q], ...]
 """Pairs (column, value), by rising column, with no zero value."""
@@ -67,6 +67,19 @@ def clear_denominator(x: Sequence[Q]) -> tuple[Sequence[Q], Q]:
     return [mpq(value.numerator * cofactors[value.denominator]) for value in x], common
 
 
+def scaled_products(rows: Iterable[Row], scaled: Sequence[Q], scale: Q) -> list[Q]:
+    """Each row times a vector from `clear_denominator`, which holds integers unless `scale` is 1."""
+    if scale.bit_length() < _LONG_BITS:
+        return [row_dot(row, scaled) for row in rows]
+    integers = [value.numerator for value in scaled]
+    products = []
+    for row in rows:
+        terms = [(value, integers[j]) for j, value in row if integers[j]]
+        common = gmpy2.lcm(*(value.denominator for value, _ in terms))
+        products.append(mpq(sum((value * common).numerator * n for value, n in terms), common))
+    return products
+
+
 def divide_all(values: Sequence[Q], scale: Q) -> list[Q]:
     """Each value over the positive integer `scale`: the way back from `clear_denominator`.
 
@@ -98,13 +111,7 @@ def multiply(rows: Iterable[Row], x: Sequence[Q]) -> list[Q]:
     if all(len(row) < 2 for row in rows):
         return [row_dot(row, x) for row in rows]
     scaled, scale = clear_denominator(x)
-    return divide_all([row_dot(row, scaled) for row in rows], scale)
-
-
-def add_multiple(x: Sequence[Q], factor: Q, y: Sequence[Q]) -> list[Q]:
-    """x + factor·y."""
-    size = len(x)
-    return multiply((((k, ONE), (size + k, factor)) for k in range(size)), [*x, *y])
+    return divide_all(scaled_products(rows, scaled, scale), scale)
 
 
 def dot(x: Sequence[Q], y: Sequence[Q]) -> Q:
@@ -121,11 +128,11 @@ def reduced_costs(
     """
     scaled, scale = clear_denominator([*gradient, *y])
     prices = scaled[len(gradient) :]
-    return [g - row_dot(column, prices) for g, column in zip(scaled, columns)] + list(prices), scale
+    paid = scaled_products(columns, prices, scale)
+    return [g - price for g, price in zip(scaled, paid)] + list(prices), scale
 
 
 def quadratic_form(rows: Matrix, x: Sequence[Q]) -> Q:
     """xPx."""
     scaled, scale = clear_denominator(x)
-    terms = (value * row_dot(row, scaled) for value, row in zip(scaled, rows, strict=True) if value)
-    return sum(terms, ZERO) / scale**2
+    return dot(scaled, scaled_products(rows, scaled, scale)) / scale**2
