@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise
 from statistics import median_low
 
 from reflsn.studies import results
@@ -53,15 +54,14 @@ def model_findings(view: Overview) -> list[str]:
     return [*(sentence for each in describers for sentence in each(view)), *_absences(view)]
 
 
-def ending(record: Record) -> str:
+def _ending(record: Record) -> str:
     """How a run of a scheme ended."""
-    last = int(record["steps"]) - 1
     if record["status"] == results.STALLED:
         return f"stalls at step {record['stall_step']}"
     if record["status"] == results.DONE:
-        return f"is still going at step {last}, the last"
+        return f"completes all {record['steps']} steps"
     cause = "time" if record["status"] == results.TIMED_OUT else "its budget"
-    return f"runs out of {cause} at step {last + 1}"
+    return f"runs out of {cause} at step {record['steps']}"
 
 
 def _on_precision(views: Sequence[Overview]) -> Iterator[str]:
@@ -71,15 +71,15 @@ def _on_precision(views: Sequence[Overview]) -> Iterator[str]:
     stalled = [(view, pair) for view, pair in pairs if pair[0]["status"] == results.STALLED]
     view, (low, high) = (stalled or pairs)[0]
     lower, higher = arithmetic_name(low["bits"]), arithmetic_name(high["bits"])
-    if len(pairs) > 1:
+    if len(pairs) > 1 and all(pair[0]["bits"] == low["bits"] for _, pair in pairs):
         passed = sum(int(b["steps"]) > int(a["steps"]) for _, (a, b) in stalled)
         tally = f"In {lower} the linear scheme stalls on {len(stalled)} of {len(pairs)} LPs"
-        yield (
-            f"{tally}, and in {higher} it goes on further on {passed}." if stalled else f"{tally}."
-        )
+        yield (f"{tally}, and in {higher} it gets further on {passed}." if stalled else f"{tally}.")
+    goes_on = high["stall_step"] and int(high["steps"]) > int(low["steps"])
+    further = f"goes on to step {high['stall_step']}" if goes_on else _ending(high)
     yield (
-        f"On {view.name}, with {INNER_NAMES[low['inner']]}, {lower} {ending(low)}, with "
-        f"{_reach(low)}; in {higher} the scheme {ending(high)}, with {_reach(high)}."
+        f"On {view.name}, the linear scheme with {INNER_NAMES[low['inner']]} {_ending(low)} in "
+        f"{lower}, with {_reach(low)}. In {higher} it {further}, with {_reach(high)}."
     )
 
 
@@ -88,7 +88,7 @@ def _contrast(view: Overview) -> tuple[Record, Record] | None:
     pairs = []
     for inner in view.settings.inner:
         runs = view.measured("precision", inner=inner)
-        neighbours = list(zip(runs, runs[1:]))
+        neighbours = list(pairwise(runs))
         pairs += [pair for pair in neighbours if pair[0]["bits"] == "53"] or neighbours[-1:]
     # A slow inner solver spends its budget first, which says nothing about precision.
     telling = [pair for pair in pairs if results.BUDGET not in (run["status"] for run in pair)]
@@ -98,7 +98,7 @@ def _contrast(view: Overview) -> tuple[Record, Record] | None:
 
 def _reach(record: Record) -> str:
     error = record["least_error"]
-    return "an error of exactly 0 reached" if error == "0" else f"a least error of {short(error)}"
+    return f"a least error of {'exactly 0' if error == '0' else short(error)}"
 
 
 def _on_solvers(views: Sequence[Overview]) -> Iterator[str]:
@@ -148,11 +148,15 @@ def _convergence(view: Overview) -> Iterator[str]:
                 f"{short(run['observed_order'])}; the proved order is {run['proved_order']}."
             )
         else:
-            yield f"{scheme} {ending(run)}, with {_reach(run)}, and too few errors to fit a rate."
-    finished = [run for run in view.series("omega") if run["status"] == results.DONE]
-    if len(finished) > 1:
-        costs = (f"{int(run['sweeps']):,} at ω = {run['omega']}" for run in finished)
-        yield f"The sweeps for {finished[0]['steps']} steps number {_listed(costs)}."
+            yield f"{scheme} {_ending(run)}, with {_reach(run)}, and too few errors to fit a rate."
+    runs = view.series("omega")
+    finished = [run for run in runs if run["status"] == results.DONE]
+    if finished and len(runs) > 1:
+        costs = (
+            f"{'' if run in finished else 'over '}{int(run['sweeps']):,} at ω = {run['omega']}"
+            for run in runs
+        )
+        yield f"The sweeps that {finished[0]['steps']} steps take are {_listed(costs)}."
 
 
 def _tightness(view: Overview) -> Iterator[str]:
@@ -181,6 +185,8 @@ def _solvers(view: Overview) -> Iterator[str]:
         )
         if len(ranked) == 1:
             yield f"At its default tolerance the solver has {least}."
+        elif (same := ranked[0]["correct_digits"]) == ranked[-1]["correct_digits"]:
+            yield f"At its default tolerance each solver has {_digits(same)}."
         else:
             yield f"At their default tolerances the solvers have from {least} to {most}."
     wrong = [run["solver"] for run in runs if _says(run, "wrong status")]

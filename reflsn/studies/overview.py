@@ -3,9 +3,9 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 
 from reflsn.model.display import decimal_text
-from reflsn.model.numbers import exact
 from reflsn.studies.plan import cell_of, convergence_series
 from reflsn.studies.results import Record, Row
 from reflsn.studies.settings import RATIONAL, Settings
@@ -14,7 +14,7 @@ from reflsn.studies.tightness import equation_order
 
 INNER_NAMES = {"sor": "SOR", "newton": "Newton"}
 SYMBOLS = {"omega": "ω", "mu": "μ", "nu": "ν"}
-PATH_NAMES = {"any": "any points", "feasible": "feasible points", "optimal": "optimal points"}
+PATH_NAMES = {"any": "arbitrary points", "feasible": "feasible points", "optimal": "optimal points"}
 
 
 @dataclass(frozen=True)
@@ -85,5 +85,5 @@ def short(cell: str, digits: int = 2, *, upper: bool = False) -> str:
     """
     if cell in ("", "inf"):
         return cell and "∞"
-    rounded = decimal_text(exact(cell), digits, "up" if upper else "nearest")
-    return decimal_text(exact(rounded), max(digits, 5))
+    rounded = decimal_text(Fraction(cell), digits, "up" if upper else "nearest")
+    return decimal_text(Fraction(rounded), max(digits, 5))

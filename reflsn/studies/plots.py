@@ -4,7 +4,7 @@ import math
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import cycle
+from itertools import accumulate, cycle
 from typing import Any
 
 from reflsn.schemes import plotting
@@ -21,9 +21,10 @@ from reflsn.studies.overview import (
 )
 from reflsn.studies.results import Record, Row
 from reflsn.studies.solver_runs import DEFAULT
+from reflsn.studies.tightness import equation_order
 
 MOST_MODELS = 12
-_ERROR = "distance to the exact optimum"
+_ERROR = "error"
 _GREY = "0.35"
 _EQUATIONS = ("2.7", "2.13", "2.15", "2.19", "3.6", "3.8", "3.9", "3.19", "3.26")
 _FULL_DIGITS = 17
@@ -85,11 +86,19 @@ def _precision(view: Overview) -> Any:
         runs = view.measured("precision", inner=inner)
         # The lines coincide until one stalls, so each is drawn over those that go further.
         for place, run in enumerate(runs):
-            name = arithmetic_name(run["bits"])
-            _curve(axes, run, "step", colours[run["bits"]], name, zorder=3 - place / len(runs))
+            name, colour = arithmetic_name(run["bits"]), colours[run["bits"]]
+            _curve(axes, _least_so_far(run), "step", colour, name, zorder=3 - place / len(runs))
         _mark_threshold(axes, view, runs)
-        axes.set(title=f"inner solver: {INNER_NAMES[inner]}", xlabel="step i", ylabel=_ERROR)
+        axes.set(title=f"inner solver: {INNER_NAMES[inner]}", xlabel="step i")
+    panels[0].set_ylabel("least error so far")
     return _finished(figure)
+
+
+def _least_so_far(run: Record) -> Record:
+    """Newton overshoots some targets by far, so that its error rises and falls."""
+    heights = accumulate((float(row["log10_error"]) for row in run.rows), min)
+    rows = [row | {"log10_error": str(height)} for row, height in zip(run.rows, heights)]
+    return Record(run.cells, rows)
 
 
 def _in_order(count: int) -> Sequence[str]:
@@ -153,11 +162,13 @@ def _rate_text(run: Record) -> str:
 
 
 def _curve(axes: Any, run: Record, along: str, colour: str, name: str | None, **style: Any) -> None:
-    places, heights = _column(run.rows, along), _column(run.rows, "log10_error")
+    # Where a budget ran out within a step, the error is wherever the inner solver happened to be.
+    rows = [row for row in run.rows if row["accepted"] == "yes" or run["stall_step"]] or run.rows
+    places, heights = _column(rows, along), _column(rows, "log10_error")
     style |= {"color": colour}
     axes.plot(places, heights, "o-", markersize=3, linewidth=1.3, label=name, **style)
     floor = {"transform": axes.get_xaxis_transform(), "clip_on": False}
-    if zeros := [place for place, row in zip(places, run.rows) if row["error"] == "0"]:
+    if zeros := [place for place, height in zip(places, heights) if math.isnan(height)]:
         axes.plot(zeros, [0] * len(zeros), "v", markersize=5, **style, **floor)
         _explain(axes, "v", "exactly 0")
     if run["status"] != results.DONE:
@@ -216,9 +227,10 @@ def _tightness(runs: Sequence[Record]) -> Any:
     figure, panels = plotting.new_figure(len(runs))
     figure.set_figwidth(min(figure.get_figwidth(), 11))
     styles = dict(zip(_EQUATIONS, zip(cycle(COLOURS), "osD^vP*x+")))
+    shown = {equation for run in runs for equation in ratios(run)}
     for axes, run in zip(panels, runs):
-        for equation, rows in ratios(run).items():
-            colour, marker = styles[equation]
+        for equation in sorted(shown, key=equation_order):
+            (colour, marker), rows = styles[equation], ratios(run).get(equation, [])
             line = _column(rows, "log10_error"), _column(rows, "log10_ratio")
             look = {"color": colour, "marker": marker, "fillstyle": "none", "linewidth": 1.2}
             axes.plot(*line, label=f"({equation})", **look)

@@ -17,7 +17,7 @@ from reflsn.model.deadline import Deadline
 from reflsn.model.display import decimal_text, exact_text, sqrt_text
 from reflsn.model.numbers import to_fraction, to_fractions
 from reflsn.model.problem import Problem
-from reflsn.studies.results import DIGITS, DONE, Outcome
+from reflsn.studies.results import DIGITS, DONE, Outcome, Row
 from reflsn.studies.settings import Settings
 
 
@@ -52,7 +52,7 @@ class Bench:
             optimum=to_fractions(self.proof.x),
             epsilon0=start,
             epsilon_bar=threshold,
-            epsilon_star=min(start, threshold),
+            epsilon_star=Fraction(min(start, threshold)),
             tau=self._number("tau"),
             basis_norm=norm,
             beta_bar=self._number("beta_bar") if norm else None,
@@ -66,7 +66,7 @@ class Bench:
 def run_solve(bench: Bench) -> Outcome:
     proof = prove(bench.problem, bench.deadline)
     known = {"certificate": to_document(bench.problem, proof)}
-    answer = {"answer": proof.status}
+    answer: Row = {"answer": proof.status}
     return Outcome(DONE, summary=answer, rows=[answer], known=known)
 
 

@@ -23,14 +23,15 @@ from reflsn.studies.results import Record
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _MEASURED = (results.DONE, results.STALLED, results.BUDGET)
+_RESULT_HEADS = ("status", "steps done", "least error", "work")
 _ABOUT = {
     "precision": "The linear scheme, with its inner solver held to one precision. It stalls at the "
     "step whose target for the residual lies below what rounding allows.",
     "convergence": "Precision rises as needed, and one parameter varies at a time. A rate is the "
     "factor on the error in one step, and an order the factor on its logarithm. Both are fitted "
     "from step ī on, where the envelope (3.18) or (3.34) holds.",
-    "tightness": "The points lie on a line that ends at x̄, and take their multipliers from (2.20). "
-    "A ratio of 1 is sharp. A bound is left out where its hypothesis fails.",
+    "tightness": "The points lie on a line that ends at x̄. A ratio of 1 is sharp. A bound is left "
+    "out where its hypothesis fails, and results.csv says which.",
     "solvers": "d correct digits means ‖x − z‖ ≤ 10⁻ᵈ max(1, ‖z‖) for the nearest optimum z. "
     "A ✗ marks a wrong status.",
 }
@@ -83,7 +84,7 @@ def _model(view: Overview, plots: Sequence[Plot]) -> Iterator[str]:
             yield _tag("h3", part.capitalize()) + _tag("p", about, "aside")
             shown = [plot for plot in plots if (plot.model, plot.part) == (view.number, part)]
             yield from map(_image, shown)
-            yield _folded("The figures", table(runs)) if shown else table(runs)
+            yield _folded("The numbers", table(runs)) if shown else table(runs)
     if others := [run for run in view.records if run["status"] not in _MEASURED]:
         rows = ((run["run"], _varied(run), run["status"], run["note"]) for run in others)
         table_of_others = _table(("run", "with", "status", "why"), rows)
@@ -108,28 +109,26 @@ def _varied(run: Record) -> str:
 
 
 def _precision_table(runs: Sequence[Record]) -> str:
-    heads = ("inner", "arithmetic", "status", "steps done", "stalls at", "least error", "work")
     rows = (
-        (INNER_NAMES[run["inner"]], arithmetic_name(run["bits"]), run["status"], run["steps"])
-        + (run["stall_step"], short(run["least_error"]), _work(run))
+        (INNER_NAMES[run["inner"]], arithmetic_name(run["bits"]), *_result(run), run["stall_step"])
         for run in runs
     )
-    return _table(heads, rows)
+    return _table(("inner", "arithmetic", *_RESULT_HEADS, "stalls at step"), rows)
 
 
 def _convergence_table(runs: Sequence[Record]) -> str:
-    heads = ("scheme", "inner", "ω", "μ", "ν", "ī", "status", "steps", "least error", "work")
-    rows = (
-        (run["scheme"], INNER_NAMES[run["inner"]], run["omega"], run["mu"], run["nu"])
-        + (run["first_exact_step"], run["status"], run["steps"], short(run["least_error"]))
-        + (_work(run), _rate(run, "observed"), _rate(run, "proved"))
-        for run in runs
-    )
-    return _table((*heads, "observed", "proved"), rows)
+    def cells(run: Record) -> Sequence[str]:
+        parameters = (run[name] for name in ("omega", "mu", "nu", "first_exact_step"))
+        rates = _rate(run, "observed"), _rate(run, "proved")
+        return run["scheme"], INNER_NAMES[run["inner"]], *parameters, *_result(run), *rates
+
+    heads = ("scheme", "inner", "ω", "μ", "ν", "ī", *_RESULT_HEADS, "observed", "proved")
+    return _table(heads, map(cells, runs))
 
 
-def _work(run: Record) -> str:
-    return f"{int(run['sweeps']):,} {'sweeps' if run['inner'] == 'sor' else 'Newton steps'}"
+def _result(run: Record) -> Sequence[str]:
+    work = f"{int(run['sweeps']):,} {'sweeps' if run['inner'] == 'sor' else 'Newton steps'}"
+    return run["status"], run["steps"], short(run["least_error"]), work
 
 
 def _rate(run: Record, which: str) -> str:

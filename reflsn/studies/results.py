@@ -31,11 +31,11 @@ RESULT_COLUMNS = (
     *_PARAMETERS,
     *("step", "accepted", "epsilon", "sweeps", "working_bits", "residual"),
     *("error", "log10_error", "envelope", "log10_envelope"),
-    *("equation", "bound", "ratio", "log10_ratio"),
+    *("equation", "multipliers", "bound", "ratio", "log10_ratio"),
     *("tolerance", "answer", "verdict", "correct_digits", "note"),
 )
 
-_TEXT_COLUMNS = ("model", "solver", "solver_version", "note")
+_TEXT_COLUMNS = ("model", "equation", "multipliers", "solver", "solver_version", "note")
 _NUMBER = re.compile(r"-?\d+(\.\d+)?(e[+-]\d+)?|-?inf")
 # Spreadsheets also take the full-width forms of these signs for the start of a formula.
 _FORMULA_SIGNS = tuple("=+-@＝＋－＠")

@@ -1,22 +1,29 @@
 """Each bound of the paper over the true distance, at points on a line that ends at x̄."""
 
 import random
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
 
 from gmpy2 import mpq
 
-from reflsn.bounds import bounds_at
-from reflsn.exact.face import identity, optimal_face
-from reflsn.exact.solver import is_definite, optimise
+from reflsn.bounds import PointBounds, bounds_at, perturbed_program
+from reflsn.exact.face import identity, is_definite, optimal_face
+from reflsn.exact.solution import Solution
+from reflsn.exact.solver import optimise
+from reflsn.grading.measures import distance2
+from reflsn.model.display import sqrt_text
+from reflsn.model.errors import TimeLimitError
 from reflsn.model.numbers import ZERO, Q, exact, log2
 from reflsn.model.sparse import dot
 from reflsn.studies import results
 from reflsn.studies.reference import Bench
-from reflsn.studies.results import Outcome, Row, root_cells
+from reflsn.studies.results import DIGITS, Outcome, Row, root_cells
 
 # Each point is 10³ times nearer than the last.
 _DECADES = range(0, 19, 3)
 _RESOLUTION = 1 << 20
+_DUAL_FEASIBLE = {"2.15", "3.19", "3.26"}
+_OWN_MULTIPLIERS = {"3.6", "3.8", "3.9"}
 
 
 def run_tightness(bench: Bench, *, path: str) -> Outcome:
@@ -28,26 +35,49 @@ def run_tightness(bench: Bench, *, path: str) -> Outcome:
     if direction is None:
         return Outcome(results.NOT_APPLICABLE, f"no other {path} point was found")
     rows: list[Row] = []
-    for step, decade in enumerate(_DECADES):
-        x = [end + slope / 10**decade for end, slope in zip(bench.proof.x, direction)]
-        found = bounds_at(
-            bench.form,
-            x,
-            constants=bench.constants if problem.is_lp else None,
-            proof=bench.proof,
-            time_limit=bench.deadline,
-        )
-        if found.unfinished or not found.distance2:
-            note = f"the time limit of {bench.deadline.seconds:g} s was reached"
-            return Outcome(results.TIMED_OUT, note, rows=rows)
-        point = {"step": str(step), **root_cells("error", found.distance2)}
-        for equation in sorted({*found.bounds, *found.unmet}, key=equation_order):
-            row = point | {"equation": equation, "note": found.unmet.get(equation, "")}
-            if bound := found.bounds.get(equation):
-                row["bound"] = root_cells("bound", bound.bound2, "up")["bound"]
-                row |= root_cells("ratio", exact(bound.bound2) / exact(found.distance2), "up")
-            rows.append(row)
+    try:
+        for step, decade in enumerate(_DECADES):
+            x = [end + slope / 10**decade for end, slope in zip(bench.proof.x, direction)]
+            rows += [{"step": str(step), **row} for row in _rows_at(bench, x)]
+    except TimeLimitError as error:
+        return Outcome(results.TIMED_OUT, str(error), rows=rows)
     return Outcome(results.DONE, rows=rows)
+
+
+def _rows_at(bench: Bench, x: Sequence[Q]) -> Iterator[Row]:
+    """u is that of (2.20), but for a bound that needs ∇ₓL ≥ 0 where that u does not give it."""
+    first = second = _bounds(bench, x, None)
+    if first.unmet.keys() & _DUAL_FEASIBLE and (dual := _linearised_dual(bench, x)) is not None:
+        second = _bounds(bench, x, dual)
+    square = distance2(x, bench.proof.x)
+    for equation in sorted({*first.bounds, *first.unmet}, key=equation_order):
+        row = {"equation": equation, **root_cells("error", square)}
+        found = second if equation in first.unmet else first
+        if bound := found.bounds.get(equation):
+            if equation not in _OWN_MULTIPLIERS:
+                row["multipliers"] = "2.20" if found is first else "linearised"
+            row["bound"] = sqrt_text(bound.bound2, DIGITS, "up")
+            yield row | root_cells("ratio", exact(bound.bound2) / square, "up")
+        else:
+            yield row | {"note": found.unmet[equation]}
+
+
+def _bounds(bench: Bench, x: Sequence[Q], dual: Sequence[Fraction] | None) -> PointBounds:
+    constants = bench.constants if bench.problem.is_lp else None
+    found = bounds_at(
+        bench.form, x, dual=dual, constants=constants, proof=bench.proof, time_limit=bench.deadline
+    )
+    bench.deadline.check()  # At the limit, some bounds are left out.
+    return found
+
+
+def _linearised_dual(bench: Bench, x: Sequence[Q]) -> Sequence[Fraction] | None:
+    """The duals of the LP whose costs are the gradient at x: the best u that has ∇ₓL ≥ 0."""
+    program = bench.problem
+    if program.is_lp:
+        program = perturbed_program(bench.form, bench.constants.epsilon_star).source
+    tangent = program.replace(c=program.gradient(x), hessian=())
+    return Solution(tangent, optimise(tangent, bench.deadline)).dual
 
 
 def equation_order(equation: str) -> list[int]:
