@@ -37,7 +37,15 @@ def check_proof(problem: Problem, proof: Proof, deadline: Deadline = NEVER) -> N
         raise CertificateError(f"the status {proof.status!r} claims nothing about this model")
 
 
-def _check_optimal(model: Problem, proof: Proof, deadline: Deadline) -> None:
+def check_some_optimum(problem: Problem, proof: Proof, deadline: Deadline = NEVER) -> None:
+    """The same for a program known to be convex, where an optimum need not be of least norm."""
+    if proof.status == "optimal":
+        _check_stationary(problem, proof, deadline)
+    else:
+        check_proof(problem, proof, deadline)
+
+
+def _check_stationary(model: Problem, proof: Proof, deadline: Deadline) -> tuple["_Point", list[Q]]:
     problem = model.minimizing()
     x = _sized(proof.x, problem.n, "x")
     point = _Point(problem, x)
@@ -49,8 +57,12 @@ def _check_optimal(model: Problem, proof: Proof, deadline: Deadline) -> None:
     deadline.check()
     gradient = problem.gradient(x)
     point.check_fit(gradient, proof.dual, "dual")
+    return point, gradient
 
-    pull = x
+
+def _check_optimal(model: Problem, proof: Proof, deadline: Deadline) -> None:
+    point, gradient = _check_stationary(model, proof, deadline)
+    problem, pull = point.problem, proof.x
     if not problem.is_lp:
         inertia = analyse(problem.hessian, deadline)
         if not inertia.semidefinite:
@@ -59,7 +71,7 @@ def _check_optimal(model: Problem, proof: Proof, deadline: Deadline) -> None:
         if inertia.definite:
             return
         bend = multiply(problem.hessian, _sized(proof.curvature, problem.n, "curvature"))
-        pull = [a + b for a, b in zip(x, bend)]
+        pull = [a + b for a, b in zip(proof.x, bend)]
     if proof.epsilon is None:
         raise CertificateError("epsilon is missing, so nothing shows that x is of least norm")
     if proof.epsilon <= 0:
@@ -70,13 +82,12 @@ def _check_optimal(model: Problem, proof: Proof, deadline: Deadline) -> None:
 
 
 def _check_infeasible(problem: Problem, proof: Proof) -> None:
-    limits = _limits(problem)
-    if any(lo is not None and hi is not None and lo > hi for lo, hi in limits):
+    if problem.crossed_line() is not None:
         return
     farkas = _sized(proof.farkas, problem.m, "farkas")
     prices, scale = reduced_costs(problem.columns, [ZERO] * problem.n, farkas)
     total = ZERO
-    for k, (price, (lo, hi)) in enumerate(zip(prices, limits)):
+    for k, (price, (lo, hi)) in enumerate(zip(prices, problem.line_limits)):
         if price:
             bound = lo if price > 0 else hi
             if bound is None:
@@ -96,7 +107,7 @@ def _check_unbounded(problem: Problem, proof: Proof) -> None:
     _Point(problem, _sized(proof.x, problem.n, "x")).check_feasible()
     ray = _sized(proof.ray, problem.n, "ray")
     moves = [*ray, *multiply(problem.rows, ray)]
-    for k, (move, (lo, hi)) in enumerate(zip(moves, _limits(problem))):
+    for k, (move, (lo, hi)) in enumerate(zip(moves, problem.line_limits)):
         if (move < 0 and lo is not None) or (move > 0 and hi is not None):
             raise CertificateError(
                 f"ray moves {line_name(problem, k)} by {number_text(move)}, "
@@ -118,7 +129,7 @@ class _Point:
 
     def __init__(self, problem: Problem, x: Sequence[Q]) -> None:
         self.problem = problem
-        self.limits = _limits(problem)
+        self.limits = problem.line_limits
         scaled, self.scale = clear_denominator(x)
         self.values = [*scaled, *scaled_products(problem.rows, scaled, self.scale)]
 
@@ -150,10 +161,6 @@ def line_name(problem: Problem, k: int) -> str:
     if k < problem.n:
         return f"column {problem.column_names[k]!r}"
     return f"row {problem.row_names[k - problem.n]!r}"
-
-
-def _limits(problem: Problem) -> list[tuple[Q | None, Q | None]]:
-    return list(zip(problem.lo + problem.row_lo, problem.hi + problem.row_hi, strict=True))
 
 
 def _side(price: Q) -> str:

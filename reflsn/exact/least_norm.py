@@ -58,8 +58,7 @@ def with_least_norm(
     prices, scale = reduced_costs(problem.columns, problem.gradient(x), optimum.dual)
     slopes, slope_scale = reduced_costs(problem.columns, pull, w)
     exponent = 0
-    limits = zip(problem.lo + problem.row_lo, problem.hi + problem.row_hi)
-    for price, slope, (lo, hi) in zip(prices, slopes, limits):
+    for price, slope, (lo, hi) in zip(prices, slopes, problem.line_limits):
         if price and slope and (price > 0) != (slope > 0) and lo != hi:
             # Each of the four logarithms is off by less than 1.
             ratio = log2(price) - log2(scale) - log2(slope) + log2(slope_scale)

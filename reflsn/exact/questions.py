@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from reflsn.certificates.proof import Proof
-from reflsn.exact.face import is_definite, optimal_face
-from reflsn.exact.search import search
+from reflsn.exact.face import boxed_cone, is_definite, optimal_face
 from reflsn.exact.solver import optimise, prove
+from reflsn.linalg.rank import nonsingular_part
 from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.numbers import ONE, ZERO, Q
 from reflsn.model.problem import Problem
-from reflsn.model.sparse import Row, multiply, reduced_costs
+from reflsn.model.sparse import Row, multiply, reduced_costs, restricted
 
 
 @dataclass(frozen=True)
@@ -46,30 +46,45 @@ def second_optimum(
 ) -> list[Q] | None:
     """An optimum other than `proof.x`, or None where there is no other.
 
-    A basic optimum is the sole one exactly when no nonbasic line can leave its bound on the face.
+    There is none when, on the optimal face, no line can leave a bound that it sits on, and the
+    rows so held determine the columns that are between their bounds.
     """
-    minimizing = problem.minimizing()
-    if is_definite(minimizing, deadline):
+    if is_definite(problem.minimizing(), deadline):
         return None
-    face = optimal_face(minimizing, proof, deadline)
-    vertex = search(minimizing if problem.is_lp else face, deadline, hints).point
-    if vertex.x != list(proof.x):
-        return vertex.x
-    lo, hi = face.lo + face.row_lo, face.hi + face.row_hi
-    loose = [k for k in vertex.nonbasic() if lo[k] is None or lo[k] != hi[k]]
-    pushes = [{k: -ONE if vertex.values[k] == lo[k] else ONE for k in loose}] if loose else []
-    # A nonbasic line between its bounds could leave either way, and hide the others in a sum.
-    inside = [k for k in loose if lo[k] != vertex.values[k] != hi[k]]
-    pushes += [{k: sign} for k in inside for sign in (ONE, -ONE)]
-    for push in pushes:
-        weights = [push.get(k, ZERO) for k in range(len(lo))]
-        costs = [a + b for a, b in zip(weights, multiply(face.columns, weights[face.n :]))]
-        found = optimise(face.replace(c=costs), deadline, hints=hints)
-        other = [a + b for a, b in zip(found.x, found.ray)] if found.ray else list(found.x)
-        for candidate in (other, list(found.x)):
-            if candidate != vertex.x:
-                return candidate
+    deadline.report("looking for a second optimum")
+    face, n = optimal_face(problem, proof, deadline), problem.n
+    cone = boxed_cone(face, proof.x, face.c)
+    # −1 for a line at its lower bound, 1 at its upper, and 0 for a fixed line or one in between.
+    inward = [ZERO - lo - hi for lo, hi in cone.line_limits]
+    costs = [a + b for a, b in zip(inward, multiply(face.columns, inward[n:]))]
+    if any(costs) and (direction := _descent(cone, costs, deadline, hints)):
+        return _farthest(face, proof.x, direction)
+    between = [j for j in range(n) if cone.lo[j] and cone.hi[j]]
+    held = (row for row, lo, hi in zip(face.rows, cone.row_lo, cone.row_hi) if not (lo and hi))
+    determined = set(nonsingular_part(restricted(held, between), len(between), deadline)[1])
+    for j in (j for k, j in enumerate(between) if k not in determined):
+        costs = [ONE if k == j else ZERO for k in range(n)]
+        if direction := _descent(cone, costs, deadline, hints):
+            return _farthest(face, proof.x, direction)
     return None
+
+
+def _descent(cone: Problem, costs: list[Q], deadline: Deadline, hints: bool) -> Sequence[Q]:
+    """A direction of the cone that lowers the costs, or an empty one where there is none."""
+    found = optimise(cone.replace(c=costs), deadline, hints=hints)
+    return found.x if found.objective else ()
+
+
+def _farthest(face: Problem, x: Sequence[Q], direction: Sequence[Q]) -> list[Q]:
+    """Go from x to the edge of the face, or by one unit where the face has no edge that way."""
+    values, moves = ([*vector, *multiply(face.rows, vector)] for vector in (x, direction))
+    steps = (
+        (bound - value) / move
+        for value, move, (lo, hi) in zip(values, moves, face.line_limits)
+        if move and (bound := hi if move > 0 else lo) is not None
+    )
+    step = min(steps, default=ONE)
+    return [value + step * move for value, move in zip(x, direction)]
 
 
 def least_violation(
@@ -83,7 +98,7 @@ def least_violation(
     lines = [((j, ONE),) for j in range(n)] + list(problem.rows)
     rows: list[Row] = []
     floors = []
-    for row, lo, hi in zip(lines, problem.lo + problem.row_lo, problem.hi + problem.row_hi):
+    for row, (lo, hi) in zip(lines, problem.line_limits):
         for bound, sign in ((lo, ONE), (hi, -ONE)):
             if bound is not None:
                 unit = max(ONE, abs(bound)) if relative else ONE
@@ -99,9 +114,8 @@ def least_violation(
 def conflicts(problem: Problem, proof: Proof) -> list[Conflict]:
     """The bounds that a proof of infeasibility adds up to a contradiction, rows before columns."""
     lo, hi = problem.lo + problem.row_lo, problem.hi + problem.row_hi
-    for k, (low, high) in enumerate(zip(lo, hi)):
-        if low is not None and high is not None and low > high:
-            return [Conflict(k, False, low, ONE), Conflict(k, True, high, ONE)]
+    if (k := problem.crossed_line()) is not None:
+        return [Conflict(k, False, lo[k], ONE), Conflict(k, True, hi[k], ONE)]
     prices, scale = reduced_costs(problem.columns, [ZERO] * problem.n, proof.farkas)
     return [
         Conflict(k, prices[k] < 0, hi[k] if prices[k] < 0 else lo[k], abs(prices[k]) / scale)

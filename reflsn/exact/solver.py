@@ -1,8 +1,8 @@
 """The exact solver's entry points, for LPs and for definite and singular QPs alike."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
-from reflsn.certificates.checker import check_proof
+from reflsn.certificates.checker import check_proof, check_some_optimum
 from reflsn.certificates.proof import Proof
 from reflsn.exact.convexity import require_convex
 from reflsn.exact.face import boxed_cone, is_definite, optimal_face
@@ -30,8 +30,9 @@ def prove(problem: Problem, deadline: Deadline = NEVER, *, hints: bool = True) -
 
 
 def optimise(problem: Problem, deadline: Deadline = NEVER, *, hints: bool = True) -> Proof:
-    """Some optimum of a program known to be convex, with its prices. For an LP it is basic."""
-    return _optimise(problem, problem.minimizing(), deadline, hints)[0]
+    """Some optimum of a program known to be convex, with checked prices. For an LP it is basic."""
+    proof, _ = _optimise(problem, problem.minimizing(), deadline, hints)
+    return _checked(problem, proof, deadline, check_some_optimum)
 
 
 def certify(
@@ -58,8 +59,7 @@ def certify(
 def _optimise(
     problem: Problem, minimizing: Problem, deadline: Deadline, hints: bool
 ) -> tuple[Proof, Iterate | None]:
-    limits = zip(problem.lo + problem.row_lo, problem.hi + problem.row_hi)
-    if any(lo is not None and hi is not None and lo > hi for lo, hi in limits):
+    if problem.crossed_line() is not None:
         return Proof("infeasible", farkas=[ZERO] * problem.m), None
     outcome = search(minimizing, deadline, hints)
     point = outcome.point
@@ -70,10 +70,15 @@ def _optimise(
     return Proof("optimal", x=point.x, objective=problem.objective(point.x), dual=point.dual), point
 
 
-def _checked(problem: Problem, proof: Proof, deadline: Deadline) -> Proof:
+def _checked(
+    problem: Problem,
+    proof: Proof,
+    deadline: Deadline,
+    check: Callable[[Problem, Proof, Deadline], None] = check_proof,
+) -> Proof:
     deadline.report("checking the proof")
     try:
-        check_proof(problem, proof, deadline)
+        check(problem, proof, deadline)
     except CertificateError as error:
         raise CertificateError(
             f"the solver's own proof failed, so nothing is claimed. This is a fault in reflsn; "

@@ -149,6 +149,18 @@ class Problem:
         """Aᵀ, each column as (row, value) pairs."""
         return transpose(self.rows, self.n)
 
+    @property
+    def line_limits(self) -> list[tuple[Q | None, Q | None]]:
+        """Internal: (lower, upper) for each *line*, that is each column and then each row."""
+        return list(zip(self.lo + self.row_lo, self.hi + self.row_hi, strict=True))
+
+    def crossed_line(self) -> int | None:
+        """Internal: a line whose lower limit is above its upper, if there is one."""
+        limits = enumerate(self.line_limits)
+        return next(
+            (k for k, (lo, hi) in limits if lo is not None and hi is not None and lo > hi), None
+        )
+
     def minimizing(self) -> "Problem":
         """The same program as a minimisation: when maximising, the objective is negated."""
         if not self.maximize:

@@ -68,7 +68,7 @@ def clear_denominator(x: Sequence[Q]) -> tuple[Sequence[Q], Q]:
 
 
 def scaled_products(rows: Iterable[Row], scaled: Sequence[Q], scale: Q) -> list[Q]:
-    """Each row times a vector from `clear_denominator`, which holds integers unless `scale` is 1."""
+    """Each row times a vector from `clear_denominator`: integers, unless `scale` is 1."""
     if scale.bit_length() < _LONG_BITS:
         return [row_dot(row, scaled) for row in rows]
     integers = [value.numerator for value in scaled]
