@@ -87,3 +87,19 @@ def short(cell: str, digits: int = 2, *, upper: bool = False) -> str:
         return cell and "∞"
     rounded = decimal_text(Fraction(cell), digits, "up" if upper else "nearest")
     return decimal_text(Fraction(rounded), max(digits, 5))
+
+
+def solver_cell(row: Row) -> str:
+    """The correct digits, with the solver's own answer wherever that is not "optimal"."""
+    digits = "exact" if row["correct_digits"] == "inf" else row["correct_digits"]
+    answer = row["answer"].replace("infeasible or unbounded", "no optimum")
+    if row["verdict"] == "wrong status":
+        return f"{answer} ✗"
+    if not digits:
+        return answer
+    return digits if answer == "optimal" else f"{digits}, {answer}"
+
+
+def tolerance_name(cell: str) -> str:
+    """The two powers of ten that a cell spells out, written like their neighbours."""
+    return {"0.0001": "1e-04", "0.00001": "1e-05"}.get(cell, cell)

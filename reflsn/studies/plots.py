@@ -10,6 +10,7 @@ from typing import Any
 from reflsn.schemes import plotting
 from reflsn.schemes.plotting import COLOURS
 from reflsn.studies import results
+from reflsn.studies.marks import GREY, column, curve, finished, mark_threshold
 from reflsn.studies.overview import (
     INNER_NAMES,
     PATH_NAMES,
@@ -18,14 +19,15 @@ from reflsn.studies.overview import (
     arithmetic_name,
     ratios,
     short,
+    solver_cell,
+    tolerance_name,
 )
-from reflsn.studies.results import Record, Row
-from reflsn.studies.solver_runs import DEFAULT
+from reflsn.studies.results import Record
+from reflsn.studies.settings import RATIONAL
 from reflsn.studies.tightness import equation_order
 
 MOST_MODELS = 12
-_ERROR = "error"
-_GREY = "0.35"
+_USUAL = {"11": 4, "24": 3, "53": 1, "113": 0, "256": 2, RATIONAL: 6}
 _EQUATIONS = ("2.7", "2.13", "2.15", "2.19", "3.6", "3.8", "3.9", "3.19", "3.26")
 _FULL_DIGITS = 17
 
@@ -64,8 +66,9 @@ def _figures(views: Sequence[Overview]) -> Iterator[tuple[int, str, str, str, An
 
 
 def _model_figures(view: Overview) -> Iterator[tuple[str, str, Any]]:
-    if view.measured("precision"):
-        yield "precision", "where each precision stalls", _precision(view)
+    if inners := list(dict.fromkeys(run["inner"] for run in view.measured("precision"))):
+        solver = f", with {INNER_NAMES[inners[0]]}" if len(inners) == 1 else ""
+        yield "precision", f"where each precision stalls{solver}", _precision(view, inners)
     if runs := view.series("scheme"):
         yield "convergence-scheme", "the two schemes", _schemes(view, runs)
     for varied, symbol in SYMBOLS.items():
@@ -78,20 +81,21 @@ def _model_figures(view: Overview) -> Iterator[tuple[str, str, Any]]:
         yield "solvers", "correct digits", _solvers(view, runs)
 
 
-def _precision(view: Overview) -> Any:
-    inners = [inner for inner in view.settings.inner if view.measured("precision", inner=inner)]
+def _precision(view: Overview, inners: Sequence[str]) -> Any:
     figure, panels = plotting.new_figure(len(inners))
-    colours = dict(zip(map(str, view.settings.bits), cycle(_in_order(len(view.settings.bits)))))
+    colours = _colours(list(map(str, view.settings.bits)))
     for axes, inner in zip(panels, inners):
         runs = view.measured("precision", inner=inner)
         # The lines coincide until one stalls, so each is drawn over those that go further.
         for place, run in enumerate(runs):
             name, colour = arithmetic_name(run["bits"]), colours[run["bits"]]
-            _curve(axes, _least_so_far(run), "step", colour, name, zorder=3 - place / len(runs))
-        _mark_threshold(axes, view, runs)
-        axes.set(title=f"inner solver: {INNER_NAMES[inner]}", xlabel="step i")
+            curve(axes, _least_so_far(run), "step", colour, name, zorder=3 - place / len(runs))
+        mark_threshold(axes, view, runs)
+        axes.set_xlabel("step i")
+        if len(inners) > 1:
+            axes.set_title(f"inner solver: {INNER_NAMES[inner]}")
     panels[0].set_ylabel("least error so far")
-    return _finished(figure)
+    return finished(figure)
 
 
 def _least_so_far(run: Record) -> Record:
@@ -101,11 +105,11 @@ def _least_so_far(run: Record) -> Record:
     return Record(run.cells, rows)
 
 
-def _in_order(count: int) -> Sequence[str]:
-    """Six precisions have float64 third, where it takes the colour that stands out."""
-    return (
-        [COLOURS[k] for k in (4, 3, 1, 0, 2, 6, 5)] if count > 3 else COLOURS[1::-1] + COLOURS[2:]
-    )
+def _colours(precisions: Sequence[str]) -> dict[str, str]:
+    """A usual precision has the same colour in every study."""
+    taken = {bits: COLOURS[_USUAL[bits]] for bits in precisions if bits in _USUAL}
+    spare = cycle([colour for colour in COLOURS if colour not in taken.values()])
+    return {bits: taken.get(bits) or next(spare) for bits in precisions}
 
 
 def _schemes(view: Overview, runs: Sequence[Record]) -> Any:
@@ -122,13 +126,13 @@ def _schemes(view: Overview, runs: Sequence[Record]) -> Any:
         _against_both(panels[2 * row : 2 * row + 2], view, chosen, names)
         panels[2 * row].set_title(f"{scheme}, by step")
         panels[2 * row + 1].set_title(f"{scheme}, by work")
-    return _finished(figure, legends=panels[::2])
+    return finished(figure, legends=panels[::2])
 
 
 def _parameter(view: Overview, runs: Sequence[Record], varied: str) -> Any:
     figure, panels = plotting.new_figure(2)
     _against_both(panels, view, runs, [f"{SYMBOLS[varied]} = {run[varied]}" for run in runs])
-    return _finished(figure, legends=panels[:1])
+    return finished(figure, legends=panels[:1])
 
 
 def _against_both(
@@ -138,15 +142,15 @@ def _against_both(
     by_step, by_work = panels
     is_shared = len({(run["mu"], run["nu"]) for run in runs}) == 1
     for run, name, colour in zip(runs, names, cycle(COLOURS)):
-        _curve(by_step, run, "step", colour, name + _rate_text(run))
-        _curve(by_work, run, "sweeps", colour, None)
+        curve(by_step, run, "step", colour, name + _rate_text(run))
+        curve(by_work, run, "sweeps", colour, None)
         if rows := [row for row in run.rows if row["envelope"]]:
-            line = _column(rows, "step"), _column(rows, "log10_envelope")
-            by_step.plot(*line, "--", color=_GREY if is_shared else colour, linewidth=1)
+            line = column(rows, "step"), column(rows, "log10_envelope")
+            by_step.plot(*line, "--", color=GREY if is_shared else colour, linewidth=1)
     if any(row["envelope"] for run in runs for row in run.rows):
-        by_step.plot([], "--", color=_GREY, linewidth=1, label="the theorem's envelope")
-    _mark_threshold(by_step, view, runs)
-    by_step.set(xlabel="step i", ylabel=_ERROR)
+        by_step.plot([], "--", color=GREY, linewidth=1, label="the theorem's envelope")
+    mark_threshold(by_step, view, runs)
+    by_step.set(xlabel="step i", ylabel="error")
     units = {"sweeps" if run["inner"] == "sor" else "Newton steps" for run in runs}
     by_work.set_xlabel(f"{' or '.join(sorted(units, reverse=True))} so far")
     if len(units) > 1:
@@ -161,41 +165,6 @@ def _rate_text(run: Record) -> str:
     )
 
 
-def _curve(axes: Any, run: Record, along: str, colour: str, name: str | None, **style: Any) -> None:
-    # Where a budget ran out within a step, the error is wherever the inner solver happened to be.
-    rows = [row for row in run.rows if row["accepted"] == "yes" or run["stall_step"]] or run.rows
-    places, heights = _column(rows, along), _column(rows, "log10_error")
-    style |= {"color": colour}
-    axes.plot(places, heights, "o-", markersize=3, linewidth=1.3, label=name, **style)
-    floor = {"transform": axes.get_xaxis_transform(), "clip_on": False}
-    if zeros := [place for place, height in zip(places, heights) if math.isnan(height)]:
-        axes.plot(zeros, [0] * len(zeros), "v", markersize=5, **style, **floor)
-        _explain(axes, "v", "exactly 0")
-    if run["status"] != results.DONE:
-        marker, meaning = ("X", "stalls") if run["stall_step"] else ("s", "out of budget or time")
-        height, where = (0, floor) if math.isnan(heights[-1]) else (heights[-1], {})
-        style |= {"zorder": 4, "markeredgecolor": "white", **where}
-        axes.plot(places[-1], height, marker, markersize=10 if marker == "X" else 7, **style)
-        _explain(axes, marker, meaning)
-
-
-def _explain(axes: Any, marker: str, meaning: str) -> None:
-    axes.plot([], marker, color=_GREY, label=meaning, gid="key")
-
-
-def _mark_threshold(axes: Any, view: Overview, runs: Sequence[Record]) -> None:
-    """ī, where ε first falls to ε̄. It depends on μ, so there may be one for each line."""
-    firsts = [int(run["first_exact_step"]) for run in runs]
-    reach = 2 * max(int(run["steps"]) for run in runs) + 4
-    for first, colour in zip(firsts, cycle(COLOURS) if len(set(firsts)) > 1 else [_GREY]):
-        if first <= reach:
-            axes.axvline(first, linestyle=":", color=colour, linewidth=1.2)
-    steps = ", ".join(map(str, dict.fromkeys(firsts)))
-    threshold = short(view.cell("constants", "epsilon_bar"))
-    name = rf"$\bar\imath$ = {steps}, where ε ≤ $\bar\varepsilon$ = {threshold}"
-    axes.plot([], ":", color=_GREY, label=name, gid="key")
-
-
 def _across_models(views: Sequence[Overview]) -> Any:
     settings = views[0].settings
     figure, panels = plotting.new_figure(len(settings.inner))
@@ -205,9 +174,9 @@ def _across_models(views: Sequence[Overview]) -> Any:
             shift = 0.5 * place / (len(views) - 1) - 0.25
             for run in view.measured("precision", inner=inner):
                 _dot(axes, names.index(run["bits"]) + shift, run)
-        axes.set(title=f"inner solver: {INNER_NAMES[inner]}", ylabel=f"least {_ERROR}")
+        axes.set(title=f"inner solver: {INNER_NAMES[inner]}", ylabel="least error")
         axes.set_xlim(-0.5, len(names) - 0.5)
-    _finished(figure)
+    finished(figure)
     for axes in panels:
         axes.set_xticks(range(len(names)), list(map(arithmetic_name, names)))
     return figure
@@ -231,13 +200,13 @@ def _tightness(runs: Sequence[Record]) -> Any:
     for axes, run in zip(panels, runs):
         for equation in sorted(shown, key=equation_order):
             (colour, marker), rows = styles[equation], ratios(run).get(equation, [])
-            line = _column(rows, "log10_error"), _column(rows, "log10_ratio")
+            line = column(rows, "log10_error"), column(rows, "log10_ratio")
             look = {"color": colour, "marker": marker, "fillstyle": "none", "linewidth": 1.2}
             axes.plot(*line, label=f"({equation})", **look)
-        axes.axhline(0, color=_GREY, linewidth=0.8)
+        axes.axhline(0, color=GREY, linewidth=0.8)
         axes.set(title=f"along {PATH_NAMES[run['path']]}", xlabel="true distance")
     panels[0].set_ylabel("bound / true distance")
-    _finished(figure)
+    finished(figure)
     for axes in panels:
         plotting.decade_ticks(axes.xaxis)
         axes.locator_params(axis="x", nbins=6)
@@ -262,47 +231,3 @@ def _solvers(view: Overview, runs: Sequence[Record]) -> Any:
     axes.set_xlabel("tolerance")
     axes.grid(False)
     return figure
-
-
-def solver_cell(row: Row) -> str:
-    """The correct digits, with the solver's own answer wherever that is not "optimal"."""
-    digits = "exact" if row["correct_digits"] == "inf" else row["correct_digits"]
-    answer = row["answer"].replace("infeasible or unbounded", "no optimum")
-    if row["verdict"] == "wrong status":
-        return f"{answer} ✗"
-    if not digits:
-        return answer
-    return digits if answer == "optimal" else f"{digits}, {answer}"
-
-
-def tolerance_name(cell: str) -> str:
-    return "1e-04" if cell == "0.0001" else "1e-05" if cell == "0.00001" else cell or DEFAULT
-
-
-def _column(rows: Sequence[Row], name: str) -> list[float]:
-    """The logarithm of 0 becomes a gap in the line."""
-    return [math.nan if row[name] == "-inf" else float(row[name]) for row in rows]
-
-
-def _finished(figure: Any, legends: Sequence[Any] = ()) -> Any:
-    """Ticks, and a legend in each of `legends`, or else one below for the whole figure."""
-    for axes in figure.axes:
-        plotting.decade_ticks(axes.yaxis)
-        if axes.get_xscale() == "linear":
-            plotting.whole_ticks(axes.xaxis)
-    for axes in legends:
-        axes.legend(*_entries([axes]), fontsize=8, framealpha=0.85, edgecolor="none")
-    if not legends:
-        lines, names = _entries(figure.axes)
-        across = 5 if len(figure.axes) > 1 else 3
-        figure.legend(lines, names, loc="outside lower center", frameon=False, ncols=across)
-    return figure
-
-
-def _entries(panels: Sequence[Any]) -> tuple[list[Any], list[str]]:
-    """Each label once, the lines before the explanations of their marks."""
-    lines = [line for axes in panels for line in axes.get_legend_handles_labels()[0]]
-    named = {
-        line.get_label(): line for line in sorted(lines, key=lambda line: bool(line.get_gid()))
-    }
-    return list(named.values()), list(named)

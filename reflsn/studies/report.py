@@ -17,8 +17,10 @@ from reflsn.studies.overview import (
     arithmetic_name,
     ratios,
     short,
+    solver_cell,
+    tolerance_name,
 )
-from reflsn.studies.plots import MOST_MODELS, Plot, solver_cell, tolerance_name
+from reflsn.studies.plots import MOST_MODELS, Plot
 from reflsn.studies.results import Record
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
