@@ -3,13 +3,14 @@
 import warnings
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from reflsn.formats.source import FilePath
 from reflsn.model.deadline import Deadline, TimeLimit
-from reflsn.model.errors import InputError, MissingExtraError, ReflsnWarning
+from reflsn.model.errors import InputError, MissingExtraError, ReflsnWarning, TimeLimitError
 from reflsn.model.numbers import quoted
 from reflsn.studies import folder as files
 from reflsn.studies import results
@@ -85,6 +86,8 @@ def study(
     campaign = Campaign(tasks, settings, folder, deadline, run_seconds)
     campaign.run(executor)
 
+    with suppress(TimeLimitError):  # What has been found is written, whatever the time.
+        deadline.report("writing the report")
     records = [record_of(task.labels, campaign.outcomes[task]) for task in tasks]
     rows = tuple(row for record in records for row in record.rows)
     runs = tuple(record.cells for record in records)

@@ -189,6 +189,10 @@ def _solvers(view: Overview) -> Iterator[str]:
             yield f"At its default tolerance each solver has {_digits(same)}."
         else:
             yield f"At their default tolerances the solvers have from {least} to {most}."
+    silent = [row for run in runs if not (row := run.rows[0])["verdict"]]
+    if silent:
+        named = (f"{row['solver']} ({row['answer']})" for row in silent)
+        yield f"At the default tolerance, no status comes from {_listed(named)}."
     wrong = [run["solver"] for run in runs if _says(run, "wrong status")]
     if wrong:
         yield f"The status is wrong, at one tolerance or more, from {_listed(wrong)}."

@@ -33,7 +33,8 @@ def run_tightness(bench: Bench, *, path: str) -> Outcome:
         return Outcome(results.NOT_APPLICABLE, "the bounds need k > 0, and P is singular")
     direction = _direction(bench, path)
     if direction is None:
-        return Outcome(results.NOT_APPLICABLE, f"no other {path} point was found")
+        note = "the model has no columns" if path == "any" else f"no other {path} point was found"
+        return Outcome(results.NOT_APPLICABLE, note)
     rows: list[Row] = []
     try:
         for step, decade in enumerate(_DECADES):
