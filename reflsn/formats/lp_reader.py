@@ -74,6 +74,7 @@ class _Parser:
         objective = self._objective(Cursor(self.reading, self.columns, first))
         for section in others:
             self._read_section(section)
+        self._doubt_keywords(others)
         self._settle_bounds()
         columns = range(len(self.columns))
         return Problem.from_exact(
@@ -127,6 +128,17 @@ class _Parser:
                 if not re.fullmatch(NAME, name):
                     raise InputError(f"{quoted(name)} in the section {section.word} is not a name")
                 self.discrete[section.kind].append(self.columns[name])
+
+    def _doubt_keywords(self, sections: list[Section]) -> None:
+        """A line break before a column called `gen` takes it out of its sum."""
+        for section in sections:
+            if section.word in self.columns:
+                self.reading.move_to(section.start)
+                self.reading.assume(
+                    "keyword",
+                    f"{quoted(section.word)} starts a line, so it is taken as a keyword, "
+                    "although a column has that name",
+                )
 
     def _read_row(self, cursor: Cursor) -> None:
         name = cursor.label()

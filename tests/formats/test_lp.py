@@ -163,3 +163,8 @@ def test_likely_slips_are_named():
 def test_refusals_name_the_line_and_the_cause(text, line, cause):
     message = model_refusal(text, "a.lp")
     assert message.startswith(f"a.lp, line {line}: ") and cause in message
+
+
+def test_a_column_that_is_taken_for_a_keyword_is_reported():
+    problem = parse(lp("x + gen >= 1", objective="x + 3\n gen"), warns="taken as a keyword")
+    assert (problem.c, problem.offset) == ((1, 0), 3)

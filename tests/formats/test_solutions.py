@@ -299,3 +299,54 @@ def test_what_glpsol_writes_today(status, flag, tmp_path):
     subprocess.run(command, cwd=tmp_path, capture_output=True, timeout=60, check=True)
     check_outcome(tmp_path / "raw", status)
     check_outcome(tmp_path / "report", status)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",0\n0,2.875\n1,1.375\n2,0.0\n",
+        '"","x"\n"1",2.875\n"2",1.375\n"3",0\n',
+        "0 2.875\n1   1.375\n2 0\n",
+        "1: 2.875\n2: 1.375\n3: 0\n",
+        "i;x\n1;2,8750\n2;1,375\n3;0\n",
+    ],
+)
+def test_numbered_values(text, read):
+    assert read(text).x == OPTIMUM
+
+
+def test_an_index_that_could_be_the_whole_part_of_a_number(read):
+    assert read("0,4\n1,5\n2,6\n", warns="one number").x == (F("0.4"), F("1.5"), F("2.6"))
+    assert read("index,value\n0,4\n1,5\n2,6\n").x == (4, 5, 6)
+    assert read("1 4\n2 5\n3 6\n", ("3", "2", "1")).x == (6, 5, 4)
+
+
+@pytest.mark.parametrize("line", ["Tables = 2.875", "table 2.875 0", "table,2.875"])
+def test_a_skipped_line_that_ends_in_a_number_is_reported(line, read):
+    assert read(f"{line}\nchairs 1\nstools 2\n", warns="as a title").x == (0, 1, 2)
+
+
+@pytest.mark.parametrize(
+    ("fields", "status"),
+    [
+        ({"status": "DUAL_INFEASIBLE"}, "infeasible or unbounded"),
+        ({"status": "time limit exceeded, infeasible"}, "limit"),
+        ({"status": "aborted, dual infeasible"}, "limit"),
+        ({"success": False}, "unknown"),
+    ],
+)
+def test_a_status_claims_no_more_than_it_says(fields, status, read):
+    assert read(json.dumps({"x": [0, 0, 0], **fields})).status == status
+
+
+@pytest.mark.skipif(not shutil.which("glpsol"), reason="needs glpsol")
+@pytest.mark.parametrize("flag", ["-w", "-o"])
+def test_glpks_interior_point_method_is_not_wrong_to_call_an_unbounded_lp_infeasible(
+    flag, tmp_path
+):
+    model, solution = tmp_path / "ray.lp", tmp_path / "ray.sol"
+    model.write_text("min\n obj: - x - y\nst\n a: x - y <= 1\n b: 2 x - y >= -30\nend\n")
+    command = ["glpsol", "--lp", model, "--interior", flag, solution]
+    subprocess.run(command, capture_output=True, check=True)
+    assert "INFEASIBLE (FINAL)" in solution.read_text()
+    assert main(["check", str(model), str(solution)]) == 0

@@ -38,6 +38,8 @@ def read_raw(source: Source) -> Listing:
         raise fault(source, lines[0].number, "its counts differ from the rows and columns listed")
     listing = Listing("GLPK raw", values["j"], values["i"], objective=head[-1], digits=15)
     listing.status = _raw_status("".join(head[4:-1]))
+    if head[1] == "ipt":
+        listing.status = _interior_status(listing.status)
     if head[1] == "mip":
         listing.dual = None
     if head[4] == "u":
@@ -50,6 +52,11 @@ def _raw_status(letters: str) -> str:
         return "infeasible"
     known = {"ff": "optimal", "o": "optimal", "fn": "unbounded", "in": "infeasible or unbounded"}
     return known.get(letters, "unknown")
+
+
+def _interior_status(status: str | None) -> str | None:
+    """GLPK's interior-point method says "infeasible" of the primal and the dual together."""
+    return "infeasible or unbounded" if status == "infeasible" else status
 
 
 def read_report(source: Source) -> Listing:
@@ -67,6 +74,8 @@ def read_report(source: Source) -> Listing:
             listing.objective, objective_row = words[-2], words[1] if "=" in words else ""
         elif heading.startswith(("no. row", "no. column")):
             table, has_duals = heading.split()[1].rstrip("s"), "marginal" in heading
+            if has_duals and " st " not in heading:
+                listing.status = _interior_status(listing.status)
         elif table in tables and words[0].isdigit():
             if len(words) == 2:  # A long name pushes its numbers to the next line.
                 line = Line(line.number, f"{line.text} {next(lines, Line(0, '')).text}")

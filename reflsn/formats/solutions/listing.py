@@ -10,16 +10,17 @@ from reflsn.model.errors import InputError
 from reflsn.model.numbers import quoted
 
 _STATUSES = (
+    # What a solver that was stopped says of its last point is no claim about the model.
+    (r"limit|stopped|interrupt|abort", "limit"),
+    # An infeasible dual leaves it open whether the model has a feasible point.
     (
-        r"infeasible.*unbounded|unbounded.*infeasible|inf_or_unbd|inforunbd",
+        r"infeasible.*unbounded|unbounded.*infeasible|inf_or_unbd|inforunbd|dual.?infeasible",
         "infeasible or unbounded",
     ),
-    (r"dual.?infeasible", "unbounded"),
     (r"intermediate|non.?optimal|sub.?optimal|not ", "unknown"),
     (r"infeasible", "infeasible"),
     (r"unbounded", "unbounded"),
     (r"optimal|^solved$|^enclosed$", "optimal"),
-    (r"limit|stopped|interrupt", "limit"),
 )
 
 

@@ -22,6 +22,11 @@ def looks_numeric(cell: str) -> bool:
     return bool(re.fullmatch(pattern, cell, re.IGNORECASE))
 
 
+def is_separated(cell: str) -> bool:
+    """Whether a cell is one number with a decimal mark, or with its digits in groups."""
+    return any(form.fullmatch(cell) for form in (_SPACED, *_FORMS.values()))
+
+
 def with_decimal_points(source: Source, entries: list[Entry], delimiter: str) -> list[Entry]:
     """The entries in plain notation. One decimal mark holds for the whole file."""
     entries = [entry._replace(token=_ungrouped(entry.token)) for entry in entries]

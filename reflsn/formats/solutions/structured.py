@@ -75,6 +75,8 @@ def _record(source: Source, document: dict[str, Any], layout: str) -> Listing:
         )
     elif isinstance(status, str):
         listing.status = status_of(status)
+    elif document.get("success") is False:
+        listing.status = "unknown"
     return listing
 
 

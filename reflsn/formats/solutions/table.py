@@ -14,6 +14,7 @@ from reflsn.formats.solutions.listing import (
     status_of,
 )
 from reflsn.formats.solutions.names import Names
+from reflsn.formats.solutions.numbered import is_index, read_numbered
 from reflsn.formats.solutions.separators import looks_numeric, with_decimal_points
 from reflsn.formats.source import Source, lines_of, warn
 from reflsn.model.numbers import quoted
@@ -44,6 +45,8 @@ def read_table(source: Source, names: Names) -> Listing:
         for number, line in enumerate(lines_of(source.text), 1)
         if line.strip() and not _is_comment(line.strip(), names)
     ]
+    if (numbered := read_numbered(source, lines, names)) is not None:
+        return numbered
     delimiter = _delimiter(lines[:_SAMPLE], names)
     layout = "name value" if delimiter in " =:" else "CSV"
     listing = Listing(layout, omits_zeros=True, is_one_vector=True)
@@ -168,7 +171,7 @@ def _check_title(source: Source, row: _Row, names: Names) -> None:
     words = re.split(r"[\s,;=:|]+", text)
     if words[0] in names and any(map(looks_numeric, words[1:])):
         raise fault(source, row.line, f"{quoted(text)} is not laid out as the other lines are")
-    if len(row.filled) == 2 and looks_numeric(row.filled[1]):
+    if len(words) > 1 and (looks_numeric(words[-1]) or looks_numeric(row.filled[-1])):
         warn(f"{source.name}, line {row.line}: {quoted(text)} is taken as a title.")
 
 
@@ -222,7 +225,7 @@ def _down(source: Source, header: _Row | None, rows: list[_Row], names: Names) -
     table = [row.cells + [""] * (width - len(row.cells)) for row in rows]
     used = sorted({k for row in rows for k, cell in enumerate(row.cells) if cell})
     sample = table[:_SAMPLE]
-    if len(used) > 2 and _is_index([cells[used[0]] for cells in table]):
+    if len(used) > 2 and is_index([cells[used[0]] for cells in table]):
         used = used[1:] if any(cells[used[1]] in names for cells in sample) else used
     name_at = max(used[:8], key=lambda k: sum(cells[k] in names for cells in sample))
     others = [k for k in used if k != name_at]
@@ -238,10 +241,6 @@ def _down(source: Source, header: _Row | None, rows: list[_Row], names: Names) -
             f"head the right one {_HEADINGS[names.kind][0]!r}; quote a value with a decimal comma",
         )
     return [Entry(cells[name_at], cells[others[0]], row.line) for row, cells in zip(rows, table)]
-
-
-def _is_index(cells: list[str]) -> bool:
-    return any(cells == [str(k + first) for k in range(len(cells))] for first in (0, 1))
 
 
 def _headed(header: _Row | None, candidates: list[int], names: Names) -> list[int]:
