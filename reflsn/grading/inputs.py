@@ -7,6 +7,7 @@ from typing import Any, cast, get_args
 
 from reflsn.grading.figures import CLAIMS, Claim, ClaimedStatus
 from reflsn.model import arrays
+from reflsn.model.display import decimal_text
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import ZERO, Floats, Q, exact, quoted
 
@@ -29,9 +30,11 @@ class Submission:
 
 def named_vector(value: Any, what: str, names: Sequence[str], floats: Floats) -> tuple[Q, ...]:
     """A sequence in the order of `names`, or a mapping by name in which an absent name is 0."""
+    known = set(names)
+    if hasattr(value, "to_numpy") and not known.isdisjoint(getattr(value, "index", ())):
+        value = _by_label(value, what)
     if not isinstance(value, Mapping):
         return arrays.vector(value, what, floats, len(names))
-    known = set(names)
     for key in value:
         if key not in known:
             raise InputError(f"{what} has the key {quoted(key)}, which the model does not name.")
@@ -41,10 +44,18 @@ def named_vector(value: Any, what: str, names: Sequence[str], floats: Floats) ->
     )
 
 
+def _by_label(series: Any, what: str) -> dict[Any, Any]:
+    """A pandas vector whose labels are the model's names may be in any order."""
+    labels, values = list(series.index), arrays.entries(series, what)
+    if len(set(labels)) != len(values):
+        raise InputError(f"{what} needs one value for each label, and no label twice.")
+    return dict(zip(labels, values))
+
+
 def tolerance(value: Any) -> Q:
     tol = exact(value, "tol")
     if tol < 0:
-        raise InputError(f"tol is {quoted(value)}. Give a number that is 0 or more.")
+        raise InputError(f"tol is {decimal_text(tol)}. Give a number that is 0 or more.")
     return tol
 
 

@@ -224,3 +224,26 @@ def test_long_numbers_print():
 def test_bad_input_is_named(arguments, message):
     with pytest.raises(InputError, match=message):
         check(SEGMENT, **arguments)
+
+
+class Series:
+    """The part of a pandas Series that `check` relies on."""
+
+    def __init__(self, values, index):
+        self.values, self.index = values, index
+
+    def __len__(self):
+        return len(self.values)
+
+    def to_numpy(self):
+        return np.array(self.values)
+
+
+def test_a_labelled_vector_goes_by_its_labels():
+    problem = Problem([1, 2], [[1, 1]], row_lo=3, column_names=["a", "b"])
+    assert check(problem, Series([0, 3], ["b", "a"])).objective == 3
+    assert check(problem, Series([0, 3], range(2))).objective == 6
+    with pytest.raises(InputError, match="the key 'B'"):
+        check(problem, Series([0, 3], ["B", "a"]))
+    with pytest.raises(InputError, match="no label twice"):
+        check(problem, Series([0, 3], ["a", "a"]))
