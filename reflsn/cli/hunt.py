@@ -12,6 +12,7 @@ from reflsn.model.errors import InputError
 from reflsn.testing import Finding, Hunt, adapters, hunt
 from reflsn.testing.catalogue import KINDS
 from reflsn.testing.command import MODEL_FORMATS
+from reflsn.testing.search import HuntInterrupt
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -95,12 +96,15 @@ def run(arguments: argparse.Namespace) -> int:
         "examples seed kinds size conditioning require tol solver_tol format timeout first out"
     )
     with common.watched(arguments) as deadline:
-        result = hunt(
-            arguments.solver,
-            options=dict(arguments.option),
-            time_limit=deadline,
-            **{name: getattr(arguments, name) for name in passed_on.split()},
-        )
+        try:
+            result = hunt(
+                arguments.solver,
+                options=dict(arguments.option),
+                time_limit=deadline,
+                **{name: getattr(arguments, name) for name in passed_on.split()},
+            )
+        except HuntInterrupt as interrupt:
+            result = interrupt.result
     print(common.json_text(_document(result)) if arguments.json else f"{result}\n", end="")
     if result.findings:
         return common.FAILED

@@ -71,7 +71,8 @@ class Finding:
 class Hunt:
     """The result of a hunt. `examples` problems were tried, and `statuses` counts the answers.
 
-    `stopped` says why it ended early: "first finding", "time limit", "too many crashes or hangs".
+    `stopped` says why it ended early: "first finding", "time limit", "interrupted" or "too many
+    crashes or hangs".
     """
 
     solver: str

@@ -38,6 +38,14 @@ _SHORT_WAIT = 1.0
 _SHORTEST_WAIT = 0.25
 
 
+class HuntInterrupt(KeyboardInterrupt):
+    """Ctrl-C, with what the hunt had found by then."""
+
+    def __init__(self, result: Hunt) -> None:
+        super().__init__()
+        self.result = result
+
+
 def hunt(
     solver: Solver,
     *,
@@ -70,10 +78,8 @@ def hunt(
         standard = Standard(claim, _default_tol(subject) if tol is None else inputs.tolerance(tol))
         search = _Search(subject, family, standard, timeout, deadline, out)
         stopped = search.run(islice(family.problems(seed), examples), first)
-    if search.statuses.keys() == {"unsupported"}:
-        raise InputError("the solver raised NotImplementedError on every problem.")
     findings = [replace(found, count=search.counts[key]) for key, found in search.findings.items()]
-    return Hunt(
+    result = Hunt(
         subject.name,
         subject.version,
         seed,
@@ -85,6 +91,11 @@ def hunt(
         tuple(sorted(findings, key=lambda found: FAULT_KINDS.index(found.kind))),
         stopped,
     )
+    if stopped == "interrupted":
+        raise HuntInterrupt(result)
+    if search.statuses.keys() == {"unsupported"}:
+        raise InputError("the solver raised NotImplementedError on every problem.")
+    return result
 
 
 class _Search:
@@ -117,6 +128,8 @@ class _Search:
                     return "too many crashes or hangs"
         except TimeLimitError:
             return "time limit"
+        except KeyboardInterrupt:
+            return "interrupted"
         return None
 
     def _try(self, problem: Problem, proof: Proof) -> None:

@@ -7,7 +7,7 @@ import pytest
 from reflsn import Problem
 from reflsn.model.errors import MissingExtraError
 from reflsn.testing import adapter, adapters
-from reflsn.testing.standalone.results import status_in
+from reflsn.testing.standalone.results import read_result, status_in
 
 # Maximise x + 2y + z with 1 ≤ x + y ≤ 4, y − z = 1, x ≥ 1 and y ≤ 2.5: it is at (1.5, 2.5, 1.5).
 LP = Problem(
@@ -80,3 +80,16 @@ def test_short_names():
 )
 def test_native_statuses(native, status):
     assert status_in(native) == status
+
+
+@pytest.mark.parametrize(
+    ("result", "status"),
+    [
+        ((2, None), "infeasible"),
+        ((3, None), "unbounded"),
+        ((2, [1, 1]), "optimal"),
+        ((None, 2), "infeasible or unbounded"),
+    ],
+)
+def test_a_number_beside_no_point_is_scipys_code(result, status):
+    assert read_result(result)[0] == status

@@ -10,7 +10,7 @@ import pytest
 
 import reflsn
 from reflsn.cli.main import main
-from reflsn.testing import adapter, hunt
+from reflsn.testing import adapter, hunt, search
 
 ODD = Path(__file__).with_name("odd_solvers.py")
 SAMPLE = "testing/hunt_v1.json"
@@ -173,3 +173,21 @@ def test_a_command_never_meets_a_shell():
 def test_bad_usage_is_no_finding(capsys, words, message):
     assert main(["hunt", *words]) == 2
     assert message in capsys.readouterr().err
+
+
+def test_ctrl_c_shows_what_was_found(monkeypatch, capsys):
+    tried = search._Search._try
+
+    def interrupted_after_a_finding(self, *drawn):
+        if self.findings:
+            raise KeyboardInterrupt
+        tried(self, *drawn)
+
+    monkeypatch.setattr(search._Search, "_try", interrupted_after_a_finding)
+    with pytest.raises(KeyboardInterrupt):
+        hunt(lambda problem: None)
+    Path("mine.py").write_text("def never(problem): return {'status': 'infeasible', 0: 0}")
+    assert main(["hunt", "mine:never", "--json"]) == 1
+    document = json.loads(capsys.readouterr().out)
+    assert document["stopped"] == "interrupted"
+    assert [each["kind"] for each in document["findings"]] == ["wrong status"]

@@ -33,10 +33,13 @@ def read_result(result: Any) -> Reply:
     if isinstance(result, str):
         return status_in(result), None, result
     if isinstance(result, Mapping) and ("status" in result or "x" in result):
-        result = SimpleNamespace(**result)
+        result = SimpleNamespace(**{str(key): value for key, value in result.items()})
     if hasattr(result, "x") or hasattr(result, "status"):
         return read_record(result)
     if isinstance(result, tuple):
+        # With no point there is no objective, so this is SciPy's (status, x).
+        if len(result) == 2 and result[1] is None and type(result[0]) is int and result[0] > 0:
+            return status_in(result[0]), None, str(result[0])
         words = [part for part in result if isinstance(part, (str, bool)) or hasattr(part, "name")]
         words = [word for word in words if not hasattr(word, "shape")]
         points = [
