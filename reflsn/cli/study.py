@@ -1,6 +1,7 @@
 """`reflsn study`: precision, convergence, tightness and solvers, over files or a seeded family."""
 
 import argparse
+import logging
 import os
 import shutil
 import sys
@@ -160,6 +161,8 @@ def _family(arguments: argparse.Namespace, seed: int) -> list[Subject]:
 
 def _executor(arguments: argparse.Namespace) -> AbstractContextManager[Executor | None]:
     if arguments.scheduler is not None:
+        # It logs a lost scheduler as a traceback, and the rows say so in words.
+        logging.getLogger("distributed.client").disabled = True
         return cluster(arguments.scheduler)
     return Workers(arguments.jobs) if (arguments.jobs or 1) > 1 else nullcontext()
 

@@ -3,7 +3,7 @@
 import queue
 from collections import defaultdict, deque
 from collections.abc import Sequence
-from concurrent.futures import Executor, Future
+from concurrent.futures import CancelledError, Executor, Future
 from contextlib import suppress
 from functools import partial
 from typing import Any
@@ -141,5 +141,7 @@ def _submitted(executor: Executor, call: "partial[Outcome]") -> Future[Outcome]:
 def _outcome_of(future: Future[Outcome]) -> Outcome:
     try:
         return future.result()
+    except CancelledError:
+        return Outcome(results.FAILED, "it was cancelled, as happens when a scheduler is lost")
     except Exception as error:
         return failure(error)
