@@ -68,10 +68,13 @@ def solve(
 
 
 def verify(problem: Model, certificate: object, *, time_limit: TimeLimit = None) -> None:
-    """Check a certificate, given as a JSON value or a file's path, without any solver.
+    """Check a certificate, given as a JSON value, a path or a solution, without any solver.
 
     Raises CertificateError, naming the condition that fails, unless it proves its claim.
     """
+    certificate = getattr(certificate, "certificate", certificate)
+    if isinstance(certificate, str) and certificate.lstrip().startswith("{"):
+        raise InputError("certificate is JSON text. Give json.loads of it, or the path of a file.")
     if isinstance(certificate, (str, os.PathLike)):
         certificate = read_certificate(certificate)
     check_certificate(problem, certificate, Deadline.of(time_limit))

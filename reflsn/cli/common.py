@@ -95,7 +95,7 @@ def load_model(arguments: argparse.Namespace, path: str | None = None) -> "Model
 
 def check_outputs(outputs: Iterable[str | None], inputs: Iterable[str | None]) -> None:
     """Fail before any long work where an output cannot be written, or would replace an input."""
-    taken = {os.path.realpath(path) for path in inputs if path}
+    taken = {os.path.realpath(path) for path in inputs if path and path != "-"}
     for path in filter(None, outputs):
         check_writable(path)
         if os.path.realpath(path) in taken:

@@ -32,6 +32,9 @@ def launch() -> int:
     gc.set_threshold(1_000_000)
     # Starting BLAS's threads takes longer than our few dense products do.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for name in ("stdout", "stderr"):
+        if getattr(sys, name) is None:  # The shell closed it.
+            setattr(sys, name, open(os.devnull, "w"))  # noqa: SIM115
     status = main()
     gc.freeze()
     return status

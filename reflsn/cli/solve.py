@@ -13,7 +13,7 @@ from reflsn.exact.solution import Solution
 from reflsn.exact.solver import prove
 from reflsn.formats.output import write_whole
 from reflsn.model.deadline import Deadline
-from reflsn.model.errors import LimitError, NotConvexError
+from reflsn.model.errors import InputError, LimitError, NotConvexError
 from reflsn.model.numbers import Q, exact
 from reflsn.model.problem import Problem
 
@@ -52,6 +52,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     common.check_outputs([arguments.output, arguments.write_solution], [arguments.model])
+    if "-" in (arguments.output, arguments.write_solution) and arguments.json:
+        raise InputError("--json has standard output to itself. Name a file in place of -.")
     name = ""
     try:
         with common.watched(arguments) as deadline:
@@ -76,7 +78,7 @@ def run(arguments: argparse.Namespace) -> int:
         _write_solution(arguments, model.column_names, answer.optimum)
     if arguments.json:
         print(text, end="")
-    else:
+    elif "-" not in (arguments.output, arguments.write_solution):
         answer.show()
     return common.OK
 

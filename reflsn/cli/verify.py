@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from reflsn import api
 from reflsn.cli import common
-from reflsn.model.errors import CertificateError
+from reflsn.model.errors import CertificateError, InputError
 
 _CLAIMS = {
     "optimal": "x is the optimum of least 2-norm",
@@ -23,6 +23,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    if arguments.model == arguments.certificate == "-":
+        raise InputError("standard input can hold the model or the certificate, but not both.")
     try:
         with common.watched(arguments) as deadline:
             model = common.load_model(arguments)
@@ -34,6 +36,8 @@ def run(arguments: argparse.Namespace) -> int:
             print(common.json_text({"verified": False, "reason": str(error)}), end="")
         raise
     assert isinstance(document, Mapping)
+    if unproved := [field for field in ("unique", "second_optimum") if field in document]:
+        common.tell(f"warning: not part of the proof, and not checked: {', '.join(unproved)}")
     if arguments.json:
         verdict = {"verified": True, "status": document["status"]}
         print(common.json_text(verdict | ({"convexity": "assumed"} if assumed else {})), end="")

@@ -1,5 +1,6 @@
 """Exact counterparts of scipy.optimize.linprog and qpsolvers.solve_qp."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -11,8 +12,8 @@ from reflsn.exact.solution import Solution, solve_problem
 from reflsn.exact.solver import prove
 from reflsn.model.conventions import from_linprog, from_qpsolvers
 from reflsn.model.deadline import Deadline, TimeLimit
-from reflsn.model.numbers import Floats, to_fractions
-from reflsn.model.sparse import multiply
+from reflsn.model.numbers import ZERO, Floats, to_fraction
+from reflsn.model.sparse import multiply, reduced_costs
 
 _SCIPY_STATUS = {
     "optimal": (0, "The optimum of least 2-norm was found and verified."),
@@ -20,6 +21,14 @@ _SCIPY_STATUS = {
     "infeasible": (2, "The problem is proved infeasible."),
     "unbounded": (3, "The problem is proved unbounded."),
 }
+
+
+@dataclass(frozen=True)
+class Constraints:
+    """For one kind of constraint: the room left, and the objective's change per unit of bound."""
+
+    residual: NDArray[np.object_] | None
+    marginals: NDArray[np.object_] | None
 
 
 @dataclass(frozen=True, repr=False)
@@ -51,18 +60,51 @@ class LinprogResult:
 
     @property
     def slack(self) -> NDArray[np.object_] | None:
-        """b_ub − A_ub x."""
+        return self.ineqlin.residual
+
+    @property
+    def con(self) -> NDArray[np.object_] | None:
+        return self.eqlin.residual
+
+    @property
+    def ineqlin(self) -> Constraints:
+        return self._constraints("ineqlin")
+
+    @property
+    def eqlin(self) -> Constraints:
+        return self._constraints("eqlin")
+
+    @property
+    def lower(self) -> Constraints:
+        return self._constraints("lower")
+
+    @property
+    def upper(self) -> Constraints:
+        return self._constraints("upper")
+
+    def _constraints(self, kind: str) -> Constraints:
         problem, proof = self.solution.problem, self.solution.proof
         if proof is None or not self.success:
-            return None
-        lines = zip(multiply(problem.rows, proof.x), problem.row_lo, problem.row_hi)
-        return _array(
-            tuple(
-                np.inf if hi is None else to_fractions([hi - value])[0]
-                for value, lo, hi in lines
-                if lo is None
-            )
-        )
+            return Constraints(None, None)
+        values = [*proof.x, *multiply(problem.rows, proof.x)]
+        prices, scale = reduced_costs(problem.columns, problem.c, proof.dual)
+        residuals, marginals = [], []
+        for k, (lo, hi) in enumerate(problem.line_limits):
+            kinds = ("lower", "upper") if k < problem.n else ("ineqlin" if lo is None else "eqlin",)
+            if kind in kinds:
+                bound, sign = (lo, -1) if kind == "lower" else (hi, 1)
+                residuals.append(
+                    np.inf if bound is None else to_fraction(sign * (bound - values[k]))
+                )
+                owns_price = kind == "eqlin" or sign * prices[k] < 0
+                marginals.append(to_fraction(prices[k] / scale if owns_price else ZERO))
+        return Constraints(_array(residuals), _array(marginals))
+
+    def __getitem__(self, field: str) -> Any:
+        try:
+            return getattr(self, field)
+        except AttributeError:
+            raise KeyError(field) from None
 
     @property
     def certificate(self) -> dict[str, Any]:
@@ -83,12 +125,17 @@ def linprog(
     A_eq: Any = None,
     b_eq: Any = None,
     bounds: Any = (0, None),
+    method: object = None,
     *,
+    options: object = None,
+    x0: object = None,
     floats: Floats = "decimal",
     time_limit: TimeLimit = None,
     hints: bool = True,
 ) -> LinprogResult:
     """Minimise cx with A_ub x ≤ b_ub, A_eq x = b_eq and `bounds`, and take the least-norm optimum.
+
+    `method`, `options` and `x0` are ignored, so that a call to SciPy can stay as it is.
 
     >>> linprog([1, 1], A_eq=[[1, 1]], b_eq=[3]).x
     array([Fraction(3, 2), Fraction(3, 2)], dtype=object)
@@ -106,7 +153,10 @@ def solve_qp(
     b: Any = None,
     lb: Any = None,
     ub: Any = None,
+    solver: object = None,
     *,
+    initvals: object = None,
+    verbose: object = None,
     floats: Floats = "decimal",
     time_limit: TimeLimit = None,
     hints: bool = True,
@@ -114,6 +164,7 @@ def solve_qp(
     """Minimise xPx/2 + qx with Gx ≤ h, Ax = b and lb ≤ x ≤ ub, and take the least-norm optimum.
 
     None means that there is proved to be no optimum, so a time limit raises TimeLimitError.
+    `solver`, `initvals` and `verbose` are ignored, so that a call to qpsolvers can stay as it is.
 
     >>> solve_qp([[3]], [-1])
     array([Fraction(1, 3)], dtype=object)
@@ -122,5 +173,5 @@ def solve_qp(
     return _array(Solution(problem, prove(problem, Deadline.of(time_limit), hints=hints)).x)
 
 
-def _array(values: tuple[object, ...] | None) -> NDArray[np.object_] | None:
+def _array(values: Sequence[object] | None) -> NDArray[np.object_] | None:
     return None if values is None else np.array(values, dtype=object)

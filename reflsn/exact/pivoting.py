@@ -74,6 +74,8 @@ class _Pivoting:
         self.chance = random.Random(0)
         self.stall = _Stall(self.chance)
         self.count = 0
+        # A price is judged against its column's size, since a long column allows a short step.
+        self.sizes = [max((abs(v) for _, v in column), default=ONE) for column in point.columns]
 
     def run(self) -> Outcome:
         point = self.point
@@ -138,7 +140,7 @@ class _Pivoting:
         inside = [k for k in candidates if point.lo[k] != point.values[k] != point.hi[k]]
         if self.stall.cycling:
             return min(inside or candidates)
-        return max(inside or candidates, key=lambda k: abs(prices[k]))
+        return max(inside or candidates, key=lambda k: abs(prices[k]) / self.sizes[k])
 
     def _ratio_test(self, moves: Moves) -> tuple[Q | None, list[int]]:
         """The longest step that breaks no further bound and mends at most one, and who blocks."""

@@ -3,8 +3,10 @@
 A hint proposes where to start, and the exact method finishes from there.
 """
 
+from reflsn.exact.face import curved_rows
 from reflsn.exact.iterate import Iterate
 from reflsn.exact.pivoting import Outcome, pivot_to_the_end
+from reflsn.exact.units import Units
 from reflsn.model.deadline import Deadline
 from reflsn.model.numbers import ONE, ZERO
 from reflsn.model.problem import Problem
@@ -23,20 +25,31 @@ def search(
     if not hints or _is_small(problem):
         return pivot_to_the_end(point)
     try:
-        hinted = _search_linear if problem.is_lp else _search_quadratic
-        return hinted(point, start is not None)
+        return _search_hinted(point, solvable=start is not None)
     except ImportError:
         return pivot_to_the_end(point)
+
+
+def _search_hinted(start: Iterate, solvable: bool) -> Outcome:
+    problem = start.problem
+    hinted = _search_linear if problem.is_lp else _search_quadratic
+    units = Units.suiting(problem)
+    outcome = hinted(units.restate(start) if units else start, solvable)
+    if units is None:
+        return outcome
+    return Outcome(
+        outcome.status, units.restore(outcome.point, problem), units.restore_ray(outcome.ray)
+    )
 
 
 def _search_linear(start: Iterate, solvable: bool) -> Outcome:
     from reflsn.exact.hints.linear import guess_vertex
 
-    if found := guess_vertex(start):
-        guess, optimal = found
-        return Outcome("optimal", guess) if optimal else _repair(guess)
+    guess, optimal = guess_vertex(start)
+    if guess and optimal:
+        return Outcome("optimal", guess)
     diagnosis = start if solvable else _diagnose(start.problem, start.deadline)
-    return diagnosis if isinstance(diagnosis, Outcome) else _repair(diagnosis)
+    return diagnosis if isinstance(diagnosis, Outcome) else _repair(guess or diagnosis)
 
 
 def _search_quadratic(start: Iterate, solvable: bool) -> Outcome:
@@ -65,7 +78,7 @@ def _repair(guess: Iterate) -> Outcome:
 
 def _solve_auxiliary(problem: Problem, deadline: Deadline) -> Iterate:
     """The optimum of an LP that is built to have one."""
-    return _search_linear(Iterate.cold(problem, deadline), solvable=True).point
+    return _search_hinted(Iterate.cold(problem, deadline), solvable=True).point
 
 
 def _diagnose(problem: Problem, deadline: Deadline) -> Outcome | Iterate:
@@ -82,7 +95,9 @@ def _diagnose(problem: Problem, deadline: Deadline) -> Outcome | Iterate:
     if any(found.x[n:]):
         point.dual = found.dual
         return Outcome("infeasible", point)
-    ray = _solve_auxiliary(_recession(problem), deadline).x
+    if point.definite:
+        return point
+    ray = _solve_auxiliary(_recession(problem, deadline), deadline).x
     return Outcome("unbounded", point, ray) if dot(problem.c, ray) < 0 else point
 
 
@@ -108,9 +123,9 @@ def _elastic(problem: Problem) -> tuple[Problem, list[int]]:
     return elastic, [*owners, *range(problem.m)]
 
 
-def _recession(problem: Problem) -> Problem:
+def _recession(problem: Problem, deadline: Deadline) -> Problem:
     """Minimise cd over the directions d in a unit box that keep feasibility and have Pd = 0."""
-    flat = tuple(row for row in problem.hessian if row)
+    flat = tuple(problem.hessian[j] for j in curved_rows(problem, deadline))
     return Problem.from_exact(
         problem.c,
         problem.rows + flat,

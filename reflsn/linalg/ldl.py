@@ -5,12 +5,13 @@ from dataclasses import dataclass
 
 from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.numbers import ONE, ZERO, Q
-from reflsn.model.sparse import Matrix
+from reflsn.model.sparse import Matrix, restricted
 
 _Rows = dict[int, dict[int, Q]]
 _Step = tuple[int, list[tuple[int, Q]]]
 
 _FEW_NONZEROS = 1000
+_LARGEST_DENSE = 600
 
 
 @dataclass(frozen=True)
@@ -40,11 +41,10 @@ def analyse(matrix: Matrix, deadline: Deadline = NEVER) -> Inertia:
     for known, inertia in _latest[:]:
         if known == matrix:
             return inertia
-    support = tuple(i for i, row in enumerate(matrix) if row)
-    if _is_clearly_definite(matrix, deadline):
-        inertia = Inertia(definite=len(support) == len(matrix), pivots=support)
+    if (pivots := _shortcut(matrix, deadline)) is not None:
+        inertia = Inertia(definite=len(pivots) == len(matrix), pivots=pivots)
     else:
-        steps, witness = _eliminate({i: dict(matrix[i]) for i in support}, deadline)
+        steps, witness = _eliminate({i: dict(row) for i, row in enumerate(matrix)}, deadline)
         definite = witness is None and len(steps) == len(matrix)
         inertia = Inertia(definite, tuple(p for p, _ in steps), witness)
     if any(len(row) > 1 for row in matrix):
@@ -52,16 +52,41 @@ def analyse(matrix: Matrix, deadline: Deadline = NEVER) -> Inertia:
     return inertia
 
 
-def _is_clearly_definite(matrix: Matrix, deadline: Deadline) -> bool:
-    """Two shortcuts for the rows that are not empty, since exact factors can be very long."""
+def _shortcut(matrix: Matrix, deadline: Deadline) -> tuple[int, ...] | None:
+    """The pivots of a matrix shown semidefinite without exact factors, which can be very long."""
+    support = tuple(i for i, row in enumerate(matrix) if row)
     margins = (sum(v if i == j else -abs(v) for j, v in row) for i, row in enumerate(matrix) if row)
     if all(margin > 0 for margin in margins):
-        return True  # Gershgorin's discs lie to the right of 0.
+        return support  # Gershgorin's discs lie to the right of 0.
     if sum(map(len, matrix)) < _FEW_NONZEROS:
-        return False
+        return None
     from reflsn.linalg.rounded_ldl import proves_definite
 
-    return proves_definite(matrix, deadline)
+    if proves_definite(matrix, deadline):
+        return support
+    if not is_dense(matrix):
+        return None
+    # A matrix is semidefinite if it has a definite principal block of its own rank.
+    pivots = _spanning_columns(matrix, support)
+    block = tuple(restricted((matrix[i] for i in pivots), pivots))
+    return pivots if all(block) and proves_definite(block, deadline) else None
+
+
+def is_dense(matrix: Matrix) -> bool:
+    """Whether the rows that are not empty make a large block that dense algebra suits."""
+    nonzeros, size = sum(map(len, matrix)), sum(map(bool, matrix))
+    return nonzeros >= max(_FEW_NONZEROS, size * size // 8) and size <= _LARGEST_DENSE
+
+
+def _spanning_columns(matrix: Matrix, support: tuple[int, ...]) -> tuple[int, ...]:
+    from flint import fmpq, fmpq_mat
+
+    dense = fmpq_mat(len(support), len(support))
+    for i, row in enumerate(restricted((matrix[i] for i in support), support)):
+        for j, value in row:
+            dense[i, j] = fmpq(int(value.numerator), int(value.denominator))
+    echelon, rank = dense.rref()
+    return tuple(next(j for k, j in enumerate(support) if echelon[i, k]) for i in range(rank))
 
 
 def _eliminate(rows: _Rows, deadline: Deadline) -> tuple[list[_Step], dict[int, Q] | None]:

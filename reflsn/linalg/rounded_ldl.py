@@ -15,7 +15,7 @@ from reflsn.model.sparse import Matrix
 _LIMB = 24
 _BITS = 2 * _LIMB
 # Factoring P − shift·I leaves the shift on the diagonal of E, to outweigh the rounding.
-_SHIFTS = (2.0**-30, 2.0**-42)
+_SHIFTS = (2.0**-30, 2.0**-37, 2.0**-42)
 _ROWS_AT_ONCE = 128
 
 

@@ -74,14 +74,26 @@ def _rows(given: tuple[Any, ...], names: tuple[str, ...], floats: Floats, n: int
 def _block(
     given: tuple[Any, ...], names: tuple[str, ...], floats: Floats, n: int
 ) -> tuple[Matrix, list[Any]]:
-    rows = arrays.matrix(given[0], names[0], floats, n)
     side = [] if given[1] is None else arrays.entries(given[1], names[1])
+    if not side and _is_blank(given[0]):
+        return (), []
+    rows = arrays.matrix(given[0], names[0], floats, n)
     if len(side) != len(rows):
         raise InputError(
             f"{names[1]} has {len(side)} entries but {names[0]} has {len(rows)} rows. "
             f"Give {names[1]} one entry per row of {names[0]}."
         )
     return rows, side
+
+
+def _is_blank(matrix: Any) -> bool:
+    """[[]] is a common way to write that there are no rows."""
+    return getattr(matrix, "shape", None) == (1, 0) or (
+        isinstance(matrix, list)
+        and len(matrix) == 1
+        and isinstance(matrix[0], list)
+        and not matrix[0]
+    )
 
 
 def _bound_pairs(bounds: Any, floats: Floats, n: int) -> dict[str, Any]:

@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable
 
 from reflsn.model.errors import InputError, TimeLimitError
+from reflsn.model.numbers import quoted
 
 
 class Deadline:
@@ -15,10 +16,14 @@ class Deadline:
     ) -> None:
         try:
             self.seconds = math.inf if seconds is None else float(seconds)
+        except OverflowError:
+            self.seconds = math.inf if seconds and seconds > 0 else math.nan
         except (TypeError, ValueError):
             self.seconds = math.nan
         if not self.seconds >= 0:
-            raise InputError(f"time_limit is {seconds!r}. Give a number of seconds, 0 or more.")
+            raise InputError(
+                f"time_limit is {quoted(seconds)}. Give a number of seconds, 0 or more."
+            )
         self._end = time.monotonic() + self.seconds
         self._progress = progress
 

@@ -47,6 +47,16 @@ def test_unique_gives_a_second_optimum(run, tie):
     assert answer["second_optimum"] in ({"west": "5"}, {"east": "6", "west": "2"})
 
 
+def test_verify_does_not_vouch_for_uniqueness(run, tie, tmp_path):
+    run("solve", tie, "--unique", "-o", tmp_path / "proof.json")
+    assert "not checked: unique" in run("verify", tie, tmp_path / "proof.json")[2]
+
+
+def test_standard_output_holds_one_thing(run, tie):
+    assert run("solve", tie, "--json", "--write-solution", "-")[:2] == (2, "")
+    assert json.loads(run("solve", tie, "-o", "-")[1])["status"] == "optimal"
+
+
 def test_write_solution_rounds_on_request(run, tmp_path):
     model, golden = tmp_path / "third.lp", tmp_path / "x.txt"
     model.write_text("min\n x\nst\n 3 x >= 1\nend\n")

@@ -11,6 +11,7 @@ import scipy.optimize
 
 import reflsn
 from reflsn import NotConvexError, Problem
+from reflsn.model.deadline import Deadline
 from tests.exact.test_properties import answer, hinted
 
 HUGE = F(10) ** 400
@@ -26,12 +27,12 @@ KNOWN = {
     ),
     "Klee-Minty cube": (
         Problem(
-            [2 ** (7 - j) for j in range(8)],
-            [[2 ** (i - j + 1) if j < i else int(i == j) for j in range(8)] for i in range(8)],
-            row_hi=[5 ** (i + 1) for i in range(8)],
+            [2 ** (29 - j) for j in range(30)],
+            [[2 ** (i - j + 1) if j < i else int(i == j) for j in range(30)] for i in range(30)],
+            row_hi=[5 ** (i + 1) for i in range(30)],
             maximize=True,
         ),
-        (0,) * 7 + (5**8,),
+        (0,) * 29 + (5**30,),
     ),
     "no columns": (Problem([]), ()),
     "no rows": (Problem([1, -1, 0], lo=[2, 0, -3], hi=[4, 5, -1]), (2, 5, -1)),
@@ -98,6 +99,15 @@ def test_a_defect_of_rounding_is_measured():
         reflsn.solve(Problem([0, 0], P=[[1, "1.000001"], ["1.000001", 1]]))
 
 
+def test_a_rounded_covariance_of_few_samples_is_refused_with_a_witness():
+    P = np.cov(np.random.default_rng(0).standard_normal((60, 20)))
+    problem = Problem([0] * 60, P=(P + P.T) / 2, floats="binary")
+    with pytest.raises(NotConvexError, match="rounding") as caught:
+        reflsn.solve(problem)
+    w = [caught.value.witness.get(name, 0) for name in problem.column_names]
+    assert sum(v * w[i] * w[j] for i, row in enumerate(problem.hessian) for j, v in row) < 0
+
+
 def test_running_out_of_time_claims_nothing():
     problem = KNOWN["Klee-Minty cube"][0]
     solution = reflsn.solve(problem, time_limit=0)
@@ -122,7 +132,33 @@ def test_linprog_agrees_with_scipy(seed):
         assert list(ours.slack) == list([2, 0, -1] - np.array(rows[:3]) @ ours.x)
 
 
+def test_linprog_has_scipys_marginals_and_residuals():
+    arguments = ([1, -1, 2, -3], [[0, 1, 0, 1], [1, 1, 1, 1]], [4, 20], [[1, 0, -1, 0]], [3])
+    options = {"bounds": [(0, 9), (0, 9), (1, 9), (0, 2)], "method": "highs"}
+    theirs, ours = (
+        scipy.optimize.linprog(*arguments, **options),
+        reflsn.linprog(*arguments, **options),
+    )
+    for kind in ("ineqlin", "eqlin", "lower", "upper"):
+        assert list(ours[kind].marginals) == list(theirs[kind].marginals)
+        assert list(ours[kind].residual) == list(theirs[kind].residual)
+    assert reflsn.linprog([1], [[]], []).fun == 0
+
+
+def test_degeneracy_that_rounding_has_split_needs_no_exact_pivots():
+    chance = np.random.default_rng(3)
+    A = chance.standard_normal((150, 110)) * (chance.random((150, 110)) < 0.05)
+    x, y = chance.integers(0, 2, 110), chance.integers(0, 2, 150) * (chance.random(150) < 0.3)
+    floors = A @ x - (y == 0) * chance.integers(0, 2, 150)
+    stages = []
+    problem = Problem(A.T @ y + (x == 0) * chance.integers(0, 2, 110), A, floors, hi=5)
+    solution = reflsn.solve(problem, time_limit=Deadline(None, stages.append))
+    assert "refining the basis" in stages
+    assert "exact pivot 20" not in stages
+    assert float(solution.objective) == pytest.approx(floors @ y)
+
+
 def test_solve_qp_follows_qpsolvers():
     assert list(reflsn.solve_qp(np.eye(2), [1, 1])) == [-1, -1]
     assert list(reflsn.solve_qp(np.eye(2), [0, 0], A=np.array([1.0, 1]), b=0.2)) == [F(1, 10)] * 2
-    assert reflsn.solve_qp([[1]], [0], G=[[1]], h=[-1], lb=[0]) is None
+    assert reflsn.solve_qp([[1]], [0], G=[[1]], h=[-1], lb=[0], solver="osqp") is None

@@ -108,6 +108,28 @@ def test_permuting_and_rescaling_rows_changes_nothing(problem, chance):
         assert answer(shuffled) == answer(problem, hints=False)
 
 
+@given(programs(6), st.randoms(use_true_random=True))
+def test_extreme_units_for_the_columns_keep_the_status_and_the_objective(problem, chance):
+    units = [mpq(10) ** chance.choice([-400, -30, 0, 30]) for _ in range(problem.n)]
+    lo, hi = (
+        [b if b is None else b / u for b, u in zip(side, units)]
+        for side in (problem.lo, problem.hi)
+    )
+    restated = problem.replace(
+        c=[cost * unit for cost, unit in zip(problem.c, units)],
+        rows=[tuple((j, v * units[j]) for j, v in row) for row in problem.rows],
+        hessian=[
+            tuple((j, v * u * units[j]) for j, v in r) for r, u in zip(problem.hessian, units)
+        ],
+        lo=lo,
+        hi=hi,
+    )
+    expected = reflsn.solve(problem)
+    with hinted():
+        found = reflsn.solve(restated)
+    assert (found.status, found.objective) == (expected.status, expected.objective)
+
+
 @given(programs(5))
 def test_certify_accepts_the_least_norm_optimum_and_no_other_point(problem):
     proof = prove(problem)

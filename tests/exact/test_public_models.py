@@ -8,6 +8,7 @@ from fractions import Fraction
 import pytest
 
 import reflsn
+from reflsn.model.deadline import Deadline
 from reflsn.model.display import sqrt_text
 from reflsn.model.numbers import exact
 
@@ -55,6 +56,22 @@ def test_the_same_x_without_hints_and_without_their_packages(data, name, monkeyp
 @pytest.mark.parametrize("name", ["galenet", "klein1", "cplex2", "refinery", "gran", "pilot4i"])
 def test_infeasible(data, name):
     assert reflsn.solve(reflsn.read(data / "infeasible" / f"{name}.mps.gz")).status == "infeasible"
+
+
+@pytest.mark.parametrize("exponent", [-400, 30])
+def test_extreme_units_need_no_exact_pivots(data, exponent):
+    problem, unit = reflsn.read(data / "netlib" / "sctap1.mps.gz"), exact(10) ** exponent
+    scales = [unit ** (i % 3 - 1) for i in range(problem.m)]
+    limits = {
+        side: [b if b is None else b * s * unit for b, s in zip(getattr(problem, side), scales)]
+        for side in ("row_lo", "row_hi")
+    }
+    rows = [tuple((j, v * s) for j, v in row) for row, s in zip(problem.rows, scales)]
+    stages = []
+    restated = problem.replace(rows=rows, c=[cost * unit for cost in problem.c], **limits)
+    x = reflsn.solve(restated, time_limit=Deadline(None, stages.append)).x
+    assert [exact(value) / unit for value in x] == list(reflsn.solve(problem).x)
+    assert "exact pivot 100" not in stages
 
 
 def test_a_large_unbounded_model(data):

@@ -114,6 +114,15 @@ def test_rounded_factors_prove_a_definite_matrix_and_no_other(shift):
     assert analyse(matrix).definite == (shift > 0)
 
 
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_dense_matrix_of_low_rank(sign):
+    chance = random.Random(2)
+    parts = zip(gram(chance, 50, 9, 0), gram(chance, 50, 1, 0))
+    inertia = analyse(sparse([[a + sign * b for a, b in zip(*rows)] for rows in parts]))
+    assert (inertia.definite, inertia.semidefinite) == (False, sign > 0)
+    assert sign < 0 or len(inertia.pivots) == 10
+
+
 def test_a_wrong_float_factor_proves_nothing():
     with patch("reflsn.linalg.rounded_ldl._SHIFTS", [-0.01]):
         assert not proves_definite(sparse(gram(random.Random(1), 40, 39, 0)), NEVER)

@@ -1,49 +1,51 @@
 """An LP's basis from HiGHS, mended by iterative refinement (Gleixner, Steffy and Wolter)."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from gmpy2 import mpq
 
-from reflsn.exact.hints.floats import FloatData, FloatMatrix, doubles
+from reflsn.exact.hints.floats import FloatData, FloatMatrix, Vector, doubles
 from reflsn.exact.hints.highs import Vertex, propose_vertex
 from reflsn.exact.iterate import Iterate
 from reflsn.model.numbers import ONE, ZERO, Q, log2
 
-_ROUNDS = 8
+_ROUNDS = 12
 _FAR = 1e9
 
 
-def guess_vertex(cold: Iterate) -> tuple[Iterate, bool] | None:
-    """The best basic point found, and whether it is exactly optimal."""
+def guess_vertex(cold: Iterate) -> tuple[Iterate | None, bool]:
+    """The last basic point found, and whether it is exactly optimal."""
     deadline = cold.deadline
     matrix = FloatMatrix.of(cold.columns, cold.problem.m)
     costs = cold.gradient()
-    data = FloatData(doubles(costs), doubles(cold.lo, -np.inf), doubles(cold.hi, np.inf))
-    best = None
-    vertex = None
+    programs = iter(
+        [FloatData(doubles(costs), doubles(cold.lo, -np.inf), doubles(cold.hi, np.inf))]
+    )
+    point = vertex = None
     for attempt in range(_ROUNDS):
         deadline.report("asking HiGHS for a basis" if vertex is None else "refining the basis")
-        proposed = propose_vertex(matrix, data, deadline, vertex)
-        if proposed is None or proposed == vertex:
+        for data in programs:
+            proposed = propose_vertex(matrix, data, deadline, vertex)
+            if proposed is not None and proposed != vertex:
+                break
+        else:
             break
         deadline.report(f"solving basis {attempt + 1} exactly")
         point = _at(proposed, cold)
         point.restore()
         point.price_basis(costs)
         prices, scale = point.prices(costs)
-        violated, improving = point.violated(point.basic), point.mispriced(prices, point.nonbasic())
-        best = point, not (violated or improving)
-        if best[1]:
-            break
+        breaches = [point.values[k] - point.clipped(k) for k in point.violated(point.basic)]
+        wrong_prices = [prices[k] / scale for k in point.mispriced(prices, point.nonbasic())]
+        if not (breaches or wrong_prices):
+            return point, True
         vertex = Vertex(sorted(point.basic), proposed.upper)
-        primal_zoom = zoom([point.values[k] - point.clipped(k) for k in violated])
-        dual_zoom = zoom([prices[k] for k in improving]) if improving else 1 / scale
-        data = _correction(point, primal_zoom, [price * dual_zoom for price in prices])
-    return best
+        programs = _corrections(point, prices, scale, _zoom(breaches), _zoom(wrong_prices))
+    return point, False
 
 
-def zoom(errors: Sequence[Q]) -> Q:
+def _zoom(errors: Sequence[Q]) -> Q:
     """A power of two that makes the largest error about 1."""
     return mpq(2) ** -max(map(log2, errors)) if errors else ONE
 
@@ -56,16 +58,27 @@ def _at(vertex: Vertex, cold: Iterate) -> Iterate:
     return Iterate(cold.problem, vertex.basic, values, cold.deadline)
 
 
-def _correction(point: Iterate, scale: Q, costs: Sequence[Q]) -> FloatData:
-    """The same LP, seen from the point through a magnifying glass."""
-    lo = doubles(
-        (b if b is None else (b - v) * scale for b, v in zip(point.lo, point.values)), -np.inf
-    )
-    hi = doubles(
-        (b if b is None else (b - v) * scale for b, v in zip(point.hi, point.values)), np.inf
-    )
-    return FloatData(
-        np.where(lo == hi, 0, np.clip(doubles(costs), -_FAR, _FAR)),
-        np.where(lo < -_FAR, -np.inf, lo),
-        np.where(hi > _FAR, np.inf, hi),
-    )
+def _corrections(
+    point: Iterate, prices: Sequence[Q], scale: Q, primal_zoom: Q, dual_zoom: Q
+) -> Iterator[FloatData]:
+    """The same LP, seen from the point through a magnifying glass.
+
+    A tiny price can call for a long move, which a magnified x cannot follow, and the same holds
+    the other way round. So where magnifying both fails, each is tried alone.
+    """
+    for primal, dual in dict.fromkeys(
+        [(primal_zoom, dual_zoom), (ONE, dual_zoom), (primal_zoom, ONE)]
+    ):
+        lo = _magnified(point.lo, point.values, primal, -np.inf)
+        hi = _magnified(point.hi, point.values, primal, np.inf)
+        factor = dual / scale
+        costs = np.clip(doubles(price * factor for price in prices), -_FAR, _FAR)
+        yield FloatData(
+            np.where(lo == hi, 0, costs),
+            np.where(lo < -_FAR, -np.inf, lo),
+            np.where(hi > _FAR, np.inf, hi),
+        )
+
+
+def _magnified(bounds: Sequence[Q | None], origin: Sequence[Q], zoom: Q, missing: float) -> Vector:
+    return doubles((b if b is None else (b - v) * zoom for b, v in zip(bounds, origin)), missing)

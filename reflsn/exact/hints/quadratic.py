@@ -139,8 +139,8 @@ class ActiveSetGuesser:
             return False
         point, self._best.feasible = self._best.point, False
         cone = boxed_cone(point.problem, point.x, point.problem.gradient(point.x))
-        solved, optimal = guess_vertex(Iterate.cold(cone, point.deadline)) or (point, False)
-        if not optimal:
+        solved, optimal = guess_vertex(Iterate.cold(cone, point.deadline))
+        if solved is None or not optimal:
             return False
         point.rebase(solved.basic)
         point.dual = solved.dual
