@@ -22,7 +22,7 @@ _SHOWN = 12
 
 def require_convex(model: Problem, deadline: Deadline) -> None:
     hessian = model.minimizing().hessian
-    # A dense matrix that rounding has left indefinite shows it sooner to floats than to elimination.
+    # Where rounding has left a dense matrix indefinite, floats find a witness much sooner.
     witnesses = _suggested_witnesses(hessian) if is_dense(hessian) else []
     if not witnesses:
         found = None if model.is_lp else analyse(hessian, deadline).witness

@@ -23,6 +23,7 @@ def guess_vertex(cold: Iterate) -> tuple[Iterate | None, bool]:
         [FloatData(doubles(costs), doubles(cold.lo, -np.inf), doubles(cold.hi, np.inf))]
     )
     point = vertex = None
+    primal_zoom = dual_zoom = ONE
     for attempt in range(_ROUNDS):
         deadline.report("asking HiGHS for a basis" if vertex is None else "refining the basis")
         for data in programs:
@@ -41,13 +42,16 @@ def guess_vertex(cold: Iterate) -> tuple[Iterate | None, bool]:
         if not (breaches or wrong_prices):
             return point, True
         vertex = Vertex(sorted(point.basic), proposed.upper)
-        programs = _corrections(point, prices, scale, _zoom(breaches), _zoom(wrong_prices))
+        # A side with no error keeps its zoom, or mending the other would undo it again.
+        primal_zoom = _zoom(breaches) if breaches else primal_zoom
+        dual_zoom = _zoom(wrong_prices) if wrong_prices else dual_zoom
+        programs = _corrections(point, prices, scale, primal_zoom, dual_zoom)
     return point, False
 
 
 def _zoom(errors: Sequence[Q]) -> Q:
     """A power of two that makes the largest error about 1."""
-    return mpq(2) ** -max(map(log2, errors)) if errors else ONE
+    return mpq(2) ** -max(map(log2, errors))
 
 
 def _at(vertex: Vertex, cold: Iterate) -> Iterate:
