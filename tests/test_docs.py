@@ -16,7 +16,9 @@ FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
 def blocks(page):
-    return re.findall(r"^```(pycon|python|console)\n(.*?)^```$", page.read_text("utf-8"), re.M | re.S)
+    return re.findall(
+        r"^```(pycon|python|console)\n(.*?)^```$", page.read_text("utf-8"), re.M | re.S
+    )
 
 
 def run_console(text):
@@ -50,7 +52,9 @@ def test_examples(page, tmp_path, monkeypatch):
                 names.pop(name)()
         else:
             example = doctest.DocTestParser().get_doctest(text, names, page.name, str(page), 0)
-            assert not doctest.DocTestRunner(optionflags=FLAGS).run(example, clear_globs=False).failed
+            assert (
+                not doctest.DocTestRunner(optionflags=FLAGS).run(example, clear_globs=False).failed
+            )
             names.update(example.globs)
 
 

@@ -61,7 +61,9 @@ def test_write_solution_rounds_on_request(run, tmp_path):
     model, golden = tmp_path / "third.lp", tmp_path / "x.txt"
     model.write_text("min\n x\nst\n 3 x >= 1\nend\n")
     for flags, value in (([], "1/3"), (["--digits", 5], "0.33333")):
-        assert "unique: yes" in run("solve", model, "--unique", "--write-solution", golden, *flags)[1]
+        assert (
+            "unique: yes" in run("solve", model, "--unique", "--write-solution", golden, *flags)[1]
+        )
         assert golden.read_text().split()[-2:] == ["x", value]
 
 
@@ -75,7 +77,11 @@ def test_a_time_limit_claims_nothing_and_writes_nothing(run, tie, tmp_path):
 def test_bad_paths_are_bad_input(run, tie, tmp_path):
     model = tmp_path / "tie.mps"
     model.write_bytes(tie.read_bytes())
-    for words in ([tmp_path / "absent.mps"], [model, "-o", tmp_path / "no" / "x"], [model, "-o", model]):
+    for words in (
+        [tmp_path / "absent.mps"],
+        [model, "-o", tmp_path / "no" / "x"],
+        [model, "-o", model],
+    ):
         status, out, err = run("solve", *words)
         assert (status, out) == (2, "")
         assert str(words[-1]) in err
@@ -84,7 +90,10 @@ def test_bad_paths_are_bad_input(run, tie, tmp_path):
 
 def test_control_characters_do_not_reach_the_terminal(run, tmp_path):
     model = tmp_path / "m.mps"
-    model.write_text("NAME a\x1b[2J\nROWS\n N c\nCOLUMNS\n x\x1b[1m c 1\nBOUNDS\n LO b x\x1b[1m 1\nENDATA")
+    name = "x\x1b[1m"
+    model.write_text(
+        f"NAME {name}\nROWS\n N c\nCOLUMNS\n {name} c 1\nBOUNDS\n LO b {name} 1\nENDATA"
+    )
     _, out, err = run("solve", model)
     assert "\x1b" not in out + err
     assert "\\x1b" in out + err

@@ -18,7 +18,11 @@ from reflsn.model.numbers import exact
 from reflsn.model.sparse import divide_all, dot
 
 TENTH = F(1, 10)
-MODES = {"nearest": decimal.ROUND_HALF_EVEN, "up": decimal.ROUND_CEILING, "down": decimal.ROUND_FLOOR}
+MODES = {
+    "nearest": decimal.ROUND_HALF_EVEN,
+    "up": decimal.ROUND_CEILING,
+    "down": decimal.ROUND_FLOOR,
+}
 
 
 @pytest.mark.parametrize(
@@ -73,8 +77,12 @@ def test_roots_are_bracketed_tightly(square, digits):
 def test_long_fractions_come_back_in_lowest_terms():
     chance = random.Random(0)
     scale = 2**3000 * 3**2000 * 7
-    values = [F(chance.getrandbits(5000) * chance.choice([0, 1, -6, 3**2100]), 5) for _ in range(70)]
+    values = [
+        F(chance.getrandbits(5000) * chance.choice([0, 1, -6, 3**2100]), 5) for _ in range(70)
+    ]
     quotients = divide_all([gmpy2.mpq(v) for v in values], gmpy2.mpz(scale))
     expected = [value / scale for value in values]
-    assert [(q.numerator, q.denominator) for q in quotients] == [e.as_integer_ratio() for e in expected]
+    assert [(q.numerator, q.denominator) for q in quotients] == [
+        e.as_integer_ratio() for e in expected
+    ]
     assert dot(quotients, quotients) == sum(e * e for e in expected)
