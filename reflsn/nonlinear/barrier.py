@@ -1,6 +1,6 @@
 """The central path of the logarithmic barrier, followed by damped Newton steps."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from reflsn.model.deadline import Deadline
@@ -13,6 +13,7 @@ _FIRST_CUT, _LEAST_CUT = 6, 2
 _QUICK_STEPS, _SLOW_STEPS, _MOST_STEPS = 4, 10, 30
 _MOST_SETBACKS, _MOST_RESTARTS = 12, 200
 _CENTRED_BITS = 10
+_JAMMED, _CORNER_BITS = 2**-8, 64
 
 
 @dataclass(frozen=True)
@@ -144,8 +145,26 @@ class CentralPath:
                     too_long = longer
                 else:
                     break
+        if too_long is not None and length < _JAMMED:
+            length = self._lowest(point, length, best, too_long)
         self.x = point(length)
         return True
+
+    def _lowest(
+        self, point: Callable[[Real], list[Real]], length: Real, best: Real, width: Real
+    ) -> Real:
+        """The lowest place on a line, which lies within `width` of `length`.
+
+        A very short step has met a corner, such as that of sqrt(1 + t²) seen from afar. Only from
+        inside the bend does the Hessian show it, so that the next step can follow the valley.
+        """
+        for _ in range(_CORNER_BITS):
+            width /= 2
+            for trial in (length - width, length + width):
+                if (height := self._height(point(trial))) < best:
+                    length, best = trial, height
+                    break
+        return length
 
     def _height(self, x: Sequence[Real]) -> Real:
         self._deadline.check()

@@ -29,7 +29,7 @@ def check_claim(program: Program, claim: Claim, deadline: Deadline) -> None:
         raise CertificateError("modulus is not positive")
     try:
         _check_convexity(program, claim, deadline)
-        square = proved_radius2(program, claim.modulus, claim.evidence, deadline)
+        square = proved_radius2(program, claim.modulus, claim.evidence, claim.radius**2, deadline)
     except UnmetHypothesisError as error:
         raise CertificateError(f"the bound {error}") from None
     except (InputError, NoValueError) as error:
@@ -41,8 +41,11 @@ def check_claim(program: Program, claim: Claim, deadline: Deadline) -> None:
         )
 
 
-def proved_radius2(program: Program, k: Q, evidence: Evidence, deadline: Deadline) -> Q:
-    """An upper bound on ‖x − x̄‖², given convexity and the modulus k."""
+def proved_radius2(program: Program, k: Q, evidence: Evidence, target2: Q, deadline: Deadline) -> Q:
+    """An upper bound on ‖x − x̄‖², given convexity and the modulus k.
+
+    `target2` only sets the precision, which short points alone would leave too low to reach it.
+    """
     x, u, anchor = evidence.x, evidence.u, evidence.anchor
 
     def bound2() -> Ball:
@@ -51,8 +54,8 @@ def proved_radius2(program: Program, k: Q, evidence: Evidence, deadline: Deadlin
         constants = distance.explicit_constants(program, k, anchor)
         return distance.explicit_bound2(program, constants, x, u)
 
-    numbers = chain(x, u, *(vars(anchor).values() if anchor else ()))
-    square = tight_upper(bound2, working_precision(program, numbers), deadline)
+    numbers = chain([target2], x, u, *(vars(anchor).values() if anchor else ()))
+    square = _tight_upper(bound2, target2, working_precision(program, numbers), deadline)
     if square < 0:
         raise UnmetHypothesisError("convexity", "its square is negative, which refutes that")
     return square
@@ -62,7 +65,7 @@ def working_precision(program: Program, numbers: Iterable[Q]) -> int:
     return program.base_precision + max(map(number_bits, numbers), default=0)
 
 
-def tight_upper(enclose: Callable[[], Ball], bits: int, deadline: Deadline) -> Q:
+def _tight_upper(enclose: Callable[[], Ball], enough: Q, bits: int, deadline: Deadline) -> Q:
     """The upper end of an interval, at a precision that is raised while it is wide or undecided."""
     for factor in _PRECISION_FACTORS:
         deadline.check()
@@ -74,7 +77,7 @@ def tight_upper(enclose: Callable[[], Ball], bits: int, deadline: Deadline) -> Q
                     raise
                 continue
             low, high = lower(ball), upper(ball)
-        if (high - low) * _TIGHT <= abs(high):
+        if high <= enough or (high - low) * _TIGHT <= abs(high):
             break
     return high
 

@@ -12,7 +12,6 @@ from reflsn.bounds import formulas
 from reflsn.bounds.formulas import Evaluation
 from reflsn.bounds.hypotheses import UnmetHypothesisError
 from reflsn.model.numbers import ONE, ZERO, Q, quoted
-from reflsn.nonlinear import polynomials
 from reflsn.nonlinear.balls import BALLS, Ball, balls, lower, upper
 from reflsn.nonlinear.calculus import differentiate
 from reflsn.nonlinear.claim import Anchor
@@ -74,11 +73,7 @@ def lagrangian_terms(program: Program, k: Q, x: Sequence[Q], u: Sequence[Q]) -> 
 
 
 def on_equalities(program: Program, x: Sequence[Ball]) -> list[Ball]:
-    rows = dict.fromkeys(c.g for c in program.constraints if c.equality)
-    lines = [line for g in rows if (line := polynomials.affine(g)) is not None]
-    if len(lines) < len(rows):
-        raise UnmetHypothesisError("linear equalities", "one is not")
-    return projection(lines, x)
+    return projection([c.g for c in program.constraints if c.equality], x)
 
 
 def evaluation(program: Program, x: Sequence[Ball], u: Sequence[Q]) -> Evaluation:

@@ -4,40 +4,61 @@ from collections.abc import Mapping, Sequence
 
 from flint import arb_mat, fmpq_mat
 
-from reflsn.nonlinear.balls import Ball
+from reflsn.bounds.hypotheses import UnmetHypothesisError
+from reflsn.nonlinear import polynomials
+from reflsn.nonlinear.balls import BALLS, Ball
 from reflsn.nonlinear.errors import NoValueError
-from reflsn.nonlinear.polynomials import Polynomial, is_rational
+from reflsn.nonlinear.expression import Node, summands
+from reflsn.nonlinear.polynomials import Polynomial
 
 
-def spanning(lines: Mapping[int, Polynomial], n: int) -> list[int]:
-    """The keys of rational lines of which the other rational ones, constants included, are
-    combinations; then those of every irrational line."""
-    rational = [key for key, line in lines.items() if is_rational(line)]
-    monomials = [*((j,) for j in range(n)), ()]
-    entries = [lines[key].get(monomial, 0) for monomial in monomials for key in rational]
-    echelon, rank = fmpq_mat(n + 1, len(rational), entries).rref()
-    basis = [next(key for k, key in enumerate(rational) if echelon[i, k]) for i in range(rank)]
-    return basis + [key for key, line in lines.items() if not is_rational(line)]
+def spanning(rows: Mapping[int, Node]) -> list[int]:
+    """The keys of rows of which the others, constants included, are rational combinations.
+
+    Rational rows come first, since a point can meet those exactly. Call this at a `precision`.
+    """
+    vectors = {key: _coordinates(row) for key, row in rows.items()}
+    keys = sorted(rows, key=lambda key: any(isinstance(axis, Node) for axis in vectors[key]))
+    axes = dict.fromkeys(axis for vector in vectors.values() for axis in vector)
+    entries = [vectors[key].get(axis, 0) for axis in axes for key in keys]
+    echelon, rank = fmpq_mat(len(axes), len(keys), entries).rref()
+    return [next(key for k, key in enumerate(keys) if echelon[i, k]) for i in range(rank)]
 
 
-def projection(lines: Sequence[Polynomial], x: Sequence[Ball]) -> list[Ball]:
-    """Balls that hold a point at which every line is exactly 0. That is x itself where it serves.
+def projection(rows: Sequence[Node], x: Sequence[Ball]) -> list[Ball]:
+    """Balls that hold a point at which every row is exactly 0. That is x itself where it serves.
 
     With an irrational coefficient, no rational point may do so. The point is then the projection
     x − Eᵀ(EEᵀ)⁻¹(Ex − e), which exists if the interval solve succeeds.
     """
+    lines = [line for row in rows if (line := polynomials.affine(row)) is not None]
+    if len(lines) < len(rows):
+        raise UnmetHypothesisError("linear equalities", "one is not")
     if all(_value(line, x) == 0 for line in lines):
         return list(x)
-    basis = [lines[key] for key in spanning(dict(enumerate(lines)), len(x))]
-    rows = arb_mat([[line.get((j,), 0) for j in range(len(x))] for line in basis])
+    basis = [lines[key] for key in spanning(dict(enumerate(rows)))]
+    slopes = arb_mat([[line.get((j,), 0) for j in range(len(x))] for line in basis])
     residuals = arb_mat([[_value(line, x)] for line in basis])
     try:
-        move = rows.transpose() * (rows * rows.transpose()).solve(residuals)
+        move = slopes.transpose() * (slopes * slopes.transpose()).solve(residuals)
     except ZeroDivisionError:
         raise NoValueError(
             "x misses the equalities, which are inconsistent, or irrational and not independent"
         ) from None
     return [value - move[j, 0] for j, value in enumerate(x)]
+
+
+def _coordinates(row: Node) -> dict[Node | tuple[int, ...], Ball]:
+    """The row as a rational combination of monomials and of its irrational terms, such as πx."""
+    monomials: Polynomial = {(): BALLS.number(row.number)} if row.kind == "sum" else {}
+    irrational: dict[Node | tuple[int, ...], Ball] = {}
+    for weight, term in summands(row):
+        part = polynomials.expand(term, 2)
+        if part is not None and polynomials.is_rational(part):
+            polynomials.accumulate(monomials, BALLS.number(weight), part)
+        elif weight:
+            irrational[term] = BALLS.number(weight)
+    return irrational | monomials
 
 
 def _value(line: Polynomial, x: Sequence[Ball]) -> Ball:

@@ -80,7 +80,7 @@ def weighted_sum(terms: Iterable[tuple[Q | int, Node]], constant: Q | int = 0) -
     for weight, term in terms:
         if term.kind == "sum":
             total = _bounded(total + weight * term.number)
-        for inner, child in _summands(term):
+        for inner, child in summands(term):
             weights[child] = _bounded(weights.get(child, ZERO) + weight * inner)
     kept = {child: weight for child, weight in weights.items() if weight or child.children}
     if not total and list(kept.values()) == [ONE]:
@@ -89,7 +89,7 @@ def weighted_sum(terms: Iterable[tuple[Q | int, Node]], constant: Q | int = 0) -
 
 
 def product(factors: Iterable[Node]) -> Node:
-    """Takes rational factors outside, and writes a repeated factor as a power."""
+    """Takes rational factors outside, and collects the whole powers of each factor."""
     scale = ONE
     counts: Counter[Node] = Counter()
     for factor in factors:
@@ -98,7 +98,9 @@ def product(factors: Iterable[Node]) -> Node:
             continue
         if factor.kind == "sum" and len(factor.children) == 1 and not factor.number:
             scale, factor = _bounded(scale * factor.weights[0]), factor.child
-        counts.update(factor.children if factor.kind == "product" else (factor,))
+        for part in factor.children if factor.kind == "product" else (factor,):
+            repeats = part.kind == "power" and is_whole(part.number)
+            counts[part.child if repeats else part] += int(part.number) if repeats else 1
     rest = tuple(power(factor, mpq(count)) for factor, count in counts.items())
     if not rest:
         return rational(scale)
@@ -138,6 +140,11 @@ def pi() -> Node:
 def is_whole(exponent: Q) -> bool:
     """Is t**exponent a polynomial in t?"""
     return bool(exponent.denominator == 1 and exponent >= 0)
+
+
+def summands(node: Node) -> Iterable[tuple[Q, Node]]:
+    """The weighted terms of a sum, without its constant. Any other node is its own one term."""
+    return zip(node.weights, node.children) if node.kind == "sum" else [(ONE, node)]
 
 
 def walk(roots: Iterable[Node]) -> Iterator[Node]:
@@ -182,10 +189,6 @@ def expression_text(node: Node, names: Sequence[str]) -> str:
     if node.number or not parts:
         parts.append(exact_text(node.number))
     return " + ".join(parts).replace("+ -", "- ")
-
-
-def _summands(node: Node) -> Iterable[tuple[Q, Node]]:
-    return zip(node.weights, node.children) if node.kind == "sum" else [(ONE, node)]
 
 
 def _node(

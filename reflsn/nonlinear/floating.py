@@ -17,7 +17,7 @@ Real: TypeAlias = Any
 
 _PRECISION_STEP = 64
 _MAX_BITS = 4_000_000
-_MAX_ARGUMENT_BITS = 200
+_QUICK_ARGUMENT_BITS, _LEAST_ARGUMENT_BITS = 16, 200
 _MAX_SIMPLE_DIGITS = 40
 
 
@@ -64,11 +64,16 @@ class Floating:
         if function == "log" and not argument > 0:
             raise NoValueError("a logarithm is undefined at the solver's point")
         # mpmath would spend unbounded time on reducing so large an argument.
-        if function not in ("log", "atan") and self.bits(argument) > _MAX_ARGUMENT_BITS:
+        most = max(_LEAST_ARGUMENT_BITS, self.mp.prec)
+        if function not in ("log", "atan") and self.bits(argument) > most:
             if function == "tanh" or (function == "exp" and argument < 0):
-                argument = self.mp.sign(argument) * 2**_MAX_ARGUMENT_BITS
+                argument = self.mp.sign(argument) * 2**most
             else:
                 raise NoValueError(f"{function} overflows at the solver's point")
+        if function == "exp" and self.bits(argument) > _QUICK_ARGUMENT_BITS:
+            # mpmath would take so large a whole argument as a power of e, by slow squarings.
+            doublings = int(argument / self.mp.ln2)
+            return self.mp.ldexp(self.mp.exp(argument - doublings * self.mp.ln2), doublings)
         return getattr(self.mp, function)(argument)
 
     def bits(self, value: Real) -> int:

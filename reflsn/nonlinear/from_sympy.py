@@ -89,7 +89,8 @@ class Converter:
         return node
 
     def _float(self, number: Any) -> Q:
-        """Like a float, a Float means the shortest decimal that rounds to it at its precision."""
+        """The shortest decimal that rounds to it at its precision, where `exact` would take its
+        binary value: sympy makes a Float of each float that a user writes in an expression."""
         binary = exact(number)
         if self._floats == "binary" or not binary:
             return binary

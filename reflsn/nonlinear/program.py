@@ -88,7 +88,7 @@ class Program:
             f=f,
             maximize=maximize is not None,
             constraints=tuple(_constraints(subject_to, reader)),
-            modulus=_modulus(modulus, assume_convex, floats),
+            modulus=_modulus(modulus, assume_convex, reader),
             assume_convex=assume_convex,
             name=str(name),
             floats=floats,
@@ -155,7 +155,14 @@ class _Reader:
             return parser.parse_expression(given, self._variables)
         if _is_sympy(given):
             return self._converter.node(given)
-        return expression.rational(exact(given, "it", self._floats))
+        return expression.rational(self.number(given, "it"))
+
+    def number(self, given: Any, what: str) -> Q:
+        """A sympy Float means here what it means in the expressions beside it."""
+        if _is_sympy(given) and given.is_Float:
+            with _at(what):
+                return self._converter.node(given).number
+        return exact(given, what, self._floats)
 
     def comparisons(self, given: Any) -> list[tuple[Node, str, Node]]:
         if isinstance(given, str):
@@ -218,14 +225,14 @@ def _constraints(subject_to: Any, reader: _Reader) -> Iterator[Constraint]:
                 )
 
 
-def _modulus(given: Any, assume_convex: object, floats: Floats) -> Q | None:
+def _modulus(given: Any, assume_convex: object, reader: _Reader) -> Q | None:
     if not isinstance(assume_convex, bool):
         raise InputError(f"assume_convex is {quoted(assume_convex)}. Give true or false.")
     if given is None:
         if assume_convex:
             raise InputError("assume_convex needs a modulus: the k > 0 that you vouch for.")
         return None
-    if isinstance(given, bool) or (modulus := exact(given, "modulus", floats)) <= 0:
+    if isinstance(given, bool) or (modulus := reader.number(given, "modulus")) <= 0:
         raise InputError(f"modulus is {quoted(given)}. Give a positive number.")
     with _at("modulus"):
         return expression.rational(modulus).number

@@ -83,13 +83,12 @@ def _region(program: Program, balance: Mapping[int, Q], deadline: Deadline) -> R
         *program.functions[1:],
         *(weighted_sum([(-1, variable(j))]) for j in program.nonnegative),
     ]
-    with precision(program.base_precision):
-        expanded = (polynomials.affine(row, deadline) for row in rows)
-        lines = {i: line for i, line in enumerate(expanded) if line is not None}
     level = {i for i, constraint in enumerate(program.constraints) if constraint.equality}
     level |= {i for i, weight in balance.items() if weight}
-    distinct = {rows[i]: i for i in sorted(level, reverse=True)}
-    pinned = spanning({i: lines[i] for i in sorted(distinct.values())}, program.n)
+    with precision(program.base_precision):
+        pinned = spanning({i: rows[i] for i in sorted(level)})
+        expanded = (polynomials.affine(row, deadline) for row in rows)
+        lines = {i: line for i, line in enumerate(expanded) if line is not None}
     loose = [i for i in range(len(rows)) if i not in level]
     return Region(program.n, rows, lines, loose, pinned, balance)
 

@@ -53,10 +53,10 @@ class Rounder:
     def feasible(self, estimate: Estimate, places: int, inside: Sequence[Real]) -> Evidence:
         """Moves x towards a strictly feasible point, just far enough to be feasible itself."""
         x = self._point(estimate.x, places)
-        excesses = self._loose_values(x)
+        excesses = self._loose_values(x, places)
         if any(excess > 0 for excess in excesses):
             inner = self._point(inside, places)
-            slacks = [-value for value in self._loose_values(inner)]
+            slacks = [-value for value in self._loose_values(inner, places)]
             ratios = (e / s if s > 0 else ONE for e, s in zip(excesses, slacks) if e > 0)
             share = min(ONE, mpq(10) ** (log2(max(ratios)) * 3 // 10 + 2))
             x = [a + share * (b - a) for a, b in zip(x, inner)]
@@ -86,8 +86,9 @@ class Rounder:
         lift = max([ZERO, *(-u[i] / region.balance[i] for i in signed)])
         return [u.get(i, ZERO) + lift * region.balance.get(i, ZERO) for i in range(self._program.m)]
 
-    def _loose_values(self, x: Sequence[Q]) -> list[Q]:
+    def _loose_values(self, x: Sequence[Q], places: int) -> list[Q]:
         """Upper bounds on the inequalities, at the point where the checker will evaluate them."""
-        with precision(working_precision(self._program, x)):
+        # x may be a short fraction on the boundary, where the interval's width is all the excess.
+        with precision(working_precision(self._program, [*x, mpq(10) ** places])):
             point = distance.on_equalities(self._program, balls(x))
             return [upper(evaluate(self._region.rows[i], point, BALLS)) for i in self._region.loose]

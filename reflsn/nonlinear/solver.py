@@ -27,6 +27,7 @@ from reflsn.nonlinear.start import tamed
 
 _MOST_ROUNDS = 5_000
 _MOST_RAISES = 6
+_MOST_GROWTH = 64
 _SPARE_BITS = 24
 _ANCHOR_BITS = (40, 160, 640)
 
@@ -125,14 +126,20 @@ class Search:
                 return None
             try:
                 evidence = self._evidence(estimate, places=goal * 302 // 1000)
-                square = proved_radius2(self._program, self.modulus, evidence, self._deadline)
+                square = proved_radius2(
+                    self._program, self.modulus, evidence, target2, self._deadline
+                )
             except (UnmetHypothesisError, NoValueError):
                 return None
             if square <= target2:
                 return square, evidence
+            # At a wrong active set, an exponential can ask for more bits than there is room for.
+            lacking = log2(square / target2)
+            if lacking > _MOST_GROWTH * (goal + self._program.base_precision):
+                return None
             if previous is not None and 16 * square > previous:
                 return None
-            previous, goal = square, goal + log2(square / target2) + _SPARE_BITS
+            previous, goal = square, goal + lacking + _SPARE_BITS
         return None
 
     def _evidence(self, estimate: Estimate, places: int) -> Evidence:

@@ -10,13 +10,13 @@ from itertools import compress
 
 from reflsn.model.deadline import Deadline
 from reflsn.nonlinear.barrier import Landscape
-from reflsn.nonlinear.calculus import Jet, add_derivatives, along, differentiate, evaluate
+from reflsn.nonlinear.calculus import Jet, add_derivatives, differentiate, evaluate
 from reflsn.nonlinear.errors import NoValueError
 from reflsn.nonlinear.expression import Node
 from reflsn.nonlinear.floating import Floating, Real
 
 _MODEST = 2**32
-_MOST_STEPS = 60
+_MOST_STEPS = 1_000
 _MOST_HALVINGS = 12
 
 
@@ -28,7 +28,7 @@ def tamed(
     def excess(point: list[Real]) -> Real:
         deadline.check()
         with suppress(NoValueError):
-            if all(evaluate(g, point, arithmetic) < 0 for g in kept.inequalities):
+            if all(_is_inside(g, point, arithmetic) for g in kept.inequalities):
                 values = (evaluate(node, point, arithmetic) for node in large)
                 return sum(arithmetic.mp.log(v / _MODEST) ** 2 for v in values if v > _MODEST)
         return arithmetic.mp.inf
@@ -59,13 +59,21 @@ def _step(
             height += arithmetic.mp.log(value)
     model.bends.extend((steepest**2 / 1024, {j: 1}, {j: 1}) for j in range(len(x)))
     rows = [differentiate(h, x, arithmetic) for h in kept.equalities]
-    walls = [differentiate(g, x, arithmetic) for g in kept.inequalities]
+    walls = [(g, differentiate(g, x, arithmetic)) for g in kept.inequalities]
     while True:
         step = arithmetic.newton_step(len(x), model, rows)[0]
         # A wall that the step would cross is made stiff, so that the next one slides along it.
-        crossed = [wall.value + along(wall.gradient, step) > 0 for wall in walls]
+        end = [value + change for value, change in zip(x, step)]
+        crossed = [not _is_inside(g, end, arithmetic) for g, _ in walls]
         if not any(crossed):
             return step
-        for wall in compress(walls, crossed):
+        for _, wall in compress(walls, crossed):
+            add_derivatives(model, -(height**2) / wall.value, Jet(None, {}, wall.bends))
             model.bends.append(((height / wall.value) ** 2, wall.gradient, wall.gradient))
         walls = [wall for wall, hit in zip(walls, crossed) if not hit]
+
+
+def _is_inside(g: Node, x: Sequence[Real], arithmetic: Floating) -> bool:
+    with suppress(NoValueError):
+        return bool(evaluate(g, x, arithmetic) < 0)
+    return False

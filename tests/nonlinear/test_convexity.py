@@ -32,6 +32,7 @@ def modulus(objective, constraints=(), **options):
         "2*(x + y)**2 - x*y*8",
         "(x - 2*y + 1)**8 + 3*x**4",
         "x*x*x*x",
+        "x*x**3 + (y - 2)**2*(y - 2)*(y - 2)",
         "exp(x - y) + cosh(2*x + 1)/3",
         "2*exp(x) - exp(x)",
         "log(1 + exp(x - y))",

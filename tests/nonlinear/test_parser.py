@@ -177,6 +177,7 @@ def test_sympy_floats_mean_their_shortest_decimals():
     assert solve(Program([X], minimize=(X - sympy.Float(long, 40)) ** 2), digits=40).x == (
         Fraction(long),
     )
+    assert solve(Program([X], minimize=0.05 * X**2, modulus=sympy.Float(0.1))).modulus * 10 == 1
     binary = Program([X], minimize=X - 0.1, floats="binary")
     assert enclose_values(binary, [0]).objective.lo == -Fraction(0.1)
 

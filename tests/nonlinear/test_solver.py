@@ -143,11 +143,17 @@ HARD = {
         ROOT_34,
     ),
     "an equality as two rows": (TOWARDS, ["5*x <= 3*y", "5*x >= 3*y", DISC], ROOT_34),
+    "a thin wedge": ("(x + 1)**2 + exp(y) + y**2", ["x <= 1e-150*y"], [0, 0]),
     "a single point": (f"{TOWARDS} + exp(x)", ["x + y <= 0"], [0, 0]),
     "an irrational equality": (
         "x**2 + y**2",
         ["x + sqrt(2)*y == pi", "x + sqrt(2)*y == pi"],
         [MP.pi / 3, MP.pi * MP.sqrt(2) / 3],
+    ),
+    "multiples of an irrational equality": (
+        "x**2 + y**2",
+        ["x + y == pi", "2*pi == 2*x + 2*y", "x - y == 1", "2*x == pi + 1"],
+        [(MP.pi + 1) / 2, (MP.pi - 1) / 2],
     ),
     "and an active row": (
         "x**2 + y**2",
@@ -165,6 +171,40 @@ def test_degenerate_and_badly_scaled_programs(name):
 
 def test_a_start_at_which_the_objective_is_astronomical():
     assert_encloses(program("x", "exp(1e6*x) + x**2 - 2e6*x - 2e-6*log(2)*x"), [MP.log(2) / 10**6])
+
+
+def test_irrational_equalities_that_contradict_each_other_claim_nothing():
+    with pytest.raises(UndecidedError):
+        solve(program("x y", "x**2 + y**2", ["x + y == pi", "2*x + 2*y == 2*pi + 1e-60"]))
+
+
+@pytest.mark.parametrize("equalities", [[], ["x == y"]])
+def test_a_short_optimum_on_a_boundary_that_intervals_cannot_decide(equalities):
+    rows = [*equalities, "logsumexp(x, y) <= 1 + log(2)"]
+    assert_encloses(program("x y", "(x - 3)**2 + (y - 3)**2", rows), [1, 1], 2_000)
+
+
+def test_far_slabs_whose_bends_look_like_corners():
+    rows = [
+        "1e6*sqrt(9 + (3*x - 9*y - 8*z - 13e9)**2) <= 5e6",
+        "sqrt(9 + (4*x/3 + 8*z - 19e9)**2) <= 5",
+    ]
+    # y = 0, and each affine form is at the near side of its slab, −4.
+    x = Fraction(3, 13) * (32 * 10**9 - 8)
+    z = (19 * 10**9 - 4 - 4 * x / 3) / 8
+    assert_encloses(program("x y z", "x**2 + y**2 + z**2", rows), [x, 0, z])
+
+
+def test_an_astronomical_start_between_curved_walls():
+    x, y = "(x - 3e9)", "(y - 5e9)"
+    model = program("x y", f"cosh({x} - {y}) + {x}**2 + {y}**2", [f"cosh(2*{x} + 9*{y}) <= 2"])
+    assert_encloses(model, [3 * 10**9, 5 * 10**9])
+
+
+def test_an_exponential_of_a_huge_argument():
+    # The slope of log(1 + exp(x)) there is within exp(−10⁹⁹) of 1.
+    model = program("x", "(x - 1e100)**2 + log(1 + exp(x))")
+    assert_encloses(model, [MP.mpf(10) ** 100 - 0.5])
 
 
 def test_a_radius_past_the_exponents_of_input():
