@@ -197,7 +197,8 @@ def test_far_slabs_whose_bends_look_like_corners():
 
 def test_an_astronomical_start_between_curved_walls():
     x, y = "(x - 3e9)", "(y - 5e9)"
-    model = program("x y", f"cosh({x} - {y}) + {x}**2 + {y}**2", [f"cosh(2*{x} + 9*{y}) <= 2"])
+    slab = f"sqrt(9 + (2*{x} + 9*{y})**2) <= 6"
+    model = program("x y", f"cosh({x} - {y}) + {x}**2 + {y}**2", [slab], free="x y")
     assert_encloses(model, [3 * 10**9, 5 * 10**9])
 
 
