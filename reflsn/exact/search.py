@@ -12,8 +12,8 @@ from reflsn.model.numbers import ONE, ZERO
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import dot, multiply
 
-# Up to these sizes, pivoting from scratch is quicker than loading a floating-point solver.
-_SMALL_LINES = 120
+# Up to these sizes, pivoting is quicker than loading a floating-point solver.
+_SMALL_LINES, _SMALL_WARM_LINES = 120, 200
 _SMALL_NONZEROS = 700
 
 
@@ -22,7 +22,7 @@ def search(
 ) -> Outcome:
     """`start`, if given, is feasible, and then the program is known to have an optimum."""
     point = start or Iterate.cold(problem, deadline)
-    if not hints or _is_small(problem):
+    if not hints or _is_small(problem, warm=start is not None):
         return pivot_to_the_end(point)
     try:
         return _search_hinted(point, solvable=start is not None)
@@ -66,9 +66,10 @@ def _search_quadratic(start: Iterate, solvable: bool) -> Outcome:
     return Outcome("optimal", guesser.best)
 
 
-def _is_small(problem: Problem) -> bool:
+def _is_small(problem: Problem, warm: bool) -> bool:
     nonzeros = problem.nonzeros + sum(map(len, problem.hessian))
-    return problem.m + problem.n <= _SMALL_LINES and nonzeros <= _SMALL_NONZEROS
+    lines = _SMALL_WARM_LINES if warm else _SMALL_LINES
+    return problem.m + problem.n <= lines and nonzeros <= _SMALL_NONZEROS
 
 
 def _repair(guess: Iterate) -> Outcome:
