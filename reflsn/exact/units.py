@@ -70,9 +70,17 @@ class Units:
 
 
 def _balanced(problem: Problem) -> list[Q]:
-    """Units for the lines that bring the entries' geometric means to 1, if some line is extreme."""
+    """Units for the lines that bring the entries' geometric means to 1, if some line is extreme.
+
+    A column with curvature takes its unit from that, however small its entries in the rows are.
+    """
     lines = (*problem.columns, *problem.rows)
-    if all(_unit(max(abs(v) for _, v in line)) == 1 for line in lines if line):
+    curved = {j: -log2(dict(row)[j]) / 2 for j, row in enumerate(problem.hessian) if row}
+    peaks = (
+        max(abs(v) for _, v in line) for k, line in enumerate(lines) if line and k not in curved
+    )
+    spread = max(curved.values(), default=0) - min(curved.values(), default=0)
+    if not problem.nonzeros or (spread <= _TOLERABLE and all(_unit(peak) == 1 for peak in peaks)):
         return [ONE] * len(lines)
     import numpy as np
 
@@ -81,13 +89,18 @@ def _balanced(problem: Problem) -> list[Q]:
     i, j, sizes = np.array(entries).T
     counts = np.maximum([len(line) for line in lines], 1)
     columns, rows = np.zeros(n), np.zeros(problem.m)
+    anchors, levels = np.array(list(curved), dtype=int), np.array(list(curved.values()))
     for _ in range(_PASSES):
         rows = np.bincount(i, sizes + columns[j], problem.m) / counts[n:]
         columns = np.bincount(j, rows[i] - sizes, n) / counts[:n]
+        columns[anchors] = levels
     # Where the rows alone are at fault the columns come out nearly alike, and are best left so.
     middle = np.median(columns[j])
     exponents = np.concatenate([columns, rows]) - middle
-    return [mpq(2) ** round(e) if line else ONE for e, line in zip(exponents.tolist(), lines)]
+    return [
+        mpq(2) ** round(e) if lines[k] or k in curved else ONE
+        for k, e in enumerate(exponents.tolist())
+    ]
 
 
 def _unit(size: Q) -> Q:

@@ -87,6 +87,14 @@ def test_maros_meszaros(data, name):
     assert float(solution.objective) == pytest.approx(expected, rel=1e-6)
 
 
+def test_tiny_entries_in_curved_columns_do_not_mislead_the_hint(data):
+    stages = []
+    problem = reflsn.read(data / "qp" / "hues-mod.qps.gz")
+    solution = reflsn.solve(problem, time_limit=Deadline(None, stages.append))
+    assert float(solution.objective) == pytest.approx(3.482469e7, rel=1e-5)
+    assert "interior-point step 1" not in stages
+
+
 def test_the_indefinite_qp_is_refused(data):
     with pytest.raises(reflsn.NotConvexError):
         reflsn.solve(reflsn.read(data / "qp" / "values.qps.gz"))
