@@ -45,7 +45,7 @@ def check_some_optimum(problem: Problem, proof: Proof, deadline: Deadline = NEVE
         check_proof(problem, proof, deadline)
 
 
-def _check_stationary(model: Problem, proof: Proof, deadline: Deadline) -> tuple["_Point", list[Q]]:
+def _check_stationary(model: Problem, proof: Proof, deadline: Deadline) -> "_Point":
     problem = model.minimizing()
     x = _sized(proof.x, problem.n, "x")
     point = _Point(problem, x)
@@ -55,14 +55,13 @@ def _check_stationary(model: Problem, proof: Proof, deadline: Deadline) -> tuple
     if error := proof.objective - model.objective(x):
         raise CertificateError(f"objective differs from the value at x by {number_text(error)}")
     deadline.check()
-    gradient = problem.gradient(x)
-    point.check_fit(gradient, proof.dual, "dual")
-    return point, gradient
+    point.check_fit(problem.c, x, proof.dual, "dual")
+    return point
 
 
 def _check_optimal(model: Problem, proof: Proof, deadline: Deadline) -> None:
-    point, gradient = _check_stationary(model, proof, deadline)
-    problem, pull = point.problem, proof.x
+    point = _check_stationary(model, proof, deadline)
+    problem, curvature = point.problem, proof.curvature
     if not problem.is_lp:
         inertia = analyse(problem.hessian, deadline)
         if not inertia.semidefinite:
@@ -70,15 +69,16 @@ def _check_optimal(model: Problem, proof: Proof, deadline: Deadline) -> None:
             raise CertificateError(f"the objective is not {shape}, so prices prove no optimum")
         if inertia.definite:
             return
-        bend = multiply(problem.hessian, _sized(proof.curvature, problem.n, "curvature"))
-        pull = [a + b for a, b in zip(proof.x, bend)]
+        _sized(curvature, problem.n, "curvature")
     if proof.epsilon is None:
         raise CertificateError("epsilon is missing, so nothing shows that x is of least norm")
     if proof.epsilon <= 0:
         raise CertificateError(f"epsilon is {number_text(proof.epsilon)}, and must be positive")
     deadline.check()
-    perturbed = [g + proof.epsilon * p for g, p in zip(gradient, pull)]
-    point.check_fit(perturbed, proof.perturbed_dual, "least norm is not shown: perturbed_dual")
+    # The gradient g + ε(x + Pw) is (c + εx) + P(x + εw).
+    costs = [cost + proof.epsilon * value for cost, value in zip(problem.c, proof.x)]
+    bent = [value + proof.epsilon * w for value, w in zip(proof.x, curvature)]
+    point.check_fit(costs, bent, proof.perturbed_dual, "least norm is not shown: perturbed_dual")
 
 
 def _check_infeasible(problem: Problem, proof: Proof) -> None:
@@ -142,10 +142,14 @@ class _Point:
                         f"{_side(sign)} bound by {number_text(excess / self.scale)}"
                     )
 
-    def check_fit(self, gradient: Sequence[Q], y: Sequence[Q], field: str) -> None:
-        """A positive price needs its line at the lower bound, a negative one at the upper."""
+    def check_fit(self, costs: Sequence[Q], z: Sequence[Q], y: Sequence[Q], field: str) -> None:
+        """Check that y fits for the gradient costs + Pz.
+
+        A positive price needs its line at the lower bound, and a negative one at the upper.
+        """
         problem = self.problem
-        prices, scale = reduced_costs(problem.columns, gradient, _sized(y, problem.m, field))
+        _sized(y, problem.m, field)
+        prices, scale = reduced_costs(problem.columns, costs, y, problem.hessian, z)
         for k, (price, value, (lo, hi)) in enumerate(zip(prices, self.values, self.limits)):
             bound = lo if price > 0 else hi
             if price and (bound is None or bound * self.scale != value):

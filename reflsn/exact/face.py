@@ -18,7 +18,7 @@ def optimal_face(problem: Problem, proof: Proof, deadline: Deadline = NEVER) -> 
     """
     problem = problem.minimizing()
     n = problem.n
-    prices, _ = reduced_costs(problem.columns, problem.gradient(proof.x), proof.dual)
+    prices, _ = reduced_costs(problem.columns, problem.c, proof.dual, problem.hessian, proof.x)
     lo, hi = list(problem.lo + problem.row_lo), list(problem.hi + problem.row_hi)
     for k, price in enumerate(prices):
         if price:

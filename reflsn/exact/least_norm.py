@@ -49,14 +49,13 @@ def with_least_norm(
 ) -> Proof:
     """Join the optimum's prices y and the face's prices w as y + εw, for an ε that keeps signs."""
     w = face_prices[: problem.m]
-    pull, curvature = x, []
+    curvature = []
     if not problem.is_lp:
         curvature = [ZERO] * problem.n
         for j, price in zip(curved_rows(problem, deadline), face_prices[problem.m :]):
             curvature[j] = -price
-        pull = [a + b for a, b in zip(x, multiply(problem.hessian, curvature))]
-    prices, scale = reduced_costs(problem.columns, problem.gradient(x), optimum.dual)
-    slopes, slope_scale = reduced_costs(problem.columns, pull, w)
+    prices, scale = reduced_costs(problem.columns, problem.c, optimum.dual, problem.hessian, x)
+    slopes, slope_scale = reduced_costs(problem.columns, x, w, problem.hessian, curvature)
     exponent = 0
     for price, slope, (lo, hi) in zip(prices, slopes, problem.line_limits):
         if price and slope and (price > 0) != (slope > 0) and lo != hi:

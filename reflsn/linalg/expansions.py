@@ -64,16 +64,22 @@ def recover_denominator(value: mpz, shift: int, error: mpz) -> mpz | None:
 
 def recover(values: Sequence[mpz], shift: int, denominator: mpz) -> tuple[list[mpz], mpz] | None:
     """Numerators for values/2^shift, each good to a few units, over a multiple of `denominator`."""
-    half = mpz(1) << shift - 1
     found = []
     for value in values:
-        product = value * denominator
-        numerator = (product + half) >> shift
-        if abs(product - (numerator << shift)) > 4 * denominator:
-            extra = recover_denominator(product, shift, 4 * denominator)
+        # Digits far below 1/denominator cannot change the numerator, and would double the work.
+        spare = max(0, shift - denominator.bit_length() - 2 * _MARGIN_BITS)
+        numerator, miss = _nearest((value >> spare) * denominator, shift - spare)
+        if miss > 8 * denominator:
+            extra = recover_denominator(value * denominator, shift, 4 * denominator)
             if extra is None:
                 return None
             denominator *= extra
-            numerator = (product * extra + half) >> shift
+            numerator, _ = _nearest(value * denominator, shift)
         found.append((numerator, denominator))
     return [numerator * (denominator // own) for numerator, own in found], denominator
+
+
+def _nearest(value: mpz, shift: int) -> tuple[mpz, mpz]:
+    """The integer nearest to value/2^shift, and its distance in units of 2^−shift."""
+    whole = (value + (mpz(1) << shift - 1)) >> shift
+    return whole, abs(value - (whole << shift))

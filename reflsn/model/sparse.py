@@ -14,7 +14,7 @@ Matrix = tuple[Row, ...]
 
 _SHORT_BITS = 256
 _LONG_BITS = 4000
-_BATCH = 32
+_BATCH = 96
 
 
 def sparse_row(entries: Mapping[int, Q]) -> Row:
@@ -120,16 +120,24 @@ def dot(x: Sequence[Q], y: Sequence[Q]) -> Q:
 
 
 def reduced_costs(
-    columns: Sequence[Row], gradient: Sequence[Q], y: Sequence[Q]
+    columns: Sequence[Row],
+    costs: Sequence[Q],
+    y: Sequence[Q],
+    hessian: Matrix = (),
+    x: Sequence[Q] = (),
 ) -> tuple[list[Q], Q]:
-    """Return (s·d, s) for some s > 0, where d is g − Aᵀy followed by y itself.
+    """Return (s·d, s) for some s > 0, where d is costs + Px − Aᵀy followed by y itself.
 
     These are the prices of the columns, then of the rows. Their signs do not need the division.
     """
-    scaled, scale = clear_denominator([*gradient, *y])
-    prices = scaled[len(gradient) :]
+    n, m = len(costs), len(y)
+    scaled, scale = clear_denominator([*costs, *y, *(x if hessian else ())])
+    gradient, prices = scaled[:n], scaled[n : n + m]
+    if hessian:
+        bends = scaled_products(hessian, scaled[n + m :], scale)
+        gradient = [cost + bend for cost, bend in zip(gradient, bends, strict=True)]
     paid = scaled_products(columns, prices, scale)
-    return [g - price for g, price in zip(scaled, paid)] + list(prices), scale
+    return [g - price for g, price in zip(gradient, paid, strict=True)] + list(prices), scale
 
 
 def quadratic_form(rows: Matrix, x: Sequence[Q]) -> Q:

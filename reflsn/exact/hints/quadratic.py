@@ -15,7 +15,7 @@ from reflsn.exact.hints.linear import guess_vertex
 from reflsn.exact.iterate import Iterate
 from reflsn.exact.subspace import Minimum, minimise_on_subspace
 from reflsn.model.numbers import Q
-from reflsn.model.sparse import dot
+from reflsn.model.sparse import dot, reduced_costs
 
 # With up to this many lines on the wrong side, switching them all at once tends to work.
 _FEW_WRONG = 60
@@ -128,7 +128,8 @@ class ActiveSetGuesser:
         point.values, point.dual = found.values, found.dual
         lines = range(len(values))
         violated = point.violated(lines)
-        mispriced = point.mispriced(point.prices(point.gradient())[0], lines)
+        prices, _ = reduced_costs(problem.columns, problem.c, point.dual, problem.hessian, point.x)
+        mispriced = point.mispriced(prices, lines)
         wrong = dict.fromkeys(mispriced, 0)
         wrong |= {k: 1 if point.values[k] < point.clipped(k) else -1 for k in violated}
         return _Trial(point, estimate, wrong, len(wrong), feasible=not violated)
