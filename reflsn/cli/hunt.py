@@ -6,12 +6,12 @@ import math
 from typing import Any
 
 from reflsn.cli import common
+from reflsn.formats.models import WRITTEN_FORMATS
 from reflsn.grading import CLAIMS
 from reflsn.model.display import exact_text
 from reflsn.model.errors import InputError
 from reflsn.testing import Finding, Hunt, adapters, hunt
 from reflsn.testing.catalogue import KINDS
-from reflsn.testing.command import MODEL_FORMATS
 from reflsn.testing.search import HuntInterrupt
 
 
@@ -70,7 +70,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add(
         "--format",
-        choices=MODEL_FORMATS,
+        choices=WRITTEN_FORMATS,
         default="mps",
         help="of the model that a command reads (default: mps)",
     )

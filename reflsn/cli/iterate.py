@@ -11,11 +11,11 @@ from reflsn.cli import common, iterate_text
 from reflsn.formats.output import write_whole
 from reflsn.model.deadline import Deadline
 from reflsn.model.errors import InputError, TimeLimitError
+from reflsn.model.options import between
 from reflsn.model.problem import Problem
 from reflsn.schemes import arithmetic, inner, plotting
 from reflsn.schemes.documents import run_document
 from reflsn.schemes.driver import Interrupted, iterate
-from reflsn.schemes.options import between
 from reflsn.schemes.recorded import stated_schedule
 from reflsn.schemes.reference import Reference
 from reflsn.schemes.results import Run

@@ -17,6 +17,7 @@ from typing import Any
 from reflsn.cli import common
 from reflsn.model.deadline import Deadline
 from reflsn.model.errors import InputError
+from reflsn.model.options import whole_number
 from reflsn.strategies.recipe import LARGEST
 from reflsn.studies import Settings, Study, cluster, generated, results, study
 from reflsn.studies.driver import RUN_SECONDS
@@ -144,9 +145,7 @@ def _subjects(arguments: argparse.Namespace, seed: int) -> list[Subject]:
 
 
 def _family(arguments: argparse.Namespace, seed: int) -> list[Subject]:
-    size = arguments.size or _SIZE
-    if not 2 <= size <= LARGEST:
-        raise InputError(f"--size is {size}. Give a whole number from 2 to {LARGEST}.")
+    size = whole_number(arguments.size or _SIZE, "--size", 2, LARGEST)
     return generated(
         arguments.generate,
         seed=seed,

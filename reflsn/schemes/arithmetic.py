@@ -12,7 +12,7 @@ from gmpy2 import mpq, mpz
 
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import ZERO, Q, to_float, to_fraction
-from reflsn.schemes.options import one_of, whole_number
+from reflsn.model.options import one_of, whole_number
 
 Number = Any
 """A float, a gmpy2 mpfr or a gmpy2 mpq, according to the arithmetic."""

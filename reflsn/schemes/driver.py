@@ -10,11 +10,11 @@ from reflsn.certificates.proof import Proof
 from reflsn.model.deadline import TimeLimit
 from reflsn.model.errors import TimeLimitError
 from reflsn.model.numbers import to_fraction, to_fractions
+from reflsn.model.options import whole_number
 from reflsn.schemes.arithmetic import choose_arithmetic
 from reflsn.schemes.dual import Dual
 from reflsn.schemes.inner import Inner
 from reflsn.schemes.limits import Budget, Limit, MissedTargetError
-from reflsn.schemes.options import whole_number
 from reflsn.schemes.own_solver import InnerFunction
 from reflsn.schemes.results import Run, State, Step, Stop
 from reflsn.schemes.schedules import Schedule, checked_schedule

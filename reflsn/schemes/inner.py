@@ -6,11 +6,11 @@ from typing import Any, Protocol
 from reflsn.bounds.dual_program import DualPoint
 from reflsn.model.display import decimal_text, sqrt_text
 from reflsn.model.numbers import Q
+from reflsn.model.options import between, one_of
 from reflsn.schemes.arithmetic import Arithmetic, PrecisionLost
 from reflsn.schemes.dual import Dual
 from reflsn.schemes.limits import Budget, MissedTargetError
 from reflsn.schemes.newton import NewtonSolver
-from reflsn.schemes.options import between, one_of
 from reflsn.schemes.own_solver import InnerFunction, OwnSolver
 from reflsn.schemes.sor_solver import SorSolver
 from reflsn.schemes.stopping import exact_finish

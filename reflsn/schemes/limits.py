@@ -6,7 +6,7 @@ from typing import Literal, TypeVar
 
 from reflsn.model.deadline import Deadline, TimeLimit
 from reflsn.model.errors import LimitError, TimeLimitError
-from reflsn.schemes.options import whole_number
+from reflsn.model.options import whole_number
 
 Limit = Literal["time", "sweeps", "precision", "inner", "interrupt"]
 _Result = TypeVar("_Result")

@@ -11,12 +11,12 @@ from reflsn.bounds.form import FormLike, PaperForm, paper_form
 from reflsn.model.deadline import TimeLimit
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import ONE
+from reflsn.model.options import between, one_of
 from reflsn.model.problem import Problem
 from reflsn.schemes.arithmetic import PrecisionLost, choose_arithmetic
 from reflsn.schemes.dual import Dual, require_diagonal
 from reflsn.schemes.inner import Inner
 from reflsn.schemes.limits import Budget, MissedTargetError
-from reflsn.schemes.options import between, one_of
 from reflsn.schemes.results import Step
 from reflsn.schemes.scheme import OMEGA, states_at
 from reflsn.schemes.solvable import SolvabilityWatch

@@ -12,8 +12,8 @@ from reflsn.formats.source import read_source
 from reflsn.model import arrays
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import ZERO, Floats, Q, check_floats, exact, quoted, to_float
+from reflsn.model.options import one_of
 from reflsn.schemes.documents import FORMAT, VERSION
-from reflsn.schemes.options import one_of
 from reflsn.schemes.schedules import KINDS, Schedule
 
 

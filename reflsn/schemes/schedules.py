@@ -10,9 +10,9 @@ from gmpy2 import mpq
 from reflsn.model.display import decimal_text, sqrt_text
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import Q, exact, quoted, to_fraction
+from reflsn.model.options import between
 from reflsn.schemes.arithmetic import MAX_BITS
 from reflsn.schemes.limits import MissedTargetError
-from reflsn.schemes.options import between
 
 _QUARTER, _HALF = Fraction(1, 4), Fraction(1, 2)
 _TARGET_BITS = 192

@@ -8,13 +8,12 @@ import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 from hypothesis import strategies as st
 
 from reflsn.formats.source import Source
-from reflsn.model.errors import InputError
-from reflsn.model.numbers import quoted
+from reflsn.model.options import one_of, plain_int
 from reflsn.nonlinear import Program, enclose_values
 from reflsn.nonlinear.toml_format import parse_program
 from reflsn.strategies.choices import Choices
@@ -23,6 +22,7 @@ from reflsn.strategies.drawing import drawn_choices
 Vector = tuple[Fraction, ...]
 Form = Literal["general", "free", "paper"]
 
+_LARGEST = 100
 _HALF = Fraction(1, 2)
 _SMALL = (0, 1, -1, 2, -2, _HALF, Fraction(-1, 3))
 _POSITIVE = (1, 2, _HALF, 3, Fraction(1, 7))
@@ -84,11 +84,9 @@ def nonlinear_programs(
     "free" adds free variables, and "general" linear equalities too. They shrink towards
     the minimum of x²/2 over x ≥ 0.
     """
-    if form not in ("general", "free", "paper"):
-        raise InputError(f"form is {quoted(form)}. Give 'general', 'free' or 'paper'.")
-    for name, size, least in (("max_rows", max_rows, 0), ("max_columns", max_columns, 1)):
-        if type(size) is not int or not least <= size <= 100:
-            raise InputError(f"{name} is {quoted(size)}. Give a whole number, {least} to 100.")
+    one_of(form, "form", get_args(Form))
+    plain_int(max_rows, "max_rows", 0, _LARGEST)
+    plain_int(max_columns, "max_columns", 1, _LARGEST)
     return _programs(form, max_rows, max_columns)
 
 

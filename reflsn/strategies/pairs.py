@@ -6,11 +6,11 @@ from gmpy2 import mpq
 
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import ONE, ZERO, Q, to_fractions
+from reflsn.model.options import one_of
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import row_dot
 from reflsn.strategies.choices import BYTE, Choices
 from reflsn.strategies.planted import Planted, Point
-from reflsn.strategies.recipe import check_word
 
 Where = Literal["any", "near", "far", "infeasible", "negative"]
 
@@ -23,7 +23,7 @@ _SCALES = {
 
 
 def check_request(planted: Planted, where: Where) -> None:
-    check_word("where", where, get_args(Where))
+    one_of(where, "where", get_args(Where))
     if not isinstance(planted, Planted):
         raise InputError("planted is not a Planted. Give one that a strategy or plant() made.")
     problem = planted.problem

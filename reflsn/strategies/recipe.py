@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal, TypedDict, get_args
 
 from reflsn.model.errors import InputError
-from reflsn.model.numbers import quoted
+from reflsn.model.options import one_of, plain_int
 
 Form = Literal["general", "paper"]
 Outcome = Literal["optimal", "infeasible", "unbounded", "any"]
@@ -54,20 +54,20 @@ class Recipe:
     max_columns: int = 5
 
     def __post_init__(self) -> None:
-        check_word("form", self.form, get_args(Form))
-        check_word("status", self.status, get_args(Outcome))
-        check_word("optimum", self.optimum, get_args(Optimum))
-        check_word("conditioning", self.conditioning, get_args(Conditioning))
-        check_word("degenerate", self.degenerate, (False, True))
-        check_word("interior", self.interior, (False, True))
-        _check_count("min_rows", self.min_rows, 0)
-        _check_count("min_columns", self.min_columns, 1)
+        one_of(self.form, "form", get_args(Form))
+        one_of(self.status, "status", get_args(Outcome))
+        one_of(self.optimum, "optimum", get_args(Optimum))
+        one_of(self.conditioning, "conditioning", get_args(Conditioning))
+        one_of(self.degenerate, "degenerate", (False, True))
+        one_of(self.interior, "interior", (False, True))
+        plain_int(self.min_rows, "min_rows", 0, LARGEST)
+        plain_int(self.min_columns, "min_columns", 1, LARGEST)
         if isinstance(self.rank, str):
-            check_word("rank", self.rank, get_args(NamedRank))
+            one_of(self.rank, "rank", get_args(NamedRank))
         else:
-            _check_count("rank", self.rank, 0)
-        _check_count("max_rows", self.max_rows, max(1, self.min_rows))
-        _check_count("max_columns", self.max_columns, self.fewest_columns)
+            plain_int(self.rank, "rank", 0, LARGEST)
+        plain_int(self.max_rows, "max_rows", max(1, self.min_rows), LARGEST)
+        plain_int(self.max_columns, "max_columns", self.fewest_columns, LARGEST)
         if self.rank == "full" and self.needs_flat_direction:
             raise InputError(
                 "a strongly convex program is never unbounded and never has several optima. "
@@ -86,13 +86,3 @@ class Recipe:
         if isinstance(self.rank, int):
             return max(self.min_columns, self.rank + self.needs_flat_direction)
         return max(self.min_columns, 2 if self.rank == "singular" else 1)
-
-
-def check_word(name: str, value: object, allowed: tuple[object, ...]) -> None:
-    if value not in allowed:
-        raise InputError(f"{name} is {quoted(value)}. Give one of {', '.join(map(repr, allowed))}.")
-
-
-def _check_count(name: str, value: object, least: int) -> None:
-    if type(value) is not int or not least <= value <= LARGEST:
-        raise InputError(f"{name} is {quoted(value)}. Give an integer from {least} to {LARGEST}.")

@@ -8,10 +8,10 @@ from typing import Any
 from reflsn.model.display import exact_text
 from reflsn.model.errors import InputError, MissingExtraError
 from reflsn.model.numbers import quoted, to_fraction
+from reflsn.model.options import between, one_of, whole_number
 from reflsn.schemes import Linear
 from reflsn.schemes.arithmetic import MAX_BITS
 from reflsn.schemes.inner import NAMES as INNER_SOLVERS
-from reflsn.schemes.options import between, one_of, whole_number
 from reflsn.testing import adapter, adapters
 
 PARTS = ("precision", "convergence", "tightness", "solvers")

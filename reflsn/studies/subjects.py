@@ -12,8 +12,8 @@ from reflsn.formats.source import COMPRESSORS
 from reflsn.model.display import printable
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import quoted
+from reflsn.model.options import whole_number
 from reflsn.model.problem import Problem
-from reflsn.schemes.options import whole_number
 from reflsn.strategies import plant
 from reflsn.strategies.recipe import Options, Rank
 from reflsn.studies.settings import MOST_SEED

@@ -11,16 +11,17 @@ from pathlib import Path
 from typing import cast
 
 from reflsn import formats
+from reflsn.formats.models import WRITTEN_FORMATS
 from reflsn.formats.solutions import read_solution
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import quoted, to_fractions
+from reflsn.model.options import one_of
 from reflsn.model.problem import Problem
 from reflsn.testing.answer import Answer, Outcome
 from reflsn.testing.child import describe_exit, end_process, hang, tail
 from reflsn.testing.standalone.programs import fill_template
 from reflsn.testing.standalone.results import status_in
 
-MODEL_FORMATS = ("mps", "lp", "json")
 _FEWEST_DIGITS = 6
 
 
@@ -33,8 +34,7 @@ class Command:
 
     @classmethod
     def of(cls, template: str, model_format: str) -> "Command":
-        if model_format not in MODEL_FORMATS:
-            raise InputError(f"format is {quoted(model_format)}. Give 'mps', 'lp' or 'json'.")
+        one_of(model_format, "format", WRITTEN_FORMATS)
         try:
             words = shlex.split(template)
         except ValueError as error:

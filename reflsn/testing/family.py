@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 
 from reflsn.certificates.proof import Proof
 from reflsn.formats.models import model_text
-from reflsn.model.errors import InputError
 from reflsn.model.numbers import ZERO
+from reflsn.model.options import plain_int
 from reflsn.model.problem import Problem
 from reflsn.strategies import plant
-from reflsn.strategies.recipe import Conditioning, Outcome
+from reflsn.strategies.recipe import LARGEST, Conditioning, Outcome
 from reflsn.testing.catalogue import Kind, kind_of
 
 _OUTCOMES: tuple[Outcome, ...] = ("optimal", "optimal", "optimal", "infeasible", "unbounded")
@@ -31,8 +31,7 @@ class Family:
     file_format: str | None
 
     def __post_init__(self) -> None:
-        if type(self.size) is not int or not 2 <= self.size <= 250:
-            raise InputError(f"size is {self.size!r}. Give an integer from 2 to 250.")
+        plain_int(self.size, "size", 2, LARGEST)
 
     def problems(self, seed: int) -> Iterator[tuple[Problem, Proof]]:
         """Ends only if the family is so small that it has nothing new."""
@@ -55,8 +54,7 @@ class Family:
             return False
         if self.file_format and model_text(problem, self.file_format)[1]:
             return False
-        ranges = zip(problem.lo + problem.row_lo, problem.hi + problem.row_hi)
-        return all(lo is None or hi is None or lo <= hi for lo, hi in ranges)
+        return problem.crossed_line() is None
 
     def _draw(self, generator: random.Random, kind: Kind) -> tuple[Problem, Proof]:
         columns = generator.randint(2 if kind == "singular" else 1, self.size)

@@ -19,6 +19,7 @@ from reflsn.grading import Claim, inputs
 from reflsn.model.deadline import Deadline, TimeLimit
 from reflsn.model.errors import InputError, NotConvexError, TimeLimitError
 from reflsn.model.numbers import Q, exact, quoted, to_fraction
+from reflsn.model.options import plain_int
 from reflsn.model.problem import Problem
 from reflsn.strategies.recipe import Conditioning
 from reflsn.testing.answer import Answer
@@ -215,9 +216,8 @@ def _default_tol(subject: Subject) -> Q:
 
 
 def _check_numbers(examples: int, seed: int, timeout: float, solver_tol: float | None) -> None:
-    for name, value, least in (("examples", examples, 1), ("seed", seed, 0)):
-        if type(value) is not int or value < least:
-            raise InputError(f"{name} is {quoted(value)}. Give a whole number, {least} or more.")
+    plain_int(examples, "examples", 1)
+    plain_int(seed, "seed", 0)
     for name, size in (
         ("timeout", timeout),
         ("solver_tol", 1 if solver_tol is None else solver_tol),

@@ -107,7 +107,7 @@ def test_b_zero_is_graded_without_3_26():
         ([{"epsilon": True, "u": {}, "v": {}}], "epsilon of step 0 is True"),
         ([{"epsilon": 1, "u": [float("nan"), 0], "v": {}}], "nan"),
         ({"scheme": {"mue": 1}, "steps": exact_trace()}, "no parameter"),
-        ({"scheme": "cubic", "steps": exact_trace()}, "linear, superlinear"),
+        ({"scheme": "cubic", "steps": exact_trace()}, "'linear', 'superlinear'"),
         ({"scheme": {"nu": 1}, "steps": exact_trace()}, "sqrt"),
     ],
 )

@@ -117,9 +117,9 @@ def test_points_lie_where_they_were_asked_for(planted, where, data):
     ("call", "message"),
     [
         (lambda: linear_programs(form="standard"), "form is 'standard'. Give one of 'general'"),
-        (lambda: linear_programs(min_rows=8), "max_rows is 6. Give an integer from 8 to 250"),
+        (lambda: linear_programs(min_rows=8), "max_rows is 6. Give a whole number, from 8 to 250"),
         (lambda: linear_programs(max_columns=2.5), "max_columns is 2.5"),
-        (lambda: convex_programs(rank=6), "max_columns is 5. Give an integer from 6"),
+        (lambda: convex_programs(rank=6), "max_columns is 5. Give a whole number, from 6"),
         (lambda: convex_programs(rank=5, optimum="multiple"), "max_columns is 5"),
         (lambda: convex_programs(rank=-1), "rank is -1"),
         (lambda: quadratic_programs(status="unbounded"), "never unbounded"),

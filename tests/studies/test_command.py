@@ -48,7 +48,7 @@ def test_exit_status_at_a_limit_and_after_a_failure(tmp_path, capsys):
         ([FEED, "--bits", "half"], "'half'"),
         ([FEED, "--omega", "1,2"], "0 < omega < 2"),
         ([FEED, "--nu", "0.5"], "(3.17)"),
-        ([FEED, "--parts", "speed"], "precision, convergence"),
+        ([FEED, "--parts", "speed"], "'precision', 'convergence'"),
         ([FEED, "--solvers", "nobody"], "not a built-in solver"),
         ([FEED, "--seed", "-1"], "seed is -1"),
     ],

@@ -1,7 +1,7 @@
 """Checks of the public options. Each message names the condition that fails."""
 
 import numbers
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 
 from reflsn.model.display import decimal_text
 from reflsn.model.errors import InputError
@@ -23,14 +23,20 @@ def between(value: object, name: str, low: int, high: int | None = None) -> Q:
 
 
 def whole_number(value: object, name: str, least: int, most: int | None = None) -> int:
-    if isinstance(value, numbers.Integral) and not isinstance(value, bool):
-        number = int(value)
-        if number >= least and (most is None or number <= most):
-            return number
+    """An integer of any type, such as NumPy's, as an int."""
+    is_integer = isinstance(value, numbers.Integral) and not isinstance(value, bool)
+    number = int(value) if is_integer else value  # type: ignore[call-overload]
+    return plain_int(number, name, least, most)
+
+
+def plain_int(value: object, name: str, least: int, most: int | None = None) -> int:
+    """The same for an option that is kept as it was given, and so must be Python's own int."""
+    if type(value) is int and value >= least and (most is None or value <= most):
+        return value
     span = f"{least} or more" if most is None else f"from {least} to {most:,}"
     raise InputError(f"{name} is {quoted(value)}. Give a whole number, {span}.")
 
 
-def one_of(value: object, name: str, choices: Sequence[str]) -> None:
-    if not isinstance(value, str) or value not in choices:
-        raise InputError(f"{name} is {quoted(value)}. Give one of {', '.join(choices)}.")
+def one_of(value: object, name: str, choices: Sequence[object]) -> None:
+    if not isinstance(value, Hashable) or value not in choices:
+        raise InputError(f"{name} is {quoted(value)}. Give one of {', '.join(map(repr, choices))}.")
