@@ -17,7 +17,7 @@ from reflsn.grading.inputs import Submission
 from reflsn.grading.ranges import Range, difference, magnitude, range_of
 from reflsn.model.deadline import Deadline
 from reflsn.model.numbers import ONE, ZERO, Q, exact, log2, to_fraction
-from reflsn.model.sparse import dot
+from reflsn.model.sparse import distance2, dot
 from reflsn.nonlinear import Enclosure, Interval, Program, UndecidedError
 
 _FIRST_DIGITS = 30
@@ -107,7 +107,7 @@ def _with_gap(grade: Grade, value: Range, maximize: bool) -> Grade:
 def _with_distance(grade: Grade, x: Sequence[Q], enclosure: Enclosure, digits: int) -> Grade:
     """The optimum is unique, so the nearest one is the one of least norm."""
     centre, radius = list(map(exact, enclosure.x)), exact(enclosure.radius)
-    to_centre = measures.distance2(x, centre)
+    to_centre = distance2(x, centre)
     distance = _blurred_root(to_centre, radius, digits)
     size = _blurred_root(dot(centre, centre), radius, digits)
     accurate = _is_within(distance, size, exact(grade.tol))

@@ -13,6 +13,7 @@ from reflsn.grading.inputs import Submission
 from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.numbers import ONE, ZERO, Q, to_fraction, to_fractions
 from reflsn.model.problem import Limits, Problem
+from reflsn.model.sparse import distance2
 
 
 def grade_exactly(
@@ -75,7 +76,7 @@ def _with_optimum(
         nearest: Sequence[Q] = nearest_optimum(problem, proof, x, deadline)
     else:
         nearest = x
-    to_set, to_least = measures.distance2(x, nearest), measures.distance2(x, proof.x)
+    to_set, to_least = distance2(x, nearest), distance2(x, proof.x)
     error2 = measures.relative2(to_set, nearest)
     feasible = grade.claims["feasible"]
     return replace(

@@ -53,11 +53,6 @@ def objective_gap(problem: Problem, x: Sequence[Q], optimum: Q) -> Q:
     return -excess if problem.maximize else excess
 
 
-def distance2(x: Sequence[Q], z: Sequence[Q]) -> Q:
-    difference = [a - b for a, b in zip(x, z, strict=True)]
-    return dot(difference, difference)
-
-
 def relative2(square: Q, z: Sequence[Q]) -> Q:
     """The square of ‖x − z‖ / max(1, ‖z‖), given that of ‖x − z‖."""
     return square / max(ONE, dot(z, z))

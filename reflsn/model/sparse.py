@@ -119,6 +119,12 @@ def dot(x: Sequence[Q], y: Sequence[Q]) -> Q:
     return sum((a * b for a, b in zip(x, y, strict=True) if a and b), ZERO) / (x_scale * y_scale)
 
 
+def distance2(x: Sequence[Q], z: Sequence[Q]) -> Q:
+    """‖x − z‖²."""
+    difference = [a - b for a, b in zip(x, z, strict=True)]
+    return dot(difference, difference)
+
+
 def reduced_costs(
     columns: Sequence[Row],
     costs: Sequence[Q],

@@ -5,8 +5,8 @@ from fractions import Fraction
 from reflsn.bounds import scheme_constants
 from reflsn.bounds.form import FormLike, linear_form
 from reflsn.model.deadline import TimeLimit
-from reflsn.model.numbers import Q, exact, to_fraction
-from reflsn.model.sparse import dot
+from reflsn.model.numbers import exact, to_fraction
+from reflsn.model.sparse import distance2
 from reflsn.schemes.results import Step
 from reflsn.schemes.schedules import Schedule, checked_schedule
 
@@ -28,9 +28,8 @@ class Reference:
 
     def error2(self, step: Step) -> Fraction:
         """‖x − x̄‖² at a step."""
-        pairs = zip(step.x, self.constants.optimum, strict=True)
-        difference: list[Q] = [exact(a) - exact(b) for a, b in pairs]
-        return to_fraction(dot(difference, difference))
+        x, optimum = (list(map(exact, point)) for point in (step.x, self.constants.optimum))
+        return to_fraction(distance2(x, optimum))
 
     def bound2(self, step: Step) -> Fraction | None:
         """(3.26) at the step's target: the bound (3.30) or (3.35) on ‖x − x̄(εᵢ)‖².

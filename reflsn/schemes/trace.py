@@ -11,6 +11,7 @@ from reflsn.bounds import perturbed_optimum
 from reflsn.bounds.dual_program import DualPoint
 from reflsn.bounds.form import FormLike, PaperForm, linear_form
 from reflsn.bounds.hypotheses import UnmetHypothesisError
+from reflsn.model import sparse
 from reflsn.model.deadline import Deadline, TimeLimit
 from reflsn.model.display import decimal_text, number_text, sqrt_text
 from reflsn.model.numbers import ZERO, Q, exact, quoted, to_fraction
@@ -170,8 +171,7 @@ class _Grader:
         self, epsilon: Q, x: Sequence[Q], residual2: Q
     ) -> tuple[Fraction, Fraction | None]:
         optimum = perturbed_optimum(self._form, epsilon, time_limit=self._deadline)
-        error = [a - b for a, b in zip(x, self._form.to_user(list(map(exact, optimum))))]
-        distance2 = to_fraction(dot(error, error))
+        distance2 = to_fraction(sparse.distance2(x, self._form.to_user(list(map(exact, optimum)))))
         if self._constants.sigma2 is None:
             return distance2, None
         bound2 = self._constants.residual_bound2(epsilon, residual2)

@@ -1,6 +1,7 @@
 """Plant one program: sketch it, draft it, then mirror and scale it."""
 
 import random
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Unpack
 
@@ -34,16 +35,22 @@ def plant(seed: int, *, rank: Rank = 0, **options: Unpack[Options]) -> Planted:
 def plant_from(choices: Choices, recipe: Recipe) -> Planted:
     sketch = draw_sketch(choices, recipe)
     planted = _Finish(sketch).planted()
-    while sketch.shift and not _fits_doubles(planted.problem):
+    while sketch.shift and not fits_doubles(planted.problem):
         sketch = replace(sketch, shift=sketch.shift * 3 // 4)
         planted = _Finish(sketch).planted()
     return planted
 
 
-def _fits_doubles(problem: Problem) -> bool:
-    entries = [value for row in problem.rows + problem.hessian for _, value in row]
+def numbers_in(problem: Problem) -> Iterator[Q]:
+    """The costs, the entries of A and P, and the finite limits."""
+    yield from problem.c
+    yield from (value for row in problem.rows + problem.hessian for _, value in row)
     limits = problem.row_lo + problem.row_hi + problem.lo + problem.hi
-    return all(float(value) == value for value in (*problem.c, *entries, *limits) if value)
+    yield from (limit for limit in limits if limit is not None)
+
+
+def fits_doubles(problem: Problem) -> bool:
+    return all(float(number) == number for number in numbers_in(problem))
 
 
 class _Finish:

@@ -7,10 +7,10 @@ from fractions import Fraction
 from statistics import linear_regression
 from typing import Any
 
-from reflsn.grading.measures import distance2
 from reflsn.model.display import decimal_text, sqrt_text
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import exact
+from reflsn.model.sparse import distance2
 from reflsn.schemes import Linear, Run, Superlinear, iterate
 from reflsn.schemes.arithmetic import FLOAT_BITS
 from reflsn.schemes.schedules import Schedule

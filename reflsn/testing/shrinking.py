@@ -10,6 +10,7 @@ from gmpy2 import mpq
 from reflsn.model.numbers import ONE, ZERO, Q
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import Row, sparse_row, transpose
+from reflsn.strategies.planting import fits_doubles, numbers_in
 
 _SIDES = ("row_lo", "row_hi", "lo", "hi")
 _MOST_TO_MERGE = 4
@@ -29,7 +30,7 @@ def shrink(problem: Problem, fails: Callable[[Problem], bool]) -> Iterator[Probl
                     if index < skip or candidate in tried or complexity(candidate) >= size:
                         continue
                     tried.add(candidate)
-                    if _fits_doubles(candidate) and fails(candidate):
+                    if fits_doubles(candidate) and fails(candidate):
                         problem, skip, progress = candidate, max(0, index - 4), True
                         yield problem
                         break
@@ -39,7 +40,7 @@ def shrink(problem: Problem, fails: Callable[[Problem], bool]) -> Iterator[Probl
 
 def complexity(problem: Problem) -> tuple[Any, ...]:
     """Falls with every step, so shrinking ends."""
-    numbers = list(_numbers(problem))
+    numbers = list(numbers_in(problem))
     special = sum(lo != 0 for lo in problem.lo) + sum(hi is not None for hi in problem.hi)
     sides = sum(end is not None for end in problem.row_lo + problem.row_hi)
     return (
@@ -48,16 +49,6 @@ def complexity(problem: Problem) -> tuple[Any, ...]:
         sum(abs(number.numerator) + number.denominator - 1 for number in numbers),
         sum(number < 0 for number in numbers),
     )
-
-
-def _numbers(problem: Problem) -> Iterator[Q]:
-    yield from problem.c
-    yield from (value for row in problem.rows + problem.hessian for _, value in row)
-    yield from (end for side in _SIDES for end in getattr(problem, side) if end is not None)
-
-
-def _fits_doubles(problem: Problem) -> bool:
-    return all(float(number) == number for number in _numbers(problem))
 
 
 def _without(values: Sequence[Any], gone: range) -> tuple[Any, ...]:
