@@ -10,7 +10,7 @@ from reflsn.grading.document import HEADER
 from reflsn.grading.files import grade_file, limited_by_digits
 from reflsn.grading.inputs import tolerance
 from reflsn.grading.report import report_lines
-from reflsn.model.display import exact_text
+from reflsn.model.display import figure_text
 from reflsn.model.errors import LimitError
 
 _EXIT_STATUS = {True: common.OK, False: common.FAILED, None: common.LIMIT}
@@ -66,13 +66,12 @@ def _grade(arguments: argparse.Namespace) -> tuple[Grade, SolutionFile]:
 
 
 def _document(grade: Grade, found: SolutionFile, claim: Claim) -> dict[str, Any]:
-    stated = found.stated_objective
     file = {
         "layout": found.layout,
         "absent": found.absent,
         "digits": found.digits,
         "limited_by_digits": limited_by_digits(grade, found),
-        "stated_objective": None if stated is None else exact_text(stated),
+        "stated_objective": figure_text(found.stated_objective),
     }
     verdict = {"require": claim, "passed": grade.passes(claim)}
     return HEADER | verdict | grade.to_json() | {"file": file}

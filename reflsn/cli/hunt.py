@@ -8,7 +8,7 @@ from typing import Any
 from reflsn.cli import common
 from reflsn.formats.models import WRITTEN_FORMATS
 from reflsn.grading import CLAIMS
-from reflsn.model.display import exact_text
+from reflsn.model.display import exact_text, named_texts
 from reflsn.model.errors import InputError
 from reflsn.testing import Finding, Hunt, adapters, hunt
 from reflsn.testing.catalogue import KINDS
@@ -162,7 +162,7 @@ def _finding_document(finding: Finding) -> dict[str, Any]:
         "rows": problem.m,
         "columns": problem.n,
         "claimed_status": finding.answer.status,
-        "x": None if x is None else dict(zip(problem.column_names, map(exact_text, x))),
+        "x": None if x is None else named_texts(problem.column_names, x),
         "certificate": finding.certificate,
         "files": list(map(str, finding.files)),
     }

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections.abc import Mapping
 from itertools import accumulate
 
 from reflsn.formats.source import Source
@@ -60,10 +61,12 @@ def parse_json(source: Source) -> object:
 
 def whole_text(value: object) -> str:
     """A small whole number, such as a version, spelled alike from 1, 1.0 and "1"."""
+    if type(value) is int:  # From a document that was never a file.
+        return quoted(value)
     return value.removesuffix(".0") if isinstance(value, str) else ""
 
 
-def check_version(document: dict[str, object], version: int) -> None:
+def check_version(document: Mapping[str, object], version: int) -> None:
     if whole_text(document.get("version", str(version))) != str(version):
         raise InputError(
             f"its version is {quoted(document['version'])}, and this reflsn reads {version}."

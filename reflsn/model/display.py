@@ -1,5 +1,7 @@
 """Exact numbers and users' names as text. Nothing here goes through a float."""
 
+import math
+from collections.abc import Iterable
 from fractions import Fraction
 from typing import Literal
 
@@ -10,10 +12,25 @@ from reflsn.model.numbers import Q, exact, log2
 
 Rounding = Literal["nearest", "up", "down"]
 
+# Spreadsheets also take the full-width forms of these signs for the start of a formula.
+_FORMULA_SIGNS = tuple("=+-@＝＋－＠")
+
 
 def exact_text(value: Q | Fraction | int) -> str:
     """An integer or p/q, at any length: the form of numbers in JSON."""
     return str(exact(value))
+
+
+def figure_text(value: Q | Fraction | float | None) -> str | None:
+    """The same for a figure that may be `math.inf`, or None where it does not exist."""
+    if value is None:
+        return None
+    return "inf" if value == math.inf else exact_text(value)
+
+
+def named_texts(names: Iterable[str], values: Iterable[Q | Fraction]) -> dict[str, str]:
+    """A vector in JSON, zeros included."""
+    return dict(zip(names, map(exact_text, values), strict=True))
 
 
 def decimal_text(
@@ -81,6 +98,16 @@ def printable(text: str) -> str:
     if text.isprintable():
         return text
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def spreadsheet_text(text: str) -> str:
+    """Printable text, with a `'` in front if a spreadsheet would run it as a formula.
+
+    >>> print(spreadsheet_text("=1+1"), spreadsheet_text("a=1"))
+    '=1+1 a=1
+    """
+    cell = printable(text)
+    return f"'{cell}" if cell.lstrip().startswith(_FORMULA_SIGNS) else cell
 
 
 def _exponent10(positive: Q) -> int:

@@ -1,30 +1,15 @@
 """A run as JSON. docs/schemes.md defines the format, which is also that of a trace."""
 
-from collections.abc import Iterable, Sequence
 from dataclasses import fields
-from fractions import Fraction
 from typing import Any
 
 from reflsn.bounds.form import PaperForm
-from reflsn.model.display import exact_text
-from reflsn.model.numbers import Q
+from reflsn.model.display import exact_text, figure_text, named_texts
 from reflsn.schemes.reference import Reference
 from reflsn.schemes.results import Run, Step
 from reflsn.schemes.schedules import Schedule
 
 FORMAT, VERSION = "reflsn-run", 1
-
-
-def named(names: Sequence[str], values: Iterable[Q | Fraction]) -> dict[str, str]:
-    return dict(zip(names, map(exact_text, values), strict=True))
-
-
-def text_or_null(value: Q | Fraction | None) -> str | None:
-    return None if value is None else exact_text(value)
-
-
-def epsilon_bar_text(value: Fraction | float) -> str:
-    return "inf" if isinstance(value, float) else exact_text(value)
 
 
 def scheme_document(schedule: Schedule) -> dict[str, Any]:
@@ -39,7 +24,7 @@ def run_document(run: Run, reference: Reference | None = None) -> dict[str, Any]
         "version": VERSION,
         "problem": run.form.source.name,
         "stop": run.stop,
-        "x": None if run.x is None else named(run.form.source.column_names, run.x),
+        "x": None if run.x is None else named_texts(run.form.source.column_names, run.x),
     }
     if run.certificate is not None:
         document["certificate"] = run.certificate
@@ -50,10 +35,10 @@ def run_document(run: Run, reference: Reference | None = None) -> dict[str, Any]
     document["scheme"] = scheme_document(run.scheme)
     if reference is not None:
         document["reference"] = {
-            "x": named(run.form.source.column_names, reference.constants.optimum),
-            "epsilon_bar": epsilon_bar_text(reference.constants.epsilon_bar),
+            "x": named_texts(run.form.source.column_names, reference.constants.optimum),
+            "epsilon_bar": figure_text(reference.constants.epsilon_bar),
             "first_exact_step": reference.first_exact_step,
-            "sigma2": text_or_null(reference.constants.sigma2),
+            "sigma2": figure_text(reference.constants.sigma2),
         }
     document["steps"] = [_step_document(run.form, step, reference) for step in run.steps]
     if run.unfinished is not None:
@@ -70,11 +55,11 @@ def _step_document(form: PaperForm, step: Step, reference: Reference | None) -> 
         "sweeps": step.sweeps,
         "arithmetic": step.arithmetic,
         "bits": step.bits,
-        "u": named(form.problem.row_names, step.u),
-        "v": named(form.problem.column_names, step.v),
-        "x": named(form.source.column_names, step.x),
+        "u": named_texts(form.problem.row_names, step.u),
+        "v": named_texts(form.problem.column_names, step.v),
+        "x": named_texts(form.source.column_names, step.x),
     }
     if reference is not None:
         document["error2"] = exact_text(reference.error2(step))
-        document["bound2"] = text_or_null(reference.bound2(step))
+        document["bound2"] = figure_text(reference.bound2(step))
     return document

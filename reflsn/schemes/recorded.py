@@ -7,7 +7,7 @@ from dataclasses import dataclass, fields
 from typing import Any, NamedTuple
 
 from reflsn.bounds.form import PaperForm
-from reflsn.formats.json_text import JsonNumber, parse_json
+from reflsn.formats.json_text import JsonNumber, check_version, parse_json
 from reflsn.formats.source import read_source
 from reflsn.model import arrays
 from reflsn.model.errors import InputError
@@ -71,8 +71,7 @@ class _Reader:
         document = content if isinstance(content, Mapping) else {"steps": content}
         if document.get("format", FORMAT) != FORMAT:
             raise InputError(f"format is {quoted(document['format'])}, not '{FORMAT}'.")
-        if document.get("version", VERSION) not in (VERSION, str(VERSION)):
-            raise InputError(f"version is {quoted(document['version'])}; only {VERSION} is known.")
+        check_version(document, VERSION)
         self._floats = document.get("floats", "decimal")
         check_floats(self._floats)
         steps = document.get("steps")

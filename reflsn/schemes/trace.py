@@ -13,10 +13,10 @@ from reflsn.bounds.form import FormLike, PaperForm, linear_form
 from reflsn.bounds.hypotheses import UnmetHypothesisError
 from reflsn.model import sparse
 from reflsn.model.deadline import Deadline, TimeLimit
-from reflsn.model.display import decimal_text, number_text, sqrt_text
+from reflsn.model.display import decimal_text, figure_text, number_text, sqrt_text
 from reflsn.model.numbers import ZERO, Q, exact, quoted, to_fraction
 from reflsn.model.sparse import Matrix, dot
-from reflsn.schemes.documents import scheme_document, text_or_null
+from reflsn.schemes.documents import scheme_document
 from reflsn.schemes.dual import Dual
 from reflsn.schemes.recorded import (
     Figure,
@@ -211,5 +211,5 @@ def grade_document(grade: TraceGrade) -> dict[str, Any]:
         "version": 1,
         "passed": grade.passed,
         "faults": [fault._asdict() for fault in grade.faults],
-        "steps": [{k: text_or_null(v) for k, v in vars(step).items()} for step in grade.steps],
+        "steps": [{k: figure_text(v) for k, v in vars(step).items()} for step in grade.steps],
     }

@@ -7,9 +7,9 @@ from reflsn.bounds import perturbed_optimum
 from reflsn.bounds.dual_program import DualPoint, dual_point
 from reflsn.bounds.form import PaperForm
 from reflsn.model.deadline import Deadline
-from reflsn.model.display import exact_text
+from reflsn.model.display import exact_text, figure_text, named_texts
 from reflsn.model.numbers import Q
-from reflsn.schemes.documents import epsilon_bar_text, named, scheme_document, text_or_null
+from reflsn.schemes.documents import scheme_document
 from reflsn.schemes.dual import Dual
 from reflsn.schemes.one_epsilon import sor_sweeps
 from reflsn.schemes.reference import Reference
@@ -31,12 +31,12 @@ def vectors_document(
         "format": FORMAT,
         "version": VERSION,
         "problem": problem.name,
-        "c": named(problem.column_names, problem.c),
+        "c": named_texts(problem.column_names, problem.c),
         "A": {
             name: {problem.column_names[j]: exact_text(a) for j, a in row}
             for name, row in zip(problem.row_names, problem.rows)
         },
-        "b": named(problem.row_names, form.b),
+        "b": named_texts(problem.row_names, form.b),
         "scheme": scheme_document(schedule),
         "omega": exact_text(omega),
         "constants": _constants(form, schedule, start2, deadline),
@@ -59,7 +59,7 @@ def vectors_document(
             {
                 "epsilon": exact_text(epsilon),
                 "target2": exact_text(target2),
-                "x_bar": named(problem.column_names, optimum),
+                "x_bar": named_texts(problem.column_names, optimum),
                 "sweeps": list(map(_point_document, points)),
             }
         )
@@ -73,14 +73,14 @@ def _constants(
     constants = reference.constants
     norm = constants.basis_norm
     return {
-        "x_bar": named(form.source.column_names, constants.optimum),
-        "epsilon_bar": epsilon_bar_text(constants.epsilon_bar),
+        "x_bar": named_texts(form.source.column_names, constants.optimum),
+        "epsilon_bar": figure_text(constants.epsilon_bar),
         "first_exact_step": reference.first_exact_step,
         "basis_norm": None if norm is None else exact_text(norm.value),
         "basis_norm_exact": None if norm is None else norm.exact,
-        "tau": text_or_null(constants.tau),
-        "beta_bar": text_or_null(constants.beta_bar),
-        "sigma2": text_or_null(constants.sigma2),
+        "tau": figure_text(constants.tau),
+        "beta_bar": figure_text(constants.beta_bar),
+        "sigma2": figure_text(constants.sigma2),
         "start_residual2": exact_text(start2),
         "delta2": None if norm is None else exact_text(constants.delta2(start2)),
     }
@@ -89,9 +89,9 @@ def _constants(
 def _point_document(point: DualPoint) -> dict[str, Any]:
     problem = point.form.problem
     return {
-        "u": named(problem.row_names, point.u),
-        "v": named(problem.column_names, point.v),
-        "x": named(problem.column_names, point.x),
+        "u": named_texts(problem.row_names, point.u),
+        "v": named_texts(problem.column_names, point.v),
+        "x": named_texts(problem.column_names, point.x),
         "theta": exact_text(point.theta),
         "residual2": exact_text(point.residual2),
     }

@@ -14,7 +14,7 @@ from reflsn.certificates.document import from_document, read_number, to_document
 from reflsn.certificates.proof import Proof
 from reflsn.exact.solver import prove
 from reflsn.model.deadline import Deadline
-from reflsn.model.display import decimal_text, exact_text, sqrt_text
+from reflsn.model.display import decimal_text, exact_text, figure_text, sqrt_text
 from reflsn.model.numbers import to_fraction, to_fractions
 from reflsn.model.problem import Problem
 from reflsn.studies.results import DIGITS, DONE, Outcome, Row
@@ -74,10 +74,12 @@ def run_constants(bench: Bench) -> Outcome:
     found = scheme_constants(
         bench.form, epsilon0=bench.settings.epsilon0, proof=bench.proof, time_limit=bench.deadline
     )
-    known: dict[str, Any] = {"epsilon_bar": "inf", "tau": exact_text(found.tau)}
+    known: dict[str, Any] = {
+        "epsilon_bar": figure_text(found.epsilon_bar),
+        "tau": exact_text(found.tau),
+    }
     summary = {"epsilon_bar": "inf"}
     if isinstance(found.epsilon_bar, Fraction):
-        known["epsilon_bar"] = exact_text(found.epsilon_bar)
         summary["epsilon_bar"] = decimal_text(found.epsilon_bar, DIGITS)
     if found.basis_norm is None or found.beta_bar is None or found.sigma2 is None:
         return Outcome(DONE, "b = 0, so the theorems give no envelope", summary, known=known)

@@ -106,8 +106,7 @@ def _description(view: Overview) -> str:
 
 
 def _varied(run: Record) -> str:
-    names = ("scheme", "inner", "bits", "omega", "mu", "nu", "path", "solver")
-    return ", ".join(f"{name} {run[name]}" for name in names if run[name])
+    return ", ".join(f"{name} {run[name]}" for name in results.PARAMETERS if run[name])
 
 
 def _precision_table(runs: Sequence[Record]) -> str:

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
-from reflsn.model.display import Rounding, printable, sqrt_text
+from reflsn.model.display import Rounding, spreadsheet_text, sqrt_text
 from reflsn.model.numbers import Q
 from reflsn.schemes.plotting import log10
 
@@ -18,17 +18,17 @@ SKIPPED, PENDING = "skipped", "pending"
 DIGITS = 6
 
 _RUN = ("model", "part", "run", "status")
-_PARAMETERS = ("scheme", "inner", "bits", "omega", "mu", "nu", "path", "solver")
+PARAMETERS = ("scheme", "inner", "bits", "omega", "mu", "nu", "path", "solver")
 RUN_COLUMNS = (
     *_RUN,
-    *_PARAMETERS,
+    *PARAMETERS,
     *("answer", "epsilon_bar", "sigma", "sigma_exact", "first_exact_step"),
     *("steps", "stall_step", "sweeps", "least_error", "log10_least_error"),
     *("observed_rate", "proved_rate", "observed_order", "proved_order", "solver_version", "note"),
 )
 RESULT_COLUMNS = (
     *_RUN,
-    *_PARAMETERS,
+    *PARAMETERS,
     *("step", "accepted", "epsilon", "sweeps", "working_bits", "residual"),
     *("error", "log10_error", "envelope", "log10_envelope"),
     *("equation", "multipliers", "bound", "ratio", "log10_ratio"),
@@ -37,8 +37,6 @@ RESULT_COLUMNS = (
 
 _TEXT_COLUMNS = ("model", "equation", "multipliers", "solver", "solver_version", "note")
 _NUMBER = re.compile(r"-?\d+(\.\d+)?(e[+-]\d+)?|-?inf")
-# Spreadsheets also take the full-width forms of these signs for the start of a formula.
-_FORMULA_SIGNS = tuple("=+-@＝＋－＠")
 
 
 @dataclass(frozen=True)
@@ -98,8 +96,8 @@ def csv_text(rows: Iterable[Mapping[str, str]], columns: Sequence[str]) -> str:
 def _cell(value: str, column: str) -> str:
     if not value or (column not in _TEXT_COLUMNS and _NUMBER.fullmatch(value)):
         return value
-    text = printable(value).replace('"', '""')
-    return f'"\'{text}"' if text.lstrip().startswith(_FORMULA_SIGNS) else f'"{text}"'
+    text = spreadsheet_text(value).replace('"', '""')
+    return f'"{text}"'
 
 
 def _filled(cells: Row, columns: Sequence[str]) -> Row:

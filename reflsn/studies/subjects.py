@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any, Unpack
 
 from reflsn.api import read
-from reflsn.formats.source import COMPRESSORS
+from reflsn.formats.source import split_name
 from reflsn.model.display import printable
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import quoted
@@ -65,8 +65,7 @@ def read_subject(path: str | os.PathLike[str], **options: Any) -> Subject:
         raise InputError(f"{name} is a nonlinear program. A study takes LPs and QPs.")
     if name == "-":
         return Subject(model.name or "model", model, "standard input")
-    stem, suffix = os.path.splitext(name)
-    return Subject(os.path.splitext(stem)[0] if suffix in COMPRESSORS else stem, model, name)
+    return Subject(split_name(name)[0], model, name)
 
 
 def checked_subjects(models: Any) -> list[Subject]:

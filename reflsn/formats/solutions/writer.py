@@ -9,7 +9,7 @@ from fractions import Fraction
 from reflsn.formats.output import write_whole
 from reflsn.formats.solutions.structured import FORMAT, VERSION
 from reflsn.formats.source import FilePath, path_text, split_name
-from reflsn.model.display import decimal_text, exact_text, printable
+from reflsn.model.display import decimal_text, exact_text, printable, spreadsheet_text
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import Q
 
@@ -30,15 +30,9 @@ def write_solution(
         text = json.dumps({"format": FORMAT, "version": VERSION, "x": dict(pairs)}, indent=1) + "\n"
     elif suffix == ".csv":
         buffer = io.StringIO()
-        rows = [("name", "value"), *((_as_text(name), token) for name, token in pairs)]
+        rows = [("name", "value"), *((spreadsheet_text(name), token) for name, token in pairs)]
         csv.writer(buffer, lineterminator="\n").writerows(rows)
         text = buffer.getvalue()
     else:
         text = "".join(f"{printable(name)} {token}\n" for name, token in pairs)
     write_whole(path, text)
-
-
-def _as_text(name: str) -> str:
-    """A spreadsheet would run a cell that starts like a formula."""
-    cell = printable(name)
-    return f"'{cell}" if cell.lstrip().startswith(("=", "+", "-", "@")) else cell
