@@ -6,13 +6,14 @@ from fractions import Fraction
 from typing import Any
 
 from reflsn.model.display import exact_text
-from reflsn.model.errors import InputError, MissingExtraError
+from reflsn.model.errors import InputError
 from reflsn.model.numbers import quoted, to_fraction
 from reflsn.model.options import between, one_of, whole_number
 from reflsn.schemes import Linear
 from reflsn.schemes.arithmetic import MAX_BITS
 from reflsn.schemes.inner import NAMES as INNER_SOLVERS
 from reflsn.testing import adapter, adapters
+from reflsn.testing.catalogue import require_installed
 
 PARTS = ("precision", "convergence", "tightness", "solvers")
 RATIONAL = "rational"
@@ -116,7 +117,5 @@ def _solvers(names: Sequence[str] | None) -> tuple[str, ...]:
 
 def _installed(name: Any, _: str) -> str:
     found = adapter(str(name))
-    if not found.installed:
-        needed = " ".join(found._packages)
-        raise MissingExtraError(f"{found.name} is not installed. Run: pip install {needed}")
+    require_installed(found)
     return found.name

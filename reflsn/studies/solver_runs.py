@@ -1,7 +1,10 @@
 """The correct digits of an outside solver, at each tolerance."""
 
+from typing import get_args
+
 from reflsn.exact.solution import Solution
 from reflsn.grading import check
+from reflsn.grading.figures import ClaimedStatus
 from reflsn.grading.grade import status_is_correct
 from reflsn.model.errors import TimeLimitError
 from reflsn.studies import results
@@ -9,9 +12,9 @@ from reflsn.studies.plan import cell_of
 from reflsn.studies.reference import Bench
 from reflsn.studies.results import Outcome, Row, root_cells
 from reflsn.testing import Answer, adapter
+from reflsn.testing.catalogue import call_for, child_for
 
 DEFAULT = "default"
-_CLAIMS = ("optimal", "infeasible", "unbounded", "infeasible or unbounded")
 
 
 def run_solver(bench: Bench, *, solver: str) -> Outcome:
@@ -22,10 +25,10 @@ def run_solver(bench: Bench, *, solver: str) -> Outcome:
         return Outcome(results.NOT_APPLICABLE, "the solver does not take this kind of QP", summary)
     tolerances = bench.settings.tolerances if chosen.tolerance_options else ()
     rows = []
-    with chosen._child() as child:
+    with child_for(chosen) as child:
         try:
             for tolerance in (None, *tolerances):
-                call = chosen._call(tolerance, None)
+                call = call_for(chosen, tolerance)
                 child.start()
                 bench.deadline.check()
                 answer = child.answer(call, problem, bench.deadline.remaining())
@@ -40,7 +43,7 @@ def run_solver(bench: Bench, *, solver: str) -> Outcome:
 def _graded(bench: Bench, answer: Answer) -> Row:
     """The error is the distance to the nearest optimum, since a solver may return any."""
     row = {"answer": answer.status, "note": answer.detail}
-    if answer.status in _CLAIMS:
+    if answer.status in get_args(ClaimedStatus):
         is_right = status_is_correct(answer.status, bench.proof.status)  # type: ignore[arg-type]
         row["verdict"] = "right status" if is_right else "wrong status"
     if answer.x is None or bench.proof.status != "optimal":

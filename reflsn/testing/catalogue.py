@@ -68,29 +68,38 @@ class Adapter:
         With a `timeout` in seconds it runs in a child process, and a hang or a crash of native code
         is an answer too. `options` are the solver's own.
         """
-        call = self._call(tolerance, options)
+        call = call_for(self, tolerance, options)
         if not self.can_solve(problem):
             return Answer("unsupported", detail=f"{self.name} takes {', '.join(self.kinds)} only")
         if timeout is None:
             return call.answer(problem)
-        with self._child() as child:
+        with child_for(self) as child:
             return child.answer(call, problem, timeout)
 
-    def _child(self) -> Child:
-        return Child(partial(_preload, self._module))
 
-    def _call(self, tolerance: float | None, options: Mapping[str, Any] | None) -> Call:
-        if not self.installed:
-            needed = " ".join(self._packages)
-            raise MissingExtraError(f"{self.name} is not installed. Run: pip install {needed}")
-        chosen: dict[str, Any] = {}
-        if tolerance is not None:
-            if not self.tolerance_options:
-                raise InputError(f"{self.name} has no tolerance to set.")
-            chosen = dict.fromkeys(self.tolerance_options, float(tolerance))
-        keywords = dict(self._keywords)
-        keywords["options"] = {**keywords.get("options", {}), **chosen, **(options or {})}
-        return Call(self._function, keywords, exact=self._function is call_sympy)
+def require_installed(chosen: Adapter) -> None:
+    if not chosen.installed:
+        needed = " ".join(chosen._packages)
+        raise MissingExtraError(f"{chosen.name} is not installed. Run: pip install {needed}")
+
+
+def child_for(chosen: Adapter) -> Child:
+    """A process that loads the solver once, and then answers many calls."""
+    return Child(partial(_preload, chosen._module))
+
+
+def call_for(
+    chosen: Adapter, tolerance: float | None, options: Mapping[str, Any] | None = None
+) -> Call:
+    require_installed(chosen)
+    tolerances: dict[str, Any] = {}
+    if tolerance is not None:
+        if not chosen.tolerance_options:
+            raise InputError(f"{chosen.name} has no tolerance to set.")
+        tolerances = dict.fromkeys(chosen.tolerance_options, float(tolerance))
+    keywords = dict(chosen._keywords)
+    keywords["options"] = {**keywords.get("options", {}), **tolerances, **(options or {})}
+    return Call(chosen._function, keywords, exact=chosen._function is call_sympy)
 
 
 _FEASIBILITY = ("primal_feasibility_tolerance", "dual_feasibility_tolerance")

@@ -13,7 +13,15 @@ from reflsn.model.errors import InputError
 from reflsn.model.numbers import quoted
 from reflsn.model.problem import Problem
 from reflsn.testing.answer import Answer, Call
-from reflsn.testing.catalogue import KINDS, Adapter, Kind, adapter, find_adapter
+from reflsn.testing.catalogue import (
+    KINDS,
+    Adapter,
+    Kind,
+    adapter,
+    call_for,
+    child_for,
+    find_adapter,
+)
 from reflsn.testing.child import LOAD_SECONDS, Child, hang
 from reflsn.testing.command import Command
 from reflsn.testing.signatures import Signature, signature_of
@@ -73,8 +81,8 @@ def subject_of(
 def _adapter_subject(
     chosen: Adapter, options: Mapping[str, Any], tolerance: float | None
 ) -> Iterator[Subject]:
-    call, own = chosen._call(tolerance, options), tolerance or chosen.default_tolerance
-    with chosen._child() as child:
+    call, own = call_for(chosen, tolerance, options), tolerance or chosen.default_tolerance
+    with child_for(chosen) as child:
         answer = partial(child.answer, call)
         if (options or tolerance) and (trial := answer(_TRIVIAL, LOAD_SECONDS)).status == "crash":
             raise InputError(f"{chosen.name} does not run with these options: {trial.detail}")
