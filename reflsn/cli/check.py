@@ -38,14 +38,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
+    common.check_inputs(arguments.model, arguments.solution, arguments.dual)
     try:
         grade, found = _grade(arguments)
     except (LimitError, KeyboardInterrupt):
         if arguments.json:
-            print(common.json_text(HEADER | {"status": "limit", "passed": None}), end="")
+            common.say_json(HEADER | {"status": "limit", "passed": None})
         raise
     if arguments.json:
-        print(common.json_text(_document(grade, found, arguments.require)), end="")
+        common.say_json(_document(grade, found, arguments.require))
     else:
         print("\n".join(report_lines(grade, arguments.require)))
     return _EXIT_STATUS[grade.passes(arguments.require)]

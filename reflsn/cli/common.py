@@ -93,6 +93,11 @@ def load_model(arguments: argparse.Namespace, path: str | None = None) -> "Model
     return read(path or arguments.model, relax=arguments.relax, infinity=arguments.infinity)
 
 
+def check_inputs(*paths: str | None) -> None:
+    if paths.count("-") > 1:
+        raise InputError("standard input can be read once. Give - for one file at most.")
+
+
 def check_outputs(outputs: Iterable[str | None], inputs: Iterable[str | None]) -> None:
     """Fail before any long work where an output cannot be written, or would replace an input."""
     taken = {os.path.realpath(path) for path in inputs if path and path != "-"}
@@ -117,6 +122,11 @@ def watched(arguments: argparse.Namespace) -> Iterator[Deadline]:
 
 def json_text(value: object) -> str:
     return json.dumps(value, indent=1) + "\n"
+
+
+def say_json(value: object) -> None:
+    """All that --json writes."""
+    sys.stdout.write(json_text(value))
 
 
 def say(line: str = "") -> None:

@@ -27,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     kind = output_format(arguments.output, arguments.format)
-    check_outputs([arguments.output], [] if arguments.model == "-" else [arguments.model])
+    check_outputs([arguments.output], [arguments.model])
     problem = formats.read(arguments.model, relax=arguments.relax, infinity=arguments.infinity)
     formats.write(problem, arguments.output, format=kind, fractions=arguments.fractions)
     return OK

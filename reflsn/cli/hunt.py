@@ -105,7 +105,10 @@ def run(arguments: argparse.Namespace) -> int:
             )
         except HuntInterrupt as interrupt:
             result = interrupt.result
-    print(common.json_text(_document(result)) if arguments.json else f"{result}\n", end="")
+    if arguments.json:
+        common.say_json(_document(result))
+    else:
+        print(result)
     if result.findings:
         return common.FAILED
     return common.LIMIT if result.stopped else common.OK
@@ -127,7 +130,7 @@ def _list(as_json: bool) -> int:
     fields = ("name", "version", "kinds", "default_tolerance")
     if as_json:
         listed = [{field: getattr(each, field) for field in fields} for each in adapters()]
-        print(common.json_text(listed), end="")
+        common.say_json(listed)
         return common.OK
     rows = [
         (

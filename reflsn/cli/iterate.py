@@ -1,8 +1,7 @@
-"""reflsn iterate: run Theorem 3.7 or 3.8, or grade another implementation's run."""
+"""`reflsn iterate`: run Theorem 3.7 or 3.8, or grade another implementation's run."""
 
 import argparse
 import dataclasses
-import sys
 from typing import Any
 
 from reflsn.bounds.form import PaperForm, linear_form
@@ -15,7 +14,7 @@ from reflsn.model.options import between
 from reflsn.model.problem import Problem
 from reflsn.schemes import arithmetic, inner, plotting
 from reflsn.schemes.documents import run_document
-from reflsn.schemes.driver import Interrupted, iterate
+from reflsn.schemes.driver import RunInterrupt, iterate
 from reflsn.schemes.recorded import stated_schedule
 from reflsn.schemes.reference import Reference
 from reflsn.schemes.results import Run
@@ -54,7 +53,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     common.add_json(parser, "the run, with every step,")
     parser.add_argument(
         "--reference",
-        action="store_true",
+        action="store_const",
+        const=True,
         help="solve exactly first, and show each step's true error and the theorem's bound",
     )
     parser.add_argument(
@@ -118,6 +118,7 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.scheme is not None:
         stated["name"] = arguments.scheme
     _refuse_unused(arguments)
+    common.check_inputs(arguments.model, arguments.trace)
     model = common.load_model(arguments)
     if not isinstance(model, Problem) or not model.is_lp:
         raise InputError("the schemes need an LP, and this model is not one. Use reflsn solve.")
@@ -136,9 +137,8 @@ def _given(arguments: argparse.Namespace, *names: str) -> dict[str, Any]:
 def _refuse_unused(arguments: argparse.Namespace) -> None:
     if arguments.trace is None and not arguments.vectors:
         return
-    unused = [*_RUN_OPTIONS, "unrounded", "no_skip_drift", "plot"] + (
-        [] if arguments.vectors else ["omega"]
-    )
+    unused = [*_RUN_OPTIONS, "unrounded", "no_skip_drift", "reference", "plot"]
+    unused += [] if arguments.vectors else ["omega"]
     if given := list(_given(arguments, *unused)):
         flag, mode = given[0].replace("_", "-"), "vectors" if arguments.vectors else "trace"
         raise InputError(f"--{flag} belongs to a run, and --{mode} makes none.")
@@ -168,7 +168,7 @@ def _iterate(form: PaperForm, schedule: Schedule, arguments: argparse.Namespace)
         on_step = None if arguments.json else table.show
         try:
             result = iterate(form, scheme=schedule, time_limit=deadline, on_step=on_step, **options)
-        except Interrupted as interrupt:
+        except RunInterrupt as interrupt:
             result = interrupt.run
     _report(result, reference if arguments.reference else None, table, arguments)
     if arguments.plot is not None and result.x is not None:
@@ -196,7 +196,7 @@ def _report(
         table.finish(result)
         iterate_text.show_ending(result)
         return
-    sys.stdout.write(common.json_text(run_document(result, reference)))
+    common.say_json(run_document(result, reference))
     if result.stop == "limit":
         common.tell(f"not proved: {result.reason}")
 
@@ -205,7 +205,7 @@ def _grade(form: PaperForm, stated: dict[str, Any], arguments: argparse.Namespac
     with common.watched(arguments) as deadline:
         grade = grade_with(form, arguments.trace, stated, deadline)
     if arguments.json:
-        sys.stdout.write(common.json_text(grade_document(grade)))
+        common.say_json(grade_document(grade))
     else:
         iterate_text.show_grade(grade)
     return common.OK if grade.passed else common.FAILED
@@ -215,5 +215,5 @@ def _write_vectors(form: PaperForm, schedule: Schedule, arguments: argparse.Name
     omega = between(OMEGA if arguments.omega is None else arguments.omega, "omega", 0, 2)
     with common.watched(arguments) as deadline:
         document = vectors_document(form, schedule, omega, deadline)
-    sys.stdout.write(common.json_text(document))
+    common.say_json(document)
     return common.OK

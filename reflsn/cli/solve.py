@@ -134,6 +134,6 @@ def _write_solution(
 
 def _emit(arguments: argparse.Namespace, document: dict[str, Any], line: str | None) -> None:
     if arguments.json:
-        print(common.json_text(document), end="")
+        common.say_json(document)
     elif line:
         common.say(line)

@@ -124,7 +124,7 @@ def run(arguments: argparse.Namespace) -> int:
         return common.LIMIT
     statuses = Counter(run["status"] for run in result.runs)
     if arguments.json:
-        print(common.json_text(_document(result)), end="")
+        common.say_json(_document(result))
     else:
         _show(result, statuses, arguments.out)
     if statuses[results.FAILED]:
@@ -133,6 +133,7 @@ def run(arguments: argparse.Namespace) -> int:
 
 
 def _subjects(arguments: argparse.Namespace, seed: int) -> list[Subject]:
+    common.check_inputs(*arguments.models)
     reading = {"relax": arguments.relax, "infinity": arguments.infinity}
     subjects = [read_subject(path, **reading) for path in arguments.models]
     if arguments.generate:

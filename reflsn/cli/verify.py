@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from reflsn import api
 from reflsn.cli import common
-from reflsn.model.errors import CertificateError, InputError
+from reflsn.model.errors import CertificateError
 
 _CLAIMS = {
     "optimal": "x is the optimum of least 2-norm",
@@ -23,8 +23,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    if arguments.model == arguments.certificate == "-":
-        raise InputError("standard input can hold the model or the certificate, but not both.")
+    common.check_inputs(arguments.model, arguments.certificate)
     try:
         with common.watched(arguments) as deadline:
             model = common.load_model(arguments)
@@ -33,14 +32,14 @@ def run(arguments: argparse.Namespace) -> int:
             assumed = api.check_certificate(model, document, deadline)
     except CertificateError as error:
         if arguments.json:
-            print(common.json_text({"verified": False, "reason": str(error)}), end="")
+            common.say_json({"verified": False, "reason": str(error)})
         raise
     assert isinstance(document, Mapping)
     if unproved := [field for field in ("unique", "second_optimum") if field in document]:
         common.tell(f"warning: not part of the proof, and not checked: {', '.join(unproved)}")
     if arguments.json:
         verdict = {"verified": True, "status": document["status"]}
-        print(common.json_text(verdict | ({"convexity": "assumed"} if assumed else {})), end="")
+        common.say_json(verdict | ({"convexity": "assumed"} if assumed else {}))
     else:
         caveat = ", with convexity assumed as the model says" if assumed else ""
         common.say(f"verified: {_CLAIMS[document['status']]}{caveat}")

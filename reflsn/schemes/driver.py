@@ -26,7 +26,7 @@ from reflsn.schemes.stopping import StoppingTest
 _LONG_STEP_SWEEPS = 10_000
 
 
-class Interrupted(KeyboardInterrupt):
+class RunInterrupt(KeyboardInterrupt):
     """An interrupt that carries the `run` so far, which may have taken long."""
 
     def __init__(self, run: Run) -> None:
@@ -83,7 +83,7 @@ def iterate(
     except MissedTargetError as error:
         return driver.at_limit(error.limit, str(error))
     except KeyboardInterrupt as interrupt:
-        raise Interrupted(driver.at_limit("interrupt", "the run was interrupted")) from interrupt
+        raise RunInterrupt(driver.at_limit("interrupt", "the run was interrupted")) from interrupt
 
 
 class _Driver:

@@ -90,7 +90,9 @@ def _direction(bench: Bench, path: str) -> list[Q] | None:
     step = [mpq(2 * int(draw() * _RESOLUTION) + 1, _RESOLUTION) - 1 for _ in bench.proof.x]
     if path == "any":
         return _shortened(step) if step else None
-    region = bench.problem if path == "feasible" else optimal_face(bench.problem, bench.proof)
+    region = bench.problem
+    if path == "optimal":
+        region = optimal_face(region, bench.proof, bench.deadline)
     # If the region has another point, the step or its opposite all but surely leans towards it.
     for sign in (1, -1):
         nearest = region.replace(

@@ -126,3 +126,8 @@ def test_highs_on_afiro_is_optimal_but_not_of_least_norm(data):
     afiro = reflsn.read(data / "netlib" / "afiro.mps.gz")
     grade = reflsn.check(afiro, adapter("highs").solve(afiro).x)
     assert grade.passes("optimal") and not grade.passes("least-norm")
+
+
+def test_standard_input_serves_one_file(capsys):
+    assert main(["check", "-", "-"]) == 2
+    assert "can be read once" in capsys.readouterr().err

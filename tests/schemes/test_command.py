@@ -127,6 +127,7 @@ def test_numbers_past_the_interpreters_digit_limit_go_out_and_come_back(command,
         ("--plot no/such/folder.png", "cannot be written"),
         ("--trace missing.json", "cannot be read"),
         ("--vectors --steps 3", "--steps belongs to a run"),
+        ("--vectors --reference", "--reference belongs to a run"),
     ],
 )
 def test_bad_input_exits_with_2_before_any_output(command, edge, words, message):
