@@ -18,7 +18,7 @@ from reflsn.bounds.hypotheses import UnmetHypothesisError
 from reflsn.bounds.products import integer_row
 from reflsn.model.deadline import Deadline, TimeLimit
 from reflsn.model.display import decimal_text
-from reflsn.model.errors import InputError
+from reflsn.model.errors import InputError, LimitError
 from reflsn.model.numbers import ONE, ZERO, Q, quoted, to_fraction, to_fractions
 from reflsn.model.sparse import Row, sparse_row
 
@@ -200,6 +200,11 @@ def _spread(tiles: Iterator["Tile"], executor: Executor, deadline: Deadline) -> 
             while not wait([pending[0]], _POLL_SECONDS).done:
                 deadline.check()
             yield pending.popleft().result()
+    except (LimitError, MemoryError):
+        raise
+    except Exception as error:  # Each kind of executor has its own errors for a lost worker.
+        cause = str(error) or type(error).__name__
+        raise LimitError(f"the workers gave no result: {cause}") from error
     finally:
         for future in pending:
             future.cancel()

@@ -1,17 +1,13 @@
 """`reflsn bounds`: the paper's constants for a model, and its error bounds at a point."""
 
 import argparse
-import signal
 import sys
-from collections.abc import Iterator, Sequence
-from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor
-from contextlib import contextmanager
-from multiprocessing import get_context
+from collections.abc import Sequence
 
 from reflsn.api import Model
 from reflsn.bounds.bases import DEFAULT_BUDGET
 from reflsn.bounds.survey import Request, survey
-from reflsn.cli import bounds_text, common
+from reflsn.cli import bounds_text, common, workers
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import Q
 from reflsn.model.problem import Problem
@@ -53,13 +49,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help=f"past N candidate bases, bound K and do not enumerate (default: {DEFAULT_BUDGET})",
     )
-    parser.add_argument(
-        "--jobs",
-        type=common.positive_int,
-        default=1,
-        metavar="N",
-        help="enumerate bases in N processes (default: 1)",
-    )
+    workers.add_arguments(parser, "enumerate bases")
     common.add_time_limit(parser)
     common.add_json(parser, "the exact figures")
 
@@ -67,8 +57,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     if arguments.solution is None and (arguments.dual or arguments.best_dual):
         raise InputError("duals belong to a point. Give a SOLUTION too.")
-    if [arguments.model, arguments.solution, arguments.dual].count("-") > 1:
-        raise InputError("standard input can be read once. Give - for one file at most.")
+    common.check_inputs(arguments.model, arguments.solution, arguments.dual)
     model = common.load_model(arguments)
     if not isinstance(model, Problem):
         from reflsn.cli.nonlinear_text import run_bounds
@@ -78,12 +67,8 @@ def run(arguments: argparse.Namespace) -> int:
     request = Request(model, x, dual, arguments.epsilon0, arguments.mu, arguments.budget)
     if notice := bounds_text.budget_notice(request):
         common.tell(notice)
-    try:
-        with common.watched(arguments) as deadline, _workers(arguments.jobs) as executor:
-            found = survey(request, executor, deadline)
-    except BrokenExecutor:
-        common.tell("a worker process ended early; nothing is claimed")
-        return common.LIMIT
+    with workers.executor(arguments) as executor, common.watched(arguments) as deadline:
+        found = survey(request, executor, deadline)
     if arguments.json:
         sys.stdout.write(common.json_text(bounds_text.document(request, found)))
     else:
@@ -109,15 +94,3 @@ def read_point(
     if arguments.dual:
         return given.x, read_duals(arguments.dual, *names, maximize=model.maximize)
     return given.x, None if arguments.best_dual else given.dual
-
-
-@contextmanager
-def _workers(jobs: int) -> Iterator[Executor | None]:
-    if jobs == 1:
-        yield None
-        return
-    # Forking is unsafe beside the progress thread. Ctrl-C is for the parent to handle.
-    with ProcessPoolExecutor(
-        min(jobs, 1024), get_context("spawn"), signal.signal, (signal.SIGINT, signal.SIG_IGN)
-    ) as executor:
-        yield executor

@@ -1,7 +1,6 @@
 """`reflsn study`: precision, convergence, tightness and solvers, over files or a seeded family."""
 
 import argparse
-import logging
 import os
 import shutil
 import sys
@@ -9,19 +8,17 @@ import textwrap
 import time
 from collections import Counter
 from collections.abc import Callable
-from concurrent.futures import Executor
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import fields
 from typing import Any
 
-from reflsn.cli import common
+from reflsn.cli import common, workers
 from reflsn.model.deadline import Deadline
 from reflsn.model.errors import InputError
 from reflsn.model.options import whole_number
 from reflsn.strategies.recipe import LARGEST
-from reflsn.studies import Settings, Study, cluster, generated, results, study
+from reflsn.studies import Settings, Study, generated, results, study
 from reflsn.studies.driver import RUN_SECONDS
-from reflsn.studies.executors import Workers
 from reflsn.studies.subjects import Subject, read_subject
 
 _LOG_SECONDS = 5
@@ -41,9 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     about = "Lists have commas. The first of --inner, --omega, --mu and --nu is the baseline."
     _add_settings(parser.add_argument_group("what to study", about).add_argument)
     where = parser.add_argument_group("where and how long")
-    either = where.add_mutually_exclusive_group().add_argument
-    either("--jobs", type=common.positive_int, metavar="N", help="use N processes (default: 1)")
-    either("--scheduler", metavar="ADDRESS", help="use the Dask scheduler at this address")
+    workers.add_arguments(where, "run")
     where.add_argument(
         "--run-time-limit",
         type=common.seconds,
@@ -109,7 +104,7 @@ def run(arguments: argparse.Namespace) -> int:
     settings = Settings(**{name: value for name, value in given.items() if value is not None})
     subjects = _subjects(arguments, settings.seed)
     try:
-        with _executor(arguments) as executor, _progress(arguments) as deadline:
+        with workers.executor(arguments) as executor, _progress(arguments) as deadline:
             result = study(
                 subjects,
                 arguments.out,
@@ -157,14 +152,6 @@ def _family(arguments: argparse.Namespace, seed: int) -> list[Subject]:
         min_columns=size // 2,
         max_columns=size,
     )
-
-
-def _executor(arguments: argparse.Namespace) -> AbstractContextManager[Executor | None]:
-    if arguments.scheduler is not None:
-        # It logs a lost scheduler as a traceback, and the rows say so in words.
-        logging.getLogger("distributed.client").disabled = True
-        return cluster(arguments.scheduler)
-    return Workers(arguments.jobs) if (arguments.jobs or 1) > 1 else nullcontext()
 
 
 def _progress(arguments: argparse.Namespace) -> AbstractContextManager[Deadline]:

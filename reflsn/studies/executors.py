@@ -30,7 +30,7 @@ def cluster(address: str) -> Iterator[Executor]:
         raise InputError(f"no Dask scheduler answers at {quoted(address)}: {error}") from None
     try:
         if not client.nthreads():
-            message = "the scheduler has no workers yet, so the runs wait for some."
+            message = "the scheduler has no workers yet, so the work waits for some."
             warnings.warn(message, ReflsnWarning, stacklevel=3)
         yield client.get_executor(pure=False)
     finally:

@@ -1,5 +1,6 @@
 """The same results wherever the runs go, and however often the study is stopped."""
 
+import json
 import os
 import signal
 import subprocess
@@ -65,6 +66,22 @@ def test_bases_are_enumerated_on_dask(scheduler):
         found = basis_norm(problem, executor=executor)
     assert found.exact and found == basis_norm(problem)
     assert scheduler.scheduler.n_tasks - before > 2
+
+
+def test_the_bounds_command_takes_a_scheduler(scheduler, fixtures, capsys):
+    before = scheduler.scheduler.n_tasks
+    model = str(fixtures / "bounds" / "example.lp")
+    assert main(["bounds", model, "--json", "--scheduler", scheduler.scheduler_address]) == 0
+    assert json.loads(capsys.readouterr().out)["basis_norm"] == "5"
+    assert scheduler.scheduler.n_tasks > before
+
+
+def test_a_worker_that_dies_while_enumerating_claims_nothing(fixtures, capsys, monkeypatch):
+    submit = Workers.submit
+    monkeypatch.setattr(Workers, "submit", lambda self, *_: submit(self, os._exit, 1))
+    assert main(["bounds", str(fixtures / "bounds" / "example.lp"), "--jobs", "2"]) == 3
+    out, err = capsys.readouterr()
+    assert not out and "worker process died" in err and "nothing is claimed" in err
 
 
 @pytest.mark.skipif(os.name != "posix", reason="needs SIGKILL")
