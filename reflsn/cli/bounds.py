@@ -1,7 +1,6 @@
 """`reflsn bounds`: the paper's constants for a model, and its error bounds at a point."""
 
 import argparse
-import sys
 from collections.abc import Sequence
 
 from reflsn.api import Model
@@ -59,18 +58,18 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError("duals belong to a point. Give a SOLUTION too.")
     common.check_inputs(arguments.model, arguments.solution, arguments.dual)
     model = common.load_model(arguments)
+    x, dual = _read_point(model, arguments)
     if not isinstance(model, Problem):
-        from reflsn.cli.nonlinear_text import run_bounds
+        from reflsn.cli import bounds_nonlinear
 
-        return run_bounds(model, arguments)
-    x, dual = read_point(model, arguments)
+        return bounds_nonlinear.run(model, x, dual, arguments)
     request = Request(model, x, dual, arguments.epsilon0, arguments.mu, arguments.budget)
     if notice := bounds_text.budget_notice(request):
         common.tell(notice)
     with workers.executor(arguments) as executor, common.watched(arguments) as deadline:
         found = survey(request, executor, deadline)
     if arguments.json:
-        sys.stdout.write(common.json_text(bounds_text.document(request, found)))
+        common.say_json(bounds_text.document(request, found))
     else:
         bounds_text.show(request, found)
     if found.unfinished:
@@ -79,7 +78,7 @@ def run(arguments: argparse.Namespace) -> int:
     return common.OK
 
 
-def read_point(
+def _read_point(
     model: Model, arguments: argparse.Namespace
 ) -> tuple[Sequence[Q] | None, Sequence[Q] | None]:
     """The x of SOLUTION and the duals to use with it. Either may be None."""

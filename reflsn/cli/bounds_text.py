@@ -9,7 +9,7 @@ from reflsn.bounds import BasisNorm, Bound, PaperForm, PointBounds, paper_form
 from reflsn.bounds.bases import candidate_count, within_budget
 from reflsn.bounds.survey import Request, Survey
 from reflsn.cli.common import say, say_table
-from reflsn.model.display import decimal_text, exact_text, number_text, sqrt_text
+from reflsn.model.display import decimal_text, exact_text, figure_text, number_text, sqrt_text
 
 _DIGITS = 6
 _NAMES_SHOWN = 12
@@ -73,11 +73,12 @@ def budget_notice(request: Request) -> str | None:
     )
 
 
+def header(name: str) -> dict[str, Any]:
+    return {"format": "reflsn-bounds", "version": 1, "problem": name}
+
+
 def document(request: Request, found: Survey) -> dict[str, Any]:
-    result: dict[str, Any] = {
-        "format": "reflsn-bounds",
-        "version": 1,
-        "problem": request.problem.name,
+    result: dict[str, Any] = header(request.problem.name) | {
         "status": "limit" if found.unfinished else "complete",
         "distance_factor": found.form and found.form.distance_factor,
     }
@@ -87,10 +88,10 @@ def document(request: Request, found: Survey) -> dict[str, Any]:
         if name == "basis_norm":
             result.update(_basis_document(value, found.form))
         else:
-            result[name] = value if name == "first_exact_step" else _exact(value)
+            result[name] = value if name == "first_exact_step" else figure_text(value)
     if point := found.point:
-        result["distance2"] = _exact(point.distance2)
-        result["bound2"] = {name: _exact(bound.bound2) for name, bound in point.bounds.items()}
+        result["distance2"] = figure_text(point.distance2)
+        result["bound2"] = {name: figure_text(bound.bound2) for name, bound in point.bounds.items()}
         result["terms"] = {name: bound_document(bound) for name, bound in point.bounds.items()}
     return result | {"unmet": found.unmet, "unfinished": found.unfinished}
 
@@ -110,12 +111,6 @@ def show(request: Request, found: Survey) -> None:
         _show_point(request, found.point)
 
 
-def _exact(value: Fraction | float | None) -> str | None:
-    if value is None:
-        return None
-    return "inf" if isinstance(value, float) else exact_text(value)
-
-
 def bound_document(bound: Bound) -> dict[str, Any]:
     def exactly(values: Mapping[str, Fraction]) -> dict[str, str]:
         return {name: exact_text(value) for name, value in values.items()}
@@ -130,7 +125,7 @@ def _basis_document(largest: BasisNorm | None, form: PaperForm | None) -> dict[s
         "basis_norm": exact_text(largest.value) if largest else None,
         "basis_norm_exact": largest.exact if largest else False,
         "basis_candidates": exact_text(largest.candidates) if largest else None,
-        "basis_nonsingular": None if counted is None else exact_text(counted),
+        "basis_nonsingular": figure_text(counted),
         "worst_basis": _worst_names(largest, form) if largest and form else None,
     }
 
