@@ -9,7 +9,7 @@ from reflsn.linalg.ldl import analyse
 from reflsn.model.deadline import Deadline
 from reflsn.model.numbers import ZERO, Q, log2, to_float
 from reflsn.model.problem import Problem
-from reflsn.model.sparse import Matrix, dot, multiply, sparse_row
+from reflsn.model.sparse import Matrix, dot, less_identity, multiply
 
 # The decimals of three digits, 1.00 to 9.99 in each decade. Neighbours are at most 1% apart.
 _RUNGS_A_DECADE = 900
@@ -38,18 +38,11 @@ def least_eigenvalue_floor(problem: Problem, deadline: Deadline) -> Q:
     ceiling = _ceiling(hessian, diagonal)
 
     def serves(k: Q) -> bool:
-        return bool(k <= ceiling and analyse(_shifted(hessian, k), deadline).semidefinite)
+        return bool(k <= ceiling and analyse(less_identity(hessian, k), deadline).semidefinite)
 
     if serves(diagonal):
         return diagonal
     return _rung(_last_true(lambda step: serves(_rung(step)), _rung_near(ceiling)))
-
-
-def _shifted(hessian: Matrix, k: Q) -> Matrix:
-    return tuple(
-        sparse_row({i: value - k if i == j else value for i, value in row})
-        for j, row in enumerate(hessian)
-    )
 
 
 def _rung(step: int) -> Q:

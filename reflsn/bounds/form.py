@@ -102,14 +102,6 @@ class PaperForm:
             u.append(max(share, ZERO) if has_outlet else share)
         return u
 
-    def dual_to_user(self, u: Sequence[Q]) -> list[Q]:
-        """The user's row duals for u, with the signs of a solution file."""
-        dual = [ZERO] * self.source.m
-        for (is_bound, index, sign), value in zip(self.origins, u, strict=True):
-            if not is_bound:
-                dual[index] += sign * value
-        return [-value for value in dual] if self.source.maximize else dual
-
     def __repr__(self) -> str:
         return (
             f"<PaperForm of {self.source.name!r}: {self.problem.m} rows and "

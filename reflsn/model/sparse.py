@@ -39,6 +39,12 @@ def negated(rows: Iterable[Row]) -> Matrix:
     return tuple(tuple((j, -value) for j, value in row) for row in rows)
 
 
+def less_identity(rows: Iterable[Row], k: Q) -> Matrix:
+    """M − kI, for a square M."""
+    cells = map(dict, rows)
+    return tuple(sparse_row(row | {i: row.get(i, ZERO) - k}) for i, row in enumerate(cells))
+
+
 def row_dot(row: Row, x: Sequence[Q]) -> Q:
     total = ZERO
     for j, value in row:

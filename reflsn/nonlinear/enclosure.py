@@ -13,6 +13,7 @@ from reflsn.model.deadline import Deadline, TimeLimit
 from reflsn.model.display import decimal_text
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import Q, exact, quoted, to_fraction, to_fractions
+from reflsn.model.options import whole_number
 from reflsn.nonlinear.balls import BALLS, Ball, balls, lower, precision, upper
 from reflsn.nonlinear.calculus import differentiate, evaluate
 from reflsn.nonlinear.checker import check_claim, working_precision
@@ -145,7 +146,4 @@ def checked_point(program: Program, x: Iterable[Any]) -> Sequence[Q]:
 
 
 def checked_digits(digits: Any) -> int:
-    whole = hasattr(digits, "__index__") and not isinstance(digits, bool)
-    if not (whole and 1 <= digits <= MAX_DIGITS):
-        raise InputError(f"digits is {quoted(digits)}. Give a whole number, 1 to {MAX_DIGITS:,}.")
-    return int(digits)
+    return whole_number(digits, "digits", 1, MAX_DIGITS)

@@ -6,7 +6,7 @@ from typing import Any
 from reflsn.linalg.ldl import analyse
 from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.numbers import ONE, ZERO, Q
-from reflsn.model.sparse import Matrix, sparse_row
+from reflsn.model.sparse import Matrix, less_identity, sparse_row
 from reflsn.nonlinear.balls import BALLS, Ball, is_exact, lower, upper
 from reflsn.nonlinear.calculus import evaluate
 from reflsn.nonlinear.expression import Node
@@ -102,5 +102,4 @@ def hessian_floor(form: Polynomial, columns: Iterable[int] | None = None) -> Mat
 
 def is_semidefinite(matrix: Matrix, deadline: Deadline, shift: Q = ZERO) -> bool:
     """Is the matrix ⪰ shift·I?"""
-    shifted = (dict(row) | {i: dict(row).get(i, ZERO) - shift} for i, row in enumerate(matrix))
-    return analyse(tuple(map(sparse_row, shifted)), deadline).semidefinite
+    return analyse(less_identity(matrix, shift), deadline).semidefinite

@@ -16,7 +16,7 @@ from reflsn.model import arrays
 from reflsn.model.deadline import Deadline, TimeLimit
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import ZERO, Q, exact, log2, to_fraction
-from reflsn.model.sparse import sparse_row
+from reflsn.model.sparse import distance2, sparse_row
 from reflsn.nonlinear import distance
 from reflsn.nonlinear.balls import BALLS, Ball, balls, is_exact, lower, precision, rounded_up, upper
 from reflsn.nonlinear.calculus import differentiate
@@ -203,7 +203,7 @@ def _enclosure_for(program: Program, x: Sequence[Q], deadline: Deadline) -> Encl
 
 
 def _distance2(x: Sequence[Q], enclosure: Enclosure) -> Interval:
-    square = sum((a - exact(b)) ** 2 for a, b in zip(x, enclosure.x))
+    square = distance2(x, list(map(exact, enclosure.x)))
     if not enclosure.radius:
         return Interval(to_fraction(square), to_fraction(square))
     apart, radius = arb(BALLS.number(square)).sqrt(), BALLS.number(exact(enclosure.radius))

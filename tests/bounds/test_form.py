@@ -59,7 +59,11 @@ def test_optimal_duals_map_to_multipliers_and_back(model):
     u = form.dual_to_paper(dual, proof.x)
     residuals = bounds.kkt_residuals(bounds.evaluate(form, proof.x, u))
     assert not any([residuals.complementarity, *residuals.dual, *residuals.constraint])
-    assert form.dual_to_user(u) == dual
+    net = [0] * model.m
+    for (is_bound, index, sign), value in zip(form.origins, u, strict=True):
+        if not is_bound:
+            net[index] += sign * value
+    assert net == list(proof.dual)
 
 
 @given(any_model, st.data())
