@@ -17,6 +17,8 @@ if TYPE_CHECKING:
     from reflsn.model.errors import (
         CertificateError,
         InputError,
+        LimitError,
+        MissingExtraError,
         NotConvexError,
         ReflsnError,
         ReflsnWarning,
@@ -27,6 +29,8 @@ if TYPE_CHECKING:
 __all__ = [
     "CertificateError",
     "InputError",
+    "LimitError",
+    "MissingExtraError",
     "NotConvexError",
     "Problem",
     "ReflsnError",

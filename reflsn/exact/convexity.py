@@ -10,7 +10,7 @@ from reflsn.model.display import decimal_text
 from reflsn.model.errors import NotConvexError
 from reflsn.model.numbers import ZERO, Q, exact, to_float, to_fraction
 from reflsn.model.problem import Problem
-from reflsn.model.sparse import Matrix, dot, quadratic_form, sparse_row
+from reflsn.model.sparse import Matrix, dot, less_identity, quadratic_form
 
 _LARGEST_DENSE = 1500
 _ROUNDING = mpq(1, 10**4)
@@ -54,11 +54,7 @@ def _defect(hessian: Matrix, size: Q, maximize: bool, deadline: Deadline) -> str
     if size > _ROUNDING * largest:
         return text
     shift = exact(decimal_text(max(size * mpq(21, 20), largest * _LEAST_SHIFT), 2, "up"))
-    shifted = tuple(
-        sparse_row({**dict(row), j: dict(row).get(j, ZERO) + shift})
-        for j, row in enumerate(hessian)
-    )
-    if not analyse(shifted, deadline).semidefinite:
+    if not analyse(less_identity(hessian, -shift), deadline).semidefinite:
         return text
     return (
         f"{text} That may be rounding: save P with more digits, or "

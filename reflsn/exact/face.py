@@ -7,7 +7,7 @@ from reflsn.linalg.ldl import analyse
 from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.numbers import ONE, ZERO, Q
 from reflsn.model.problem import Problem
-from reflsn.model.sparse import Matrix, multiply, reduced_costs
+from reflsn.model.sparse import multiply, reduced_costs
 
 
 def optimal_face(problem: Problem, proof: Proof, deadline: Deadline = NEVER) -> Problem:
@@ -45,10 +45,6 @@ def curved_rows(problem: Problem, deadline: Deadline) -> tuple[int, ...]:
 
 def is_definite(problem: Problem, deadline: Deadline) -> bool:
     return not problem.is_lp and len(curved_rows(problem, deadline)) == problem.n
-
-
-def identity(size: int) -> Matrix:
-    return tuple(((j, ONE),) for j in range(size))
 
 
 def boxed_cone(problem: Problem, x: Sequence[Q], costs: Sequence[Q]) -> Problem:

@@ -7,13 +7,13 @@ from dataclasses import replace
 from gmpy2 import mpq
 
 from reflsn.certificates.proof import Proof
-from reflsn.exact.face import curved_rows, identity
+from reflsn.exact.face import curved_rows
 from reflsn.exact.iterate import Iterate
 from reflsn.exact.search import search
 from reflsn.model.deadline import Deadline
 from reflsn.model.numbers import ZERO, Q, log2
 from reflsn.model.problem import Problem
-from reflsn.model.sparse import multiply, reduced_costs, restricted
+from reflsn.model.sparse import identity, multiply, reduced_costs, restricted
 
 
 def minimise_norm(face: Problem, optimum: Iterate, hints: bool) -> tuple[list[Q], list[Q]]:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 import gmpy2
 from gmpy2 import mpq, mpz
 
-from reflsn.model.numbers import ZERO, Q, from_coprime
+from reflsn.model.numbers import ONE, ZERO, Q, from_coprime
 
 Row = tuple[tuple[int, Q], ...]
 """Pairs (column, value), by rising column, with no zero value."""
@@ -37,6 +37,10 @@ def restricted(rows: Iterable[Row], columns: Iterable[int], first: int = 0) -> l
 
 def negated(rows: Iterable[Row]) -> Matrix:
     return tuple(tuple((j, -value) for j, value in row) for row in rows)
+
+
+def identity(size: int) -> Matrix:
+    return tuple(((j, ONE),) for j in range(size))
 
 
 def less_identity(rows: Iterable[Row], k: Q) -> Matrix:

@@ -7,13 +7,13 @@ from fractions import Fraction
 from gmpy2 import mpq
 
 from reflsn.bounds import PointBounds, bounds_at, perturbed_program
-from reflsn.exact.face import identity, is_definite, optimal_face
+from reflsn.exact.face import is_definite, optimal_face
 from reflsn.exact.solution import Solution
 from reflsn.exact.solver import optimise
 from reflsn.model.display import sqrt_text
 from reflsn.model.errors import TimeLimitError
 from reflsn.model.numbers import ZERO, Q, exact, log2
-from reflsn.model.sparse import distance2, dot
+from reflsn.model.sparse import distance2, dot, identity
 from reflsn.studies import results
 from reflsn.studies.reference import Bench
 from reflsn.studies.results import DIGITS, Outcome, Row, root_cells
