@@ -111,7 +111,7 @@ def run_apart(name: str, rows: int, cap: int) -> bool:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", type=int, default=50_000, help="with 4 times as many columns")
-    parser.add_argument("--cap", type=int, default=60, help="CPU seconds for each peer")
+    parser.add_argument("--cap", type=int, default=120, help="CPU seconds for each peer")
     parser.add_argument("--only", choices=SOLVERS, help="run this one, in this process")
     arguments = parser.parse_args()
     if arguments.only:
