@@ -12,7 +12,7 @@ from itertools import combinations
 
 from flint import fmpq, fmpq_mat
 
-import reflsn.bounds.enumeration  # noqa: F401  (so that NumPy's import is not timed)
+import reflsn.bounds.section3.enumeration  # noqa: F401  (so that NumPy's import is not timed)
 from reflsn import Problem
 from reflsn.bounds import basis_norm
 

@@ -7,7 +7,7 @@ import argparse
 from pathlib import Path
 
 import reflsn
-from reflsn.exact.questions import second_optimum
+from reflsn.exact.queries import second_optimum
 from reflsn.exact.solver import prove
 from reflsn.model.deadline import Deadline
 from reflsn.model.display import decimal_text, sqrt_text

@@ -14,7 +14,7 @@ from planted_lp import PlantedLP, planted_lp
 from reflsn.bounds import paper_form
 from reflsn.schemes.arithmetic import choose_arithmetic
 from reflsn.schemes.dual import Dual
-from reflsn.schemes.sweeper import Sweeper
+from reflsn.schemes.inner.sweeper import Sweeper
 
 EPSILON, OMEGA = mpq(1, 4), mpq(3, 2)
 ROUNDS = 7

@@ -16,12 +16,12 @@ from reflsn import Problem, bounds
 from reflsn.bounds.auxiliary import adopt_proof
 from reflsn.certificates.proof import Proof
 from reflsn.exact.solver import optimise
-from reflsn.strategies.choices import Choices
 from reflsn.strategies.drawing import drawn_choices
 from reflsn.strategies.pairs import pair_from
 from reflsn.strategies.planted import Planted
-from reflsn.strategies.planting import plant_from
-from reflsn.strategies.recipe import Recipe
+from reflsn.strategies.planting.assembly import plant_from
+from reflsn.strategies.planting.choices import Choices
+from reflsn.strategies.planting.options import Recipe
 
 EPSILONS = tuple(map(mpq, ("1", "1/2", "1/10", "4", "1/1000", "100", "1/3", "1/16")))
 SHARES = tuple(map(mpq, ("1", "1/2", "1/10", "1/1000")))

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
-    from reflsn.api import read, solve, verify
-    from reflsn.exact.drop_in import linprog, solve_qp
+    from reflsn.api.drop_in import linprog, solve_qp
+    from reflsn.api.models import read, solve, verify
     from reflsn.exact.solution import Solution
     from reflsn.formats import write
     from reflsn.grading import check
@@ -50,11 +50,11 @@ _HOMES = {
     "Problem": "model.problem",
     "Solution": "exact.solution",
     "check": "grading",
-    "linprog": "exact.drop_in",
-    "read": "api",
-    "solve": "api",
-    "solve_qp": "exact.drop_in",
-    "verify": "api",
+    "linprog": "api.drop_in",
+    "read": "api.models",
+    "solve": "api.models",
+    "solve_qp": "api.drop_in",
+    "verify": "api.models",
     "write": "formats",
 }
 _PUBLIC_MODULES = ("bounds", "grading", "nonlinear", "schemes", "strategies", "studies", "testing")

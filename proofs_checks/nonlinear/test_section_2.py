@@ -13,12 +13,13 @@ from hypothesis import Phase, find, given, settings
 from hypothesis import strategies as st
 
 import reflsn
-from reflsn.bounds import formulas
+from reflsn.bounds.section2 import formulas
 from reflsn.model.deadline import NEVER
 from reflsn.model.numbers import exact, to_fractions
-from reflsn.nonlinear import bounds_at, distance, solve
-from reflsn.nonlinear.balls import BALLS, balls, precision, upper
-from reflsn.nonlinear.solver import Search
+from reflsn.nonlinear import bounds_at, solve
+from reflsn.nonlinear.proof import distance
+from reflsn.nonlinear.proof.balls import BALLS, balls, precision, upper
+from reflsn.nonlinear.search.solver import Search
 from reflsn.strategies.nonlinear import nonlinear_points, nonlinear_programs
 
 PRECISIONS = (64, 256, 1024, 4096, 16384)

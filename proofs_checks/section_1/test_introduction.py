@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from proofs_checks.cases import QP_POINTS, dot, minus
 from reflsn import Problem, bounds
-from reflsn.bounds.formulas import norm_1, norm_inf
+from reflsn.bounds.section2.formulas import norm_1, norm_inf
 
 
 @given(QP_POINTS.cases)

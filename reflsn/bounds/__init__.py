@@ -1,16 +1,18 @@
 """Every bound of Mangasarian and De Leone's report, exactly. docs/bounds.md is the guide."""
 
-from reflsn.bounds.bases import Basis, BasisNorm, basis_matrix, basis_norm, cramer_hadamard_bound
-from reflsn.bounds.constants import Constants, scheme_constants, tau
-from reflsn.bounds.dual_program import (
-    failed_dual_conditions,
-    primal_point,
-    residual2,
-    theta,
-    theta_gradient,
-)
+from reflsn.bounds.at_point import PointBounds, bounds_at
 from reflsn.bounds.form import PaperForm, paper_form, perturbed_program
-from reflsn.bounds.formulas import (
+from reflsn.bounds.hypotheses import UnmetHypothesisError
+from reflsn.bounds.section2.constants import (
+    alpha,
+    best_feasible_point,
+    best_multipliers,
+    evaluate,
+    modulus,
+    optimum,
+    slater_point,
+)
+from reflsn.bounds.section2.formulas import (
     Evaluation,
     Residuals,
     Terms,
@@ -26,9 +28,7 @@ from reflsn.bounds.formulas import (
     residual_terms,
     twisted_derivative,
 )
-from reflsn.bounds.hypotheses import UnmetHypothesisError
-from reflsn.bounds.least_norm import improved_bound, improved_multipliers, limit_bound, norm_bound
-from reflsn.bounds.multipliers import (
+from reflsn.bounds.section2.multipliers import (
     Multipliers,
     balanced_multipliers,
     beta,
@@ -36,7 +36,35 @@ from reflsn.bounds.multipliers import (
     joint_multipliers,
     multiplier_set,
 )
-from reflsn.bounds.perturbed import (
+from reflsn.bounds.section2.theorems import (
+    Bound,
+    explicit_bound,
+    feasible_pair_bound,
+    kkt_bound,
+    lipschitz_bound,
+)
+from reflsn.bounds.section3.bases import (
+    Basis,
+    BasisNorm,
+    basis_matrix,
+    basis_norm,
+    cramer_hadamard_bound,
+)
+from reflsn.bounds.section3.constants import Constants, scheme_constants, tau
+from reflsn.bounds.section3.dual_program import (
+    failed_dual_conditions,
+    primal_point,
+    residual2,
+    theta,
+    theta_gradient,
+)
+from reflsn.bounds.section3.lp_optimum import (
+    improved_bound,
+    improved_multipliers,
+    limit_bound,
+    norm_bound,
+)
+from reflsn.bounds.section3.perturbed import (
     BasicSolution,
     basic_solution_bound,
     beta_basis,
@@ -44,23 +72,6 @@ from reflsn.bounds.perturbed import (
     gamma_basis,
     perturbed_bound,
     perturbed_optimum,
-)
-from reflsn.bounds.quadratic import (
-    alpha,
-    best_feasible_point,
-    best_multipliers,
-    evaluate,
-    modulus,
-    optimum,
-    slater_point,
-)
-from reflsn.bounds.report import PointBounds, bounds_at
-from reflsn.bounds.theorems import (
-    Bound,
-    explicit_bound,
-    feasible_pair_bound,
-    kkt_bound,
-    lipschitz_bound,
 )
 
 __all__ = [

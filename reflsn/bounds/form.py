@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from reflsn.bounds.eigenvalue import least_eigenvalue_floor
 from reflsn.bounds.hypotheses import UnmetHypothesisError, positive
-from reflsn.bounds.products import IntegerMatrix
+from reflsn.linalg.products import IntegerMatrix
 from reflsn.model.deadline import Deadline, TimeLimit
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import ONE, ZERO, Q, quoted

@@ -3,9 +3,9 @@
 import argparse
 from collections.abc import Sequence
 
-from reflsn.api import Model
-from reflsn.bounds.bases import DEFAULT_BUDGET
-from reflsn.bounds.survey import Request, survey
+from reflsn.api.models import Model
+from reflsn.bounds.of_model import Request, survey
+from reflsn.bounds.section3.bases import DEFAULT_BUDGET
 from reflsn.cli import bounds_text, common, workers
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import Q

@@ -13,8 +13,8 @@ from reflsn.model.display import decimal_text, exact_text, sqrt_text
 from reflsn.model.errors import LimitError
 from reflsn.model.numbers import Q
 from reflsn.nonlinear import Enclosure, PointBounds, Program
-from reflsn.nonlinear.distance import distance_factor
-from reflsn.nonlinear.report import explicit_constants
+from reflsn.nonlinear.at_point import explicit_constants
+from reflsn.nonlinear.proof.distance import distance_factor
 
 _RESULTS = {
     **{key: f"({key}) {bounds_text.RESULTS[key]}:" for key in ("2.7", "2.13", "2.15", "2.19")},

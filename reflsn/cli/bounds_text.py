@@ -6,8 +6,8 @@ from fractions import Fraction
 from typing import Any
 
 from reflsn.bounds import BasisNorm, Bound, PaperForm, PointBounds, paper_form
-from reflsn.bounds.bases import candidate_count, within_budget
-from reflsn.bounds.survey import Request, Survey
+from reflsn.bounds.of_model import Request, Survey
+from reflsn.bounds.section3.bases import candidate_count, within_budget
 from reflsn.cli.common import say, say_table
 from reflsn.model.display import decimal_text, exact_text, figure_text, number_text, sqrt_text
 

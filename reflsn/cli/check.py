@@ -9,7 +9,7 @@ from reflsn.grading import CLAIMS, Claim, Grade
 from reflsn.grading.document import HEADER
 from reflsn.grading.files import grade_file, limited_by_digits
 from reflsn.grading.inputs import tolerance
-from reflsn.grading.report import report_lines
+from reflsn.grading.text import report_lines
 from reflsn.model.display import figure_text
 from reflsn.model.errors import LimitError
 

@@ -18,7 +18,7 @@ from reflsn.model.errors import InputError
 from reflsn.model.numbers import MAX_EXPONENT, Q, parse_number
 
 if TYPE_CHECKING:
-    from reflsn.api import Model
+    from reflsn.api.models import Model
 
 OK, FAILED, BAD_INPUT, LIMIT = 0, 1, 2, 3
 
@@ -88,7 +88,7 @@ def add_json(parser: argparse.ArgumentParser, what: str) -> None:
 
 
 def load_model(arguments: argparse.Namespace, path: str | None = None) -> "Model":
-    from reflsn.api import read
+    from reflsn.api.models import read
 
     return read(path or arguments.model, relax=arguments.relax, infinity=arguments.infinity)
 

@@ -11,8 +11,8 @@ from reflsn.grading import CLAIMS
 from reflsn.model.display import exact_text, named_texts
 from reflsn.model.errors import InputError
 from reflsn.testing import Finding, Hunt, adapters, hunt
-from reflsn.testing.catalogue import KINDS
-from reflsn.testing.search import HuntInterrupt
+from reflsn.testing.hunting.search import HuntInterrupt
+from reflsn.testing.solvers.catalogue import KINDS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -4,6 +4,7 @@ import argparse
 import dataclasses
 from typing import Any
 
+from reflsn import plotting
 from reflsn.bounds.form import PaperForm, linear_form
 from reflsn.bounds.hypotheses import UnmetHypothesisError
 from reflsn.cli import common, iterate_text
@@ -12,17 +13,18 @@ from reflsn.model.deadline import Deadline
 from reflsn.model.errors import InputError, TimeLimitError
 from reflsn.model.options import between
 from reflsn.model.problem import Problem
-from reflsn.schemes import arithmetic, inner, plotting
+from reflsn.schemes import arithmetic
+from reflsn.schemes.conformance.recorded import stated_schedule
+from reflsn.schemes.conformance.trace import grade_document, grade_with
+from reflsn.schemes.conformance.vectors import vectors_document
 from reflsn.schemes.documents import run_document
 from reflsn.schemes.driver import RunInterrupt, iterate
-from reflsn.schemes.recorded import stated_schedule
+from reflsn.schemes.inner import target
 from reflsn.schemes.reference import Reference
 from reflsn.schemes.results import Run
 from reflsn.schemes.run_plot import draw_run
 from reflsn.schemes.schedules import KINDS, Schedule
 from reflsn.schemes.scheme import OMEGA
-from reflsn.schemes.trace import grade_document, grade_with
-from reflsn.schemes.vectors import vectors_document
 
 _PARAMETERS = {
     "epsilon0": "the first epsilon (default: 1)",
@@ -86,7 +88,7 @@ def _add_schedule(group: Any) -> None:
 
 def _add_solver(group: Any) -> None:
     group.add_argument(
-        "--inner", choices=inner.NAMES, help="newton suits real models (default: sor)"
+        "--inner", choices=target.NAMES, help="newton suits real models (default: sor)"
     )
     group.add_argument(
         "--omega", type=common.number, metavar="N", help="SOR's factor, in (0, 2) (default: 3/2)"

@@ -9,9 +9,9 @@ from reflsn.certificates.document import from_document
 from reflsn.cli.common import say, say_table
 from reflsn.cli.solve_text import show_proof
 from reflsn.model.display import Rounding, decimal_text, number_text, sqrt_text
+from reflsn.schemes.conformance.trace import TraceGrade
 from reflsn.schemes.reference import Reference
 from reflsn.schemes.results import Run, Step
-from reflsn.schemes.trace import TraceGrade
 
 _COLUMNS = {"i": 3, "epsilon": 11, "r": 11, "target": 11, "sweeps": 10, "precision": 13}
 _REFERENCE_COLUMNS = {"error": 11, "bound": 11}

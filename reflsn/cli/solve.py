@@ -5,10 +5,10 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from reflsn import api
+from reflsn.api import models
 from reflsn.certificates.document import header, vector_document
 from reflsn.cli import common, solve_text
-from reflsn.exact.questions import second_optimum
+from reflsn.exact.queries import second_optimum
 from reflsn.exact.solution import Solution
 from reflsn.exact.solver import prove
 from reflsn.formats.output import write_whole
@@ -110,7 +110,7 @@ def _enclose(program: "Program", arguments: argparse.Namespace, deadline: Deadli
     from reflsn.cli.nonlinear_text import show_enclosure
 
     digits = arguments.digits or _ENCLOSURE_DIGITS
-    enclosure = api.solve(program, digits=digits, time_limit=deadline)
+    enclosure = models.solve(program, digits=digits, time_limit=deadline)
     unique = {"unique": True} if arguments.unique else {}
 
     def show() -> None:

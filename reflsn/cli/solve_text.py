@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from reflsn.certificates.checker import line_name
 from reflsn.certificates.proof import Proof
 from reflsn.cli.common import say, say_table
-from reflsn.exact.questions import conflicts
+from reflsn.exact.queries import conflicts
 from reflsn.model.display import decimal_text, number_text, sqrt_text
 from reflsn.model.numbers import Q
 from reflsn.model.problem import Problem

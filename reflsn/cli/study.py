@@ -16,7 +16,7 @@ from reflsn.cli import common, workers
 from reflsn.model.deadline import Deadline
 from reflsn.model.errors import InputError
 from reflsn.model.options import whole_number
-from reflsn.strategies.recipe import LARGEST
+from reflsn.strategies.planting.options import LARGEST
 from reflsn.studies import Settings, Study, generated, results, study
 from reflsn.studies.driver import RUN_SECONDS
 from reflsn.studies.subjects import Subject, read_subject

@@ -3,7 +3,7 @@
 import argparse
 from collections.abc import Mapping
 
-from reflsn import api
+from reflsn.api import models
 from reflsn.cli import common
 from reflsn.model.errors import CertificateError
 
@@ -27,9 +27,9 @@ def run(arguments: argparse.Namespace) -> int:
     try:
         with common.watched(arguments) as deadline:
             model = common.load_model(arguments)
-            document = api.read_certificate(arguments.certificate)
+            document = models.read_certificate(arguments.certificate)
             deadline.report("checking the proof")
-            assumed = api.check_certificate(model, document, deadline)
+            assumed = models.check_certificate(model, document, deadline)
     except CertificateError as error:
         if arguments.json:
             common.say_json({"verified": False, "reason": str(error)})

@@ -8,7 +8,7 @@ from gmpy2 import mpq
 
 from reflsn.certificates.proof import Proof
 from reflsn.exact.face import curved_rows
-from reflsn.exact.iterate import Iterate
+from reflsn.exact.point import Iterate
 from reflsn.exact.search import search
 from reflsn.model.deadline import Deadline
 from reflsn.model.numbers import ZERO, Q, log2

@@ -3,9 +3,9 @@
 A hint proposes where to start, and the exact method finishes from there.
 """
 
+from reflsn.exact.active_set import Outcome, pivot_to_the_end
 from reflsn.exact.face import curved_rows
-from reflsn.exact.iterate import Iterate
-from reflsn.exact.pivoting import Outcome, pivot_to_the_end
+from reflsn.exact.point import Iterate
 from reflsn.exact.units import Units
 from reflsn.model.deadline import Deadline
 from reflsn.model.numbers import ONE, ZERO
@@ -43,7 +43,7 @@ def _search_hinted(start: Iterate, solvable: bool) -> Outcome:
 
 
 def _search_linear(start: Iterate, solvable: bool) -> Outcome:
-    from reflsn.exact.hints.linear import guess_vertex
+    from reflsn.exact.hints.lp_basis import guess_vertex
 
     guess, optimal = guess_vertex(start)
     if guess and optimal:
@@ -53,7 +53,7 @@ def _search_linear(start: Iterate, solvable: bool) -> Outcome:
 
 
 def _search_quadratic(start: Iterate, solvable: bool) -> Outcome:
-    from reflsn.exact.hints.quadratic import ActiveSetGuesser
+    from reflsn.exact.hints.qp_active_set import ActiveSetGuesser
 
     guesser = ActiveSetGuesser(start)
     if not guesser.quickly():

@@ -6,8 +6,8 @@ from reflsn.certificates.checker import check_proof, check_some_optimum
 from reflsn.certificates.proof import Proof
 from reflsn.exact.convexity import require_convex
 from reflsn.exact.face import boxed_cone, is_definite, optimal_face
-from reflsn.exact.iterate import Iterate
 from reflsn.exact.least_norm import minimise_norm, with_least_norm
+from reflsn.exact.point import Iterate
 from reflsn.exact.search import search
 from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.errors import CertificateError

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from reflsn.exact.iterate import Iterate
+from reflsn.exact.point import Iterate
 from reflsn.linalg.systems import solve_or_refute
 from reflsn.model.numbers import ZERO, Q
 from reflsn.model.sparse import multiply, restricted

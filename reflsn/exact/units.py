@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from gmpy2 import mpq
 
-from reflsn.exact.iterate import Iterate
+from reflsn.exact.point import Iterate
 from reflsn.model.numbers import ONE, Q, log2
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import Matrix, Row

@@ -27,11 +27,11 @@ def parse(source: Source, *, relax: bool = False, infinity: object = "1e20") -> 
         raise InputError(f"{source.name}: the file is empty.")
     kind = detect_format(source)
     if kind == "mps":
-        from reflsn.formats.mps_reader import parse_mps
+        from reflsn.formats.mps.reader import parse_mps
 
         return parse_mps(source, relax=relax, infinity=threshold)
     if kind == "lp":
-        from reflsn.formats.lp_reader import parse_lp
+        from reflsn.formats.lp.reader import parse_lp
 
         return parse_lp(source, relax=relax, infinity=threshold)
     if kind == "json":
@@ -84,11 +84,11 @@ def output_format(path: FilePath, format: str | None) -> str:
 def model_text(problem: Problem, kind: str, *, fractions: bool = False) -> tuple[str, list[str]]:
     """The file's text, and a sentence for each way in which it departs from the problem."""
     if kind == "mps":
-        from reflsn.formats.mps_writer import mps_text
+        from reflsn.formats.mps.writer import mps_text
 
         return mps_text(problem, fractions=fractions)
     if kind == "lp":
-        from reflsn.formats.lp_writer import lp_text
+        from reflsn.formats.lp.writer import lp_text
 
         return lp_text(problem, fractions=fractions)
     from reflsn.formats.json_problem import json_problem_text

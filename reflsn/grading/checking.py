@@ -18,7 +18,7 @@ from reflsn.model.numbers import Floats, check_floats, quoted
 from reflsn.model.problem import Problem
 
 if TYPE_CHECKING:
-    from reflsn.api import Model
+    from reflsn.api.models import Model
     from reflsn.exact.solution import Solution
     from reflsn.nonlinear import Program
 
@@ -75,7 +75,7 @@ def _check_nonlinear(
     program: "Program", answer: Submission, paper_bounds: bool, deadline: Deadline
 ) -> Grade:
     from reflsn.grading.enclosed_grade import grade_enclosed
-    from reflsn.nonlinear.report import bounds_at
+    from reflsn.nonlinear.at_point import bounds_at
 
     started = time.monotonic()
     grade, enclosure = grade_enclosed(program, answer, deadline)

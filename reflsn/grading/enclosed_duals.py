@@ -8,8 +8,8 @@ from reflsn.grading.measures import summarise_fit
 from reflsn.grading.ranges import Range, magnitude, range_of, scaled
 from reflsn.model.numbers import ZERO, Q
 from reflsn.nonlinear import Interval, Program, Values
+from reflsn.nonlinear.at_point import multipliers_from_duals
 from reflsn.nonlinear.enclosure import enclose_gradients, enclose_values
-from reflsn.nonlinear.report import multipliers_from_duals
 
 _Misfit = tuple[tuple[Part, str], Range, Range]
 """A row or column, the size of a price of the wrong sign there, and |price × slack|."""

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from reflsn.certificates.proof import Proof
-from reflsn.exact.questions import least_violation, nearest_optimum
+from reflsn.exact.queries import least_violation, nearest_optimum
 from reflsn.exact.solver import prove
 from reflsn.grading import measures
 from reflsn.grading.figures import CLAIMS

@@ -17,7 +17,7 @@ from reflsn.model.errors import InputError
 from reflsn.model.numbers import ONE, ZERO, Q, exact, to_fraction
 
 if TYPE_CHECKING:
-    from reflsn.api import Model
+    from reflsn.api.models import Model
 
 _NO_CLAIM = ("limit", "unknown")
 _DOUBLE_DIGITS = 15

@@ -66,7 +66,7 @@ class Grade:
         return bool(self.passes())
 
     def __str__(self) -> str:
-        from reflsn.grading.report import report_lines
+        from reflsn.grading.text import report_lines
 
         return "\n".join(report_lines(self))
 

@@ -7,22 +7,22 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from reflsn.nonlinear.at_point import PointBounds, bounds_at
     from reflsn.nonlinear.enclosure import Enclosure, Interval, Values, enclose_values, verify
     from reflsn.nonlinear.errors import UndecidedError
     from reflsn.nonlinear.program import Program
-    from reflsn.nonlinear.report import PointBounds, bounds_at
-    from reflsn.nonlinear.solver import solve
+    from reflsn.nonlinear.search.solver import solve
 
 _HOMES = {
     "Enclosure": "enclosure",
     "Interval": "enclosure",
-    "PointBounds": "report",
+    "PointBounds": "at_point",
     "Program": "program",
     "UndecidedError": "errors",
     "Values": "enclosure",
-    "bounds_at": "report",
+    "bounds_at": "at_point",
     "enclose_values": "enclosure",
-    "solve": "solver",
+    "solve": "search.solver",
     "verify": "enclosure",
 }
 __all__ = [

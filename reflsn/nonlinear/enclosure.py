@@ -14,11 +14,11 @@ from reflsn.model.display import decimal_text
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import Q, exact, quoted, to_fraction, to_fractions
 from reflsn.model.options import whole_number
-from reflsn.nonlinear.balls import BALLS, Ball, balls, lower, precision, upper
-from reflsn.nonlinear.calculus import differentiate, evaluate
-from reflsn.nonlinear.checker import check_claim, working_precision
-from reflsn.nonlinear.claim import Claim, Convexity, from_document, to_document
+from reflsn.nonlinear.expressions.calculus import differentiate, evaluate
 from reflsn.nonlinear.program import Program
+from reflsn.nonlinear.proof.balls import BALLS, Ball, balls, lower, precision, upper
+from reflsn.nonlinear.proof.checker import check_claim, working_precision
+from reflsn.nonlinear.proof.claim import Claim, Convexity, from_document, to_document
 
 MAX_DIGITS = 100_000
 

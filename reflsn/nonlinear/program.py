@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING, Any
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import ZERO, Floats, Q, check_floats, exact, quoted
 from reflsn.model.problem import checked_names
-from reflsn.nonlinear import expression, parser
-from reflsn.nonlinear.expression import Node, weighted_sum
+from reflsn.nonlinear.expressions import parser, tree
+from reflsn.nonlinear.expressions.tree import Node, weighted_sum
 
 if TYPE_CHECKING:
-    from reflsn.nonlinear.from_sympy import Converter
+    from reflsn.nonlinear.expressions.from_sympy import Converter
 
 MAX_VARIABLES = 1_000
 
@@ -125,9 +125,9 @@ class Program:
     @cached_property
     def base_precision(self) -> int:
         """The bits from which working precisions start, which grow with the longest number."""
-        nodes = expression.walk(self.functions)
+        nodes = tree.walk(self.functions)
         numbers = (value for node in nodes for value in (node.number, *node.weights))
-        return 128 + 2 * max(map(expression.number_bits, numbers))
+        return 128 + 2 * max(map(tree.number_bits, numbers))
 
     def __repr__(self) -> str:
         return (
@@ -144,7 +144,7 @@ class _Reader:
             raise InputError(f"variables has {len(names):,} names. Give 1 to {MAX_VARIABLES:,}.")
         self.names = names
         self._floats = floats
-        self._variables = {parser.name_key(s): expression.variable(j) for j, s in enumerate(names)}
+        self._variables = {parser.name_key(s): tree.variable(j) for j, s in enumerate(names)}
         for name in free:
             if parser.name_key(name) not in self._variables:
                 raise InputError(f"free has {quoted(name)}, which is not one of the variables.")
@@ -155,7 +155,7 @@ class _Reader:
             return parser.parse_expression(given, self._variables)
         if _is_sympy(given):
             return self._converter.node(given)
-        return expression.rational(self.number(given, "it"))
+        return tree.rational(self.number(given, "it"))
 
     def number(self, given: Any, what: str) -> Q:
         """A sympy Float means here what it means in the expressions beside it."""
@@ -174,7 +174,7 @@ class _Reader:
 
     @cached_property
     def _converter(self) -> "Converter":
-        from reflsn.nonlinear.from_sympy import Converter
+        from reflsn.nonlinear.expressions.from_sympy import Converter
 
         return Converter(self._variables, self.free, self._floats)
 
@@ -235,4 +235,4 @@ def _modulus(given: Any, assume_convex: object, reader: _Reader) -> Q | None:
     if isinstance(given, bool) or (modulus := reader.number(given, "modulus")) <= 0:
         raise InputError(f"modulus is {quoted(given)}. Give a positive number.")
     with _at("modulus"):
-        return expression.rational(modulus).number
+        return tree.rational(modulus).number

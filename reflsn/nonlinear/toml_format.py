@@ -8,8 +8,8 @@ from typing import Any
 from reflsn.formats.source import Source, split_name
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import Q, parse_number, quoted
-from reflsn.nonlinear.expression import MAX_NUMBER_DIGITS
-from reflsn.nonlinear.parser import MAX_CHARACTERS, is_name
+from reflsn.nonlinear.expressions.parser import MAX_CHARACTERS, is_name
+from reflsn.nonlinear.expressions.tree import MAX_NUMBER_DIGITS
 from reflsn.nonlinear.program import Program
 
 FORMAT = "reflsn-program"

@@ -1,15 +1,15 @@
 """Projected SOR and the schemes of Theorems 3.7 and 3.8. docs/schemes.md is the guide."""
 
+from reflsn.schemes.conformance.trace import TraceGrade, grade_trace
 from reflsn.schemes.driver import iterate
+from reflsn.schemes.fixed_epsilon import Sweep, sor, sor_sweeps
+from reflsn.schemes.inner.callback import Subproblem
 from reflsn.schemes.limits import MissedTargetError
-from reflsn.schemes.one_epsilon import Sweep, sor, sor_sweeps
-from reflsn.schemes.own_solver import Subproblem
+from reflsn.schemes.no_optimum import UnsolvableError
 from reflsn.schemes.reference import Reference
 from reflsn.schemes.results import Run, Step
 from reflsn.schemes.schedules import Linear, Superlinear
 from reflsn.schemes.scheme import scheme_steps
-from reflsn.schemes.solvable import UnsolvableError
-from reflsn.schemes.trace import TraceGrade, grade_trace
 
 __all__ = [
     "Linear",

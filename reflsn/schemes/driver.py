@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
-from reflsn.bounds.dual_program import DualPoint
 from reflsn.bounds.form import FormLike, linear_form
+from reflsn.bounds.section3.dual_program import DualPoint
 from reflsn.certificates.document import to_document
 from reflsn.certificates.proof import Proof
 from reflsn.model.deadline import TimeLimit
@@ -13,13 +13,13 @@ from reflsn.model.numbers import to_fraction, to_fractions
 from reflsn.model.options import whole_number
 from reflsn.schemes.arithmetic import choose_arithmetic
 from reflsn.schemes.dual import Dual
-from reflsn.schemes.inner import Inner
+from reflsn.schemes.inner.callback import InnerFunction
+from reflsn.schemes.inner.target import Inner
 from reflsn.schemes.limits import Budget, Limit, MissedTargetError
-from reflsn.schemes.own_solver import InnerFunction
+from reflsn.schemes.no_optimum import UnsolvableError
 from reflsn.schemes.results import Run, State, Step, Stop
 from reflsn.schemes.schedules import Schedule, checked_schedule
 from reflsn.schemes.scheme import OMEGA, envelope_start2, states
-from reflsn.schemes.solvable import UnsolvableError
 from reflsn.schemes.stopping import StoppingTest
 
 # A step this long is worth testing before it ends: its active set may long be right.

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Any
 
-from reflsn.bounds.dual_program import DualPoint
 from reflsn.bounds.form import PaperForm
-from reflsn.bounds.formulas import Evaluation, kkt_residuals, norm_inf
 from reflsn.bounds.hypotheses import UnmetHypothesisError
+from reflsn.bounds.section2.formulas import Evaluation, kkt_residuals, norm_inf
+from reflsn.bounds.section3.dual_program import DualPoint
 from reflsn.model import arrays
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import ONE, ZERO, Floats, Q, quoted

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Literal
 
-from reflsn.bounds.dual_program import DualPoint
 from reflsn.bounds.form import PaperForm
+from reflsn.bounds.section3.dual_program import DualPoint
 from reflsn.model.display import decimal_text, sqrt_text
 from reflsn.model.numbers import Q, to_fraction
 from reflsn.schemes.limits import Limit

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
-from reflsn.schemes import plotting
-from reflsn.schemes.plotting import COLOURS
+from reflsn import plotting
+from reflsn.plotting import COLOURS
 from reflsn.schemes.reference import Reference
 from reflsn.schemes.results import Run
 

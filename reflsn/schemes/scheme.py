@@ -5,19 +5,19 @@ from fractions import Fraction
 from itertools import count
 from typing import Any
 
-from reflsn.bounds.dual_program import DualPoint
 from reflsn.bounds.form import FormLike, linear_form
+from reflsn.bounds.section3.dual_program import DualPoint
 from reflsn.model.deadline import TimeLimit
 from reflsn.model.display import decimal_text
 from reflsn.model.numbers import ONE, Q
 from reflsn.schemes.arithmetic import choose_arithmetic
 from reflsn.schemes.dual import Dual, at_epsilon
-from reflsn.schemes.inner import Inner
+from reflsn.schemes.inner.callback import InnerFunction
+from reflsn.schemes.inner.target import Inner
 from reflsn.schemes.limits import Budget
-from reflsn.schemes.own_solver import InnerFunction
+from reflsn.schemes.no_optimum import SolvabilityWatch
 from reflsn.schemes.results import State, Step
 from reflsn.schemes.schedules import Schedule, checked_schedule
-from reflsn.schemes.solvable import SolvabilityWatch
 
 OMEGA = Fraction(3, 2)
 

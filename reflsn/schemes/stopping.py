@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from reflsn.bounds.dual_program import DualPoint
+from reflsn.bounds.section3.dual_program import DualPoint
 from reflsn.certificates.proof import Proof
 from reflsn.exact.solver import certify
 from reflsn.linalg.systems import solve_system

@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from reflsn.strategies.planted import Planted
-from reflsn.strategies.planting import plant
+from reflsn.strategies.planting.assembly import plant
 
 if TYPE_CHECKING:
     from reflsn.strategies.drawing import (

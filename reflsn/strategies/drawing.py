@@ -5,11 +5,11 @@ from typing import Unpack
 
 from hypothesis import strategies as st
 
-from reflsn.strategies.choices import Choices
 from reflsn.strategies.pairs import Where, check_request, pair_from
 from reflsn.strategies.planted import Planted, Point
-from reflsn.strategies.planting import plant_from
-from reflsn.strategies.recipe import Options, Rank, Recipe
+from reflsn.strategies.planting.assembly import plant_from
+from reflsn.strategies.planting.choices import Choices
+from reflsn.strategies.planting.options import Options, Rank, Recipe
 
 
 def linear_programs(**options: Unpack[Options]) -> st.SearchStrategy[Planted]:

@@ -16,8 +16,8 @@ from reflsn.formats.source import Source
 from reflsn.model.options import one_of, plain_int
 from reflsn.nonlinear import Program, enclose_values
 from reflsn.nonlinear.toml_format import parse_program
-from reflsn.strategies.choices import Choices
 from reflsn.strategies.drawing import drawn_choices
+from reflsn.strategies.planting.choices import Choices
 
 Vector = tuple[Fraction, ...]
 Form = Literal["general", "free", "paper"]

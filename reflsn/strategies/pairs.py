@@ -9,8 +9,8 @@ from reflsn.model.numbers import ONE, ZERO, Q, to_fractions
 from reflsn.model.options import one_of
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import row_dot
-from reflsn.strategies.choices import BYTE, Choices
 from reflsn.strategies.planted import Planted, Point
+from reflsn.strategies.planting.choices import BYTE, Choices
 
 Where = Literal["any", "near", "far", "infeasible", "negative"]
 

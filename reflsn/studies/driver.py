@@ -14,12 +14,12 @@ from reflsn.model.errors import InputError, MissingExtraError, ReflsnWarning, Ti
 from reflsn.model.numbers import quoted
 from reflsn.studies import folder as files
 from reflsn.studies import results
-from reflsn.studies.findings import headline, model_findings
 from reflsn.studies.folder import Folder
-from reflsn.studies.overview import Overview, overviews
 from reflsn.studies.plan import plan
-from reflsn.studies.plots import Plot, draw_plots
-from reflsn.studies.report import report_page
+from reflsn.studies.reporting.findings import headline, model_findings
+from reflsn.studies.reporting.overview import Overview, overviews
+from reflsn.studies.reporting.page import report_page
+from reflsn.studies.reporting.plots import Plot, draw_plots
 from reflsn.studies.results import Outcome, csv_text, record_of
 from reflsn.studies.running import Campaign
 from reflsn.studies.settings import Settings

@@ -8,7 +8,7 @@ from typing import Any
 
 from reflsn.model.display import Rounding, spreadsheet_text, sqrt_text
 from reflsn.model.numbers import Q
-from reflsn.schemes.plotting import log10
+from reflsn.plotting import log10
 
 Row = dict[str, str]
 

@@ -14,8 +14,8 @@ from reflsn.studies import results
 from reflsn.studies.folder import Folder
 from reflsn.studies.plan import Task
 from reflsn.studies.results import Outcome
+from reflsn.studies.runs.worker import failure, perform
 from reflsn.studies.settings import Settings
-from reflsn.studies.worker import failure, perform
 
 _POLL_SECONDS = 0.2
 

@@ -11,9 +11,9 @@ from reflsn.model.numbers import quoted, to_fraction
 from reflsn.model.options import between, one_of, whole_number
 from reflsn.schemes import Linear
 from reflsn.schemes.arithmetic import MAX_BITS
-from reflsn.schemes.inner import NAMES as INNER_SOLVERS
+from reflsn.schemes.inner.target import NAMES as INNER_SOLVERS
 from reflsn.testing import adapter, adapters
-from reflsn.testing.catalogue import require_installed
+from reflsn.testing.solvers.catalogue import require_installed
 
 PARTS = ("precision", "convergence", "tightness", "solvers")
 RATIONAL = "rational"

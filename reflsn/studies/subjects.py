@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Unpack
 
-from reflsn.api import read
+from reflsn.api.models import read
 from reflsn.formats.source import split_name
 from reflsn.model.display import printable
 from reflsn.model.errors import InputError
@@ -15,7 +15,7 @@ from reflsn.model.numbers import quoted
 from reflsn.model.options import whole_number
 from reflsn.model.problem import Problem
 from reflsn.strategies import plant
-from reflsn.strategies.recipe import Options, Rank
+from reflsn.strategies.planting.options import Options, Rank
 from reflsn.studies.settings import MOST_SEED
 
 _MOST_GENERATED = 100_000

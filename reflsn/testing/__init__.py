@@ -2,9 +2,9 @@
 
 from reflsn.testing.answer import Answer
 from reflsn.testing.assertions import assert_least_norm, assert_optimal, check_solver
-from reflsn.testing.catalogue import Adapter, adapter, adapters
-from reflsn.testing.findings import Finding, Hunt
-from reflsn.testing.search import hunt
+from reflsn.testing.hunting.findings import Finding, Hunt
+from reflsn.testing.hunting.search import hunt
+from reflsn.testing.solvers.catalogue import Adapter, adapter, adapters
 
 __all__ = [
     "Adapter",

@@ -4,15 +4,15 @@ from typing import TYPE_CHECKING, Any
 
 from reflsn.grading import Claim, Grade, check
 from reflsn.grading.inputs import UnusableAnswerError
-from reflsn.grading.report import report_lines
+from reflsn.grading.text import report_lines
 from reflsn.model.deadline import TimeLimit
 from reflsn.model.errors import TimeLimitError
-from reflsn.testing.findings import Hunt
-from reflsn.testing.search import hunt
-from reflsn.testing.subjects import Solver
+from reflsn.testing.hunting.findings import Hunt
+from reflsn.testing.hunting.search import hunt
+from reflsn.testing.solvers.subjects import Solver
 
 if TYPE_CHECKING:
-    from reflsn.api import Model
+    from reflsn.api.models import Model
 
 
 def assert_optimal(

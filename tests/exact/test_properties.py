@@ -12,10 +12,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import reflsn
+from reflsn.exact.active_set import _Stall
 from reflsn.exact.hints.floats import Estimate
 from reflsn.exact.hints.highs import Vertex
-from reflsn.exact.pivoting import _Stall
-from reflsn.exact.questions import least_violation, nearest_optimum, second_optimum
+from reflsn.exact.queries import least_violation, nearest_optimum, second_optimum
 from reflsn.exact.solver import certify, optimise, prove
 from tests.exact import brute_force
 from tests.exact.programs import programs
@@ -47,9 +47,9 @@ def garbage(seed):
 
     with (
         hinted(),
-        patch("reflsn.exact.hints.linear.propose_vertex", vertex),
-        patch("reflsn.exact.hints.quadratic.propose_estimate", estimate),
-        patch("reflsn.exact.hints.quadratic.follow_path", lambda qp, _: [estimate(qp)]),
+        patch("reflsn.exact.hints.lp_basis.propose_vertex", vertex),
+        patch("reflsn.exact.hints.qp_active_set.propose_estimate", estimate),
+        patch("reflsn.exact.hints.qp_active_set.follow_path", lambda qp, _: [estimate(qp)]),
     ):
         yield
 
@@ -81,7 +81,7 @@ def test_garbage_hints_change_nothing(problem, seed):
 
 @given(programs(7))
 def test_our_own_interior_point_method_leads_to_the_same_answer(problem):
-    with hinted(), patch("reflsn.exact.hints.quadratic.propose_estimate", return_value=None):
+    with hinted(), patch("reflsn.exact.hints.qp_active_set.propose_estimate", return_value=None):
         assert answer(problem) == answer(problem, hints=False)
 
 

@@ -11,7 +11,7 @@ import reflsn
 from reflsn.formats.source import Source
 from reflsn.model.deadline import NEVER
 from reflsn.nonlinear import Program
-from reflsn.nonlinear.modulus import establish_modulus
+from reflsn.nonlinear.search.modulus import establish_modulus
 from reflsn.nonlinear.toml_format import parse_program
 
 CLEAN = """variables = ["x", "größe"]

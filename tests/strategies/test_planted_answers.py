@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import reflsn
 from reflsn.certificates.checker import check_proof
-from reflsn.exact.questions import second_optimum
+from reflsn.exact.queries import second_optimum
 from reflsn.strategies import convex_programs, linear_programs, plant, quadratic_programs
 from tests.strategies.helpers import dense, is_double, is_feasible, limits_at, numbers_in
 

@@ -42,8 +42,8 @@ class Names:
     @cached_property
     def _respelled(self) -> dict[str, int]:
         """The names as solvers, editors and reflsn's own writers alter them."""
-        from reflsn.formats.lp_writer import lp_name
-        from reflsn.formats.mps_writer import mps_name
+        from reflsn.formats.lp.writer import lp_name
+        from reflsn.formats.mps.writer import mps_name
         from reflsn.formats.spelling import fitted_names
 
         spellings: list[Callable[[str], str]] = [

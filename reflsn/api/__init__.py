@@ -1,0 +1,1 @@
+"""The calls that `reflsn` exports, for every kind of model."""

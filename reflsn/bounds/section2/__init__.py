@@ -1,0 +1,1 @@
+"""Section 2 of the paper: error bounds for strongly convex programs."""

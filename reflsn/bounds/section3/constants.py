@@ -1,0 +1,167 @@
+"""The constants of Theorems 3.7 and 3.8: τ, β̄, σ, δ and ī."""
+
+import math
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass
+from fractions import Fraction
+
+from reflsn.bounds.auxiliary import (
+    adopt_proof,
+    exact_optimum,
+    nonnegative_lp,
+    remembered,
+    solve_auxiliary,
+)
+from reflsn.bounds.form import FormLike, linear_form
+from reflsn.bounds.hypotheses import UnmetHypothesisError, positive
+from reflsn.bounds.section2.constants import least_peak_rows
+from reflsn.bounds.section2.formulas import norm_1, norm_inf
+from reflsn.bounds.section3.bases import DEFAULT_BUDGET, BasisNorm, basis_norm
+from reflsn.bounds.section3.perturbed import epsilon_bar
+from reflsn.certificates.proof import Proof
+from reflsn.model.deadline import Deadline, TimeLimit
+from reflsn.model.display import number_text
+from reflsn.model.errors import InputError
+from reflsn.model.numbers import Q, exact, to_fraction, to_fractions
+from reflsn.model.problem import Problem
+from reflsn.model.sparse import dot
+
+
+@dataclass(frozen=True, repr=False)
+class Constants:
+    """The constants of the LP `problem`, for schemes that start at `epsilon0`.
+
+    `optimum` is x̄ in the user's variables, and `epsilon_star` is min{ε̄, ε₀}. Where b = 0,
+    `basis_norm`, `beta_bar` and `sigma2` are None. Unless `basis_norm.exact`, they are upper
+    bounds, which serve in every theorem. σ and δ bound distances in the paper's coordinates:
+    multiply their squares by `distance_factor` for the user's.
+    """
+
+    problem: Problem
+    optimum: tuple[Fraction, ...]
+    epsilon0: Fraction
+    epsilon_bar: Fraction | float
+    epsilon_star: Fraction
+    tau: Fraction
+    basis_norm: BasisNorm | None
+    beta_bar: Fraction | None
+    distance_factor: int
+
+    @property
+    def sigma2(self) -> Fraction | None:
+        """σ² = max{1, β̄} of (3.27)."""
+        return None if self.beta_bar is None else max(Fraction(1), self.beta_bar)
+
+    def delta2(self, residual2: object) -> Fraction:
+        """δ² = σ²r₀²/ε₀ of (3.31), from r₀², which may be any bound on r(ε₀)². Needs b ≠ 0."""
+        return self.residual_bound2(self.epsilon0, residual2) / self.distance_factor
+
+    def residual_bound2(self, epsilon: object, residual2: object) -> Fraction:
+        """(3.26): bound ‖x(ε) − x̄(ε)‖² in the user's variables. Needs b ≠ 0 and ε ≤ ε₀."""
+        size, square = positive(epsilon, "epsilon"), exact(residual2, "residual2")
+        if square < 0:
+            raise InputError("residual2 is negative. Give the square of a residual.")
+        if self.sigma2 is None:
+            raise UnmetHypothesisError("b ≠ 0", "b = 0, so there is no β̄")
+        if size > self.epsilon0:
+            raise UnmetHypothesisError("ε ≤ ε₀", "ε is larger")
+        return to_fraction(self.distance_factor * exact(self.sigma2) * square / size)
+
+    def first_exact_step(self, mu: object) -> int:
+        """ī: the first i with μⁱε₀ ≤ ε̄, from which on x̄(εᵢ) = x̄."""
+        goal = exact(self.epsilon_star / self.epsilon0)
+        return _least_power(checked_rate(mu), goal)
+
+
+def checked_rate(mu: object) -> Q:
+    rate = exact(mu, "mu")
+    if not 0 < rate < 1:
+        raise InputError(f"mu is {number_text(rate)}, but (3.15) needs 0 < μ < 1.")
+    return rate
+
+
+def tau(problem: FormLike, *, epsilon0: object = 1, time_limit: TimeLimit = None) -> Fraction:
+    """τ of (3.24), with ε* = min{ε̄, ε₀} for ε̄. It bounds ‖x̄(ε)‖₁ for every ε up to ε₀."""
+    form, start = linear_form(problem), positive(epsilon0, "epsilon0")
+    deadline, n = Deadline.of(time_limit), form.problem.n
+    least = epsilon_star(form, start, deadline)
+
+    def find() -> Fraction:
+        program = nonnegative_lp([*[start] * n, least], *least_peak_rows(form))
+        value = dot(program.c, solve_auxiliary(program, "finding τ", deadline).x)
+        return to_fraction(n * (value + norm_1(form.problem.c)) / least)
+
+    return remembered(form, f"tau {start}", find)
+
+
+def scheme_constants(
+    problem: FormLike,
+    *,
+    epsilon0: object = 1,
+    budget: int = DEFAULT_BUDGET,
+    executor: Executor | None = None,
+    proof: Proof | None = None,
+    time_limit: TimeLimit = None,
+) -> Constants:
+    """ε̄, τ, K and β̄ of (3.25), in which each printed ½ is gone. Needs an LP with an optimum.
+
+    `budget` and `executor` are those of `basis_norm`. A `Solution`'s `proof` spares a solve.
+
+    >>> found = scheme_constants(Problem([0, 1], [[-1, 0], [0, 1]], row_lo=[-2, 1]))
+    >>> found.epsilon_bar, found.tau, found.beta_bar
+    (inf, Fraction(6, 1), Fraction(245, 1))
+    """
+    form, start = linear_form(problem), positive(epsilon0, "epsilon0")
+    deadline = Deadline.of(time_limit)
+    adopt_proof(form, proof)
+    reach = tau(form, epsilon0=start, time_limit=deadline)
+    x, least = exact_optimum(form, deadline), epsilon_star(form, start, deadline)
+    largest = beta_bar = None
+    if any(form.b):
+        largest = basis_norm(form, budget=budget, executor=executor, time_limit=deadline)
+        bracket = _right_side_bound(form.problem.c, x, start, least, exact(reach))
+        beta_bar = to_fraction(exact(largest.value) * bracket)
+    return Constants(
+        problem=form.source,
+        optimum=to_fractions(form.to_user(x)),
+        epsilon0=to_fraction(start),
+        epsilon_bar=epsilon_bar(form),
+        epsilon_star=to_fraction(least),
+        tau=reach,
+        basis_norm=largest,
+        beta_bar=beta_bar,
+        distance_factor=form.distance_factor,
+    )
+
+
+def epsilon_star(problem: FormLike, epsilon0: Q, deadline: Deadline) -> Q:
+    """min{ε̄, ε₀}"""
+    threshold = epsilon_bar(problem, time_limit=deadline)
+    return epsilon0 if threshold == math.inf else min(exact(threshold), epsilon0)
+
+
+def _right_side_bound(c: Sequence[Q], x: Sequence[Q], start: Q, least: Q, tau: Q) -> Q:
+    """The bracket of (3.25): in each maximum, first for ε ≤ ε* and then for ε* < ε ≤ ε₀."""
+    gradient = max(least * norm_1(x), start * tau) + norm_1(c)
+    return gradient + max(abs(dot(c, x)) + least * dot(x, x), norm_inf(c) * tau + start * tau**2)
+
+
+def _least_power(rate: Q, goal: Q) -> int:
+    """The least i with rateⁱ ≤ goal, for a goal in (0, 1]. Near a rate of 1, i can be huge."""
+    from flint import arb, ctx
+
+    def log(value: Q) -> arb:
+        return (arb(int(value.numerator)) / arb(int(value.denominator))).log()
+
+    bits = 64
+    while True:
+        with ctx.workprec(bits):
+            steps = log(goal) / log(rate)
+            ceiling, inside = steps.ceil().unique_fmpz(), steps.unique_fmpz()
+        if ceiling is not None:
+            return int(ceiling)
+        # No precision settles a tie, rateⁱ = goal, but i is then small enough to try.
+        if inside is not None and 0 <= inside <= goal.denominator.bit_length():
+            return int(inside) + bool(rate ** int(inside) > goal)
+        bits *= 2

@@ -1,0 +1,1 @@
+"""Expression trees: how they are built from text or sympy, and differentiated."""

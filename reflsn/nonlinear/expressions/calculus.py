@@ -1,0 +1,129 @@
+"""Values, gradients and Hessians by the chain rule, in whichever arithmetic is given."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple, Protocol
+
+from reflsn.model.numbers import ONE, Q
+from reflsn.nonlinear.expressions.tree import Node
+
+Gradient = dict[int, Any]
+Bend = tuple[Any, Gradient, Gradient]
+"""(w, a, b), the term w·abᵀ of a Hessian."""
+
+
+class Arithmetic(Protocol):
+    """Its numbers add, subtract and multiply. Outside a domain it raises NoValueError."""
+
+    def number(self, value: Q) -> Any: ...
+    def weights(self, node: Node) -> Sequence[Any]: ...
+    def dot(self, a: Sequence[Any], b: Sequence[Any]) -> Any: ...
+    def power(self, base: Any, exponent: Q) -> Any: ...
+    def call(self, function: str, argument: Any) -> Any: ...
+
+
+class Jet(NamedTuple):
+    value: Any
+    gradient: Gradient
+    bends: list[Bend]
+
+
+def evaluate(node: Node, x: Sequence[Any], arithmetic: Arithmetic) -> Any:
+    if node.kind == "variable":
+        return x[node.index]
+    values = [evaluate(child, x, arithmetic) for child in node.children]
+    if node.kind == "sum":
+        return arithmetic.number(node.number) + arithmetic.dot(arithmetic.weights(node), values)
+    if node.kind == "product":
+        result = values[0]
+        for value in values[1:]:
+            result *= value
+        return result
+    if node.kind == "power":
+        return arithmetic.power(values[0], node.number)
+    return arithmetic.call(node.kind, values[0])
+
+
+def differentiate(node: Node, x: Sequence[Any], arithmetic: Arithmetic) -> Jet:
+    """The value and gradient at x, and the Hessian as a sum of outer products."""
+    if node.is_constant:
+        return Jet(evaluate(node, x, arithmetic), {}, [])
+    if node.kind == "variable":
+        return Jet(x[node.index], {node.index: arithmetic.number(ONE)}, [])
+    if node.kind == "sum":
+        return _sum(node, x, arithmetic)
+    inner = differentiate(node.child, x, arithmetic)
+    if node.kind == "product":
+        for child in node.children[1:]:
+            inner = _product(inner, differentiate(child, x, arithmetic))
+        return inner
+    value, slope, curvature = _derivatives(node, inner.value, arithmetic)
+    jet = Jet(value, {}, [(curvature, inner.gradient, inner.gradient)])
+    add_derivatives(jet, slope, inner)
+    return jet
+
+
+def add_derivatives(total: Jet, weight: Any, term: Jet) -> None:
+    """Add weight × the term's gradient and Hessian to the total's, in place."""
+    gradient = total.gradient
+    for j, slope in term.gradient.items():
+        gradient[j] = gradient[j] + weight * slope if j in gradient else weight * slope
+    total.bends.extend((weight * w, a, b) for w, a, b in term.bends)
+
+
+def along(gradient: Gradient, direction: Sequence[Any]) -> Any:
+    return sum(slope * direction[j] for j, slope in gradient.items())
+
+
+def _sum(node: Node, x: Sequence[Any], arithmetic: Arithmetic) -> Jet:
+    weights, values, total = arithmetic.weights(node), [], Jet(None, {}, [])
+    for weight, child in zip(weights, node.children):
+        if child.kind == "variable" and child.index not in total.gradient:  # The common case.
+            values.append(x[child.index])
+            total.gradient[child.index] = weight
+        else:
+            term = differentiate(child, x, arithmetic)
+            values.append(term.value)
+            add_derivatives(total, weight, term)
+    return total._replace(value=arithmetic.number(node.number) + arithmetic.dot(weights, values))
+
+
+def _product(left: Jet, right: Jet) -> Jet:
+    jet = Jet(left.value * right.value, {}, [])
+    if left.gradient and right.gradient:
+        jet.bends.extend([(1, left.gradient, right.gradient), (1, right.gradient, left.gradient)])
+    add_derivatives(jet, right.value, left)
+    add_derivatives(jet, left.value, right)
+    return jet
+
+
+def _derivatives(node: Node, t: Any, arithmetic: Arithmetic) -> tuple[Any, Any, Any]:
+    """φ(t), φ′(t) and φ″(t), for the node's own power or function φ."""
+    if node.kind == "power":
+        p = node.number
+        value, slope, curvature = (
+            arithmetic.number(factor) * arithmetic.power(t, p - order) if factor else 0 * t
+            for order, factor in enumerate((ONE, p, p * (p - 1)))
+        )
+        return value, slope, curvature
+    value = arithmetic.call(node.kind, t)
+    match node.kind:
+        case "exp":
+            return value, value, value
+        case "log":
+            slope = arithmetic.power(t, -ONE)
+            return value, slope, -slope * slope
+        case "cosh":
+            return value, arithmetic.call("sinh", t), value
+        case "sinh":
+            return value, arithmetic.call("cosh", t), value
+        case "tanh":
+            slope = 1 - value * value
+            return value, slope, -2 * value * slope
+        case "sin":
+            return value, arithmetic.call("cos", t), -value
+        case "cos":
+            return value, -arithmetic.call("sin", t), -value
+        case "atan":
+            slope = arithmetic.power(1 + t * t, -ONE)
+            return value, slope, -2 * t * slope * slope
+    raise AssertionError(f"no derivative for {node.kind}")

@@ -1,0 +1,142 @@
+"""The solver's arithmetic: mpmath numbers in a private context. Nothing here proves anything."""
+
+from collections.abc import Sequence
+from typing import Any, TypeAlias
+
+from flint import arb, arb_mat
+from gmpy2 import mpq
+from mpmath import MPContext
+
+from reflsn.model.numbers import Q, exact, to_fraction
+from reflsn.nonlinear.errors import NoValueError, UndecidedError
+from reflsn.nonlinear.expressions.calculus import Gradient, Jet
+from reflsn.nonlinear.expressions.tree import Node
+from reflsn.nonlinear.proof.balls import precision
+
+Real: TypeAlias = Any
+
+_PRECISION_STEP = 64
+_MAX_BITS = 4_000_000
+_QUICK_ARGUMENT_BITS, _LEAST_ARGUMENT_BITS = 16, 200
+_MAX_SIMPLE_DIGITS = 40
+
+
+class Floating:
+    """The `Arithmetic` of mpmath, at a precision that the solver moves."""
+
+    def __init__(self, bits: int) -> None:
+        self.mp = MPContext()
+        self._numbers: dict[Q, Real] = {}
+        self._weights: dict[Node, list[Real]] = {}
+        self.set_precision(bits)
+
+    def set_precision(self, bits: int) -> None:
+        if bits > _MAX_BITS:
+            raise UndecidedError("the values are too far apart in size for the solver")
+        bits += -bits % _PRECISION_STEP
+        if bits != self.mp.prec:
+            self.mp.prec = bits
+            self._numbers.clear()
+            self._weights.clear()
+
+    def number(self, value: Q) -> Real:
+        if (known := self._numbers.get(value)) is None:
+            known = self.mp.mpf(int(value.numerator)) / int(value.denominator)
+            self._numbers[value] = known
+        return known
+
+    def weights(self, node: Node) -> list[Real]:
+        if (known := self._weights.get(node)) is None:
+            known = self._weights[node] = list(map(self.number, node.weights))
+        return known
+
+    def dot(self, a: Sequence[Real], b: Sequence[Real]) -> Real:
+        return self.mp.fdot(a, b)
+
+    def power(self, base: Real, exponent: Q) -> Real:
+        if exponent.denominator == 1 and (base or exponent >= 0):
+            return base ** int(exponent)
+        if not base > 0:
+            raise NoValueError("a power is undefined at the solver's point")
+        return base ** self.number(exponent)
+
+    def call(self, function: str, argument: Real) -> Real:
+        if function == "log" and not argument > 0:
+            raise NoValueError("a logarithm is undefined at the solver's point")
+        # mpmath would spend unbounded time on reducing so large an argument.
+        most = max(_LEAST_ARGUMENT_BITS, self.mp.prec)
+        if function not in ("log", "atan") and self.bits(argument) > most:
+            if function == "tanh" or (function == "exp" and argument < 0):
+                argument = self.mp.sign(argument) * 2**most
+            else:
+                raise NoValueError(f"{function} overflows at the solver's point")
+        if function == "exp" and self.bits(argument) > _QUICK_ARGUMENT_BITS:
+            # mpmath would take so large a whole argument as a power of e, by slow squarings.
+            doublings = int(argument / self.mp.ln2)
+            return self.mp.ldexp(self.mp.exp(argument - doublings * self.mp.ln2), doublings)
+        return getattr(self.mp, function)(argument)
+
+    def bits(self, value: Real) -> int:
+        """About log₂|value|, and 0 for 0."""
+        return int(self.mp.mag(value)) if value else 0
+
+    def rounded(self, value: Real, places: int) -> Q:
+        """A rational within 10^−places: a simple fraction if one is, and otherwise a decimal."""
+        if self.bits(value) > _MAX_BITS // 4:
+            raise UndecidedError("the solver's point is too large to write down")
+        scale = 10**places
+        with self.mp.extraprec(4 * places + 8):
+            decimal = mpq(exact(self.mp.nint(value * scale)), scale)
+        ceiling = 10 ** min(places // 3, _MAX_SIMPLE_DIGITS)
+        simple = exact(to_fraction(decimal).limit_denominator(ceiling))
+        return simple if abs(simple - decimal) * scale * 2 <= 1 else decimal
+
+    def newton_step(
+        self, n: int, model: Jet, rows: Sequence[Jet], damping: Sequence[Real] = ()
+    ) -> tuple[list[Real], list[Real]]:
+        """Solve [[H, Jᵀ], [J, −D]](d, w) = −(∇, r), for the model's gradient ∇ and Hessian H, the
+        rows' values r and Jacobian J, and the diagonal D = `damping`. FLINT does the dense work."""
+        size = n + len(rows)
+        with precision(self.mp.prec):
+            matrix = _hessian(model, size)
+            for i, row in enumerate(rows, n):
+                for j, slope in _converted(row.gradient).items():
+                    matrix[i, j] = matrix[j, i] = slope
+            for i, weight in enumerate(damping, n):
+                matrix[i, i] = -_arb(weight)
+            sides = [*(model.gradient.get(j, 0) for j in range(n)), *(row.value for row in rows)]
+            try:
+                step = matrix.solve(arb_mat([[-_arb(v)] for v in sides]), algorithm="approx")
+            except ZeroDivisionError:
+                raise NoValueError("a Newton system is singular") from None
+        values = [self.mp.mpf(tuple(map(int, v.mid().man_exp()))) for v in step.entries()]
+        return values[:n], values[n:]
+
+
+def _hessian(model: Jet, size: int) -> Any:
+    """Short outer products are added one by one, and long ones by one matrix product."""
+    rows = [[0] * size for _ in range(size)]
+    lefts, rights = [], []
+    for weight, a, b in model.bends:
+        scale, left = _arb(weight), _converted(a)
+        right = left if a is b else _converted(b)
+        if len(a) * len(b) > 4 * size:
+            lefts.append([scale * left[j] if j in left else 0 for j in range(size)])
+            rights.append([right.get(j, 0) for j in range(size)])
+            continue
+        for i, first in left.items():
+            for j, second in right.items():
+                rows[i][j] += scale * first * second
+    matrix = arb_mat(rows)
+    return matrix + arb_mat(lefts).transpose() * arb_mat(rights) if lefts else matrix
+
+
+def _converted(gradient: Gradient) -> Gradient:
+    return {j: _arb(slope) for j, slope in gradient.items()}
+
+
+def _arb(value: Real) -> Any:
+    if isinstance(value, int):
+        return arb(value)
+    negative, mantissa, exponent, _ = value._mpf_
+    return arb((-int(mantissa) if negative else int(mantissa), int(exponent)))

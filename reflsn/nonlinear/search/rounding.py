@@ -1,0 +1,94 @@
+"""From the solver's floating-point estimates to the rational points that a bound needs."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from gmpy2 import mpq
+
+from reflsn.bounds.hypotheses import UnmetHypothesisError
+from reflsn.linalg.systems import solve_system
+from reflsn.model.deadline import Deadline
+from reflsn.model.numbers import ONE, ZERO, Q, log2
+from reflsn.model.sparse import row_dot
+from reflsn.nonlinear.errors import NoValueError
+from reflsn.nonlinear.expressions.calculus import evaluate
+from reflsn.nonlinear.program import Program
+from reflsn.nonlinear.proof import distance
+from reflsn.nonlinear.proof.balls import BALLS, balls, precision, upper
+from reflsn.nonlinear.proof.checker import working_precision
+from reflsn.nonlinear.proof.claim import Anchor, Evidence
+from reflsn.nonlinear.search.floating import Floating, Real
+from reflsn.nonlinear.search.polish import Estimate
+from reflsn.nonlinear.search.region import Region
+
+
+class Rounder:
+    def __init__(self, program: Program, region: Region, deadline: Deadline) -> None:
+        self._program = program
+        self._region = region
+        self._deadline = deadline
+        self._arithmetic = Floating(program.base_precision)
+
+    def anchor(self, centre: Estimate, k: Q, bits: int) -> Anchor | None:
+        """The shortest rounding of a point of the central path that serves in Theorem 2.5."""
+        places = 4
+        while places <= bits:
+            self._deadline.check()
+            x = self._point(centre.x, places)
+            anchor = Anchor(x, x, self._multipliers(centre, places))
+            try:
+                with precision(working_precision(self._program, [*x, *anchor.u_hat])):
+                    distance.explicit_constants(self._program, k, anchor)
+            except (UnmetHypothesisError, NoValueError):
+                places *= 2
+            else:
+                return anchor
+        return None
+
+    def anchored(self, estimate: Estimate, places: int, anchor: Anchor) -> Evidence:
+        x, free = self._point(estimate.x, places), self._program.free
+        x = [value if j in free else max(value, ZERO) for j, value in enumerate(x)]
+        return Evidence(x, self._multipliers(estimate, places), anchor)
+
+    def feasible(self, estimate: Estimate, places: int, inside: Sequence[Real]) -> Evidence:
+        """Moves x towards a strictly feasible point, just far enough to be feasible itself."""
+        x = self._point(estimate.x, places)
+        excesses = self._loose_values(x, places)
+        if any(excess > 0 for excess in excesses):
+            inner = self._point(inside, places)
+            slacks = [-value for value in self._loose_values(inner, places)]
+            ratios = (e / s if s > 0 else ONE for e, s in zip(excesses, slacks) if e > 0)
+            share = min(ONE, mpq(10) ** (log2(max(ratios)) * 3 // 10 + 2))
+            x = [a + share * (b - a) for a, b in zip(x, inner)]
+        return Evidence(x, self._multipliers(estimate, places))
+
+    def _point(self, values: Sequence[Real], places: int) -> list[Q]:
+        """Rounded, and then moved to meet the pinned rational rows exactly."""
+        x = [self._arithmetic.rounded(value, places) for value in values]
+        rows = [row for i in self._region.pinned if (row := self._region.rational_row(i))]
+        misses = [-row_dot(slopes, x) - constant for slopes, constant in rows]
+        if not any(misses):
+            return x
+        # A variable that is at its bound stays there if the others can make up the difference.
+        for movable in ({j for j, value in enumerate(x) if value}, set(range(len(x)))):
+            matrix = [tuple(entry for entry in slopes if entry[0] in movable) for slopes, _ in rows]
+            if move := solve_system(matrix, len(x), misses, self._deadline):
+                return [value + change for value, change in zip(x, move)]
+        return x
+
+    def _multipliers(self, estimate: Estimate, places: int) -> list[Q]:
+        region, rounded = self._region, partial(self._arithmetic.rounded, places=places)
+        u = {i: max(ZERO, rounded(value)) for i, value in zip(region.loose, estimate.u)}
+        u |= {i: rounded(price) for i, price in zip(region.pinned, estimate.prices)}
+        # A pinned inequality's price has either sign. The balance lifts it and keeps ∇L.
+        equalities = {i for i, c in enumerate(self._program.constraints) if c.equality}
+        signed = [i for i in region.pinned if i not in equalities]
+        lift = max([ZERO, *(-u[i] / region.balance[i] for i in signed)])
+        return [u.get(i, ZERO) + lift * region.balance.get(i, ZERO) for i in range(self._program.m)]
+
+    def _loose_values(self, x: Sequence[Q], places: int) -> list[Q]:
+        """Upper bounds on the inequalities, at the point where the checker will evaluate them."""
+        # x may be a short fraction on the boundary, where the interval's width is all the excess.
+        with precision(working_precision(self._program, [*x, mpq(10) ** places])):
+            point = distance.on_equalities(self._program, balls(x))
+            return [upper(evaluate(self._region.rows[i], point, BALLS)) for i in self._region.loose]

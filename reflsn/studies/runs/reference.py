@@ -1,0 +1,93 @@
+"""The two runs that the others stand on: the exact answer, and an LP's constants."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+from reflsn.bounds import Constants, scheme_constants
+from reflsn.bounds.form import PaperForm, paper_form
+from reflsn.bounds.section3.bases import BasisNorm, candidate_count
+from reflsn.certificates.checker import check_proof
+from reflsn.certificates.document import from_document, read_number, to_document
+from reflsn.certificates.proof import Proof
+from reflsn.exact.solver import prove
+from reflsn.model.deadline import Deadline
+from reflsn.model.display import decimal_text, exact_text, figure_text, sqrt_text
+from reflsn.model.numbers import to_fraction, to_fractions
+from reflsn.model.problem import Problem
+from reflsn.studies.results import DIGITS, DONE, Outcome, Row
+from reflsn.studies.settings import Settings
+
+
+@dataclass(frozen=True)
+class Bench:
+    """All that a run has to work with. `known` is from the runs before it, as they were saved."""
+
+    problem: Problem
+    settings: Settings
+    known: dict[str, Any]
+    deadline: Deadline
+
+    @cached_property
+    def form(self) -> PaperForm:
+        return paper_form(self.problem, time_limit=self.deadline)
+
+    @cached_property
+    def proof(self) -> Proof:
+        proof = from_document(self.problem, self.known["certificate"])
+        check_proof(self.problem, proof, self.deadline)
+        return proof
+
+    @cached_property
+    def constants(self) -> Constants:
+        start, norm = self.settings.epsilon0, None
+        threshold = math.inf if self.known["epsilon_bar"] == "inf" else self._number("epsilon_bar")
+        if "basis_norm" in self.known:
+            is_exact = self.known["basis_norm_exact"]
+            norm = BasisNorm(self._number("basis_norm"), is_exact, candidate_count(self.form))
+        return Constants(
+            problem=self.problem,
+            optimum=to_fractions(self.proof.x),
+            epsilon0=start,
+            epsilon_bar=threshold,
+            epsilon_star=Fraction(min(start, threshold)),
+            tau=self._number("tau"),
+            basis_norm=norm,
+            beta_bar=self._number("beta_bar") if norm else None,
+            distance_factor=self.form.distance_factor,
+        )
+
+    def _number(self, name: str) -> Fraction:
+        return to_fraction(read_number(self.known[name], name))
+
+
+def run_solve(bench: Bench) -> Outcome:
+    proof = prove(bench.problem, bench.deadline)
+    known = {"certificate": to_document(bench.problem, proof)}
+    answer: Row = {"answer": proof.status}
+    return Outcome(DONE, summary=answer, rows=[answer], known=known)
+
+
+def run_constants(bench: Bench) -> Outcome:
+    found = scheme_constants(
+        bench.form, epsilon0=bench.settings.epsilon0, proof=bench.proof, time_limit=bench.deadline
+    )
+    known: dict[str, Any] = {
+        "epsilon_bar": figure_text(found.epsilon_bar),
+        "tau": exact_text(found.tau),
+    }
+    summary = {"epsilon_bar": "inf"}
+    if isinstance(found.epsilon_bar, Fraction):
+        summary["epsilon_bar"] = decimal_text(found.epsilon_bar, DIGITS)
+    if found.basis_norm is None or found.beta_bar is None or found.sigma2 is None:
+        return Outcome(DONE, "b = 0, so the theorems give no envelope", summary, known=known)
+    known |= {
+        "basis_norm": exact_text(found.basis_norm.value),
+        "basis_norm_exact": found.basis_norm.exact,
+        "beta_bar": exact_text(found.beta_bar),
+    }
+    summary["sigma"] = sqrt_text(found.sigma2, DIGITS, "up")
+    summary["sigma_exact"] = "yes" if found.basis_norm.exact else "no"
+    return Outcome(DONE, summary=summary, known=known)

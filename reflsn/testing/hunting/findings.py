@@ -1,0 +1,143 @@
+"""What a hunt found, as values and in words."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from reflsn.certificates.document import to_document
+from reflsn.certificates.proof import Proof
+from reflsn.grading import Claim
+from reflsn.grading.text import point_text
+from reflsn.model.display import decimal_text, number_text, printable
+from reflsn.model.numbers import Q, to_fractions
+from reflsn.model.problem import Problem
+from reflsn.model.sparse import Row
+from reflsn.testing.answer import Answer
+from reflsn.testing.hunting.faults import FaultKind
+from reflsn.testing.solvers.catalogue import Kind
+
+_KIND_WORDS = {"lp": "LPs", "definite": "definite QPs", "singular": "singular QPs"}
+_LARGEST_SHOWN = 24
+_TRACEBACK_LINES = 12
+
+
+@dataclass(frozen=True, repr=False)
+class Finding:
+    """A shrunk problem, the solver's answer to it, and the proof of the right one.
+
+    `count` is how many of the hunt's problems showed this symptom. `files` are those saved.
+    """
+
+    kind: FaultKind
+    message: str
+    problem: Problem
+    answer: Answer
+    proof: Proof
+    count: int = 1
+    files: tuple[Path, ...] = ()
+
+    @property
+    def certificate(self) -> dict[str, Any]:
+        return to_document(self.problem, self.proof)
+
+    def __repr__(self) -> str:
+        return f"<Finding {self.kind}: {self.message}>"
+
+    def __str__(self) -> str:
+        times = f" ({self.count:,} problems)" if self.count > 1 else ""
+        body = (f"  {line}" for line in self._details())
+        return "\n".join(map(printable, (f"{self.kind}{times}: {self.message}", *body)))
+
+    def _details(self) -> Iterator[str]:
+        names = self.problem.column_names
+        yield from problem_lines(self.problem)
+        if self.proof.objective is not None:
+            optimum = point_text(names, to_fractions(self.proof.x))
+            yield f"optimum     {optimum}, with objective {number_text(self.proof.objective, 9)}"
+        if self.answer.x is not None and self.answer.status == "optimal":
+            yield f"the solver  {point_text(names, self.answer.x)}"
+        if self.kind == "wrong status" and self.answer.detail.lower() not in (
+            "",
+            self.answer.status,
+        ):
+            yield f"its words   {self.answer.detail}"
+        yield from self.answer.traceback.strip().splitlines()[-_TRACEBACK_LINES:]
+        yield from (f"saved       {path}" for path in self.files)
+
+
+@dataclass(frozen=True, repr=False)
+class Hunt:
+    """The result of a hunt. `examples` problems were tried, and `statuses` counts the answers.
+
+    `stopped` says why it ended early: "first finding", "time limit", "interrupted" or "too many
+    crashes or hangs".
+    """
+
+    solver: str
+    version: str | None
+    seed: int
+    kinds: tuple[Kind, ...]
+    require: Claim
+    tol: Fraction
+    examples: int
+    statuses: Mapping[str, int]
+    findings: tuple[Finding, ...]
+    stopped: str | None = None
+
+    def __repr__(self) -> str:
+        return f"<Hunt of {self.solver}: {len(self.findings)} findings in {self.examples} problems>"
+
+    def __str__(self) -> str:
+        count = len(self.findings)
+        solver = f"{self.solver} {self.version}" if self.version else self.solver
+        tried = ", ".join(_KIND_WORDS[kind] for kind in self.kinds)
+        answers = ", ".join(f"{number:,} {status}" for status, number in self.statuses.items())
+        lines = [
+            f"{solver}: {count or 'no'} finding{'s' * (count > 1)} in {self.examples:,} "
+            f"problem{'s' * (self.examples != 1)}",
+            f"  tried    {tried}, from seed {self.seed}",
+            f"  held to  {self.require}, at tol {decimal_text(self.tol, 6)}",
+            f"  answers  {answers or 'none'}",
+            *([f"  stopped  {self.stopped}"] if self.stopped else []),
+        ]
+        return "\n\n".join(("\n".join(map(printable, lines)), *map(str, self.findings)))
+
+
+def problem_lines(problem: Problem) -> list[str]:
+    """A small problem in algebra."""
+    if problem.m + problem.n > _LARGEST_SHOWN:
+        return [f"a problem with {problem.m} rows and {problem.n} columns"]
+    names = problem.column_names
+    objective = [(name, cost) for name, cost in zip(names, problem.c) if cost]
+    for i, row in enumerate(problem.hessian):
+        objective += [(f"{names[i]}^2", p / 2) for j, p in row if j == i]
+        objective += [(f"{names[i]} {names[j]}", p) for j, p in row if j > i]
+
+    def combination(row: Row) -> str:
+        return _sum([(names[j], entry) for j, entry in row])
+
+    rows = list(map(_between, problem.row_lo, map(combination, problem.rows), problem.row_hi))
+    bounds = ", ".join(map(_between, problem.lo, names, problem.hi))
+    return [
+        f"{'maximise' if problem.maximize else 'minimise'}    {_sum(objective)}",
+        *(f"{'' if k else 'subject to':12}{line}" for k, line in enumerate(rows)),
+        f"bounds      {bounds}",
+    ]
+
+
+def _sum(terms: list[tuple[str, Q]]) -> str:
+    text = " ".join(
+        f"{'-' if factor < 0 else '+'} {'' if abs(factor) == 1 else f'{abs(factor)} '}{name}"
+        for name, factor in terms
+    )
+    return "-" + text[2:] if text.startswith("-") else text[2:] or "0"
+
+
+def _between(lo: Q | None, middle: str, hi: Q | None) -> str:
+    if lo is None:
+        return f"{middle} free" if hi is None else f"{middle} <= {hi}"
+    if hi is None:
+        return f"{middle} >= {lo}"
+    return f"{middle} = {lo}" if lo == hi else f"{lo} <= {middle} <= {hi}"

@@ -1,0 +1,208 @@
+"""Shrink a problem while it keeps a property. Each step keeps the data exact in doubles."""
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import permutations, product
+from typing import Any
+
+import gmpy2
+from gmpy2 import mpq
+
+from reflsn.model.numbers import ONE, ZERO, Q
+from reflsn.model.problem import Problem
+from reflsn.model.sparse import Row, sparse_row, transpose
+from reflsn.strategies.planting.assembly import fits_doubles, numbers_in
+
+_SIDES = ("row_lo", "row_hi", "lo", "hi")
+_MOST_TO_MERGE = 4
+
+
+def shrink(problem: Problem, fails: Callable[[Problem], bool]) -> Iterator[Problem]:
+    """Yield ever simpler problems that `fails` accepts, until no single step gives another."""
+    tried = {problem}
+    progress = True
+    while progress:
+        progress = False
+        for step in (_fewer_rows, _fewer_columns, _plainer_shape, _smaller_numbers):
+            skip = 0  # After a success, go on from the same place and not from the start.
+            while True:
+                size = complexity(problem)
+                for index, candidate in enumerate(step(problem)):
+                    if index < skip or candidate in tried or complexity(candidate) >= size:
+                        continue
+                    tried.add(candidate)
+                    if fits_doubles(candidate) and fails(candidate):
+                        problem, skip, progress = candidate, max(0, index - 4), True
+                        yield problem
+                        break
+                else:
+                    break
+
+
+def complexity(problem: Problem) -> tuple[Any, ...]:
+    """Falls with every step, so shrinking ends."""
+    numbers = list(numbers_in(problem))
+    special = sum(lo != 0 for lo in problem.lo) + sum(hi is not None for hi in problem.hi)
+    sides = sum(end is not None for end in problem.row_lo + problem.row_hi)
+    return (
+        problem.n + problem.m,
+        special + sides + problem.maximize + sum(map(bool, numbers)),
+        sum(abs(number.numerator) + number.denominator - 1 for number in numbers),
+        sum(number < 0 for number in numbers),
+    )
+
+
+def _without(values: Sequence[Any], gone: range) -> tuple[Any, ...]:
+    return (*values[: gone.start], *values[gone.stop :])
+
+
+def _spans(count: int) -> Iterator[range]:
+    """Halves, then quarters, and so on down to single places."""
+    length = max(1, count // 2)
+    while length:
+        yield from (range(at, min(at + length, count)) for at in range(0, count, length))
+        length //= 2
+
+
+def _fewer_rows(problem: Problem) -> Iterator[Problem]:
+    for gone in _spans(problem.m):
+        parts = {part: _without(getattr(problem, part), gone) for part in ("rows", *_SIDES[:2])}
+        yield problem.replace(**parts, row_names=None)
+
+
+def _fewer_columns(problem: Problem) -> Iterator[Problem]:
+    if problem.n > 1:
+        yield from (_drop_columns(problem, gone) for gone in _spans(problem.n))
+        for j, ends in enumerate(zip(problem.lo, problem.hi)):
+            for end in filter(None, ends):
+                yield _drop_columns(_shifted(problem, j, end), range(j, j + 1))
+    if problem.n <= _MOST_TO_MERGE:
+        for (j, k), sign in product(permutations(range(problem.n), 2), (ONE, -ONE)):
+            yield _drop_columns(_sheared(problem, j, k, sign), range(j, j + 1))
+
+
+def _sheared(problem: Problem, j: int, k: int, sign: Q) -> Problem:
+    """Column k takes on ± column j, as if xⱼ = ±xₖ."""
+
+    def added(rows: Sequence[Row]) -> list[Row]:
+        cells = map(dict, rows)
+        return [sparse_row(r | {k: r.get(k, ZERO) + sign * r.get(j, ZERO)}) for r in cells]
+
+    hessian = added(transpose(added(problem.hessian), problem.n))
+    problem = _with_entry(problem, "c", k, problem.c[k] + sign * problem.c[j])
+    return problem.replace(rows=added(problem.rows), hessian=hessian)
+
+
+def _drop_columns(problem: Problem, gone: range) -> Problem:
+    def narrowed(rows: Sequence[Row]) -> list[Row]:
+        return [
+            tuple((j if j < gone.start else j - len(gone), a) for j, a in row if j not in gone)
+            for row in rows
+        ]
+
+    return problem.replace(
+        **{part: _without(getattr(problem, part), gone) for part in ("c", "lo", "hi")},
+        rows=narrowed(problem.rows),
+        hessian=narrowed(_without(problem.hessian, gone)),
+        column_names=None,
+    )
+
+
+def _shifted(problem: Problem, j: int, origin: Q) -> Problem:
+    """The same problem in the variable xⱼ − origin."""
+    point = [origin if k == j else ZERO for k in range(problem.n)]
+    moves = [dict(row).get(j, ZERO) * origin for row in problem.rows]
+    sides = {
+        side: [
+            None if end is None else end - move
+            for end, move in zip(getattr(problem, side), moves if "row" in side else point)
+        ]
+        for side in _SIDES
+    }
+    return problem.replace(c=problem.gradient(point), **sides)
+
+
+def _plainer_shape(problem: Problem) -> Iterator[Problem]:
+    yield problem.minimizing()
+    yield from (problem.replace(hessian=hessian) for hessian in _plainer_hessians(problem))
+    for side in _SIDES:
+        for k in range(len(getattr(problem, side))):
+            yield _with_entry(problem, side, k, ZERO if side == "lo" else None)
+    for j, ends in enumerate(zip(problem.lo, problem.hi)):
+        yield from (_shifted(problem, j, end) for end in ends if end)
+    for i, row in enumerate(problem.rows):
+        if row:
+            yield _with_row_divided(problem, i, abs(min((a for _, a in row), key=abs)))
+
+
+def _plainer_hessians(problem: Problem) -> Iterator[Sequence[Row]]:
+    """Each stays semidefinite, which a change of one entry seldom does."""
+    if problem.is_lp:
+        return
+    rows, unit = problem.hessian, -ONE if problem.maximize else ONE
+    yield ()
+    yield [((j, unit),) for j in range(problem.n)]
+    yield [tuple((j, p) for j, p in row if j == i) for i, row in enumerate(rows)]
+    least = min(abs(p) for row in rows for _, p in row)
+    yield [tuple((j, p / least) for j, p in row) for row in rows]
+    for k in range(problem.n):
+        yield [tuple((j, p) for j, p in row if k not in (i, j)) for i, row in enumerate(rows)]
+
+
+def _with_row_divided(problem: Problem, i: int, divisor: Q) -> Problem:
+    problem = _with_entry(problem, "rows", i, tuple((j, a / divisor) for j, a in problem.rows[i]))
+    for side in _SIDES[:2]:
+        if end := getattr(problem, side)[i]:
+            problem = _with_entry(problem, side, i, end / divisor)
+    return problem
+
+
+def _smaller_numbers(problem: Problem) -> Iterator[Problem]:
+    # A fault often needs two limits to be equal, so that neither can shrink alone.
+    sizes = {abs(end) for side in _SIDES for end in getattr(problem, side) if end}
+    for size in sorted(sizes, reverse=True):
+        yield from (_with_limits_swapped(problem, size, value) for value in _simpler(size))
+    for j, cost in enumerate(problem.c):
+        yield from (_with_entry(problem, "c", j, value) for value in _simpler(cost))
+    for i, row in enumerate(problem.rows):
+        for j, entry in row:
+            yield from (_with_cell(problem, "rows", i, j, value) for value in _simpler(entry))
+    for i, row in enumerate(problem.hessian):
+        for j, entry in (pair for pair in row if pair[0] >= i):
+            for value in _simpler(entry):
+                yield _with_cell(
+                    _with_cell(problem, "hessian", i, j, value), "hessian", j, i, value
+                )
+    for low, high in (_SIDES[:2], _SIDES[2:]):
+        for k, (lo, hi) in enumerate(zip(getattr(problem, low), getattr(problem, high))):
+            for value in _simpler(lo) if lo == hi else ():
+                yield _with_entry(_with_entry(problem, low, k, value), high, k, value)
+            yield from (_with_entry(problem, low, k, value) for value in _simpler(lo))
+            yield from (_with_entry(problem, high, k, value) for value in _simpler(hi))
+
+
+def _with_limits_swapped(problem: Problem, size: Q, value: Q) -> Problem:
+    swaps = {size: value, -size: -value}
+    return problem.replace(
+        **{side: [swaps.get(end, end) for end in getattr(problem, side)] for side in _SIDES}
+    )
+
+
+def _simpler(value: Q | None) -> list[Q]:
+    if not value:
+        return []
+    sign, whole = gmpy2.sign(value), gmpy2.t_div(value.numerator, value.denominator)
+    values = (0, 1, sign, gmpy2.t_div(whole, 2), whole, whole - sign, abs(value))
+    return [mpq(each) for each in dict.fromkeys(values) if each != value]
+
+
+def _with_entry(problem: Problem, part: str, k: int, value: Any) -> Problem:
+    entries = list(getattr(problem, part))
+    entries[k] = value
+    return problem.replace(**{part: entries})
+
+
+def _with_cell(problem: Problem, part: str, i: int, j: int, value: Q) -> Problem:
+    rows = getattr(problem, part)
+    return (
+        _with_entry(problem, part, i, sparse_row({**dict(rows[i]), j: value})) if rows else problem
+    )

@@ -1,0 +1,101 @@
+"""A solver that is a program: it reads a model file and writes a solution file."""
+
+import re
+import shlex
+import shutil
+import subprocess
+import tempfile
+import warnings
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import cast
+
+from reflsn import formats
+from reflsn.formats.models import WRITTEN_FORMATS
+from reflsn.formats.solutions import read_solution
+from reflsn.model.errors import InputError
+from reflsn.model.numbers import quoted, to_fractions
+from reflsn.model.options import one_of
+from reflsn.model.problem import Problem
+from reflsn.testing.answer import Answer, Outcome
+from reflsn.testing.solvers.child import describe_exit, end_process, hang, tail
+from reflsn.testing.standalone.programs import fill_template
+from reflsn.testing.standalone.results import status_in
+
+_FEWEST_DIGITS = 6
+
+
+@dataclass(frozen=True)
+class Command:
+    """`words` hold {model}, and {solution} unless the solution goes to standard output."""
+
+    words: tuple[str, ...]
+    model_format: str
+
+    @classmethod
+    def of(cls, template: str, model_format: str) -> "Command":
+        one_of(model_format, "format", WRITTEN_FORMATS)
+        try:
+            words = shlex.split(template)
+        except ValueError as error:
+            raise InputError(f"the command cannot be split into words: {error}.") from None
+        if operators := set(words) & {"<", ">", ">>", "|", "&&", "||", ";", "2>", "2>&1"}:
+            raise InputError(
+                f"the command holds {min(operators)!r}, but it runs without a shell. "
+                "Leave {solution} out to have standard output read as the solution."
+            )
+        if shutil.which(words[0]) is None:
+            raise InputError(f"the program {quoted(words[0])} is not found, or not executable.")
+        return cls(tuple(words), model_format)
+
+    def answer(self, problem: Problem, timeout: float) -> Answer:
+        with tempfile.TemporaryDirectory(prefix="reflsn-") as name, warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            folder = Path(name)
+            model, solution = folder / f"model.{self.model_format}", folder / "solution.sol"
+            formats.write(problem, model)
+            code, output = self._run(model, solution, timeout)
+            if code is None:
+                return hang(timeout)
+            answer = _read(solution, problem)
+        # Some programs exit with an error to say that there is no optimum.
+        if code < 0 or (code > 0 and answer.status in ("optimal", "gave up", "crash")):
+            return Answer("crash", detail=describe_exit(code), traceback=output)
+        return replace(answer, detail=answer.detail.replace(str(solution), "the solution"))
+
+    def _run(self, model: Path, solution: Path, timeout: float) -> tuple[int | None, str]:
+        words, captured = fill_template(self.words, str(model), str(solution))
+        with (
+            tempfile.TemporaryFile() as log,
+            (solution if captured else solution.with_name("output")).open("wb") as output,
+        ):
+            process = subprocess.Popen(
+                words,
+                stdin=subprocess.DEVNULL,
+                stdout=output if captured else log,
+                stderr=log,
+                start_new_session=True,
+            )
+            try:
+                return process.wait(min(timeout, 1e6)), tail(log)
+            except subprocess.TimeoutExpired:
+                return None, ""
+            finally:
+                end_process(process)
+
+
+def _read(path: Path, problem: Problem) -> Answer:
+    text = path.read_bytes().strip().lower() if path.is_file() else b""
+    if not text:
+        return Answer("gave up", detail="no solution was written")
+    try:
+        found = read_solution(path, problem.column_names, problem.row_names)
+    except InputError as error:
+        if re.search(rb"\b(nan|inf)\b", text):
+            return Answer("optimal", detail=str(error))
+        return Answer("crash", detail=f"unreadable output: {error}")
+    status = status_in(found.status or "optimal")
+    point = None if found.x is None or status != "optimal" else to_fractions(found.x)
+    # A plain file shows only the digits that its values need, which may be fewer than it keeps.
+    digits = None if found.digits is None else max(found.digits, _FEWEST_DIGITS)
+    return Answer(cast(Outcome, status), point, found.status or "", digits)

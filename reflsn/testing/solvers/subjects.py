@@ -1,0 +1,131 @@
+"""The solver under test: a function, a `module:function`, a command or a built-in adapter."""
+
+import os
+import signal
+import threading
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+from reflsn.model.errors import InputError
+from reflsn.model.numbers import quoted
+from reflsn.model.problem import Problem
+from reflsn.testing.answer import Answer, Call
+from reflsn.testing.solvers.catalogue import (
+    KINDS,
+    Adapter,
+    Kind,
+    adapter,
+    call_for,
+    child_for,
+    find_adapter,
+)
+from reflsn.testing.solvers.child import LOAD_SECONDS, Child, hang
+from reflsn.testing.solvers.command import Command
+from reflsn.testing.solvers.signatures import Signature, signature_of
+from reflsn.testing.standalone.functions import call_with_arrays, call_with_problem
+
+Solver = Callable[..., Any] | Adapter | str
+
+_TRIVIAL = Problem([1], [[1]], row_lo=1)
+
+
+@dataclass(frozen=True)
+class Subject:
+    """`kinds` are the problems that it gets by default, and `possible` those that it can get."""
+
+    name: str
+    answer: Callable[[Problem, float], Answer]
+    how: Call | Command
+    kinds: tuple[Kind, ...]
+    possible: tuple[Kind, ...]
+    version: str | None = None
+    tolerance: float | None = None
+    nonnegative: bool = False
+    start: Callable[[], Any] = lambda: None
+    """Gets it ready to answer, so that loading is not timed."""
+
+
+@contextmanager
+def subject_of(
+    solver: Solver, options: Mapping[str, Any], tolerance: float | None, model_format: str
+) -> Iterator[Subject]:
+    if isinstance(solver, str) and "{model}" not in solver:
+        if len(solver.split()) > 1 and ":" not in solver:
+            raise InputError(f"the command {quoted(solver)} lacks {{model}}, the model's path.")
+        solver = find_adapter(solver) or (solver if ":" in solver else adapter(solver))
+    if isinstance(solver, Adapter):
+        with _adapter_subject(solver, options, tolerance) as subject:
+            yield subject
+    elif tolerance is not None:
+        raise InputError("only a built-in solver takes a solver tolerance. Use its own option.")
+    elif isinstance(solver, str) and "{model}" in solver:
+        if options:
+            raise InputError("a command takes no options. Write them into its template.")
+        command = Command.of(solver, model_format)
+        yield Subject(solver, command.answer, command, ("lp",), KINDS)
+    elif isinstance(solver, str):
+        with Child(partial(signature_of, solver, os.getcwd(), list(options))) as child:
+            subject = _function_subject(solver, solver, child.start(), options, child.answer)
+            yield replace(subject, start=child.start)
+    elif callable(solver):
+        name = getattr(solver, "__name__", type(solver).__name__)
+        yield _function_subject(name, solver, signature_of(solver, "", options), options, _here)
+    else:
+        raise InputError(f"solver is {quoted(solver)}. Give a function, a name or a command.")
+
+
+@contextmanager
+def _adapter_subject(
+    chosen: Adapter, options: Mapping[str, Any], tolerance: float | None
+) -> Iterator[Subject]:
+    call, own = call_for(chosen, tolerance, options), tolerance or chosen.default_tolerance
+    with child_for(chosen) as child:
+        answer = partial(child.answer, call)
+        if (options or tolerance) and (trial := answer(_TRIVIAL, LOAD_SECONDS)).status == "crash":
+            raise InputError(f"{chosen.name} does not run with these options: {trial.detail}")
+        kinds = chosen.kinds
+        yield Subject(
+            chosen.name, answer, call, kinds, kinds, chosen.version, own, start=child.start
+        )
+
+
+def _function_subject(
+    name: str,
+    target: Any,
+    signature: Signature,
+    options: Mapping[str, Any],
+    run: Callable[[Call, Problem, float], Answer],
+) -> Subject:
+    keywords = {"target": target, "folder": os.getcwd(), "options": dict(options)}
+    if signature.names is None:
+        call = Call(call_with_problem, keywords)
+    else:
+        call = Call(call_with_arrays, keywords | {"names": signature.names})
+    kinds = KINDS if signature.quadratic else KINDS[:1]
+    return Subject(name, partial(run, call), call, kinds, kinds, nonnegative=signature.nonnegative)
+
+
+class _Alarm(BaseException):
+    """Not an Exception, so that the solver does not catch it."""
+
+
+def _here(call: Call, problem: Problem, timeout: float) -> Answer:
+    """Run in this process. An alarm, where one can be set, interrupts a hang in Python code."""
+    if not hasattr(signal, "setitimer") or threading.current_thread() != threading.main_thread():
+        return call.answer(problem)
+
+    def ring(*_: object) -> None:
+        raise _Alarm
+
+    handler = signal.signal(signal.SIGALRM, ring)
+    timer = signal.setitimer(signal.ITIMER_REAL, min(timeout, 1e6), 0.5)
+    try:
+        return call.answer(problem)
+    except _Alarm:
+        return hang(timeout)
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, *timer)
+        signal.signal(signal.SIGALRM, handler)
