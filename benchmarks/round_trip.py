@@ -20,7 +20,11 @@ def meaning(problem: Problem) -> object:
     """The problem with its rows as a set of inequalities, since LP output splits a range."""
     above = {(row, low) for row, low in zip(problem.rows, problem.row_lo) if low is not None}
     below = {(row, high) for row, high in zip(problem.rows, problem.row_hi) if high is not None}
-    return problem.replace(rows=(), row_lo=(), row_hi=(), row_names=()), above - {((), 0)}, below
+    return (
+        problem.replace_exact(rows=(), row_lo=(), row_hi=(), row_names=()),
+        above - {((), 0)},
+        below,
+    )
 
 
 def faults(problem: Problem, path: Path) -> list[str]:

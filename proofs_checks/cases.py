@@ -147,7 +147,7 @@ def _relaxed_optimum(choices, problem):
     """The optimum after some limits give way. Only the terms in β and γ can see its error."""
     scale, *cuts = choices.pick(SCALES, *[(0, 1)] * (problem.n + problem.m))
     limits = [end - scale * cut for end, cut in zip(problem.lo + problem.row_lo, cuts)]
-    proof = optimise(problem.replace(lo=limits[: problem.n], row_lo=limits[problem.n :]))
+    proof = optimise(problem.replace_exact(lo=limits[: problem.n], row_lo=limits[problem.n :]))
     return list(proof.x), list(proof.dual)
 
 
@@ -163,11 +163,11 @@ def _pair_in_s_and_t(choices, planted, shares):
     """The optimum after the costs fall and the limits close in on the planted interior point."""
     problem = planted.problem
     share, scale, *cuts = choices.pick(shares, SCALES, *[(0, 1, 0, 3)] * problem.n)
-    moved = problem.replace(c=[cost - scale * cut for cost, cut in zip(problem.c, cuts)])
+    moved = problem.replace_exact(c=[cost - scale * cut for cost, cut in zip(problem.c, cuts)])
     if share:
         inside = list(map(mpq, planted.interior))
         margins = zip(problem.row_lo, Case(planted).surplus(inside))
-        moved = moved.replace(
+        moved = moved.replace_exact(
             row_lo=[b + share * margin for b, margin in margins], lo=[share * x for x in inside]
         )
     proof = optimise(moved)
@@ -199,7 +199,7 @@ def with_nonzero_b(planted):
     problem, proof = planted.problem, planted.proof
     if any(problem.row_lo):
         return planted
-    problem = problem.replace(
+    problem = problem.replace_exact(
         rows=[*problem.rows, tuple((j, mpq(1)) for j in range(problem.n))],
         row_lo=[*problem.row_lo, mpq(-1)],
         row_hi=[*problem.row_hi, None],
@@ -218,8 +218,8 @@ def _perturbed(choices, planted):
     planted = with_nonzero_b(planted)
     problem, x, dual = planted.problem, planted.proof.x, planted.proof.dual
     (epsilon,) = choices.pick(EPSILONS)
-    lp = problem.replace(c=[cost - epsilon * value for cost, value in zip(problem.c, x)])
-    program = lp.replace(hessian=[((j, epsilon),) for j in range(lp.n)])
+    lp = problem.replace_exact(c=[cost - epsilon * value for cost, value in zip(problem.c, x)])
+    program = lp.replace_exact(hessian=[((j, epsilon),) for j in range(lp.n)])
     proof = Proof("optimal", x, program.objective(x), dual)
     planted = replace(planted, problem=program, proof=proof, rank=lp.n, other_optimum=None)
     return Case(planted, epsilon=epsilon, lp=lp)

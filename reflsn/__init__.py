@@ -3,8 +3,9 @@
 Names load on first use, so that a small solve does not pay for the whole package.
 """
 
-from importlib import import_module
 from typing import TYPE_CHECKING
+
+from reflsn.model.lazy import lazy_names
 
 __version__ = "0.1.0"
 
@@ -60,14 +61,10 @@ _HOMES = {
 _PUBLIC_MODULES = ("bounds", "grading", "nonlinear", "schemes", "strategies", "studies", "testing")
 
 
-def __getattr__(name: str) -> object:
-    if name in _PUBLIC_MODULES:
-        return import_module(f"reflsn.{name}")
-    if name not in __all__:
-        raise AttributeError(f"module 'reflsn' has no attribute {name!r}")
-    value = getattr(import_module(f"reflsn.{_HOMES.get(name, 'model.errors')}"), name)
-    globals()[name] = value
-    return value
+__getattr__ = lazy_names(
+    __name__,
+    dict.fromkeys(__all__, "model.errors") | _HOMES | {name: name for name in _PUBLIC_MODULES},
+)
 
 
 def __dir__() -> list[str]:

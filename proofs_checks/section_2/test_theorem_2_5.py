@@ -28,7 +28,7 @@ def test_2_17_and_2_18_bound_every_pair_of_w(case):
     parts = (range(m), range(m, pairs.n))
     for limit, part, planted in zip(limits, parts, (case.u_bar, case.v_bar)):
         costs = [cost + (j in part) for j, cost in enumerate(pairs.c)]
-        largest = optimise(pairs.replace(c=costs, maximize=True)).objective
+        largest = optimise(pairs.replace_exact(c=costs, maximize=True)).objective
         assert norm_1(planted) <= largest <= limit
 
 

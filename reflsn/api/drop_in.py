@@ -13,7 +13,7 @@ from reflsn.exact.solver import prove
 from reflsn.model.conventions import from_linprog, from_qpsolvers
 from reflsn.model.deadline import Deadline, TimeLimit
 from reflsn.model.numbers import ZERO, Floats, to_fraction
-from reflsn.model.sparse import multiply, reduced_costs
+from reflsn.model.sparse import reduced_costs
 
 _SCIPY_STATUS = {
     "optimal": (0, "The optimum of least 2-norm was found and verified."),
@@ -86,7 +86,7 @@ class LinprogResult:
         problem, proof = self.solution.problem, self.solution.proof
         if proof is None or not self.success:
             return Constraints(None, None)
-        values = [*proof.x, *multiply(problem.rows, proof.x)]
+        values = problem.line_values(proof.x)
         prices, scale = reduced_costs(problem.columns, problem.c, proof.dual)
         residuals, marginals = [], []
         for k, (lo, hi) in enumerate(problem.line_limits):

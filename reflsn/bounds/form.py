@@ -131,7 +131,7 @@ def paper_form(problem: FormLike, *, time_limit: TimeLimit = None) -> PaperForm:
         return PaperForm(problem, source, split, origins)
     twins = {j: source.n + place for place, j in enumerate(split)}
     n, known = source.n + len(split), dict[str, Any]()
-    converted = source.replace(
+    converted = source.replace_exact(
         c=[*source.c, *(-source.c[j] for j in split)],
         rows=[_widened(_row(source, origin), twins) for origin in origins],
         row_lo=[_limit(source, origin) for origin in origins],
@@ -167,7 +167,7 @@ def perturbed_program(problem: FormLike, epsilon: object) -> PaperForm:
 
     def bent(program: Problem) -> Problem:
         entry = -size if program.maximize else size
-        return program.replace(hessian=[((j, entry),) for j in range(program.n)])
+        return program.replace_exact(hessian=[((j, entry),) for j in range(program.n)])
 
     known = {"modulus": size}
     if size <= form.known.get("epsilon_bar", 0):

@@ -106,7 +106,7 @@ def _check_infeasible(problem: Problem, proof: Proof) -> None:
 def _check_unbounded(problem: Problem, proof: Proof) -> None:
     _Point(problem, _sized(proof.x, problem.n, "x")).check_feasible()
     ray = _sized(proof.ray, problem.n, "ray")
-    moves = [*ray, *multiply(problem.rows, ray)]
+    moves = problem.line_values(ray)
     for k, (move, (lo, hi)) in enumerate(zip(moves, problem.line_limits)):
         if (move < 0 and lo is not None) or (move > 0 and hi is not None):
             raise CertificateError(

@@ -9,6 +9,7 @@ from reflsn.certificates.proof import Proof
 from reflsn.model.errors import CertificateError, InputError
 from reflsn.model.numbers import ZERO, Q, exact, parse_number, quoted
 from reflsn.model.problem import Problem
+from reflsn.model.versions import known_version
 
 FORMAT = "reflsn-certificate"
 VERSION = 1
@@ -82,12 +83,10 @@ def check_header(document: object) -> str:
     version = document.get("version")
     if _is_json_number(version) and re.fullmatch("[0-9]{1,9}", str(version)):
         version = int(str(version))
-    if type(version) is not int or version < 1:
-        raise CertificateError(f"version is {quoted(version)}, not a positive whole number")
-    if version > VERSION:
-        raise CertificateError(
-            f"version {quoted(version)} is newer than this reflsn reads ({VERSION}); upgrade reflsn"
-        )
+    try:
+        known_version(version, VERSION)
+    except InputError as error:
+        raise CertificateError(str(error)) from None
     if type(document.get("problem", "")) is not str:
         raise CertificateError("problem is not a string")
     status = document.get("status")

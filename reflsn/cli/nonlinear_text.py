@@ -4,7 +4,7 @@ from fractions import Fraction
 
 from reflsn.cli.common import say, say_table
 from reflsn.model.display import decimal_text, exact_text
-from reflsn.model.numbers import exact, log2
+from reflsn.model.numbers import digits_in, exact, log2
 from reflsn.nonlinear import Enclosure, Program
 
 _SCREENFUL = 20
@@ -48,7 +48,7 @@ def facts(program: Program, enclosure: Enclosure) -> list[tuple[str, str]]:
 
 def _places(error: Fraction, most: int) -> int:
     """The decimal places that an error leaves meaningful."""
-    return min(most, (-log2(exact(error)) - 2) * 3 // 10) if error else most
+    return min(most, digits_in(-log2(exact(error)) - 2)) if error else most
 
 
 def _to_places(value: Fraction, places: int) -> str:

@@ -25,7 +25,7 @@ def optimal_face(problem: Problem, proof: Proof, deadline: Deadline = NEVER) -> 
             lo[k] = hi[k] = lo[k] if price > 0 else hi[k]
     extra = tuple(problem.hessian[j] for j in curved_rows(problem, deadline))
     levels = multiply(extra, proof.x) if extra else []
-    return problem.replace(
+    return problem.replace_exact(
         c=[ZERO] * n,
         hessian=(),
         offset=ZERO,
@@ -53,7 +53,7 @@ def boxed_cone(problem: Problem, x: Sequence[Q], costs: Sequence[Q]) -> Problem:
     The value is 0 exactly when some prices fit x for those costs. Then the LP's own prices do: they
     fit the direction 0 too, which touches no side of the box.
     """
-    values = [*x, *multiply(problem.rows, x)]
+    values = problem.line_values(x)
     lo = [ZERO if v == b else -ONE for v, b in zip(values, problem.lo + problem.row_lo)]
     hi = [ZERO if v == b else ONE for v, b in zip(values, problem.hi + problem.row_hi)]
     n = problem.n

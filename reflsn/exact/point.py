@@ -37,7 +37,7 @@ class Iterate:
             for bounds in zip(problem.lo, problem.hi)
         ]
         slacks = range(problem.n, problem.n + problem.m)
-        return cls(problem, slacks, x + multiply(problem.rows, x), deadline)
+        return cls(problem, slacks, problem.line_values(x), deadline)
 
     @cached_property
     def definite(self) -> bool:

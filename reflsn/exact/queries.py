@@ -31,7 +31,7 @@ def nearest_optimum(
         return list(proof.x)
     # With the origin moved to the point, the nearest optimum is the one of least norm.
     activities = multiply(problem.rows, point)
-    moved = problem.replace(
+    moved = problem.replace_exact(
         c=problem.gradient(point),
         lo=_less(problem.lo, point),
         hi=_less(problem.hi, point),
@@ -71,13 +71,13 @@ def second_optimum(
 
 def _descent(cone: Problem, costs: list[Q], deadline: Deadline, hints: bool) -> Sequence[Q]:
     """A direction of the cone that lowers the costs, or an empty one where there is none."""
-    found = optimise(cone.replace(c=costs), deadline, hints=hints)
+    found = optimise(cone.replace_exact(c=costs), deadline, hints=hints)
     return found.x if found.objective else ()
 
 
 def _farthest(face: Problem, x: Sequence[Q], direction: Sequence[Q]) -> list[Q]:
     """Go from x to the edge of the face, or by one unit where the face has no edge that way."""
-    values, moves = ([*vector, *multiply(face.rows, vector)] for vector in (x, direction))
+    values, moves = face.line_values(x), face.line_values(direction)
     steps = (
         (bound - value) / move
         for value, move, (lo, hi) in zip(values, moves, face.line_limits)

@@ -10,7 +10,7 @@ from reflsn.exact.units import Units
 from reflsn.model.deadline import Deadline
 from reflsn.model.numbers import ONE, ZERO
 from reflsn.model.problem import Problem
-from reflsn.model.sparse import dot, multiply
+from reflsn.model.sparse import dot
 
 # Up to these sizes, pivoting is quicker than loading a floating-point solver.
 _SMALL_LINES, _SMALL_WARM_LINES = 120, 200
@@ -92,7 +92,7 @@ def _diagnose(problem: Problem, deadline: Deadline) -> Outcome | Iterate:
     found = _solve_auxiliary(elastic, deadline)
     basic = [k if k < n else n + stretched_rows[k - n] for k in found.basic]
     x = found.x[:n]
-    point = Iterate(problem, set(basic), x + multiply(problem.rows, x), deadline)
+    point = Iterate(problem, set(basic), problem.line_values(x), deadline)
     if any(found.x[n:]):
         point.dual = found.dual
         return Outcome("infeasible", point)

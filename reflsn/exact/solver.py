@@ -13,7 +13,6 @@ from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.errors import CertificateError
 from reflsn.model.numbers import ZERO, Q
 from reflsn.model.problem import Problem
-from reflsn.model.sparse import multiply
 
 
 def prove(problem: Problem, deadline: Deadline = NEVER, *, hints: bool = True) -> Proof:
@@ -41,7 +40,7 @@ def certify(
     """A checked proof that this very x is the optimum of least norm, or None if it is not."""
     require_convex(problem, deadline)
     minimizing = problem.minimizing()
-    if not Iterate(problem, (), (), deadline).allows([*x, *multiply(problem.rows, x)]):
+    if not problem.allows(x):
         return None
     cone = optimise(boxed_cone(problem, x, minimizing.gradient(x)), deadline, hints=hints)
     if cone.objective != 0:

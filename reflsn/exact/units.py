@@ -46,7 +46,7 @@ class Units:
             return [tuple((j, v * columns[j] / u) for j, v in row) for row, u in zip(rows, units)]
 
         slopes = [self.objective / unit for unit in columns]
-        problem = old.replace(
+        problem = old.replace_exact(
             c=_divided(old.c, slopes),
             hessian=scaled(old.hessian, slopes),
             rows=scaled(old.rows, self.rows),

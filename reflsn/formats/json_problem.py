@@ -119,7 +119,7 @@ def _problem(document: dict[str, Any], stem: str, *, relax: bool) -> Problem:
     row_hi = arrays.limits(given["row_hi"], "row_hi", "decimal", len(ranged), upper=True)
     default_rows = base.row_names + numbered("r", len(ranged))
     name = document.get("name")
-    return base.replace(
+    return base.replace_exact(
         rows=base.rows + ranged,
         row_lo=base.row_lo + row_lo,
         row_hi=base.row_hi + row_hi,

@@ -8,6 +8,7 @@ from itertools import accumulate
 from reflsn.formats.source import Source
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import quoted
+from reflsn.model.versions import known_version
 
 MAX_DEPTH = 64
 
@@ -66,11 +67,11 @@ def whole_text(value: object) -> str:
     return value.removesuffix(".0") if isinstance(value, str) else ""
 
 
-def check_version(document: Mapping[str, object], version: int) -> None:
-    if whole_text(document.get("version", str(version))) != str(version):
-        raise InputError(
-            f"its version is {quoted(document['version'])}, and this reflsn reads {version}."
-        )
+def check_version(document: Mapping[str, object], newest: int) -> None:
+    """A document that states no version is taken to be of a known one."""
+    version = document.get("version", newest)
+    text = whole_text(version)
+    known_version(int(text) if re.fullmatch("[0-9]{1,9}", text) else version, newest)
 
 
 def _object(pairs: list[tuple[str, object]]) -> dict[str, object]:

@@ -62,7 +62,7 @@ def restored(problem: Problem, notes: list[Note]) -> Problem:
     problem = _joined(problem, meant["upper"])
     columns = [meant["column"].get(name, name) for name in problem.column_names]
     rows = [meant["row"].get(name, name) for name in problem.row_names]
-    return problem.replace(
+    return problem.replace_exact(
         column_names=checked_names(columns, "column_names", problem.n),
         row_names=checked_names(rows, "row_names", problem.m),
     )
@@ -83,7 +83,7 @@ def _joined(problem: Problem, owners: dict[str, str]) -> Problem:
             row_hi[i - 1] = row_hi[i]
         else:
             kept.append(i)
-    return problem.replace(
+    return problem.replace_exact(
         rows=[problem.rows[i] for i in kept],
         row_lo=[problem.row_lo[i] for i in kept],
         row_hi=[row_hi[i] for i in kept],

@@ -6,7 +6,7 @@ import re
 from gmpy2 import mpq
 
 from reflsn.model.errors import InputError
-from reflsn.model.numbers import Q, parse_number, quoted
+from reflsn.model.numbers import Q, digits_in, parse_number, quoted
 
 MAX_EXPANSION = 100_000_000
 """The digits that one file's huge exponents may stand for in all: 1e99999 is short to write."""
@@ -30,7 +30,7 @@ class NumberTable(dict[str, Q]):
             value = self[token] = mpq(int(whole + fraction), 10 ** len(fraction))
             return value
         value = self._parse(token)
-        digits = (value.numerator.bit_length() + value.denominator.bit_length()) * 3 // 10
+        digits = digits_in(value.numerator.bit_length() + value.denominator.bit_length())
         excess = digits - 2 * len(token) - _DOUBLE_DIGITS
         if excess > 0:
             self._charge(excess)  # It is not kept, so that each use counts: a reader may copy it.

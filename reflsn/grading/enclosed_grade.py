@@ -1,6 +1,5 @@
 """The grade of an answer to a nonlinear program, against an enclosure of its optimum."""
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -16,7 +15,7 @@ from reflsn.grading.grade import Grade, status_is_correct
 from reflsn.grading.inputs import Submission
 from reflsn.grading.ranges import Range, difference, magnitude, range_of
 from reflsn.model.deadline import Deadline
-from reflsn.model.numbers import ONE, ZERO, Q, exact, log2, to_fraction
+from reflsn.model.numbers import ONE, ZERO, Q, digits_in, exact, log2, to_fraction
 from reflsn.model.sparse import distance2, dot
 from reflsn.nonlinear import Enclosure, Interval, Program, UndecidedError
 
@@ -31,7 +30,7 @@ def grade_enclosed(
     """Raise the digits until every claim is decided. One that never is stays None."""
     digits = _FIRST_DIGITS
     if answer.tol:
-        digits = max(digits, _SPARE_DIGITS - math.floor(log2(answer.tol) * math.log10(2)))
+        digits = max(digits, _SPARE_DIGITS - digits_in(log2(answer.tol)))
     enclosure = nonlinear.solve(program, digits=digits, time_limit=deadline)
     grade = _grade(program, enclosure, answer, digits)
     for _ in range(_DOUBLINGS):

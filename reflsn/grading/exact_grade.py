@@ -120,7 +120,7 @@ def _widened(problem: Problem, margin: Q) -> Problem:
     def moved(limits: Limits, step: Q) -> list[Q | None]:
         return [None if end is None else end + step * max(ONE, abs(end)) for end in limits]
 
-    return problem.replace(
+    return problem.replace_exact(
         row_lo=moved(problem.row_lo, -margin),
         row_hi=moved(problem.row_hi, margin),
         lo=moved(problem.lo, -margin),

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from gmpy2 import mpq
 
 from reflsn.grading.figures import DualFit, Part, Violation
-from reflsn.model.numbers import ONE, ZERO, Q, exact, log2, to_fraction
+from reflsn.model.numbers import ONE, ZERO, Q, digits_in, exact, log2, to_fraction
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import dot, multiply
 
@@ -66,7 +66,7 @@ def correct_digits(error2: Q) -> float:
     """
     if not error2:
         return math.inf
-    digits = max(0, int(-log2(error2) * math.log10(2) / 2) - 1)
+    digits = max(0, digits_in(-log2(error2)) // 2 - 1)
     while error2 <= mpq(1, 100) ** (digits + 1):
         digits += 1
     return digits

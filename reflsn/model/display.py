@@ -8,7 +8,7 @@ from typing import Literal
 import gmpy2
 from gmpy2 import mpq, mpz
 
-from reflsn.model.numbers import Q, exact, log2
+from reflsn.model.numbers import Q, digits_in, exact, log2
 
 Rounding = Literal["nearest", "up", "down"]
 
@@ -111,7 +111,7 @@ def spreadsheet_text(text: str) -> str:
 
 
 def _exponent10(positive: Q) -> int:
-    exponent = log2(positive) * 30102999566 // 10**11
+    exponent = digits_in(log2(positive))
     while positive < mpq(10) ** exponent:
         exponent -= 1
     while positive >= mpq(10) ** (exponent + 1):

@@ -187,3 +187,8 @@ def to_float(value: Q) -> float:
 def log2(value: Q) -> int:
     """log₂|value| to within 1, for a nonzero value of any size."""
     return int(value.numerator.bit_length() - value.denominator.bit_length())
+
+
+def digits_in(bits: int) -> int:
+    """The decimal digits that so many bits make, rounded down: about bits·log₁₀2."""
+    return bits * 30102999566 // 10**11

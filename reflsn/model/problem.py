@@ -121,6 +121,18 @@ class Problem:
         return problem
 
     def replace(self, **changes: Any) -> "Problem":
+        """A copy with some arguments of the constructor changed, and checked as they are there.
+
+        >>> Problem([1, 1], [[1, 2]], row_lo=1).replace(hi=[3, None]).hi
+        (mpq(3,1), None)
+        """
+        parts = {f.name: getattr(self, f.name) for f in fields(self)} | changes
+        for attribute, argument in (("rows", "A"), ("hessian", "P")):
+            parts.setdefault(argument, [dict(row) for row in parts[attribute]] or None)
+            del parts[attribute]
+        return Problem(**parts)
+
+    def replace_exact(self, **changes: Any) -> "Problem":
         """Internal: a copy with some arguments of `from_exact` changed."""
         parts = {f.name: getattr(self, f.name) for f in fields(self)}
         copy = Problem.from_exact(**parts | changes)
@@ -154,6 +166,17 @@ class Problem:
         """Internal: (lower, upper) for each *line*, that is each column and then each row."""
         return list(zip(self.lo + self.row_lo, self.hi + self.row_hi, strict=True))
 
+    def line_values(self, x: Sequence[Q]) -> list[Q]:
+        """Internal: the value of each line at x, that is x and then Ax."""
+        return [*x, *multiply(self.rows, x)]
+
+    def allows(self, x: Sequence[Q]) -> bool:
+        """Internal: whether x is feasible."""
+        return all(
+            (lo is None or value >= lo) and (hi is None or value <= hi)
+            for value, (lo, hi) in zip(self.line_values(x), self.line_limits)
+        )
+
     def crossed_line(self) -> int | None:
         """Internal: a line whose lower limit is above its upper, if there is one."""
         limits = enumerate(self.line_limits)
@@ -165,7 +188,7 @@ class Problem:
         """The same program as a minimisation: when maximising, the objective is negated."""
         if not self.maximize:
             return self
-        return self.replace(
+        return self.replace_exact(
             c=[-cost for cost in self.c],
             hessian=negated(self.hessian),
             offset=-self.offset,

@@ -3,8 +3,9 @@
 docs/nonlinear.md is the guide. Names load on first use, so that `verify` loads no solver.
 """
 
-from importlib import import_module
 from typing import TYPE_CHECKING
+
+from reflsn.model.lazy import lazy_names
 
 if TYPE_CHECKING:
     from reflsn.nonlinear.at_point import PointBounds, bounds_at
@@ -39,10 +40,7 @@ __all__ = [
 ]
 
 
-def __getattr__(name: str) -> object:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'reflsn.nonlinear' has no attribute {name!r}")
-    return getattr(import_module(f"reflsn.nonlinear.{_HOMES[name]}"), name)
+__getattr__ = lazy_names(__name__, _HOMES)
 
 
 def __dir__() -> list[str]:

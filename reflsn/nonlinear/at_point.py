@@ -15,7 +15,7 @@ from reflsn.bounds.section2.theorems import Bound, make_bound
 from reflsn.model import arrays
 from reflsn.model.deadline import Deadline, TimeLimit
 from reflsn.model.errors import InputError
-from reflsn.model.numbers import ZERO, Q, exact, log2, to_fraction
+from reflsn.model.numbers import ZERO, Q, digits_in, exact, log2, to_fraction
 from reflsn.model.sparse import distance2, sparse_row
 from reflsn.nonlinear.enclosure import (
     MAX_DIGITS,
@@ -193,7 +193,7 @@ def _bound(name: str, scale: Q, terms: Mapping[str, Ball], constants: Mapping[st
     total = sum(ends.values())
     if total < 0:
         raise UnmetHypothesisError("convexity", "its square is negative, which refutes that")
-    step = mpq(10) ** (log2(total) * 3 // 10 - _DIGITS) if total else None
+    step = mpq(10) ** (digits_in(log2(total)) - _DIGITS) if total else None
     for label, term in terms.items():
         if step and not is_exact(term):
             ends[label] = -(-ends[label] // step) * step
@@ -217,5 +217,5 @@ def _distance2(x: Sequence[Q], enclosure: Enclosure) -> Interval:
         return Interval(to_fraction(square), to_fraction(square))
     apart, radius = arb(BALLS.number(square)).sqrt(), BALLS.number(exact(enclosure.radius))
     low, high = max(ZERO, lower(apart - radius)) ** 2, upper(apart + radius) ** 2
-    digits = _DIGITS + log2(high / (high - low)) * 3 // 10
+    digits = _DIGITS + digits_in(log2(high / (high - low)))
     return Interval(to_fraction(-rounded_up(-low, digits)), to_fraction(rounded_up(high, digits)))

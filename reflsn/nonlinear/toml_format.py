@@ -8,6 +8,7 @@ from typing import Any
 from reflsn.formats.source import Source, split_name
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import Q, parse_number, quoted
+from reflsn.model.versions import known_version
 from reflsn.nonlinear.expressions.parser import MAX_CHARACTERS, is_name
 from reflsn.nonlinear.expressions.tree import MAX_NUMBER_DIGITS
 from reflsn.nonlinear.program import Program
@@ -103,10 +104,7 @@ def _program(entries: dict[str, Any], stem: str) -> Program:
 def _check_version(name: object, version: object) -> None:
     if name != FORMAT:
         raise InputError(f"format is {quoted(name)}, not {FORMAT!r}.")
-    if type(version) is not int or version < 1:
-        raise InputError(f"version is not a positive whole number. Give {VERSION}.")
-    if version > VERSION:
-        raise InputError(f"version {quoted(version)} is newer than this reflsn reads ({VERSION}).")
+    known_version(version, VERSION)
 
 
 def _check_names(key: str, names: object) -> None:

@@ -11,7 +11,7 @@ import gmpy2
 from gmpy2 import mpq, mpz
 
 from reflsn.model.errors import InputError
-from reflsn.model.numbers import ZERO, Q, to_float, to_fraction
+from reflsn.model.numbers import ZERO, Q, digits_in, to_float, to_fraction
 from reflsn.model.options import one_of, whole_number
 
 Number = Any
@@ -178,4 +178,4 @@ def _stated_bits(digits: int | None, bits: int | None) -> int | None:
         return None if bits is None else whole_number(bits, "bits", 2, MAX_BITS)
     if bits is not None:
         raise InputError("digits and bits both state the precision. Give one of them.")
-    return bits_for(whole_number(digits, "digits", 1, MAX_BITS * 3 // 10))
+    return bits_for(whole_number(digits, "digits", 1, digits_in(MAX_BITS) - 2))

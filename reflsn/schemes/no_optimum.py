@@ -53,7 +53,7 @@ class SolvabilityWatch:
     def _settle(self, deadline: Deadline, *, hints: bool) -> None:
         problem = self._problem
         if self._feasible is None:
-            flat = problem.replace(c=[ZERO] * problem.n, hessian=())
+            flat = problem.replace_exact(c=[ZERO] * problem.n, hessian=())
             found = optimise(flat, deadline, hints=hints)
             if found.status == "infeasible":
                 raise self._error(found)
@@ -76,4 +76,4 @@ def _recession(problem: Problem) -> Problem:
         return tuple(None if limit is None else ZERO for limit in limits)
 
     sides = ("row_lo", "row_hi", "lo", "hi")
-    return problem.replace(**{side: zeroed(getattr(problem, side)) for side in sides})
+    return problem.replace_exact(**{side: zeroed(getattr(problem, side)) for side in sides})

@@ -3,9 +3,9 @@
 Names load on first use, so that `plant` does not pay for Hypothesis, nor an LP for sympy.
 """
 
-from importlib import import_module
 from typing import TYPE_CHECKING
 
+from reflsn.model.lazy import lazy_names
 from reflsn.strategies.planted import Planted
 from reflsn.strategies.planting.assembly import plant
 
@@ -30,14 +30,16 @@ __all__ = [
     "quadratic_programs",
 ]
 
-_NONLINEAR = ("PlantedProgram", "nonlinear_points", "nonlinear_programs")
-
-
-def __getattr__(name: str) -> object:
-    if name not in __all__:
-        raise AttributeError(f"module 'reflsn.strategies' has no attribute {name!r}")
-    home = "nonlinear" if name in _NONLINEAR else "drawing"
-    return getattr(import_module(f"reflsn.strategies.{home}"), name)
+_HOMES = {
+    "PlantedProgram": "nonlinear",
+    "convex_programs": "drawing",
+    "linear_programs": "drawing",
+    "nonlinear_points": "nonlinear",
+    "nonlinear_programs": "nonlinear",
+    "points": "drawing",
+    "quadratic_programs": "drawing",
+}
+__getattr__ = lazy_names(__name__, _HOMES)
 
 
 def __dir__() -> list[str]:

@@ -125,7 +125,7 @@ def test_a_forgery_is_rejected_for_its_own_fault(problem, certificate, reason):
 
 
 def test_an_asymmetric_hessian_proves_nothing():
-    lopsided = QP.replace(hessian=(QP.hessian[0] + QP.hessian[1], QP.hessian[1]))
+    lopsided = QP.replace_exact(hessian=(QP.hessian[0] + QP.hessian[1], QP.hessian[1]))
     with pytest.raises(CertificateError, match="not symmetric"):
         reflsn.verify(lopsided, QP_PROOF)
 

@@ -101,7 +101,7 @@ def test_permuting_and_rescaling_rows_changes_nothing(problem, chance):
         rows.append({j: value * scale for j, value in problem.rows[i]})
         lows.append(sides[scale < 0])
         highs.append(sides[scale > 0])
-    shuffled = reflsn.Problem(problem.c, rows, lows, highs, problem.lo, problem.hi).replace(
+    shuffled = reflsn.Problem(problem.c, rows, lows, highs, problem.lo, problem.hi).replace_exact(
         hessian=problem.hessian, maximize=problem.maximize
     )
     with hinted():
@@ -115,7 +115,7 @@ def test_extreme_units_for_the_columns_keep_the_status_and_the_objective(problem
         [b if b is None else b / u for b, u in zip(side, units)]
         for side in (problem.lo, problem.hi)
     )
-    restated = problem.replace(
+    restated = problem.replace_exact(
         c=[cost * unit for cost, unit in zip(problem.c, units)],
         rows=[tuple((j, v * units[j]) for j, v in row) for row in problem.rows],
         hessian=[
@@ -153,7 +153,7 @@ def shifted(problem, point):
     ]
     limits = [[b if b is None else b - v for b, v in zip(*pair)] for pair in sides]
     moved = reflsn.Problem(problem.gradient(point), rows, *limits)
-    return moved.replace(hessian=problem.hessian, maximize=problem.maximize)
+    return moved.replace_exact(hessian=problem.hessian, maximize=problem.maximize)
 
 
 @given(programs(2, ranks=(0, 0, 1)))

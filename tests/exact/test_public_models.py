@@ -68,7 +68,7 @@ def test_extreme_units_need_no_exact_pivots(data, exponent):
     }
     rows = [tuple((j, v * s) for j, v in row) for row, s in zip(problem.rows, scales)]
     stages = []
-    restated = problem.replace(rows=rows, c=[cost * unit for cost in problem.c], **limits)
+    restated = problem.replace_exact(rows=rows, c=[cost * unit for cost in problem.c], **limits)
     x = reflsn.solve(restated, time_limit=Deadline(None, stages.append)).x
     assert [exact(value) / unit for value in x] == list(reflsn.solve(problem).x)
     assert "exact pivot 100" not in stages
@@ -76,7 +76,7 @@ def test_extreme_units_need_no_exact_pivots(data, exponent):
 
 def test_a_large_unbounded_model(data):
     # Maximising adlittle is unbounded, as HiGHS and QSopt_ex agree.
-    problem = reflsn.read(data / "netlib" / "adlittle.mps.gz").replace(maximize=True)
+    problem = reflsn.read(data / "netlib" / "adlittle.mps.gz").replace_exact(maximize=True)
     assert reflsn.solve(problem).status == "unbounded"
 
 

@@ -73,7 +73,9 @@ def as_kept_by(kind, problem):
     for row, low, high in zip(problem.rows, problem.row_lo, problem.row_hi):
         is_ranged = low is not None and high is not None and low != high
         rows += [(row, low, None), (row, None, high)] if is_ranged else [(row, low, high)]
-    return problem.replace(rows=(), row_lo=(), row_hi=(), row_names=()), rows or [((), 0, None)]
+    return problem.replace_exact(rows=(), row_lo=(), row_hi=(), row_names=()), rows or [
+        ((), 0, None)
+    ]
 
 
 tame_numbers = st.integers(-40, 40).map(lambda k: Fraction(k, 4)) | st.fractions(

@@ -64,7 +64,7 @@ def test_certificates_and_programs_share_the_decoding(how, tmp_path):
     path.write_bytes(SAVED[how](json.dumps(reflsn.solve(WORKSHOP).certificate, indent=1)))
     reflsn.verify(WORKSHOP, path)
     with pytest.raises(reflsn.CertificateError):
-        reflsn.verify(WORKSHOP.replace(offset=WORKSHOP.offset + 1), path)
+        reflsn.verify(WORKSHOP.replace_exact(offset=WORKSHOP.offset + 1), path)
     path.write_bytes(SAVED[how]('# für\nvariables = ["x"]\nminimize = "x^2 + exp(x)"\n'))
     with heard():
         assert reflsn.read(path).column_names == ("x",)

@@ -40,7 +40,7 @@ def test_repeated_sparse_entries_are_added_exactly():
 def test_a_problem_is_a_frozen_value():
     problem = Problem([1, 2], DENSE, row_hi=[1, np.inf], name="a")
     assert problem.row_hi == (1, None)
-    assert {problem} == {pickle.loads(pickle.dumps(problem)), problem.replace(name="b")}
+    assert {problem} == {pickle.loads(pickle.dumps(problem)), problem.replace_exact(name="b")}
     with pytest.raises(dataclasses.FrozenInstanceError):
         problem.c = (0, 0)
 

@@ -136,7 +136,7 @@ def exact_slater_point(form: PaperForm, deadline: Deadline) -> tuple[Sequence[Q]
     def find() -> tuple[Sequence[Q], Sequence[Q]]:
         exact_modulus(form, deadline)
         t = mpq(2) ** (log2(_greatest_margin(form, deadline)) - _MARGIN_BITS)
-        tight = form.problem.replace(row_lo=[b + t for b in form.b], lo=[t] * form.problem.n)
+        tight = form.problem.replace_exact(row_lo=[b + t for b in form.b], lo=[t] * form.problem.n)
         proof = solve_auxiliary(tight, "finding a dual feasible Slater point", deadline)
         return proof.x, proof.dual
 

@@ -59,7 +59,9 @@ def joint_multipliers(
 
     def find() -> Multipliers:
         costs = [share] * form.problem.m + [1 - share] * form.problem.n
-        return _least(form, multiplier_set(form, time_limit=deadline).replace(c=costs), deadline)
+        return _least(
+            form, multiplier_set(form, time_limit=deadline).replace_exact(c=costs), deadline
+        )
 
     return remembered(form, f"multipliers {share}", find) if share in (0, 1) else find()
 
@@ -75,7 +77,7 @@ def balanced_multipliers(problem: FormLike, *, time_limit: TimeLimit = None) -> 
         caps = [
             (*((j, -ONE) for j in part), (pairs.n, ONE)) for part in (range(m), range(m, pairs.n))
         ]
-        capped = program.replace(
+        capped = program.replace_exact(
             rows=[*program.rows, *caps],
             row_lo=[*program.row_lo, ZERO, ZERO],
             row_hi=[*program.row_hi, None, None],
@@ -88,7 +90,7 @@ def balanced_multipliers(problem: FormLike, *, time_limit: TimeLimit = None) -> 
 
 def with_cost_column(pairs: Problem, column: Sequence[Q]) -> Problem:
     """The program `pairs` with one more nonnegative column, which it then minimises."""
-    return pairs.replace(
+    return pairs.replace_exact(
         c=[*pairs.c, ONE],
         rows=[row + sparse_row({pairs.n: entry}) for row, entry in zip(pairs.rows, column)],
         lo=[*pairs.lo, ZERO],

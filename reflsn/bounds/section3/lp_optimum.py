@@ -72,7 +72,7 @@ def limit_bound(problem: FormLike, x: Any, *, time_limit: TimeLimit = None) -> B
     form, deadline = linear_form(problem), Deadline.of(time_limit)
     point = form.to_user(_optimal_point(form, x, deadline))
     face = optimal_face(form.source, optimal_proof(form, deadline), deadline)
-    proof = solve_auxiliary(face.replace(c=point, maximize=False), "finding (3.9)", deadline)
+    proof = solve_auxiliary(face.replace_exact(c=point, maximize=False), "finding (3.9)", deadline)
     return _bound("3.9", point, dot(point, proof.x) if proof.status == "optimal" else ZERO, {})
 
 
@@ -88,7 +88,7 @@ def _optimal_point(form: PaperForm, x: Any, deadline: Deadline) -> Sequence[Q]:
 
 
 def _tilted(problem: Problem, epsilon: Q, x: Sequence[Q]) -> Problem:
-    return problem.replace(c=[cost + epsilon * value for cost, value in zip(problem.c, x)])
+    return problem.replace_exact(c=[cost + epsilon * value for cost, value in zip(problem.c, x)])
 
 
 def _bound(equation: str, x: Sequence[Q], overlap: Q, constants: dict[str, Q]) -> Bound:

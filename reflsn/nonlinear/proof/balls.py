@@ -13,7 +13,7 @@ import flint
 from flint import arb, fmpq
 from gmpy2 import mpq
 
-from reflsn.model.numbers import ZERO, Q, log2
+from reflsn.model.numbers import ZERO, Q, digits_in, log2
 from reflsn.nonlinear.errors import NoValueError
 from reflsn.nonlinear.expressions.tree import Node
 
@@ -100,7 +100,7 @@ def lower(value: Ball) -> Q:
 
 def rounded_up(value: Q, digits: int) -> Q:
     """A decimal of about this many digits that is at least the value."""
-    step = mpq(10) ** (log2(value) * 30103 // 100_000 - digits)
+    step = mpq(10) ** (digits_in(log2(value)) - digits)
     return -(-value // step) * step
 
 

@@ -8,7 +8,7 @@ from gmpy2 import mpq
 from reflsn.bounds.hypotheses import UnmetHypothesisError
 from reflsn.linalg.systems import solve_system
 from reflsn.model.deadline import Deadline
-from reflsn.model.numbers import ONE, ZERO, Q, log2
+from reflsn.model.numbers import ONE, ZERO, Q, digits_in, log2
 from reflsn.model.sparse import row_dot
 from reflsn.nonlinear.errors import NoValueError
 from reflsn.nonlinear.expressions.calculus import evaluate
@@ -58,7 +58,7 @@ class Rounder:
             inner = self._point(inside, places)
             slacks = [-value for value in self._loose_values(inner, places)]
             ratios = (e / s if s > 0 else ONE for e, s in zip(excesses, slacks) if e > 0)
-            share = min(ONE, mpq(10) ** (log2(max(ratios)) * 3 // 10 + 2))
+            share = min(ONE, mpq(10) ** (digits_in(log2(max(ratios))) + 2))
             x = [a + share * (b - a) for a, b in zip(x, inner)]
         return Evidence(x, self._multipliers(estimate, places))
 

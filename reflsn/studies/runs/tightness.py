@@ -76,7 +76,7 @@ def _linearised_dual(bench: Bench, x: Sequence[Q]) -> Sequence[Fraction] | None:
     program = bench.problem
     if program.is_lp:
         program = perturbed_program(bench.form, bench.constants.epsilon_star).source
-    tangent = program.replace(c=program.gradient(x), hessian=())
+    tangent = program.replace_exact(c=program.gradient(x), hessian=())
     return Solution(tangent, optimise(tangent, bench.deadline)).dual
 
 
@@ -95,7 +95,7 @@ def _direction(bench: Bench, path: str) -> list[Q] | None:
         region = optimal_face(region, bench.proof, bench.deadline)
     # If the region has another point, the step or its opposite all but surely leans towards it.
     for sign in (1, -1):
-        nearest = region.replace(
+        nearest = region.replace_exact(
             c=[-(end + sign * slope) for end, slope in zip(bench.proof.x, step)],
             hessian=identity(region.n),
             offset=ZERO,

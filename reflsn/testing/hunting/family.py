@@ -73,7 +73,7 @@ class Family:
             max_rows=self.size,
         )
         # A constant would only loosen the relative gap, and file formats disagree on its sign.
-        problem, proof = planted.problem.replace(offset=ZERO, name="finding"), planted.proof
+        problem, proof = planted.problem.replace_exact(offset=ZERO, name="finding"), planted.proof
         problem = problem.minimizing() if self.file_format else problem
         if proof.status == "optimal":
             proof = replace(proof, objective=problem.objective(proof.x))

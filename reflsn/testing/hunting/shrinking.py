@@ -66,7 +66,7 @@ def _spans(count: int) -> Iterator[range]:
 def _fewer_rows(problem: Problem) -> Iterator[Problem]:
     for gone in _spans(problem.m):
         parts = {part: _without(getattr(problem, part), gone) for part in ("rows", *_SIDES[:2])}
-        yield problem.replace(**parts, row_names=None)
+        yield problem.replace_exact(**parts, row_names=None)
 
 
 def _fewer_columns(problem: Problem) -> Iterator[Problem]:
@@ -89,7 +89,7 @@ def _sheared(problem: Problem, j: int, k: int, sign: Q) -> Problem:
 
     hessian = added(transpose(added(problem.hessian), problem.n))
     problem = _with_entry(problem, "c", k, problem.c[k] + sign * problem.c[j])
-    return problem.replace(rows=added(problem.rows), hessian=hessian)
+    return problem.replace_exact(rows=added(problem.rows), hessian=hessian)
 
 
 def _drop_columns(problem: Problem, gone: range) -> Problem:
@@ -99,7 +99,7 @@ def _drop_columns(problem: Problem, gone: range) -> Problem:
             for row in rows
         ]
 
-    return problem.replace(
+    return problem.replace_exact(
         **{part: _without(getattr(problem, part), gone) for part in ("c", "lo", "hi")},
         rows=narrowed(problem.rows),
         hessian=narrowed(_without(problem.hessian, gone)),
@@ -118,12 +118,12 @@ def _shifted(problem: Problem, j: int, origin: Q) -> Problem:
         ]
         for side in _SIDES
     }
-    return problem.replace(c=problem.gradient(point), **sides)
+    return problem.replace_exact(c=problem.gradient(point), **sides)
 
 
 def _plainer_shape(problem: Problem) -> Iterator[Problem]:
     yield problem.minimizing()
-    yield from (problem.replace(hessian=hessian) for hessian in _plainer_hessians(problem))
+    yield from (problem.replace_exact(hessian=hessian) for hessian in _plainer_hessians(problem))
     for side in _SIDES:
         for k in range(len(getattr(problem, side))):
             yield _with_entry(problem, side, k, ZERO if side == "lo" else None)
@@ -182,7 +182,7 @@ def _smaller_numbers(problem: Problem) -> Iterator[Problem]:
 
 def _with_limits_swapped(problem: Problem, size: Q, value: Q) -> Problem:
     swaps = {size: value, -size: -value}
-    return problem.replace(
+    return problem.replace_exact(
         **{side: [swaps.get(end, end) for end in getattr(problem, side)] for side in _SIDES}
     )
 
@@ -198,7 +198,7 @@ def _simpler(value: Q | None) -> list[Q]:
 def _with_entry(problem: Problem, part: str, k: int, value: Any) -> Problem:
     entries = list(getattr(problem, part))
     entries[k] = value
-    return problem.replace(**{part: entries})
+    return problem.replace_exact(**{part: entries})
 
 
 def _with_cell(problem: Problem, part: str, i: int, j: int, value: Q) -> Problem:

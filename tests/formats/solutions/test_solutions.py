@@ -201,7 +201,7 @@ def test_spaces_in_names(read):
 
 @pytest.mark.skipif(not shutil.which("glpsol"), reason="glpsol is not installed")
 def test_the_solution_of_a_converted_file_fits_that_file(tmp_path):
-    problem = WORKSHOP.replace(column_names=["a+b", "a-b", "1"], row_lo=[ZERO, None, ONE])
+    problem = WORKSHOP.replace_exact(column_names=["a+b", "a-b", "1"], row_lo=[ZERO, None, ONE])
     with heard():
         reflsn.write(problem, tmp_path / "a.lp")
         command = ["glpsol", "--lp", "a.lp", "-w", "raw", "-o", "report"]
@@ -212,7 +212,7 @@ def test_the_solution_of_a_converted_file_fits_that_file(tmp_path):
 
 
 def test_a_certificate_gives_duals_in_the_models_own_sense(read):
-    gain = WORKSHOP.replace(c=[-cost for cost in WORKSHOP.c], maximize=True)
+    gain = WORKSHOP.replace_exact(c=[-cost for cost in WORKSHOP.c], maximize=True)
     for problem, sign in ((WORKSHOP, 1), (gain, -1)):
         found = read(json.dumps(reflsn.solve(problem).certificate), maximize=problem.maximize)
         assert (found.x, found.dual) == (OPTIMUM, tuple(sign * price for price in DUALS))
@@ -258,7 +258,7 @@ def test_written_digits_and_formulas(tmp_path):
 
 LONG_NAMES = [f"{name}_with_a_long_name" for name in COLUMNS]
 OUTCOMES = {
-    "optimal": WORKSHOP.replace(column_names=LONG_NAMES),
+    "optimal": WORKSHOP.replace_exact(column_names=LONG_NAMES),
     "infeasible": reflsn.Problem([1, 1], [[1, 1], [1, 1]], [2, None], [None, 1]),
     "unbounded": reflsn.Problem([-1, 0], [[1, -1]], row_hi=1),
 }

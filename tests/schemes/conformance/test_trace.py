@@ -98,7 +98,7 @@ def test_b_zero_is_graded_without_3_26():
         ([], "no steps"),
         (7, "no steps"),
         ({"format": "reflsn-certificate"}, "format is"),
-        ({"version": 2}, "version is 2"),
+        ({"version": 2}, "version 2 is newer"),
         ([3], "step 0 is 3"),
         ([{"epsilon": 1, "u": [0, 0]}], "step 0 has no v"),
         ([{"epsilon": 1, "u": {"x1": 1}, "v": {}}], "u of step 0 names 'x1'"),
