@@ -1,0 +1,48 @@
+"""Nothing that a release made public goes: no name, argument, attribute or flag."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from tests.released import surface
+
+RELEASED = json.loads((Path(__file__).parents[1] / "fixtures" / "released.json").read_text())
+
+
+def positional(arguments):
+    return [name.rstrip("=") for name in [*arguments, "*"][: [*arguments, "*"].index("*")]]
+
+
+def breaks(what, old, new):
+    """How a program that was written against `old` would fail against `new`."""
+    if not what.startswith("arguments"):
+        return [f"{word} is gone" for word in old if word not in new]
+    kept = {*new, *(name.rstrip("=") for name in new), "*"}
+    found = [f"{name} is gone or required" for name in old if name not in kept]
+    found += [f"{name} is required" for name in new if name[-1] not in "=*" and name not in old]
+    if positional(new)[: len(positional(old))] != positional(old):
+        found.append("the order has changed")
+    return found
+
+
+def test_all_that_was_released_is_still_there():
+    now = surface()
+    broken = {what: breaks(what, old, now.get(what, [])) for what, old in RELEASED.items()}
+    assert {what: how for what, how in broken.items() if how} == {}
+
+
+@pytest.mark.parametrize(
+    "new",
+    [
+        ["a", "*", "c="],
+        ["a", "b", "*", "c="],
+        ["a", "*", "b=", "c="],
+        ["a", "d=", "b=", "*", "c="],
+        ["a", "b=", "*", "c=", "d"],
+    ],
+)
+def test_each_way_to_break_a_call_is_noticed(new):
+    old = ["a", "b=", "*", "c="]
+    assert breaks("arguments of f", old, new)
+    assert not breaks("arguments of f", old, ["a=", "b=", "d=", "c="])
