@@ -4,6 +4,7 @@ import argparse
 import json
 import math
 import os
+import re
 import sys
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
@@ -153,4 +154,18 @@ def _width(text: str) -> int:
 
 def tell(message: str) -> None:
     """A warning or an error, on standard error."""
-    print(f"reflsn: {printable(message)}", file=sys.stderr)
+    print(f"reflsn: {printable(with_flags(message))}", file=sys.stderr)
+
+
+def with_flags(message: str) -> str:
+    """The library advises Python's keywords, in backticks. Here they are spelt as flags.
+
+    >>> with_flags("Give `relax=True` or `time_limit=60`, or raise `infinity=`.")
+    'Give --relax or --time-limit 60, or raise --infinity.'
+    """
+
+    def flag(advice: re.Match[str]) -> str:
+        value = "" if advice[2] == "True" else advice[2].strip("'\"")
+        return f"--{advice[1].replace('_', '-')} {value}".rstrip()
+
+    return re.sub(r"(?<![^\s(])`([a-z_]+)=([^`\s]*)`", flag, message)

@@ -151,7 +151,7 @@ def _check_continuous(integrality: Any, *, relax: bool) -> None:
     if 1 in kinds and not relax:
         raise InputError(
             "integrality marks integer columns, and reflsn solves continuous models. "
-            "Give --relax (relax=True) for the continuous relaxation."
+            "Give `relax=True` for the continuous relaxation."
         )
 
 

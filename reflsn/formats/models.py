@@ -74,7 +74,7 @@ def output_format(path: FilePath, format: str | None) -> str:
     kind = SUFFIXES.get(split_name(name)[1] if format is None else f".{format}".lower())
     if kind is None or kind not in WRITTEN_FORMATS:
         raise InputError(
-            f"{name}: its name gives no format. End it in .mps, .lp or .json, or give --format."
+            f"{name}: its name gives no format. End it in .mps, .lp or .json, or give `format=`."
             if format is None
             else f"format is {quoted(format)}. Give 'mps', 'lp' or 'json'."
         )

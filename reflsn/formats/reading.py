@@ -63,14 +63,14 @@ class Reading:
         value = self.numbers.extended(token)
         if isinstance(value, float) or abs(value) < self._infinity:
             return value
-        self.assume("large", f"{quoted(token)} is taken as infinite (--infinity moves the limit)")
+        self.assume("large", f"{quoted(token)} is taken as infinite (`infinity=` moves the limit)")
         return math.inf if value > 0 else -math.inf
 
     def need_relaxation(self, what: str) -> None:
         if not self.relax:
             raise InputError(
                 f"{what}, and reflsn solves continuous models. "
-                "Give --relax (relax=True) for the continuous relaxation"
+                "Give `relax=True` for the continuous relaxation"
             )
 
     def read_notes(self) -> None:
@@ -111,7 +111,7 @@ def as_limit(side: Side, kind: str, name: str, *, upper: bool) -> Q | None:
     if (side > 0) != upper:
         which = "an upper limit of -infinity" if upper else "a lower limit of +infinity"
         raise InputError(
-            f"{kind} {quoted(name)} gets {which}. If a finite number is meant, raise --infinity"
+            f"{kind} {quoted(name)} gets {which}. If a finite number is meant, raise `infinity=`"
         )
     return None
 

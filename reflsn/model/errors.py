@@ -1,4 +1,8 @@
-"""Every error and warning that reflsn raises on purpose."""
+"""Every error and warning that reflsn raises on purpose.
+
+A message advises an option as Python spells it, in backticks: `relax=True`, or `infinity=` with no
+value. The command line shows these as its flags, --relax and --infinity.
+"""
 
 from collections.abc import Mapping
 from fractions import Fraction

@@ -63,7 +63,7 @@ def test_remarks_are_skipped():
         ('"offset": NaN', "offset"),
         ('"offset": 1e999999999', "limit"),
         ('"column_names": ["a", "b"]', "column_names"),
-        ('"integrality": [1]', "--relax"),
+        ('"integrality": [1]', "relax=True"),
         ('"P": [[1]', "not valid JSON"),
     ],
 )

@@ -107,7 +107,7 @@ def test_bounds(lines, bounds, warns):
 )
 def test_discrete_sections_need_relax(section, bounds):
     text = lp(tail=f"bounds\n .5 <= x <= 4\n{section}\n x")
-    assert section in model_refusal(text) and "--relax" in model_refusal(text)
+    assert section in model_refusal(text) and "relax=True" in model_refusal(text)
     problem = parse(text, relax=True)
     assert (problem.lo[0], problem.hi[0]) == bounds
 

@@ -219,7 +219,7 @@ MARKED = " m 'MARKER' 'INTORG'\n x cost 1\n m 'MARKER' 'INTEND'\n y cost 1\n"
 )
 def test_discrete_columns_need_relax(columns, records, bounds, warns):
     text = mps(f"BOUNDS\n{records}", columns=columns)
-    assert "'x'" in model_refusal(text) and "--relax" in model_refusal(text)
+    assert "'x'" in model_refusal(text) and "relax=True" in model_refusal(text)
     problem = parse(text, relax=True, warns=warns)
     assert (problem.lo, problem.hi) == ((bounds[0], 0), (bounds[1], None))
 
