@@ -63,7 +63,7 @@ def _check_optimal(model: Problem, proof: Proof, deadline: Deadline) -> None:
     point = _check_stationary(model, proof, deadline)
     problem, curvature = point.problem, proof.curvature
     if not problem.is_lp:
-        inertia = analyse(problem.hessian, deadline)
+        inertia = analyse(problem.hessian, deadline, proof.null_space)
         if not inertia.semidefinite:
             shape = "concave" if model.maximize else "convex"
             raise CertificateError(f"the objective is not {shape}, so prices prove no optimum")

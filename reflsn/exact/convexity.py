@@ -4,7 +4,7 @@ from itertools import takewhile
 
 from gmpy2 import mpq
 
-from reflsn.linalg.ldl import analyse, is_dense
+from reflsn.linalg.ldl import Inertia, analyse, is_dense
 from reflsn.model.deadline import Deadline
 from reflsn.model.display import decimal_text
 from reflsn.model.errors import NotConvexError
@@ -20,12 +20,21 @@ _TRIED = 8
 _SHOWN = 12
 
 
+def inertia_of(model: Problem, deadline: Deadline) -> Inertia:
+    """The solver's analysis of P as a minimisation, kept on the model. No checker reads it."""
+    problem = model.minimizing()
+    if "_inertia" not in vars(problem):
+        vars(problem)["_inertia"] = analyse(problem.hessian, deadline)
+    inertia: Inertia = vars(problem)["_inertia"]
+    return inertia
+
+
 def require_convex(model: Problem, deadline: Deadline) -> None:
     hessian = model.minimizing().hessian
     # Where rounding has left a dense matrix indefinite, floats find a witness much sooner.
     witnesses = _suggested_witnesses(hessian) if is_dense(hessian) else []
     if not witnesses:
-        found = None if model.is_lp else analyse(hessian, deadline).witness
+        found = None if model.is_lp else inertia_of(model, deadline).witness
         if found is None:
             return
         witnesses = [[found.get(j, ZERO) for j in range(model.n)], *_suggested_witnesses(hessian)]

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from reflsn.certificates.proof import Proof
-from reflsn.linalg.ldl import analyse
+from reflsn.exact.convexity import inertia_of
 from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.numbers import ONE, ZERO, Q
 from reflsn.model.problem import Problem
@@ -40,7 +40,7 @@ def optimal_face(problem: Problem, proof: Proof, deadline: Deadline = NEVER) -> 
 
 def curved_rows(problem: Problem, deadline: Deadline) -> tuple[int, ...]:
     """Rows of a minimisation's P that span the others."""
-    return () if problem.is_lp else analyse(problem.hessian, deadline).pivots
+    return () if problem.is_lp else inertia_of(problem, deadline).pivots
 
 
 def is_definite(problem: Problem, deadline: Deadline) -> bool:

@@ -1,10 +1,11 @@
 """The exact solver's entry points, for LPs and for definite and singular QPs alike."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 from reflsn.certificates.checker import check_proof, check_some_optimum
 from reflsn.certificates.proof import Proof
-from reflsn.exact.convexity import require_convex
+from reflsn.exact.convexity import inertia_of, require_convex
 from reflsn.exact.face import boxed_cone, is_definite, optimal_face
 from reflsn.exact.least_norm import minimise_norm, with_least_norm
 from reflsn.exact.point import Iterate
@@ -76,6 +77,8 @@ def _checked(
     check: Callable[[Problem, Proof, Deadline], None] = check_proof,
 ) -> Proof:
     deadline.report("checking the proof")
+    if proof.epsilon is not None and not problem.is_lp:
+        proof = replace(proof, null_space=inertia_of(problem, deadline).null_space)
     try:
         check(problem, proof, deadline)
     except CertificateError as error:

@@ -5,7 +5,10 @@ from dataclasses import dataclass
 
 from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.numbers import ONE, ZERO, Q
-from reflsn.model.sparse import Matrix, restricted
+from reflsn.model.sparse import Matrix, Row
+
+NullSpace = tuple[tuple[int, Row], ...]
+"""Pairs (k, v) with Pv = 0, where v shows that row k depends on rows that no pair names."""
 
 _Rows = dict[int, dict[int, Q]]
 _Step = tuple[int, list[tuple[int, Q]]]
@@ -16,77 +19,95 @@ _LARGEST_DENSE = 600
 
 @dataclass(frozen=True)
 class Inertia:
-    """`pivots` index a basis of the rows. A `witness` w has wPw < 0."""
+    """`pivots` index a basis of the rows. A `witness` w has wPw < 0.
+
+    `null_space` holds the null vectors that the verdict used. They are costly to find and cheap to
+    test, so they can be handed to another call of `analyse`.
+    """
 
     definite: bool
     pivots: tuple[int, ...] = ()
     witness: dict[int, Q] | None = None
+    null_space: NullSpace = ()
 
     @property
     def semidefinite(self) -> bool:
         return self.witness is None
 
 
-# The solver and then the checker ask about the same matrix, which is immutable.
-_latest: list[tuple[Matrix, Inertia]] = []
-
-
-def analyse(matrix: Matrix, deadline: Deadline = NEVER) -> Inertia:
-    """Decide the definiteness of a symmetric matrix.
+def analyse(matrix: Matrix, deadline: Deadline = NEVER, null_space: NullSpace = ()) -> Inertia:
+    """Decide the definiteness of a symmetric matrix. `null_space` is tested, and ignored if false.
 
     >>> from reflsn.model.problem import Problem
     >>> analyse(Problem([0, 0], P=[[1, 2], [2, 1]]).hessian).witness
     {1: mpq(1,1), 0: mpq(-2,1)}
     """
-    for known, inertia in _latest[:]:
-        if known == matrix:
-            return inertia
-    if (pivots := _shortcut(matrix, deadline)) is not None:
-        inertia = Inertia(definite=len(pivots) == len(matrix), pivots=pivots)
+    if not (null_space and _is_null_space(matrix, null_space, deadline)):
+        null_space = ()
+    block = _without(matrix, null_space)
+    shown = _shown_definite(block, deadline)
+    if not shown and not null_space and is_dense(matrix):
+        from reflsn.linalg.null_space import suggest_null_space
+
+        suggested = suggest_null_space(matrix, deadline)
+        if suggested and _is_null_space(matrix, suggested, deadline):
+            null_space, block = suggested, _without(matrix, suggested)
+            shown = _shown_definite(block, deadline)
+    if shown:
+        pivots, witness = tuple(i for i, row in enumerate(block) if row), None
     else:
-        steps, witness = _eliminate({i: dict(row) for i, row in enumerate(matrix)}, deadline)
-        definite = witness is None and len(steps) == len(matrix)
-        inertia = Inertia(definite, tuple(p for p, _ in steps), witness)
-    if any(len(row) > 1 for row in matrix):
-        _latest[:] = [(tuple(matrix), inertia)]
-    return inertia
+        steps, witness = _eliminate({i: dict(row) for i, row in enumerate(block)}, deadline)
+        pivots = tuple(p for p, _ in steps)
+    return Inertia(witness is None and len(pivots) == len(matrix), pivots, witness, null_space)
 
 
-def _shortcut(matrix: Matrix, deadline: Deadline) -> tuple[int, ...] | None:
-    """The pivots of a matrix shown semidefinite without exact factors, which can be very long."""
-    support = tuple(i for i, row in enumerate(matrix) if row)
+def _is_null_space(matrix: Matrix, null_space: NullSpace, deadline: Deadline) -> bool:
+    """Whether Pv = 0 for each pair (k, v), and k is the one such index at which v is not 0.
+
+    Then putting each v in place of the unit vector k is a change of basis. It turns P into P
+    without the rows and columns k, so the two have the same inertia.
+    """
+    dependent = {k for k, _ in null_space}
+    for k, vector in null_space:
+        deadline.check()
+        entries = {j: value for j, value in vector if value}
+        if dependent.intersection(entries) != {k}:
+            return False
+        product: dict[int, Q] = {}
+        for j, value in entries.items():
+            for i, entry in matrix[j]:
+                product[i] = product.get(i, 0) + entry * value
+        if any(product.values()):
+            return False
+    return True
+
+
+def _without(matrix: Matrix, null_space: NullSpace) -> Matrix:
+    """The matrix with the row and the column of each dependent index emptied."""
+    if not (dependent := {k for k, _ in null_space}):
+        return matrix
+    return tuple(
+        () if i in dependent else tuple(entry for entry in row if entry[0] not in dependent)
+        for i, row in enumerate(matrix)
+    )
+
+
+def _shown_definite(matrix: Matrix, deadline: Deadline) -> bool:
+    """Whether the rows that are not empty were shown definite without long exact factors."""
     margins = (sum(v if i == j else -abs(v) for j, v in row) for i, row in enumerate(matrix) if row)
     if all(margin > 0 for margin in margins):
-        return support  # Gershgorin's discs lie to the right of 0.
+        return True  # Gershgorin's discs lie to the right of 0.
     if sum(map(len, matrix)) < _FEW_NONZEROS:
-        return None
+        return False
     from reflsn.linalg.rounded_ldl import proves_definite
 
-    if proves_definite(matrix, deadline):
-        return support
-    if not is_dense(matrix):
-        return None
-    # A matrix is semidefinite if it has a definite principal block of its own rank.
-    pivots = _spanning_columns(matrix, support)
-    block = tuple(restricted((matrix[i] for i in pivots), pivots))
-    return pivots if all(block) and proves_definite(block, deadline) else None
+    return proves_definite(matrix, deadline)
 
 
 def is_dense(matrix: Matrix) -> bool:
     """Whether the rows that are not empty make a large block that dense algebra suits."""
     nonzeros, size = sum(map(len, matrix)), sum(map(bool, matrix))
     return nonzeros >= max(_FEW_NONZEROS, size * size // 8) and size <= _LARGEST_DENSE
-
-
-def _spanning_columns(matrix: Matrix, support: tuple[int, ...]) -> tuple[int, ...]:
-    from flint import fmpq, fmpq_mat
-
-    dense = fmpq_mat(len(support), len(support))
-    for i, row in enumerate(restricted((matrix[i] for i in support), support)):
-        for j, value in row:
-            dense[i, j] = fmpq(int(value.numerator), int(value.denominator))
-    echelon, rank = dense.rref()
-    return tuple(next(j for k, j in enumerate(support) if echelon[i, k]) for i in range(rank))
 
 
 def _eliminate(rows: _Rows, deadline: Deadline) -> tuple[list[_Step], dict[int, Q] | None]:

@@ -186,8 +186,10 @@ class Problem:
 
     def minimizing(self) -> "Problem":
         """The same program as a minimisation: when maximising, the objective is negated."""
-        if not self.maximize:
-            return self
+        return self._negated if self.maximize else self
+
+    @cached_property
+    def _negated(self) -> "Problem":
         return self.replace_exact(
             c=[-cost for cost in self.c],
             hessian=negated(self.hessian),
