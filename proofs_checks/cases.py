@@ -21,7 +21,7 @@ from reflsn.strategies.pairs import pair_from
 from reflsn.strategies.planted import Planted
 from reflsn.strategies.planting.assembly import plant_from
 from reflsn.strategies.planting.choices import Choices
-from reflsn.strategies.planting.options import Recipe
+from reflsn.strategies.planting.options import CheckedOptions
 
 EPSILONS = tuple(map(mpq, ("1", "1/2", "1/10", "4", "1/1000", "100", "1/3", "1/16")))
 SHARES = tuple(map(mpq, ("1", "1/2", "1/10", "1/1000")))
@@ -121,7 +121,7 @@ class Case:
 class Family:
     """Cases that `build` makes from the programs of `recipe`."""
 
-    recipe: Recipe
+    recipe: CheckedOptions
     build: Callable[[Choices, Planted], Case]
 
     def case(self, choices):
@@ -236,7 +236,7 @@ def _approximate(choices, planted):
     return replace(case, x=x, u=u, v=v)
 
 
-_LP = Recipe(form="paper", max_rows=4, max_columns=3)
+_LP = CheckedOptions(form="paper", max_rows=4, max_columns=3)
 _QP = replace(_LP, rank="full")
 _QP_WITH_INTERIOR = replace(_QP, interior=True)
 

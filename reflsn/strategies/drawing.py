@@ -9,7 +9,7 @@ from reflsn.strategies.pairs import Where, check_request, pair_from
 from reflsn.strategies.planted import Planted, Point
 from reflsn.strategies.planting.assembly import plant_from
 from reflsn.strategies.planting.choices import Choices
-from reflsn.strategies.planting.options import Options, Rank, Recipe
+from reflsn.strategies.planting.options import CheckedOptions, Options, Rank
 
 
 def linear_programs(**options: Unpack[Options]) -> st.SearchStrategy[Planted]:
@@ -22,7 +22,7 @@ def linear_programs(**options: Unpack[Options]) -> st.SearchStrategy[Planted]:
     conditioning: "any" (the default), "well" for small integers alone, or "ill".
     min_rows, max_rows, min_columns, max_columns: by default 0 to 6 rows and 1 to 5 columns.
     """
-    return _programs(Recipe(rank=0, **options))
+    return _programs(CheckedOptions(rank=0, **options))
 
 
 def quadratic_programs(
@@ -32,7 +32,7 @@ def quadratic_programs(
 
     `interior=True` also plants a point that meets every limit strictly, as (2.6) asks.
     """
-    return _programs(Recipe(rank="full", interior=interior, **options))
+    return _programs(CheckedOptions(rank="full", interior=interior, **options))
 
 
 def convex_programs(
@@ -42,7 +42,7 @@ def convex_programs(
 
     `rank` is that of P: a number, "singular" for 0 < rank < n, "full", or "any" from 0 to n.
     """
-    return _programs(Recipe(rank=rank, **options))
+    return _programs(CheckedOptions(rank=rank, **options))
 
 
 def points(planted: Planted, *, where: Where = "any") -> st.SearchStrategy[tuple[Point, Point]]:
@@ -65,8 +65,8 @@ def drawn_choices(draw: st.DrawFn) -> Choices:
 
 
 @st.composite
-def _programs(draw: st.DrawFn, recipe: Recipe) -> Planted:
-    return plant_from(drawn_choices(draw), recipe)
+def _programs(draw: st.DrawFn, options: CheckedOptions) -> Planted:
+    return plant_from(drawn_choices(draw), options)
 
 
 @st.composite

@@ -16,7 +16,7 @@ from reflsn.testing.standalone.forms import Model, Reply
 
 OUR_FOLDER = os.path.dirname(__file__) + os.sep
 
-Outcome = Literal[
+AnswerStatus = Literal[
     "optimal",
     "infeasible",
     "unbounded",
@@ -36,7 +36,7 @@ class Answer:
     digits a solution file keeps, where that is limited.
     """
 
-    status: Outcome
+    status: AnswerStatus
     x: tuple[Fraction, ...] | None = None
     detail: str = ""
     digits: int | None = None
@@ -79,7 +79,7 @@ class Call:
             return Answer("unsupported", detail=describe(error))
         except (Exception, SystemExit) as error:
             return Answer("crash", detail=describe(error), traceback=_solver_frames(error))
-        outcome = cast(Outcome, status)
+        outcome = cast(AnswerStatus, status)
         if x is None or outcome not in ("optimal", "gave up"):
             return Answer(outcome, detail=native)
         try:

@@ -1,4 +1,4 @@
-"""Plant one program: sketch it, draft it, then mirror and scale it."""
+"""Plant one program: make the draws, derive the data, then mirror and scale it."""
 
 import random
 from collections.abc import Iterator
@@ -14,10 +14,10 @@ from reflsn.model.problem import Problem
 from reflsn.model.sparse import Row
 from reflsn.strategies.planted import Planted
 from reflsn.strategies.planting.choices import Choices
-from reflsn.strategies.planting.data import Constraint, Draft, make_draft
-from reflsn.strategies.planting.draws import Sketch, draw_sketch
+from reflsn.strategies.planting.data import Constraint, ProgramData, derive_data
+from reflsn.strategies.planting.draws import Draws, draw_all
 from reflsn.strategies.planting.matrices import Vector
-from reflsn.strategies.planting.options import Options, Rank, Recipe
+from reflsn.strategies.planting.options import CheckedOptions, Options, Rank
 
 
 def plant(seed: int, *, rank: Rank = 0, **options: Unpack[Options]) -> Planted:
@@ -29,15 +29,15 @@ def plant(seed: int, *, rank: Rank = 0, **options: Unpack[Options]) -> Planted:
     """
     if type(seed) is not int:
         raise InputError(f"seed is {quoted(seed)}. Give an integer.")
-    return plant_from(Choices(random.Random(seed).randbytes), Recipe(rank=rank, **options))
+    return plant_from(Choices(random.Random(seed).randbytes), CheckedOptions(rank=rank, **options))
 
 
-def plant_from(choices: Choices, recipe: Recipe) -> Planted:
-    sketch = draw_sketch(choices, recipe)
-    planted = _Finish(sketch).planted()
-    while sketch.shift and not fits_doubles(planted.problem):
-        sketch = replace(sketch, shift=sketch.shift * 3 // 4)
-        planted = _Finish(sketch).planted()
+def plant_from(choices: Choices, options: CheckedOptions) -> Planted:
+    draws = draw_all(choices, options)
+    planted = _Assembly(draws).planted()
+    while draws.shift and not fits_doubles(planted.problem):
+        draws = replace(draws, shift=draws.shift * 3 // 4)
+        planted = _Assembly(draws).planted()
     return planted
 
 
@@ -53,70 +53,72 @@ def fits_doubles(problem: Problem) -> bool:
     return all(float(number) == number for number in numbers_in(problem))
 
 
-class _Finish:
-    """Changes of sign and of scale, by powers of 2, that keep the draft's answer."""
+class _Assembly:
+    """Changes of sign and of scale, by powers of 2, that keep the planted answer."""
 
-    def __init__(self, sketch: Sketch) -> None:
-        self.sketch = sketch
-        self.draft: Draft = make_draft(sketch)
-        self.signs = [column.factor for column in self.draft.columns]
-        self.cost = mpq(2) ** sketch.cost_exponent if sketch.shift else ONE
-        self.size = mpq(2) ** sketch.size_exponent if sketch.shift else ONE
+    def __init__(self, draws: Draws) -> None:
+        self.draws = draws
+        self.data: ProgramData = derive_data(draws)
+        self.signs = [column.factor for column in self.data.columns]
+        self.cost = mpq(2) ** draws.cost_exponent if draws.shift else ONE
+        self.size = mpq(2) ** draws.size_exponent if draws.shift else ONE
 
     def planted(self) -> Planted:
-        sketch, draft = self.sketch, self.draft
+        draws, data = self.draws, self.data
         problem = self.problem()
-        planted = Planted(problem, self.proof(problem), sketch.rank, well_scaled=not sketch.shift)
-        if sketch.unique:
+        planted = Planted(problem, self.proof(problem), draws.rank, well_scaled=not draws.shift)
+        if draws.unique:
             planted = replace(planted, unique=True)
-        if sketch.direction == "optimum":
-            other = self.point(draft.along_direction(ONE))
+        if draws.direction == "optimum":
+            other = self.point(data.along_direction(ONE))
             planted = replace(planted, unique=False, other_optimum=to_fractions(other))
-        if sketch.direction == "inside":
-            inside = self.point(draft.along_direction(ONE / 2))
+        if draws.direction == "inside":
+            inside = self.point(data.along_direction(ONE / 2))
             planted = replace(planted, interior=to_fractions(inside))
-        if sketch.degenerate:
-            prices = self.prices([row.other_price for row in draft.rows])
-            planted = replace(planted, other_dual=to_fractions(prices))
+        if draws.degenerate:
+            multipliers = self.multipliers([row.other_multiplier for row in data.rows])
+            planted = replace(planted, other_dual=to_fractions(multipliers))
         return planted
 
     def problem(self) -> Problem:
-        draft = self.draft
-        cost = -self.cost if self.sketch.maximize else self.cost
-        rows, columns = (list(map(self.limits, part)) for part in (draft.rows, draft.columns))
+        data = self.data
+        cost = -self.cost if self.draws.maximize else self.cost
+        rows, columns = (list(map(self.limits, part)) for part in (data.rows, data.columns))
         return Problem.from_exact(
-            self.signed(draft.c, cost),
-            [self.sparse(row.normal, row.factor) for row in draft.rows],
+            self.signed(data.c, cost),
+            [self.sparse(row.normal, row.factor) for row in data.rows],
             [lo for lo, _ in rows],
             [hi for _, hi in rows],
             [lo for lo, _ in columns],
             [hi for _, hi in columns],
-            hessian=[self.sparse(row, s * cost / self.size) for row, s in zip(draft.P, self.signs)],
-            offset=mpq(self.sketch.offset),
-            maximize=self.sketch.maximize,
+            hessian=[self.sparse(row, s * cost / self.size) for row, s in zip(data.P, self.signs)],
+            offset=mpq(self.draws.offset),
+            maximize=self.draws.maximize,
             name="planted",
             floats="binary",
         )
 
     def proof(self, problem: Problem) -> Proof:
-        draft = self.draft
-        x, dual = self.point(draft.x), self.prices([row.price for row in draft.rows])
-        if self.sketch.status == "infeasible":
+        data = self.data
+        x, dual = self.point(data.x), self.multipliers([row.multiplier for row in data.rows])
+        if self.draws.status == "infeasible":
             return Proof("infeasible", farkas=dual)
-        if self.sketch.status == "unbounded":
-            return Proof("unbounded", x=x, ray=self.point(draft.z))
-        if self.sketch.rank == problem.n:
+        if self.draws.status == "unbounded":
+            return Proof("unbounded", x=x, ray=self.point(data.z))
+        if self.draws.rank == problem.n:
             return Proof("optimal", x, problem.objective(x), dual)
-        epsilon = draft.epsilon()
-        curvature = self.signed(draft.curvature, self.size**2 / self.cost)
+        epsilon = data.epsilon()
+        curvature = self.signed(data.curvature, self.size**2 / self.cost)
         return Proof(
             "optimal",
             x,
             problem.objective(x),
             dual,
             epsilon=epsilon * self.cost / self.size,
-            perturbed_dual=self.prices([row.price + epsilon * row.pull for row in draft.rows]),
-            curvature=curvature if self.sketch.rank else (),
+            perturbed_dual=self.multipliers(
+                [row.multiplier + epsilon * row.norm_multiplier for row in data.rows]
+            ),
+            curvature=curvature if self.draws.rank else (),
         )
 
     def signed(self, values: Vector, factor: Q) -> tuple[Q, ...]:
@@ -128,8 +130,8 @@ class _Finish:
     def point(self, values: Vector) -> tuple[Q, ...]:
         return self.signed(values, self.size)
 
-    def prices(self, values: Vector) -> tuple[Q, ...]:
-        return tuple(value * self.cost / row.factor for value, row in zip(values, self.draft.rows))
+    def multipliers(self, values: Vector) -> tuple[Q, ...]:
+        return tuple(value * self.cost / row.factor for value, row in zip(values, self.data.rows))
 
     def limits(self, constraint: Constraint) -> tuple[Q | None, Q | None]:
         factor = constraint.factor * self.size

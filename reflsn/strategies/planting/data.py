@@ -1,8 +1,9 @@
-"""From a layout to a program, by deriving the data from the answer.
+"""Derive the costs and the bounds of a program from its matrices and its answer.
 
-With prices y on active rows and d on active columns, c = Aᵀy + d − Px̄ makes x̄ optimal. It has the
-least norm when also x̄ + Pw = Aᵀp + q, for any w and for pulls p and q on active limits that are
-negative only where every optimum is active. So p and w are chosen, and x̄ follows from them.
+With multipliers y on active rows and d on active columns, c = Aᵀy + d − Px̄ makes x̄ optimal. It has
+the least norm when also x̄ + Pw = Aᵀp + q, for any w and for *norm multipliers* p and q on active
+constraints, which are negative only on those that are active at every optimum. So p and w are
+chosen, and x̄ follows from them.
 """
 
 from dataclasses import dataclass
@@ -11,8 +12,8 @@ from math import ceil, floor
 from gmpy2 import mpq
 
 from reflsn.model.numbers import ONE, ZERO, Q
-from reflsn.strategies.planting.draws import ColumnSketch, Limit, Sketch
-from reflsn.strategies.planting.matrices import Layout, Vector, combine, inner, lay_out
+from reflsn.strategies.planting.draws import Activity, ColumnDraw, Draws
+from reflsn.strategies.planting.matrices import Matrices, Vector, build_matrices, combine, inner
 
 
 @dataclass
@@ -22,16 +23,16 @@ class Constraint:
     normal: Vector
     lo: Q | None
     hi: Q | None
-    price: Q = ZERO
-    pull: Q = ZERO
-    other_price: Q = ZERO
+    multiplier: Q = ZERO
+    norm_multiplier: Q = ZERO
+    other_multiplier: Q = ZERO
     factor: Q = ONE
     """What it is multiplied by in the end."""
 
 
 @dataclass
-class Draft:
-    """A minimisation whose active limits are all lower ones."""
+class ProgramData:
+    """A minimisation whose active bounds are all lower ones."""
 
     c: Vector
     P: list[Vector]
@@ -42,131 +43,153 @@ class Draft:
     z: Vector
 
     def epsilon(self) -> Q:
-        """An ε > 0 at which every price + ε·pull still has the right sign."""
-        limits = (*self.rows, *self.columns)
-        return min([ONE, *(k.price / -k.pull for k in limits if k.pull < 0 and k.lo != k.hi)])
+        """An ε > 0 at which every multiplier + ε·norm_multiplier still has the right sign."""
+        constraints = (*self.rows, *self.columns)
+        return min(
+            [
+                ONE,
+                *(
+                    k.multiplier / -k.norm_multiplier
+                    for k in constraints
+                    if k.norm_multiplier < 0 and k.lo != k.hi
+                ),
+            ]
+        )
 
     def along_direction(self, share: Q) -> Vector:
         """x̄ moved along z by this share of a step that stays feasible."""
         step = ONE
-        for limit in (*self.rows, *self.columns):
-            rate = inner(limit.normal, self.z)
-            end = limit.hi if rate > 0 else limit.lo
+        for constraint in (*self.rows, *self.columns):
+            rate = inner(constraint.normal, self.z)
+            end = constraint.hi if rate > 0 else constraint.lo
             if rate and end is not None:
-                step = min(step, (end - inner(limit.normal, self.x)) / rate)
+                step = min(step, (end - inner(constraint.normal, self.x)) / rate)
         return [value + share * step * rate for value, rate in zip(self.x, self.z)]
 
 
-def make_draft(sketch: Sketch) -> Draft:
-    layout = lay_out(sketch)
-    n = len(sketch.columns)
-    unit = ONE / sketch.denominator**2
-    pulls = [unit * _pull(limit) for limit in layout.rows]
-    w = [unit * column.curvature for column in sketch.columns]
-    if sketch.rank == n:  # The optimum is unique, so any point can be it.
-        aims = [mpq(column.value, sketch.denominator) for column in sketch.columns]
+def derive_data(draws: Draws) -> ProgramData:
+    matrices = build_matrices(draws)
+    n = len(draws.columns)
+    unit = ONE / draws.denominator**2
+    norm_multipliers = [unit * _norm_multiplier(activity) for activity in matrices.rows]
+    w = [unit * column.curvature for column in draws.columns]
+    if draws.rank == n:  # The optimum is unique, so any point can be it.
+        aims = [mpq(column.value, draws.denominator) for column in draws.columns]
     else:
-        aims = combine([*pulls, *(-value for value in w)], layout.A + layout.P, n)
+        aims = combine([*norm_multipliers, *(-value for value in w)], matrices.A + matrices.P, n)
 
     x, columns = [], []
-    for j, column in enumerate(sketch.columns):
-        if _should_negate(sketch, layout, j, aims[j]):
-            layout.negate_column(j)
+    for j, column in enumerate(draws.columns):
+        if _should_negate(draws, matrices, j, aims[j]):
+            matrices.negate_column(j)
             aims[j], w[j] = -aims[j], -w[j]
-        x.append(_coordinate(column, layout.columns[j], aims[j]))
-        columns.append(_column(sketch, layout, j, x[j], pull=x[j] - aims[j]))
-    rows = [_row(sketch, layout, i, x, pull) for i, pull in enumerate(pulls)]
+        x.append(_coordinate(column, matrices.columns[j], aims[j]))
+        columns.append(_column(draws, matrices, j, x[j], norm_multiplier=x[j] - aims[j]))
+    rows = [
+        _row(draws, matrices, i, x, norm_multiplier)
+        for i, norm_multiplier in enumerate(norm_multipliers)
+    ]
 
-    limits = rows + columns
-    gradient = combine([k.price for k in limits], [k.normal for k in limits], n)
-    c = [slope - inner(bend, x) for slope, bend in zip(gradient, layout.P)]
-    draft = Draft(c, layout.P, rows, columns, x, w, layout.z)
-    if sketch.status == "infeasible":
-        _cut_off(draft, sketch, gradient)
-    elif sketch.status == "unbounded":
-        _tilt(draft, sketch)
-    elif sketch.degenerate:
-        _add_redundant_row(draft, sketch)
-    return draft
+    constraints = rows + columns
+    gradient = combine([k.multiplier for k in constraints], [k.normal for k in constraints], n)
+    c = [slope - inner(row, x) for slope, row in zip(gradient, matrices.P)]
+    data = ProgramData(c, matrices.P, rows, columns, x, w, matrices.z)
+    if draws.status == "infeasible":
+        _cut_off(data, draws, gradient)
+    elif draws.status == "unbounded":
+        _tilt(data, draws)
+    elif draws.degenerate:
+        _add_redundant_row(data, draws)
+    return data
 
 
-def _pull(limit: Limit) -> int:
-    if limit.slack:
+def _norm_multiplier(activity: Activity) -> int:
+    if activity.slack:
         return 0
-    return limit.pull if limit.is_held else abs(limit.pull)
+    return activity.norm_multiplier if activity.always_active else abs(activity.norm_multiplier)
 
 
-def _should_negate(sketch: Sketch, layout: Layout, j: int, aim: Q) -> bool:
+def _should_negate(draws: Draws, matrices: Matrices, j: int, aim: Q) -> bool:
     """Whether negating a column keeps it off its bound of 0, or lets z leave that bound."""
-    if sketch.columns[j].kind != "zero" or not layout.columns[j].slack or sketch.direction == "ray":
+    if draws.columns[j].kind != "zero" or not matrices.columns[j].slack or draws.direction == "ray":
         return False
-    return bool(aim < 0 or (aim == 0 and layout.z[j] < 0))
+    return bool(aim < 0 or (aim == 0 and matrices.z[j] < 0))
 
 
-def _coordinate(column: ColumnSketch, limit: Limit, aim: Q) -> Q:
-    """x̄ⱼ. It may pass its aim only on an active bound, and fall short only on a held one."""
+def _coordinate(column: ColumnDraw, activity: Activity, aim: Q) -> Q:
+    """x̄ⱼ: above its aim only on an active bound, and below it only on an always active one."""
     if column.kind == "zero":
-        return ZERO if limit.is_held else max(aim, ZERO)
-    if limit.slack:
+        return ZERO if activity.always_active else max(aim, ZERO)
+    if activity.slack:
         return aim
-    return mpq(column.value) if limit.is_held else mpq(ceil(aim) + abs(limit.pull))
+    return (
+        mpq(column.value)
+        if activity.always_active
+        else mpq(ceil(aim) + abs(activity.norm_multiplier))
+    )
 
 
-def _column(sketch: Sketch, layout: Layout, j: int, value: Q, pull: Q) -> Constraint:
-    limit, kind = layout.columns[j], sketch.columns[j].kind
-    lo: Q | None = mpq(floor(value) - limit.slack)
+def _column(draws: Draws, matrices: Matrices, j: int, value: Q, norm_multiplier: Q) -> Constraint:
+    activity, kind = matrices.columns[j], draws.columns[j].kind
+    lo: Q | None = mpq(floor(value) - activity.slack)
     if kind == "zero":
         lo = ZERO
-    elif kind == "free" and limit.slack:
+    elif kind == "free" and activity.slack:
         lo = None
-    normal = [ONE if k == j else ZERO for k in range(len(layout.z))]
-    hi = _upper(sketch, limit, mpq(ceil(value)), layout.z[j])
+    normal = [ONE if k == j else ZERO for k in range(len(matrices.z))]
+    hi = _upper(draws, activity, mpq(ceil(value)), matrices.z[j])
     # Most models keep x ≥ 0, so a bound of 0 is mirrored less often than the others.
-    mirrored = limit.mirrored and (kind != "zero" or limit.pull < 0)
-    return Constraint(normal, lo, hi, mpq(limit.price), pull, factor=-ONE if mirrored else ONE)
+    mirrored = activity.mirrored and (kind != "zero" or activity.norm_multiplier < 0)
+    return Constraint(
+        normal, lo, hi, mpq(activity.multiplier), norm_multiplier, factor=-ONE if mirrored else ONE
+    )
 
 
-def _row(sketch: Sketch, layout: Layout, i: int, x: Vector, pull: Q) -> Constraint:
-    limit, normal = layout.rows[i], layout.A[i]
+def _row(draws: Draws, matrices: Matrices, i: int, x: Vector, norm_multiplier: Q) -> Constraint:
+    activity, normal = matrices.rows[i], matrices.A[i]
     value = inner(normal, x)
-    hi = _upper(sketch, limit, value, inner(normal, layout.z))
-    factor = mpq(2) ** sketch.rows[i].exponent if sketch.shift else ONE
-    factor = -factor if limit.mirrored else factor
-    return Constraint(normal, value - limit.slack, hi, mpq(limit.price), pull, factor=factor)
+    hi = _upper(draws, activity, value, inner(normal, matrices.z))
+    factor = mpq(2) ** draws.rows[i].exponent if draws.shift else ONE
+    factor = -factor if activity.mirrored else factor
+    return Constraint(
+        normal, value - activity.slack, hi, mpq(activity.multiplier), norm_multiplier, factor=factor
+    )
 
 
-def _upper(sketch: Sketch, limit: Limit, value: Q, rate: Q) -> Q | None:
-    """An upper limit that does not block the direction."""
-    if limit.width is None or (rate > 0 and sketch.direction == "ray"):
+def _upper(draws: Draws, activity: Activity, value: Q, rate: Q) -> Q | None:
+    """An upper bound that does not block the direction."""
+    if activity.headroom is None or (rate > 0 and draws.direction == "ray"):
         return None
-    return value + (limit.width or int(rate > 0))
+    return value + (activity.headroom or int(rate > 0))
 
 
-def _insert_row(draft: Draft, sketch: Sketch, row: Constraint) -> None:
-    if sketch.columns[0].limit.mirrored:
+def _insert_row(data: ProgramData, draws: Draws, row: Constraint) -> None:
+    if draws.columns[0].activity.mirrored:
         row.factor = -ONE
-    draft.rows.insert(len(draft.rows) - sketch.place % (len(draft.rows) + 1), row)
+    data.rows.insert(len(data.rows) - draws.place % (len(data.rows) + 1), row)
 
 
-def _cut_off(draft: Draft, sketch: Sketch, gradient: Vector) -> None:
-    """Demand a better value of gradient·x than the prices allow. They are then a Farkas vector."""
-    lo = sketch.tiny - inner(gradient, draft.x)
-    _insert_row(draft, sketch, Constraint([-slope for slope in gradient], lo, None, price=ONE))
-    draft.c = [mpq(column.value) for column in sketch.columns]
+def _cut_off(data: ProgramData, draws: Draws, gradient: Vector) -> None:
+    """Demand a better value of gradient·x than the multipliers allow: a Farkas vector."""
+    lo = draws.tiny - inner(gradient, data.x)
+    _insert_row(data, draws, Constraint([-slope for slope in gradient], lo, None, multiplier=ONE))
+    data.c = [mpq(column.value) for column in draws.columns]
 
 
-def _tilt(draft: Draft, sketch: Sketch) -> None:
+def _tilt(data: ProgramData, draws: Draws) -> None:
     """The objective is flat along the ray z, so any slope down it leaves no optimum."""
-    draft.c = [cost - sketch.tiny * rate for cost, rate in zip(draft.c, draft.z)]
+    data.c = [cost - draws.tiny * rate for cost, rate in zip(data.c, data.z)]
 
 
-def _add_redundant_row(draft: Draft, sketch: Sketch) -> None:
-    """Add the sum of the first and last priced limits. It can take over some of their price."""
-    priced = [limit for limit in (*draft.rows, *draft.columns) if limit.price]
-    parts = priced[:1] + priced[1:][-1:]
-    for limit in priced:
-        limit.other_price = limit.price
-    for limit in parts:
-        limit.other_price -= 1
-    normal = combine([ONE] * len(parts), [limit.normal for limit in parts], len(draft.x))
-    _insert_row(draft, sketch, Constraint(normal, inner(normal, draft.x), None, other_price=ONE))
+def _add_redundant_row(data: ProgramData, draws: Draws) -> None:
+    """Add the sum of two strongly active constraints, which can share their multipliers."""
+    strongly_active = [
+        constraint for constraint in (*data.rows, *data.columns) if constraint.multiplier
+    ]
+    parts = strongly_active[:1] + strongly_active[1:][-1:]
+    for constraint in strongly_active:
+        constraint.other_multiplier = constraint.multiplier
+    for constraint in parts:
+        constraint.other_multiplier -= 1
+    normal = combine([ONE] * len(parts), [constraint.normal for constraint in parts], len(data.x))
+    _insert_row(data, draws, Constraint(normal, inner(normal, data.x), None, other_multiplier=ONE))

@@ -7,7 +7,7 @@ from reflsn.model.errors import InputError
 from reflsn.model.options import one_of, plain_int
 
 Form = Literal["general", "paper"]
-Outcome = Literal["optimal", "infeasible", "unbounded", "any"]
+WantedStatus = Literal["optimal", "infeasible", "unbounded", "any"]
 Optimum = Literal["any", "unique", "multiple"]
 Conditioning = Literal["any", "well", "ill"]
 NamedRank = Literal["any", "singular", "full"]
@@ -18,10 +18,10 @@ LARGEST = 250
 
 
 class Options(TypedDict, total=False):
-    """The keywords that every strategy of programs takes. `Recipe` gives their meaning."""
+    """The keywords that every strategy of programs takes. `CheckedOptions` gives their meaning."""
 
     form: Form
-    status: Outcome
+    status: WantedStatus
     optimum: Optimum
     degenerate: bool
     conditioning: Conditioning
@@ -32,14 +32,14 @@ class Options(TypedDict, total=False):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Recipe:
+class CheckedOptions:
     """Checked options."""
 
     rank: Rank = 0
     """Of P: a number, "full" for strongly convex, "singular" for 0 < rank < n, or "any"."""
     form: Form = "general"
     """The "paper" form minimises over Ax ≥ b, x ≥ 0. The "general" one has every kind of limit."""
-    status: Outcome = "optimal"
+    status: WantedStatus = "optimal"
     optimum: Optimum = "any"
     """Whether a program that has an optimum must have just one, or several."""
     degenerate: bool = False
@@ -55,7 +55,7 @@ class Recipe:
 
     def __post_init__(self) -> None:
         one_of(self.form, "form", get_args(Form))
-        one_of(self.status, "status", get_args(Outcome))
+        one_of(self.status, "status", get_args(WantedStatus))
         one_of(self.optimum, "optimum", get_args(Optimum))
         one_of(self.conditioning, "conditioning", get_args(Conditioning))
         one_of(self.degenerate, "degenerate", (False, True))

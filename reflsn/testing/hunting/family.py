@@ -10,10 +10,10 @@ from reflsn.model.numbers import ZERO
 from reflsn.model.options import plain_int
 from reflsn.model.problem import Problem
 from reflsn.strategies import plant
-from reflsn.strategies.planting.options import LARGEST, Conditioning, Outcome
+from reflsn.strategies.planting.options import LARGEST, Conditioning, WantedStatus
 from reflsn.testing.solvers.catalogue import Kind, kind_of
 
-_OUTCOMES: tuple[Outcome, ...] = ("optimal", "optimal", "optimal", "infeasible", "unbounded")
+_OUTCOMES: tuple[WantedStatus, ...] = ("optimal", "optimal", "optimal", "infeasible", "unbounded")
 _REPEATS = 1000
 
 

@@ -24,7 +24,7 @@ _LOOSE_CLAIM, _LOOSE_ENTRIES = mpq(1, 1000), mpq(1, 100)
 
 
 @dataclass(frozen=True)
-class Fault:
+class AnswerFault:
     """Faults with the same `kind` and `symptom` count as one finding."""
 
     kind: FaultKind
@@ -43,11 +43,11 @@ class Standard:
         """A file's own rounding is not the solver's fault."""
         return max(self.tol, mpq(1, 10) ** (answer.digits - 1)) if answer.digits else self.tol
 
-    def fault(self, problem: Problem, proof: Proof, answer: Answer) -> Fault | None:
+    def fault(self, problem: Problem, proof: Proof, answer: Answer) -> AnswerFault | None:
         if answer.status == "crash":
-            return Fault("crash", answer.detail.partition(":")[0], answer.detail)
+            return AnswerFault("crash", answer.detail.partition(":")[0], answer.detail)
         if answer.status == "hang":
-            return Fault("hang", "", answer.detail)
+            return AnswerFault("hang", "", answer.detail)
         if answer.status == "unsupported":
             return None
         if answer.status == "gave up":
@@ -55,10 +55,12 @@ class Standard:
         if proof.status != "optimal" or answer.status != "optimal":
             return self._status_fault(problem, proof, answer)
         if answer.x is None:
-            return Fault("wrong point", "unusable", f"no usable point: {answer.detail or 'None'}")
+            return AnswerFault(
+                "wrong point", "unusable", f"no usable point: {answer.detail or 'None'}"
+            )
         return self._point_fault(problem, proof, list(map(exact, answer.x)), self.tol_for(answer))
 
-    def _status_fault(self, problem: Problem, proof: Proof, answer: Answer) -> Fault | None:
+    def _status_fault(self, problem: Problem, proof: Proof, answer: Answer) -> AnswerFault | None:
         claimed = claimed_status(answer.status)
         if status_is_correct(claimed, proof.status):
             return None
@@ -71,7 +73,9 @@ class Standard:
                 return None
         return _wrong_status(answer, proof)
 
-    def _point_fault(self, problem: Problem, proof: Proof, x: list[Q], tol: Q) -> Fault | None:
+    def _point_fault(
+        self, problem: Problem, proof: Proof, x: list[Q], tol: Q
+    ) -> AnswerFault | None:
         if self.claim in ("feasible", "optimal") and self._is_good_enough(problem, proof, x, tol):
             return None
         grade = grade_exactly(problem, proof, Submission(x, None, "optimal", tol))
@@ -83,9 +87,9 @@ class Standard:
         near = grade_exactly(problem, proof, loosely).claims[self.claim]
         message = f"x is not {self.claim}: {reason(grade, self.claim)}"
         if near or (by_residuals and _entries_within(x, grade, _LOOSE_ENTRIES)):
-            return Fault("inaccurate", "", message)
+            return AnswerFault("inaccurate", "", message)
         missed = "feasible" if grade.failed_violation else self.claim
-        return Fault("wrong point", f"not {missed}", message)
+        return AnswerFault("wrong point", f"not {missed}", message)
 
     def _is_good_enough(self, problem: Problem, proof: Proof, x: list[Q], tol: Q) -> bool:
         """A point that is feasible to `tol` may beat the optimum: that is the tolerance's doing."""
@@ -102,8 +106,8 @@ def _entries_within(x: list[Q], grade: Grade, tol: Q) -> bool:
     return all(measures.is_close(entry - z, z, tol) for entry, z in zip(x, nearest))
 
 
-def _wrong_status(answer: Answer, proof: Proof) -> Fault:
+def _wrong_status(answer: Answer, proof: Proof) -> AnswerFault:
     said = "gives up" if answer.status == "gave up" else f"says {answer.status}"
     truth = "has an optimum" if proof.status == "optimal" else f"is {proof.status}"
     symptom = f"{said}, but the problem {truth}"
-    return Fault("wrong status", symptom, f"the solver {symptom}")
+    return AnswerFault("wrong status", symptom, f"the solver {symptom}")

@@ -25,7 +25,7 @@ from reflsn.strategies.planting.options import Conditioning
 from reflsn.testing.answer import Answer
 from reflsn.testing.hunting.evidence import check_folder, save
 from reflsn.testing.hunting.family import Family
-from reflsn.testing.hunting.faults import FAULT_KINDS, Fault, Standard
+from reflsn.testing.hunting.faults import FAULT_KINDS, AnswerFault, Standard
 from reflsn.testing.hunting.findings import Finding, Hunt
 from reflsn.testing.hunting.shrinking import shrink
 from reflsn.testing.solvers.catalogue import Kind
@@ -152,7 +152,7 @@ class _Search:
     def _save(self, found: Finding, folder: Path) -> tuple[Path, ...]:
         return save(found, self.subject, self.standard, self.timeout, folder)
 
-    def _shrunk(self, original: Finding, fault: Fault) -> Finding:
+    def _shrunk(self, original: Finding, fault: AnswerFault) -> Finding:
         """The simplest problem found with the same fault, if the fault shows on it once more."""
         smallest, stop = original.problem, time.monotonic() + _SHRINK_SECONDS
         least = _SHORTEST_WAIT if fault.kind == "hang" else _SHORT_WAIT
@@ -174,7 +174,7 @@ class _Search:
             return self._repeat(fault, smallest, self.timeout) or original
         return original
 
-    def _repeat(self, fault: Fault, problem: Problem, timeout: float) -> Finding | None:
+    def _repeat(self, fault: AnswerFault, problem: Problem, timeout: float) -> Finding | None:
         if not self.family.admits(problem):
             return None
         try:

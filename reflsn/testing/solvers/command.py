@@ -17,7 +17,7 @@ from reflsn.model.errors import InputError
 from reflsn.model.numbers import quoted, to_fractions
 from reflsn.model.options import one_of
 from reflsn.model.problem import Problem
-from reflsn.testing.answer import Answer, Outcome
+from reflsn.testing.answer import Answer, AnswerStatus
 from reflsn.testing.solvers.child import describe_exit, end_process, hang, tail
 from reflsn.testing.standalone.programs import fill_template
 from reflsn.testing.standalone.results import status_in
@@ -98,4 +98,4 @@ def _read(path: Path, problem: Problem) -> Answer:
     point = None if found.x is None or status != "optimal" else to_fractions(found.x)
     # A plain file shows only the digits that its values need, which may be fewer than it keeps.
     digits = None if found.digits is None else max(found.digits, _FEWEST_DIGITS)
-    return Answer(cast(Outcome, status), point, found.status or "", digits)
+    return Answer(cast(AnswerStatus, status), point, found.status or "", digits)
