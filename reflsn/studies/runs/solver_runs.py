@@ -6,13 +6,13 @@ from reflsn.exact.solution import Solution
 from reflsn.grading import check
 from reflsn.grading.figures import ClaimedStatus
 from reflsn.grading.grade import status_is_correct
-from reflsn.model.errors import TimeLimitError
+from reflsn.model.errors import InputError, TimeLimitError
 from reflsn.studies import results
 from reflsn.studies.plan import cell_of
 from reflsn.studies.results import Outcome, Row, root_cells
 from reflsn.studies.runs.reference import Bench
 from reflsn.testing import Answer, adapter
-from reflsn.testing.solvers.catalogue import call_for, child_for
+from reflsn.testing.solvers.catalogue import checked_call, child_for, obstacle, require_installed
 
 DEFAULT = "default"
 
@@ -20,18 +20,23 @@ DEFAULT = "default"
 def run_solver(bench: Bench, *, solver: str) -> Outcome:
     """The solver runs in a child process, so that its crash or its hang is a row like any other."""
     chosen, problem = adapter(solver), bench.problem
+    require_installed(chosen)
     summary = {"solver_version": chosen.version or ""}
-    if not chosen.can_solve(problem):
-        return Outcome(results.NOT_APPLICABLE, "the solver does not take this kind of QP", summary)
+    if reason := obstacle(chosen, problem):
+        return Outcome(results.NOT_APPLICABLE, reason, summary)
     tolerances = bench.settings.tolerances if chosen.tolerance_options else ()
     rows = []
     with child_for(chosen) as child:
         try:
             for tolerance in (None, *tolerances):
-                call = call_for(chosen, tolerance)
                 child.start()
-                bench.deadline.check()
-                answer = child.answer(call, problem, bench.deadline.remaining())
+                try:
+                    call = checked_call(chosen, tolerance, None, child)
+                except InputError as refusal:  # No figure may stand for a tolerance never set.
+                    answer = Answer("unsupported", detail=str(refusal))
+                else:
+                    bench.deadline.check()
+                    answer = child.answer(call, problem, bench.deadline.remaining())
                 bench.deadline.check()
                 cell = DEFAULT if tolerance is None else cell_of(tolerance)
                 rows.append({"tolerance": cell, **_graded(bench, answer)})

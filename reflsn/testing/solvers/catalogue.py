@@ -1,5 +1,6 @@
 """The built-in adapters: what each solver takes, whether it is here, and how to call it."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
@@ -7,11 +8,15 @@ from importlib import import_module, metadata, util
 from typing import Any, Literal
 
 from reflsn.linalg.ldl import analyse
+from reflsn.linalg.rank import nonsingular_part
+from reflsn.model.deadline import NEVER
 from reflsn.model.errors import InputError, MissingExtraError
-from reflsn.model.numbers import quoted
+from reflsn.model.numbers import exact, quoted, to_float
 from reflsn.model.problem import Problem
+from reflsn.model.sparse import Row, restricted
 from reflsn.testing.answer import Answer, Call
 from reflsn.testing.solvers.child import Child
+from reflsn.testing.solvers.options import require_accepted
 from reflsn.testing.standalone.calls import call_highs, call_qpsolvers, call_scipy, call_sympy
 from reflsn.testing.standalone.forms import Reply
 
@@ -53,28 +58,57 @@ class Adapter:
         return _version(self._packages[-1]) if self.installed else None
 
     def can_solve(self, problem: Problem) -> bool:
-        return self.kinds == KINDS or kind_of(problem) in self.kinds
+        """Whether the problem is of a kind that the solver takes, and meets its preconditions."""
+        return obstacle(self, problem) is None
 
     def solve(
         self,
         problem: Problem,
         *,
-        tolerance: float | None = None,
+        tol: float | None = None,
         options: Mapping[str, Any] | None = None,
         timeout: float | None = None,
+        tolerance: float | None = None,
     ) -> Answer:
         """The solver's answer to `problem`, rounded to doubles unless the solver is exact.
 
         With a `timeout` in seconds it runs in a child process, and a hang or a crash of native code
-        is an answer too. `options` are the solver's own.
+        is an answer too. `options` are the solver's own. An option or a tolerance that the solver
+        refuses or would ignore raises InputError. `tolerance` is another name for `tol`.
         """
-        call = call_for(self, tolerance, options)
-        if not self.can_solve(problem):
-            return Answer("unsupported", detail=f"{self.name} takes {', '.join(self.kinds)} only")
-        if timeout is None:
-            return call.answer(problem)
-        with child_for(self) as child:
-            return child.answer(call, problem, timeout)
+        if tol is not None and tolerance is not None:
+            raise InputError("tolerance is another name for tol. Give one of them.")
+        tolerance = tol if tolerance is None else tolerance
+        with child_for(self) as child:  # It starts on first use, so only with a timeout.
+            call = checked_call(self, tolerance, options, None if timeout is None else child)
+            if reason := obstacle(self, problem):
+                return Answer("unsupported", detail=reason)
+            return call.answer(problem) if timeout is None else child.answer(call, problem, timeout)
+
+
+def obstacle(chosen: Adapter, problem: Problem) -> str | None:
+    """Why the solver's documentation rules this problem out, if it does."""
+    if chosen.kinds != KINDS and kind_of(problem) not in chosen.kinds:
+        return f"{chosen.name} takes {', '.join(chosen.kinds)} only"
+    if chosen.name == "qpsolvers-cvxopt" and not _has_full_ranks(problem):
+        return "CVXOPT needs independent equality rows, and [P; A; G] of full column rank"
+    return None
+
+
+def _has_full_ranks(problem: Problem) -> bool:
+    def rank(rows: list[Row]) -> int:
+        return len(nonsingular_part(rows, problem.n, NEVER)[0])
+
+    limited = [
+        (row, lo == hi)
+        for row, lo, hi in zip(problem.rows, problem.row_lo, problem.row_hi)
+        if lo is not None or hi is not None
+    ]
+    equalities = [row for row, is_equality in limited if is_equality]
+    # A bound is a row of G that makes its own column independent of the others.
+    free = [j for j in range(problem.n) if problem.lo[j] is None and problem.hi[j] is None]
+    stacked = restricted([*problem.hessian, *(row for row, _ in limited)], free)
+    return rank(equalities) == len(equalities) and rank(stacked) == len(free)
 
 
 def require_installed(chosen: Adapter) -> None:
@@ -88,18 +122,25 @@ def child_for(chosen: Adapter) -> Child:
     return Child(partial(_preload, chosen._module))
 
 
-def call_for(
-    chosen: Adapter, tolerance: float | None, options: Mapping[str, Any] | None = None
+def checked_call(
+    chosen: Adapter, tolerance: float | None, options: Mapping[str, Any] | None, child: Child | None
 ) -> Call:
+    """The call with these settings. They are tried first, in `child` or else in this process."""
     require_installed(chosen)
     tolerances: dict[str, Any] = {}
     if tolerance is not None:
         if not chosen.tolerance_options:
             raise InputError(f"{chosen.name} has no tolerance to set.")
-        tolerances = dict.fromkeys(chosen.tolerance_options, float(tolerance))
-    keywords = dict(chosen._keywords)
-    keywords["options"] = {**keywords.get("options", {}), **tolerances, **(options or {})}
-    return Call(chosen._function, keywords, exact=chosen._function is call_sympy)
+        size = to_float(exact(tolerance, "tol"))
+        if not 0 < size < math.inf:
+            raise InputError(f"tol is {quoted(tolerance)}. Give a positive number.")
+        tolerances = dict.fromkeys(chosen.tolerance_options, size)
+    keywords, asked = dict(chosen._keywords), {**tolerances, **(options or {})}
+    keywords["options"] = {**keywords.get("options", {}), **asked}
+    call = Call(chosen._function, keywords, exact=chosen._function is call_sympy)
+    if asked:
+        require_accepted(chosen.name, call, takes_lp="lp" in chosen.kinds, child=child)
+    return call
 
 
 _FEASIBILITY = ("primal_feasibility_tolerance", "dual_feasibility_tolerance")
@@ -118,8 +159,8 @@ _SCIPY: dict[str, _Row] = {
 }
 _QPSOLVERS: dict[str, _Row] = {
     "clarabel": (KINDS, 1e-8, ("tol_feas", "tol_gap_abs", "tol_gap_rel")),
-    "cvxopt": (("definite",), 1e-6, _ECOS),
-    "daqp": (("definite",), 1e-6, ("primal_tol",)),
+    "cvxopt": (KINDS, 1e-6, _ECOS),
+    "daqp": (KINDS, 1e-6, ("primal_tol",)),
     "ecos": (("definite",), 1e-8, _ECOS),
     "highs": (KINDS, 1e-7, _FEASIBILITY),
     "osqp": (KINDS, 1e-3, _EPS),

@@ -18,18 +18,17 @@ from reflsn.testing.solvers.catalogue import (
     Adapter,
     Kind,
     adapter,
-    call_for,
+    checked_call,
     child_for,
     find_adapter,
+    obstacle,
 )
-from reflsn.testing.solvers.child import LOAD_SECONDS, Child, hang
+from reflsn.testing.solvers.child import Child, hang
 from reflsn.testing.solvers.command import Command
 from reflsn.testing.solvers.signatures import Signature, signature_of
 from reflsn.testing.standalone.functions import call_with_arrays, call_with_problem
 
 Solver = Callable[..., Any] | Adapter | str
-
-_TRIVIAL = Problem([1], [[1]], row_lo=1)
 
 
 @dataclass(frozen=True)
@@ -81,12 +80,15 @@ def subject_of(
 def _adapter_subject(
     chosen: Adapter, options: Mapping[str, Any], tolerance: float | None
 ) -> Iterator[Subject]:
-    call, own = call_for(chosen, tolerance, options), tolerance or chosen.default_tolerance
     with child_for(chosen) as child:
-        answer = partial(child.answer, call)
-        if (options or tolerance) and (trial := answer(_TRIVIAL, LOAD_SECONDS)).status == "crash":
-            raise InputError(f"{chosen.name} does not run with these options: {trial.detail}")
-        kinds = chosen.kinds
+        call = checked_call(chosen, tolerance, options, child)
+
+        def answer(problem: Problem, timeout: float) -> Answer:
+            if reason := obstacle(chosen, problem):
+                return Answer("unsupported", detail=reason)
+            return child.answer(call, problem, timeout)
+
+        kinds, own = chosen.kinds, tolerance or chosen.default_tolerance
         yield Subject(
             chosen.name, answer, call, kinds, kinds, chosen.version, own, start=child.start
         )

@@ -1,36 +1,27 @@
 """One thin call for each outside solver. None ever stands in for another."""
 
+import warnings
 from typing import Any
 
-from reflsn.testing.standalone.forms import (
+from reflsn.model.plain import (
     Model,
-    Reply,
     as_minimisation,
     dense,
+    linprog_arguments,
+    qpsolvers_arguments,
     sparse,
     split_rows,
     vector,
 )
+from reflsn.testing.standalone.forms import Reply
 from reflsn.testing.standalone.results import read_result, status_in
 
 
 def call_scipy(model: Model, method: str, options: dict[str, Any]) -> Reply:
     from scipy.optimize import linprog
 
-    c, _ = as_minimisation(model)
-    A_ub, b_ub, A_eq, b_eq = split_rows(model)
-    matrix = sparse if method.startswith("highs") else dense
-    result = linprog(
-        c,
-        A_ub=matrix(A_ub, len(c)) if A_ub else None,
-        b_ub=b_ub or None,
-        A_eq=matrix(A_eq, len(c)) if A_eq else None,
-        b_eq=b_eq or None,
-        bounds=list(zip(model["lo"], model["hi"])),
-        method=method,
-        options=options,
-    )
-    return read_result(result)
+    arguments = linprog_arguments(model, sparse if method.startswith("highs") else dense, vector)
+    return read_result(linprog(**arguments, method=method, options=options))
 
 
 def call_highs(model: Model, options: dict[str, Any]) -> Reply:
@@ -84,16 +75,77 @@ def call_sympy(model: Model, options: dict[str, Any]) -> Reply:
 def call_qpsolvers(model: Model, solver: str, options: dict[str, Any]) -> Reply:
     import qpsolvers
 
+    take_bounds = ("daqp", "highs", "osqp", "piqp", "proxqp", "qpalm", "scs")
+    never_replaced = {*take_bounds, "cvxopt", "ecos", "quadprog"} - {"scs"}
+    if solver not in take_bounds:
+        # For the others qpsolvers makes a row of each bound, even of an infinite one.
+        model = with_bounds_as_rows(model)
+    limits = model["row_lo"] + model["row_hi"] + model["lo"] + model["hi"]
+    if set(limits) == {None} and solver not in never_replaced:
+        # Given no constraint, qpsolvers may run SciPy's LSQR instead. So add the row 0 <= 1.
+        model = model | {"A": [{}], "row_lo": [None], "row_hi": [1.0]}
+    matrix = sparse if solver in qpsolvers.sparse_solvers else dense
+    problem = qpsolvers.Problem(**qpsolvers_arguments(model, matrix, vector))
+    try:
+        with warnings.catch_warnings(record=True) as heard:
+            warnings.simplefilter("always")
+            solution = qpsolvers.solve_problem(problem, solver, **options)
+    except qpsolvers.ProblemError as error:
+        if "not positive definite" in str(error) or "Rank(A)" in str(error):
+            return "gave up", None, str(error)  # The solver's own test, in floating point.
+        raise
+    if solution.found or solver not in ("daqp", "highs", "quadprog"):
+        return read_result(solution)
+    # qpsolvers does not pass on why these three found nothing.
+    if solver == "quadprog":  # It warns of every error but this one.
+        native = str(heard[-1].message) if heard else "constraints are inconsistent, no solution"
+        return "gave up" if heard else "infeasible", None, native
+    own = {key: value for key, value in options.items() if key not in ("initvals", "verbose")}
+    status, x, native = (daqp_again if solver == "daqp" else highs_again)(model, own)
+    return "gave up" if status == "optimal" else status, x, native
+
+
+def with_bounds_as_rows(model: Model) -> Model:
+    """The same model with free columns, and one more row for each finite bound."""
+    n = len(model["c"])
+    floors = [(j, low, None) for j, low in enumerate(model["lo"]) if low is not None]
+    ceilings = [(j, None, high) for j, high in enumerate(model["hi"]) if high is not None]
+    return model | {
+        "A": model["A"] + [{j: 1.0} for j, _, _ in floors + ceilings],
+        "row_lo": model["row_lo"] + [low for _, low, _ in floors + ceilings],
+        "row_hi": model["row_hi"] + [high for _, _, high in floors + ceilings],
+        "lo": [None] * n,
+        "hi": [None] * n,
+    }
+
+
+def highs_again(model: Model, options: dict[str, Any]) -> Reply:
+    """HiGHS on the very rows and costs that qpsolvers gave it."""
     q, P = as_minimisation(model)
     G, h, A, b = split_rows(model)
-    lb, ub = (
-        vector(model[side], absent) if set(model[side]) != {None} else None
-        for side, absent in (("lo", "-inf"), ("hi", "inf"))
-    )
-    if not (G or A) and lb is None and ub is None:
-        G, h = [{}], [1]  # Given no constraint, qpsolvers may run SciPy's LSQR instead.
-    matrix, n = sparse if solver in qpsolvers.sparse_solvers else dense, len(q)
-    below = (matrix(G, n), vector(h)) if G else (None, None)
-    equal = (matrix(A, n), vector(b)) if A else (None, None)
-    problem = qpsolvers.Problem(matrix(P, n), vector(q), *below, *equal, lb, ub)
-    return read_result(qpsolvers.solve_problem(problem, solver, **options))
+    rows = {"A": G + A, "row_lo": [None] * len(G) + b, "row_hi": h + b}
+    return call_highs(model | rows | {"c": q, "P": model["P"] and P, "maximize": False}, options)
+
+
+def daqp_again(model: Model, options: dict[str, Any]) -> Reply:
+    """DAQP on the rows and bounds that qpsolvers gave it, in the same order."""
+    import daqp
+    import numpy
+
+    q, P = as_minimisation(model)
+    G, h, A, b = split_rows(model)
+    lo, hi = (model["lo"], model["hi"]) if set(model["lo"] + model["hi"]) != {None} else ([], [])
+    lower, upper = vector(lo + [None] * len(G) + b, "-1e30"), vector(hi + h + b, "1e30")
+    sense = numpy.array([0] * (len(lo) + len(G)) + [5] * len(A), numpy.intc)  # 5 is an equality.
+    P, rows = dense(P, len(q)), dense(G + A, len(q))
+    flag = daqp.solve(P, vector(q), rows, upper, lower, sense, **options)[2]
+    words = {
+        -1: "infeasible",
+        -2: "cycling",
+        -3: "unbounded",
+        -4: "iteration limit",
+        -5: "nonconvex",
+        -6: "overdetermined initial active set",
+        -7: "time limit",
+    }.get(flag, "no claim")
+    return status_in(words), None, f"exit flag {flag}: {words}"

@@ -56,15 +56,25 @@ def read_result(result: Any) -> Reply:
 
 def read_record(result: Any) -> Reply:
     x = getattr(result, "x", None)
-    if hasattr(result, "found"):  # From qpsolvers, which keeps some solvers' own status aside.
-        extras = getattr(result, "extras", {})
-        native = extras.get("status", getattr(extras.get("info"), "status", None))
-        if result.found or native is None:
-            return status_in(bool(result.found)), x, "" if native is None else str(native)
-        status = "gave up" if isinstance(native, int) else status_in(native)
-        return "gave up" if status == "optimal" else status, x, str(native)
+    if hasattr(result, "found"):
+        return read_qpsolvers(result)
     native = getattr(result, "status", getattr(result, "success", x is not None))
     message = str(getattr(result, "message", native))
     if native == 4 and "unbounded or infeasible" in message:
         return "infeasible or unbounded", None, message
     return status_in(native), x, message
+
+
+def read_qpsolvers(solution: Any) -> Reply:
+    """`found` is false at a limit too, so only the solver's own status can claim anything."""
+    x, extras = getattr(solution, "x", None), getattr(solution, "extras", {})
+    native = extras.get("status", getattr(extras.get("info"), "status", None))
+    status = "gave up" if native is None or isinstance(native, int) else status_in(native)
+    if "exitFlag" in extras:  # ECOS
+        native = extras["infostring"]
+        status = {1: "infeasible", 2: "infeasible or unbounded"}.get(extras["exitFlag"], "gave up")
+    if extras.get("status_val") == -1:  # SCS says "unbounded" of any infeasible dual.
+        status = "infeasible or unbounded"
+    if solution.found or status == "optimal":
+        status = "optimal" if solution.found else "gave up"
+    return status, x, "" if native is None else str(native)
