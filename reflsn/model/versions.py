@@ -3,6 +3,10 @@
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import quoted
 
+CERTIFICATE_FORMAT = "reflsn-certificate"
+NEWEST_CERTIFICATE_VERSION = 2
+"""Both the checker and the reader of solution files take certificates up to this version."""
+
 
 def known_version(version: object, newest: int) -> int:
     """The version of a document, if it is one that this release can read.

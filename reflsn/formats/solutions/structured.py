@@ -8,10 +8,10 @@ from reflsn.formats.solutions.listing import Entry, Listing, Positional, fault, 
 from reflsn.formats.source import Source
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import Floats, exact, quoted
+from reflsn.model.versions import CERTIFICATE_FORMAT, NEWEST_CERTIFICATE_VERSION
 
 FORMAT, VERSION = "reflsn-solution", 1
 
-_CERTIFICATE = "reflsn-certificate"
 _PRIMAL_KEYS = ("x", "primal", "solution", "variables", "values", "col_value", "reported_x")
 _DUAL_KEYS = ("dual", "duals", "row_dual")
 _OBJECTIVE_KEYS = ("objective", "objective_value", "fun", "obj")
@@ -30,12 +30,12 @@ def read_json(source: Source) -> Listing:
         return _gurobi(source, document)
     if type(document.get("stop")) is str and not _is_value(document["stop"]):
         return _iteration(source, document)
-    if document.get("format") == _CERTIFICATE:
+    if document.get("format") == CERTIFICATE_FORMAT:
         return _certificate(source, document)
     if document and all(map(_is_value, document.values())):
         return _lone_vector(source, document)
     if document.get("format") == FORMAT:
-        _check_version(source, document)
+        _check_version(source, document, VERSION)
     return _record(source, document, "JSON")
 
 
@@ -49,9 +49,9 @@ def _is_value(value: object) -> bool:
     )
 
 
-def _check_version(source: Source, document: dict[str, Any]) -> None:
+def _check_version(source: Source, document: dict[str, Any], newest: int) -> None:
     try:
-        check_version(document, VERSION)
+        check_version(document, newest)
     except InputError as error:
         raise InputError(f"{source.name}: {error}") from None
 
@@ -81,7 +81,7 @@ def _record(source: Source, document: dict[str, Any], layout: str) -> Listing:
 
 
 def _certificate(source: Source, document: dict[str, Any]) -> Listing:
-    _check_version(source, document)
+    _check_version(source, document, NEWEST_CERTIFICATE_VERSION)
     listing = _record(source, document, "reflsn certificate")
     listing.dual_is_of_minimum = True
     return listing

@@ -218,6 +218,13 @@ def test_a_certificate_gives_duals_in_the_models_own_sense(read):
         assert (found.x, found.dual) == (OPTIMUM, tuple(sign * price for price in DUALS))
 
 
+def test_the_versions_of_a_certificate(read):
+    certificate = reflsn.solve(WORKSHOP).certificate
+    for version in (1, 2):
+        assert read(json.dumps(certificate | {"version": version})).x == OPTIMUM
+    assert "upgrade reflsn" in refusal(read, json.dumps(certificate | {"version": 99}))
+
+
 def test_the_output_of_iterate(read, capsys):
     assert main(["iterate", str(SAMPLES / "workshop.mps"), "--json"]) == 0
     found = read(capsys.readouterr().out)
