@@ -113,7 +113,7 @@ def test_solver_digits_follow_the_tolerance_and_a_refusal_is_a_row(tmp_path):
     loose, tight = (int(row(solvers[0], each)["correct_digits"]) for each in ("0.01", "1e-12"))
     assert loose < 7 < 10 < tight
     assert 14 <= int(row("highs", "default")["correct_digits"]) <= 17
-    assert row("highs", "1e-12")["answer"] == "crash"
+    assert row("highs", "1e-12")["answer"] == "unsupported"
     assert only(result.rows, solver="sympy")["correct_digits"] == "inf"
 
 
