@@ -3,15 +3,18 @@
 import os
 import traceback
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Literal, cast
 
 from reflsn.grading.inputs import named_vector
+from reflsn.grading.text import point_text
+from reflsn.model.display import printable
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import Q, to_float, to_fraction, to_fractions
-from reflsn.model.problem import Problem
+from reflsn.model.problem import Problem, numbered
 from reflsn.testing.standalone.forms import Model, Reply
 
 OUR_FOLDER = os.path.dirname(__file__) + os.sep
@@ -42,6 +45,13 @@ class Answer:
     digits: int | None = None
     traceback: str = ""
 
+    def __str__(self) -> str:
+        """The status, the solver's own words if they differ, and the point in decimals."""
+        words = f" ({self.detail})" if self.detail.lower() not in ("", self.status) else ""
+        if self.x is None:
+            return printable(self.status + words)
+        return printable(f"{self.status}{words}: {point_text(numbered('x', len(self.x)), self.x)}")
+
 
 @dataclass(frozen=True)
 class Call:
@@ -70,11 +80,14 @@ class Call:
 
     def answer(self, problem: Problem) -> Answer:
         """Run the solver in this process. An exception of its own is an answer too."""
+        with ignoring_warnings():
+            return self.run(problem)
+
+    def run(self, problem: Problem) -> Answer:
+        """As `answer`, for a caller that deals with the solver's warnings itself."""
         model = self.model(problem)
         try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")
-                status, x, native = self.function(model, **self.keywords)
+            status, x, native = self.function(model, **self.keywords)
         except NotImplementedError as error:
             return Answer("unsupported", detail=describe(error))
         except (Exception, SystemExit) as error:
@@ -87,6 +100,23 @@ class Call:
         except (InputError, TypeError) as error:
             return Answer(outcome, detail=str(error) if outcome == "optimal" else native)
         return Answer(outcome, to_fractions(point), native)
+
+
+@contextmanager
+def ignoring_warnings() -> Iterator[None]:
+    """Add one filter and take it out again.
+
+    `warnings.catch_warnings` puts back a copy of all the filters. When two threads overlap, the one
+    that ends last would so put back the other's filter for good.
+    """
+    filters: Any = warnings.filters
+    ignore = ("ignore", None, Warning, None, 0)
+    filters.insert(0, ignore)
+    try:
+        yield
+    finally:
+        with suppress(ValueError):  # The solver has reset the filters.
+            filters.remove(ignore)
 
 
 def _solver_frames(error: BaseException) -> str:

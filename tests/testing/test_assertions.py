@@ -1,7 +1,6 @@
 """`assert_optimal`, `assert_least_norm` and `check_solver`, as a user's test suite calls them."""
 
 import math
-import signal
 from types import SimpleNamespace
 
 import numpy as np
@@ -154,18 +153,6 @@ def test_least_norm_can_be_required():
     check_solver(reflsn.solve, require="least-norm", tol=0, examples=30)
     with pytest.raises(AssertionError, match="from the optimum of least norm"):
         check_solver(linprog, require="least-norm")
-
-
-def test_a_hang_in_python_is_interrupted_and_the_alarm_is_put_back():
-    def solver(problem):
-        while problem.m == 0 and problem.n == 1:
-            pass
-        return reflsn.solve(problem)
-
-    before = signal.getsignal(signal.SIGALRM)
-    with pytest.raises(AssertionError, match="hang: no answer"):
-        check_solver(solver, size=2, timeout=0.3)
-    assert signal.getsignal(signal.SIGALRM) == before
 
 
 def test_a_seed_fixes_the_problems_and_they_are_distinct_doubles():

@@ -5,6 +5,7 @@ import json
 import os
 import re
 import sys
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -12,14 +13,15 @@ from typing import Any
 from reflsn import formats
 from reflsn.exact.queries import nearest_optimum
 from reflsn.formats.output import write_whole
-from reflsn.model.errors import InputError
-from reflsn.model.numbers import exact, to_fraction, to_fractions
+from reflsn.model.errors import InputError, TimeLimitError
+from reflsn.model.numbers import Q, exact, to_fraction, to_fractions
+from reflsn.model.sparse import multiply
 from reflsn.testing.answer import Call
 from reflsn.testing.hunting.faults import Standard
 from reflsn.testing.hunting.findings import Finding, problem_lines
 from reflsn.testing.hunting.script import script_text
 from reflsn.testing.solvers.command import Command
-from reflsn.testing.solvers.subjects import Subject
+from reflsn.testing.solvers.subjects import SolverUnderTest
 from reflsn.testing.standalone.programs import call_program
 
 
@@ -33,7 +35,7 @@ def check_folder(folder: Path) -> None:
 
 
 def save(
-    finding: Finding, subject: Subject, standard: Standard, timeout: float, folder: Path
+    finding: Finding, subject: SolverUnderTest, standard: Standard, timeout: float, folder: Path
 ) -> tuple[Path, ...]:
     """The name comes from the content, so a second hunt overwrites no other finding."""
     folder.mkdir(parents=True, exist_ok=True)
@@ -52,11 +54,13 @@ def save(
     elif (call := _importable(subject.how)) is None:
         return tuple(files)
     solver = f"{subject.name} {subject.version or ''}".rstrip()
-    write_whole(script, script_text(finding, solver, call, _right(finding, standard), timeout))
+    write_whole(
+        script, script_text(finding, solver, call, right_answer(finding, standard), timeout)
+    )
     return (*files, script)
 
 
-def _stem(finding: Finding, subject: Subject, standard: Standard) -> str:
+def _stem(finding: Finding, subject: SolverUnderTest, standard: Standard) -> str:
     content = [subject.name, standard.claim, repr(finding.problem), *problem_lines(finding.problem)]
     digest = hashlib.sha256(ascii([*content, finding.certificate]).encode()).hexdigest()[:6]
     given = subject.how.words[0] if isinstance(subject.how, Command) else subject.name
@@ -64,20 +68,34 @@ def _stem(finding: Finding, subject: Subject, standard: Standard) -> str:
     return re.sub(r"[^A-Za-z0-9_]+", "-", f"{name[-40:]} {finding.kind} {digest}").strip("-")
 
 
-def _right(finding: Finding, standard: Standard) -> dict[str, Any]:
+def right_answer(finding: Finding, standard: Standard) -> dict[str, Any]:
     proof, x = finding.proof, finding.answer.x
     if proof.status != "optimal":
         return {"status": proof.status}
     optimum = proof.x
     if x is not None and standard.claim != "least-norm":
-        optimum = nearest_optimum(finding.problem, proof, list(map(exact, x)))
-    tol = to_fraction(standard.tol_for(finding.answer))
+        with suppress(TimeLimitError):  # The finding is saved all the same.
+            optimum = nearest_optimum(
+                finding.problem, proof, list(map(exact, x)), standard.deadline
+            )
     return {
         "status": "optimal",
         "x": list(to_fractions(optimum)),
         "claim": standard.claim,
-        "tol": tol,
+        "tol": to_fraction(standard.tol),
+        "entry_tol": to_fraction(standard.entry_tol(finding.answer)),
+        "multipliers": list(to_fractions(_multipliers(finding))),
     }
+
+
+def _multipliers(finding: Finding) -> list[Q]:
+    """Of the rows and then of the columns, for the problem as a minimisation."""
+    problem, proof = finding.problem.minimizing(), finding.proof
+    from_rows = multiply(problem.columns, proof.dual)
+    return [
+        *proof.dual,
+        *(slope - part for slope, part in zip(problem.gradient(proof.x), from_rows)),
+    ]
 
 
 def _program_call(command: Command, text: str, timeout: float) -> Call:

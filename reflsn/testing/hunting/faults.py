@@ -1,6 +1,6 @@
 """Whether an answer is a fault, and of which kind."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 from gmpy2 import mpq
@@ -8,12 +8,13 @@ from gmpy2 import mpq
 from reflsn.certificates.proof import Proof
 from reflsn.grading import Claim, Grade, measures
 from reflsn.grading.exact_grade import grade_exactly
-from reflsn.grading.grade import status_is_correct
-from reflsn.grading.inputs import Submission, claimed_status
+from reflsn.grading.inputs import Submission
 from reflsn.grading.text import reason
-from reflsn.model.numbers import Q, exact
+from reflsn.model.deadline import NEVER, Deadline
+from reflsn.model.numbers import ZERO, Q, exact
 from reflsn.model.problem import Problem
 from reflsn.testing.answer import Answer
+from reflsn.testing.hunting import waivers
 
 FaultKind = Literal["wrong status", "wrong point", "inaccurate", "crash", "hang"]
 FAULT_KINDS: tuple[FaultKind, ...] = ("wrong status", "wrong point", "inaccurate", "crash", "hang")
@@ -38,10 +39,11 @@ class Standard:
 
     claim: Claim
     tol: Q
+    deadline: Deadline = NEVER
 
-    def tol_for(self, answer: Answer) -> Q:
-        """A file's own rounding is not the solver's fault."""
-        return max(self.tol, mpq(1, 10) ** (answer.digits - 1)) if answer.digits else self.tol
+    def entry_tol(self, answer: Answer) -> Q:
+        """For each entry of x. A solution file's rounding of its last digit is no fault."""
+        return self.tol + (mpq(1, 10) ** (answer.digits - 1) / 2 if answer.digits else 0)
 
     def fault(self, problem: Problem, proof: Proof, answer: Answer) -> AnswerFault | None:
         if answer.status == "crash":
@@ -53,57 +55,66 @@ class Standard:
         if answer.status == "gave up":
             return _wrong_status(answer, proof) if proof.status == "optimal" else None
         if proof.status != "optimal" or answer.status != "optimal":
-            return self._status_fault(problem, proof, answer)
+            is_right = self._status_passes(problem, proof, answer)
+            return None if is_right else _wrong_status(answer, proof)
         if answer.x is None:
-            return AnswerFault(
-                "wrong point", "unusable", f"no usable point: {answer.detail or 'None'}"
-            )
-        return self._point_fault(problem, proof, list(map(exact, answer.x)), self.tol_for(answer))
-
-    def _status_fault(self, problem: Problem, proof: Proof, answer: Answer) -> AnswerFault | None:
-        claimed = claimed_status(answer.status)
-        if status_is_correct(claimed, proof.status):
+            message = f"no usable point: {answer.detail or 'None'}"
+            return AnswerFault("wrong point", "unusable", message)
+        x = list(map(exact, answer.x))
+        if self._passes(problem, proof, x, self.entry_tol(answer)):
             return None
-        if proof.status == "infeasible":
-            x = None if answer.x is None else list(map(exact, answer.x))
-            grade = grade_exactly(
-                problem, proof, Submission(x, None, claimed, self.tol_for(answer))
-            )
-            if grade.relaxed is not None and grade.status_correct is None:
-                return None
-        return _wrong_status(answer, proof)
+        return self._point_fault(problem, proof, x)
 
-    def _point_fault(
-        self, problem: Problem, proof: Proof, x: list[Q], tol: Q
-    ) -> AnswerFault | None:
-        if self.claim in ("feasible", "optimal") and self._is_good_enough(problem, proof, x, tol):
-            return None
-        grade = grade_exactly(problem, proof, Submission(x, None, "optimal", tol))
+    def _status_passes(self, problem: Problem, proof: Proof, answer: Answer) -> bool:
+        """An infeasible problem may be feasible to `tol`. A right answer to that one passes."""
+        if proof.status in answer.status.split(" or "):
+            return True
+        if proof.status != "infeasible":
+            return False
+        if answer.status == "unbounded":
+            return waivers.is_nearly_unbounded(problem, self.tol, self.deadline)
+        if answer.x is None:
+            return False
+        x, entry_tol = list(map(exact, answer.x)), self.entry_tol(answer)
+        nearby = waivers.stretched_to(problem, x, entry_tol, self.deadline)
+        if nearby is None or nearby[1].status != "optimal":
+            return False
+        return self._passes(*nearby, x, entry_tol)
+
+    def _passes(self, problem: Problem, proof: Proof, x: list[Q], entry_tol: Q) -> bool:
+        if self.claim in ("accurate", "least-norm"):
+            return bool(self._grade(problem, proof, x, entry_tol).claims[self.claim])
+        if not measures.beyond(measures.violations(problem, x), self.tol):
+            if self.claim == "feasible" or self._has_optimal_value(problem, proof, x):
+                return True
+            # By its violations, x may beat the optimum.
+            nearby = waivers.stretched_to(problem, x, self.tol, self.deadline)
+            if nearby is not None and self._has_optimal_value(*nearby, x):
+                return True
         # Large coefficients can magnify the last digits of an x that is right in every entry.
-        by_residuals = self.claim in ("feasible", "optimal")
-        if grade.claims[self.claim] or (by_residuals and _entries_within(x, grade, tol)):
-            return None
-        loosely = Submission(x, None, None, max(_LOOSE_CLAIM, 10 * tol))
-        near = grade_exactly(problem, proof, loosely).claims[self.claim]
+        if self.claim == "feasible":
+            problem = problem.replace_exact(c=[ZERO] * problem.n, hessian=(), offset=ZERO)
+            proof = replace(proof, objective=ZERO)
+        return waivers.is_near_an_optimum(problem, proof, x, entry_tol, self.deadline)
+
+    def _has_optimal_value(self, problem: Problem, proof: Proof, x: list[Q]) -> bool:
+        assert proof.objective is not None
+        gap = measures.objective_gap(problem, x, proof.objective)
+        return measures.is_close(gap, proof.objective, self.tol)
+
+    def _point_fault(self, problem: Problem, proof: Proof, x: list[Q]) -> AnswerFault:
+        grade = self._grade(problem, proof, x, self.tol)
         message = f"x is not {self.claim}: {reason(grade, self.claim)}"
-        if near or (by_residuals and _entries_within(x, grade, _LOOSE_ENTRIES)):
+        near = self._grade(problem, proof, x, max(_LOOSE_CLAIM, 10 * self.tol)).claims[self.claim]
+        if not near and self.claim in ("feasible", "optimal"):
+            near = waivers.is_near_an_optimum(problem, proof, x, _LOOSE_ENTRIES, self.deadline)
+        if near:
             return AnswerFault("inaccurate", "", message)
         missed = "feasible" if grade.failed_violation else self.claim
         return AnswerFault("wrong point", f"not {missed}", message)
 
-    def _is_good_enough(self, problem: Problem, proof: Proof, x: list[Q], tol: Q) -> bool:
-        """A point that is feasible to `tol` may beat the optimum: that is the tolerance's doing."""
-        if measures.beyond(measures.violations(problem, x), tol):
-            return False
-        assert proof.objective is not None
-        gap = measures.objective_gap(problem, x, proof.objective)
-        return self.claim == "feasible" or gap < 0 or measures.is_close(gap, proof.objective, tol)
-
-
-def _entries_within(x: list[Q], grade: Grade, tol: Q) -> bool:
-    assert grade.nearest_optimum is not None
-    nearest = map(exact, grade.nearest_optimum)
-    return all(measures.is_close(entry - z, z, tol) for entry, z in zip(x, nearest))
+    def _grade(self, problem: Problem, proof: Proof, x: list[Q], tol: Q) -> Grade:
+        return grade_exactly(problem, proof, Submission(x, None, "optimal", tol), self.deadline)
 
 
 def _wrong_status(answer: Answer, proof: Proof) -> AnswerFault:

@@ -22,14 +22,18 @@ if __name__ == "__main__":
     print("the right answer:", RIGHT["status"], point, flush=True)
     faulthandler.enable()
     faulthandler.dump_traceback_later({seconds!r}, exit=True)  # A hang ends here.
-    sys.exit(show_fault(MODEL, RIGHT, {function}(MODEL, **SOLVER)))
+    try:
+        reply = {function}(MODEL, **SOLVER)
+    except SystemExit as ending:  # With any exit status, this is no answer.
+        sys.exit(ending.code or "FAULT: the solver exits")
+    sys.exit(show_fault(MODEL, RIGHT, reply))
 """
 
 
 def script_text(
     finding: Finding, solver: str, call: Call, right: dict[str, Any], timeout: float
 ) -> str:
-    """`right` holds the right `status`, and for an optimum `x`, `claim` and `tol`."""
+    """`right` holds the right `status`, and for an optimum all that `point_fault` needs."""
     imports, sources = set(_IMPORTS), dict[str, str]()
     for function in (call.function, show_fault):
         _gather(function, imports, sources)

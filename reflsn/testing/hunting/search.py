@@ -30,10 +30,11 @@ from reflsn.testing.hunting.findings import Finding, Hunt
 from reflsn.testing.hunting.shrinking import shrink
 from reflsn.testing.solvers.catalogue import Kind
 from reflsn.testing.solvers.command import Command
-from reflsn.testing.solvers.subjects import Solver, Subject, subject_of
+from reflsn.testing.solvers.subjects import Solver, SolverUnderTest, subject_of
 
 _SHRINK_SECONDS = 30
 _MOST_DEATHS = 10
+_MOST_STUCK = 8
 _SHORT_WAIT = 1.0
 # While a hang shrinks a mistake costs nothing, since the result must outlast the whole timeout.
 _SHORTEST_WAIT = 0.25
@@ -73,10 +74,12 @@ def hunt(
     _check_numbers(examples, seed, timeout, solver_tol)
     if out is not None:
         check_folder(Path(out))
-    with subject_of(solver, options or {}, solver_tol, format) as subject:
+    with subject_of(solver, options or {}, solver_tol, format, deadline) as subject:
         written = format if isinstance(subject.how, Command) else None
         family = Family(_kinds(kinds, subject), size, conditioning, subject.nonnegative, written)
-        standard = Standard(claim, _default_tol(subject) if tol is None else inputs.tolerance(tol))
+        standard = Standard(
+            claim, _default_tol(subject) if tol is None else inputs.tolerance(tol), deadline
+        )
         search = _Search(subject, family, standard, timeout, deadline, out)
         stopped = search.run(islice(family.problems(seed), examples), first)
     findings = [replace(found, count=search.counts[key]) for key, found in search.findings.items()]
@@ -102,7 +105,7 @@ def hunt(
 class _Search:
     def __init__(
         self,
-        subject: Subject,
+        subject: SolverUnderTest,
         family: Family,
         standard: Standard,
         timeout: float,
@@ -125,7 +128,7 @@ class _Search:
                 self._try(problem, proof)
                 if first and self.findings:
                     return "first finding"
-                if self.deaths >= _MOST_DEATHS:
+                if self.deaths >= _MOST_DEATHS or self.subject.stuck() >= _MOST_STUCK:
                     return "too many crashes or hangs"
         except TimeLimitError:
             return "time limit"
@@ -160,7 +163,7 @@ class _Search:
 
         def fails(candidate: Problem) -> bool:
             self.deadline.report(f"shrinking a {fault.kind}: {smallest.m} by {smallest.n}")
-            if time.monotonic() > stop:
+            if time.monotonic() > stop or self.subject.stuck() >= _MOST_STUCK:
                 raise TimeLimitError
             repeated[candidate] = self._repeat(fault, candidate, self._short_wait(least))
             return repeated[candidate] is not None
@@ -188,7 +191,7 @@ class _Search:
         return Finding(again.kind, again.message, problem, answer, proof)
 
     def _ask(self, problem: Problem, timeout: float) -> Answer:
-        self.subject.start()
+        self.subject.start(self.deadline)
         started, wait = time.monotonic(), min(timeout, self.deadline.remaining() + 0.001)
         answer = self.subject.answer(problem, wait)
         if answer.status != "hang":
@@ -201,7 +204,7 @@ class _Search:
         return min(self.timeout, max(least, 5 * self.slowest))
 
 
-def _kinds(asked: Iterable[Kind] | None, subject: Subject) -> tuple[Kind, ...]:
+def _kinds(asked: Iterable[Kind] | None, subject: SolverUnderTest) -> tuple[Kind, ...]:
     if asked is None:
         return subject.kinds
     kinds = (cast(Kind, asked),) if isinstance(asked, str) else tuple(dict.fromkeys(asked))
@@ -210,7 +213,7 @@ def _kinds(asked: Iterable[Kind] | None, subject: Subject) -> tuple[Kind, ...]:
     return kinds
 
 
-def _default_tol(subject: Subject) -> Q:
+def _default_tol(subject: SolverUnderTest) -> Q:
     """A solver's own tolerance holds for its scaled residuals, so it needs some room."""
     return max(mpq(1, 10**6), 100 * exact(subject.tolerance or 0))
 

@@ -14,6 +14,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import IO, Any
 
+from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.errors import InputError
 from reflsn.model.problem import Problem
 from reflsn.testing.answer import OUR_FOLDER, Answer, Call, describe
@@ -39,7 +40,7 @@ class Child:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def start(self) -> Any:
+    def start(self, deadline: Deadline = NEVER) -> Any:
         """Return what `load` returned. A solver that cannot be loaded is bad input."""
         if self._process is None:
             self._log = tempfile.TemporaryFile()  # noqa: SIM115 (closed with the process)
@@ -53,9 +54,10 @@ class Child:
             )
             pipes = (self._process.stdout, self._replies)
             threading.Thread(target=_collect, args=pipes, daemon=True).start()
-            self._loaded = self._ask(self._load, (), LOAD_SECONDS)
+            self._loaded = self._ask(self._load, (), min(LOAD_SECONDS, deadline.remaining() + 0.01))
             if isinstance(self._loaded, Answer):
                 self.close()
+                deadline.check()
                 raise InputError(f"the solver could not be loaded: {self._loaded.detail}")
         return self._loaded
 

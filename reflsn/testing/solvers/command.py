@@ -5,7 +5,6 @@ import shlex
 import shutil
 import subprocess
 import tempfile
-import warnings
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import cast
@@ -17,20 +16,21 @@ from reflsn.model.errors import InputError
 from reflsn.model.numbers import quoted, to_fractions
 from reflsn.model.options import one_of
 from reflsn.model.problem import Problem
-from reflsn.testing.answer import Answer, AnswerStatus
+from reflsn.testing.answer import Answer, AnswerStatus, ignoring_warnings
 from reflsn.testing.solvers.child import describe_exit, end_process, hang, tail
 from reflsn.testing.standalone.programs import fill_template
 from reflsn.testing.standalone.results import status_in
 
-_FEWEST_DIGITS = 6
+_FEWEST_DIGITS, _FULL_DIGITS = 6, 15
 
 
-@dataclass(frozen=True)
+@dataclass
 class Command:
     """`words` hold {model}, and {solution} unless the solution goes to standard output."""
 
     words: tuple[str, ...]
     model_format: str
+    _writes_all_digits: bool = False
 
     @classmethod
     def of(cls, template: str, model_format: str) -> "Command":
@@ -49,19 +49,28 @@ class Command:
         return cls(tuple(words), model_format)
 
     def answer(self, problem: Problem, timeout: float) -> Answer:
-        with tempfile.TemporaryDirectory(prefix="reflsn-") as name, warnings.catch_warnings():
-            warnings.simplefilter("ignore")
+        with tempfile.TemporaryDirectory(prefix="reflsn-") as name, ignoring_warnings():
             folder = Path(name)
             model, solution = folder / f"model.{self.model_format}", folder / "solution.sol"
             formats.write(problem, model)
             code, output = self._run(model, solution, timeout)
             if code is None:
                 return hang(timeout)
-            answer = _read(solution, problem)
+            answer = self._with_known_digits(_read(solution, problem))
         # Some programs exit with an error to say that there is no optimum.
         if code < 0 or (code > 0 and answer.status in ("optimal", "gave up", "crash")):
             return Answer("crash", detail=describe_exit(code), traceback=output)
         return replace(answer, detail=answer.detail.replace(str(solution), "the solution"))
+
+    def _with_known_digits(self, answer: Answer) -> Answer:
+        """Once a program has written a small number in full, its short ones are not rounded."""
+        if answer.digits is None or not answer.x:
+            return answer
+        if answer.digits >= _FULL_DIGITS and max(map(abs, answer.x)) < 10:
+            self._writes_all_digits = True
+        if self._writes_all_digits:
+            return replace(answer, digits=max(answer.digits, _FULL_DIGITS))
+        return answer
 
     def _run(self, model: Path, solution: Path, timeout: float) -> tuple[int | None, str]:
         words, captured = fill_template(self.words, str(model), str(solution))

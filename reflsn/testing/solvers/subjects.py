@@ -1,14 +1,13 @@
 """The solver under test: a function, a `module:function`, a command or a built-in adapter."""
 
 import os
-import signal
-import threading
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
+from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import quoted
 from reflsn.model.problem import Problem
@@ -23,16 +22,17 @@ from reflsn.testing.solvers.catalogue import (
     find_adapter,
     obstacle,
 )
-from reflsn.testing.solvers.child import Child, hang
+from reflsn.testing.solvers.child import Child
 from reflsn.testing.solvers.command import Command
 from reflsn.testing.solvers.signatures import Signature, signature_of
+from reflsn.testing.solvers.threads import SolverThread
 from reflsn.testing.standalone.functions import call_with_arrays, call_with_problem
 
 Solver = Callable[..., Any] | Adapter | str
 
 
 @dataclass(frozen=True)
-class Subject:
+class SolverUnderTest:
     """`kinds` are the problems that it gets by default, and `possible` those that it can get."""
 
     name: str
@@ -43,14 +43,20 @@ class Subject:
     version: str | None = None
     tolerance: float | None = None
     nonnegative: bool = False
-    start: Callable[[], Any] = lambda: None
+    start: Callable[[Deadline], Any] = lambda deadline: None
     """Gets it ready to answer, so that loading is not timed."""
+    stuck: Callable[[], int] = lambda: 0
+    """How many of its calls hung and could not be ended."""
 
 
 @contextmanager
 def subject_of(
-    solver: Solver, options: Mapping[str, Any], tolerance: float | None, model_format: str
-) -> Iterator[Subject]:
+    solver: Solver,
+    options: Mapping[str, Any],
+    tolerance: float | None,
+    model_format: str,
+    deadline: Deadline = NEVER,
+) -> Iterator[SolverUnderTest]:
     if isinstance(solver, str) and "{model}" not in solver:
         if len(solver.split()) > 1 and ":" not in solver:
             raise InputError(f"the command {quoted(solver)} lacks {{model}}, the model's path.")
@@ -64,14 +70,19 @@ def subject_of(
         if options:
             raise InputError("a command takes no options. Write them into its template.")
         command = Command.of(solver, model_format)
-        yield Subject(solver, command.answer, command, ("lp",), KINDS)
+        yield SolverUnderTest(solver, command.answer, command, ("lp",), KINDS)
     elif isinstance(solver, str):
         with Child(partial(signature_of, solver, os.getcwd(), list(options))) as child:
-            subject = _function_subject(solver, solver, child.start(), options, child.answer)
+            subject = _function_subject(
+                solver, solver, child.start(deadline), options, child.answer
+            )
             yield replace(subject, start=child.start)
     elif callable(solver):
         name = getattr(solver, "__name__", type(solver).__name__)
-        yield _function_subject(name, solver, signature_of(solver, "", options), options, _here)
+        signature = signature_of(solver, "", options)
+        with SolverThread() as thread:
+            subject = _function_subject(name, solver, signature, options, thread.answer)
+            yield replace(subject, stuck=thread.stuck)
     else:
         raise InputError(f"solver is {quoted(solver)}. Give a function, a name or a command.")
 
@@ -79,7 +90,7 @@ def subject_of(
 @contextmanager
 def _adapter_subject(
     chosen: Adapter, options: Mapping[str, Any], tolerance: float | None
-) -> Iterator[Subject]:
+) -> Iterator[SolverUnderTest]:
     with child_for(chosen) as child:
         call = checked_call(chosen, tolerance, options, child)
 
@@ -89,7 +100,7 @@ def _adapter_subject(
             return child.answer(call, problem, timeout)
 
         kinds, own = chosen.kinds, tolerance or chosen.default_tolerance
-        yield Subject(
+        yield SolverUnderTest(
             chosen.name, answer, call, kinds, kinds, chosen.version, own, start=child.start
         )
 
@@ -100,34 +111,13 @@ def _function_subject(
     signature: Signature,
     options: Mapping[str, Any],
     run: Callable[[Call, Problem, float], Answer],
-) -> Subject:
+) -> SolverUnderTest:
     keywords = {"target": target, "folder": os.getcwd(), "options": dict(options)}
     if signature.names is None:
         call = Call(call_with_problem, keywords)
     else:
         call = Call(call_with_arrays, keywords | {"names": signature.names})
     kinds = KINDS if signature.quadratic else KINDS[:1]
-    return Subject(name, partial(run, call), call, kinds, kinds, nonnegative=signature.nonnegative)
-
-
-class _Alarm(BaseException):
-    """Not an Exception, so that the solver does not catch it."""
-
-
-def _here(call: Call, problem: Problem, timeout: float) -> Answer:
-    """Run in this process. An alarm, where one can be set, interrupts a hang in Python code."""
-    if not hasattr(signal, "setitimer") or threading.current_thread() != threading.main_thread():
-        return call.answer(problem)
-
-    def ring(*_: object) -> None:
-        raise _Alarm
-
-    handler = signal.signal(signal.SIGALRM, ring)
-    timer = signal.setitimer(signal.ITIMER_REAL, min(timeout, 1e6), 0.5)
-    try:
-        return call.answer(problem)
-    except _Alarm:
-        return hang(timeout)
-    finally:
-        signal.setitimer(signal.ITIMER_REAL, *timer)
-        signal.signal(signal.SIGALRM, handler)
+    return SolverUnderTest(
+        name, partial(run, call), call, kinds, kinds, nonnegative=signature.nonnegative
+    )

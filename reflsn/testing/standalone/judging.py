@@ -22,29 +22,49 @@ def show_fault(model: Model, right: dict[str, Any], reply: Reply) -> int:
 
 
 def point_fault(model: Model, right: dict[str, Any], given: Any) -> str | None:
-    z, tol = right["x"], right["tol"]
+    """`right` holds an optimum `x`, its `multipliers`, the `claim`, `tol` and `entry_tol`."""
+    z, entry_tol = right["x"], right["entry_tol"]
     try:
         if isinstance(given, Mapping):
-            given = [given.get(f"x{j + 1}", 0) for j in range(len(z))]
+            names = [f"x{j + 1}" for j in range(len(z))]
+            if any(name not in names for name in given):
+                return "x names a column that the model lacks"
+            given = [given.get(name, 0) for name in names]
         x = [as_fraction(entry) for entry in getattr(given, "flat", given)]
         errors = [entry - best for entry, best in zip(x, z, strict=True)]
     except (ArithmeticError, TypeError, ValueError) as error:
         return f"x is no point: {error}"
     if right["claim"] in ("accurate", "least-norm"):
         square = sum(error**2 for error in errors)
-        far = square > tol**2 * max(1, sum(best**2 for best in z))
+        far = square > entry_tol**2 * max(1, sum(best**2 for best in z))
         return f"x is {float(square) ** 0.5:.4g} from that optimum" if far else None
-    if all(abs(error) <= tol * max(1, abs(best)) for error, best in zip(errors, z)):
+    if all(abs(error) <= entry_tol * max(1, abs(entry)) for error, entry in zip(errors, x)):
         return None
-    values = [sum(Fraction(a) * x[j] for j, a in row.items()) for row in model["A"]] + x
+    return residual_fault(model, right, x)
+
+
+def residual_fault(model: Model, right: dict[str, Any], x: list[Fraction]) -> str | None:
+    """By its violations, x may beat the optimum: by at most each one times its multiplier."""
+    tol, rows = right["tol"], model["A"] + [{j: 1} for j in range(len(x))]
     names = [f"row {i + 1}" for i in range(len(model["A"]))] + [f"x{j + 1}" for j in range(len(x))]
+    gain = Fraction(0)
     for sign, limits in ((-1, model["row_lo"] + model["lo"]), (1, model["row_hi"] + model["hi"])):
-        for name, value, limit in zip(names, values, limits):
-            if limit is not None and sign * (value - Fraction(limit)) > tol * max(1, abs(limit)):
+        for name, row, limit, multiplier in zip(names, rows, limits, right["multipliers"]):
+            value = sum(Fraction(a) * x[j] for j, a in row.items())
+            miss = 0 if limit is None else sign * (value - Fraction(limit))
+            if miss <= 0:
+                continue
+            if miss > tol * max(1, abs(Fraction(limit))):
                 return f"{name} is {float(value):.12g}, beyond its bound {limit}"
-    gap = (objective(model, x) - objective(model, z)) * (-1 if model["maximize"] else 1)
-    if right["claim"] == "optimal" and gap > tol * max(1, abs(objective(model, z))):
-        return f"the objective is {float(gap):.4g} worse than at that optimum"
+            # A row of small entries can be missed by less than tol, and yet by more than rounding.
+            size = sum(abs(Fraction(a)) * max(1, abs(x[j])) for j, a in row.items())
+            if miss <= tol * max(size, abs(Fraction(limit))):
+                gain += miss * max(0, -sign * multiplier)
+    best = objective(model, right["x"])
+    gap = (objective(model, x) - best) * (-1 if model["maximize"] else 1)
+    if right["claim"] == "optimal" and min(abs(gap), abs(gap + gain)) > tol * max(1, abs(best)):
+        side = "worse" if gap > 0 else "better, by more than rounding explains,"
+        return f"the objective is {float(abs(gap)):.4g} {side} than at that optimum"
     return None
 
 
