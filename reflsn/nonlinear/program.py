@@ -5,18 +5,27 @@ from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import ZERO, Floats, Q, check_floats, exact, quoted
 from reflsn.model.problem import checked_names
 from reflsn.nonlinear.expressions import parser, tree
+from reflsn.nonlinear.expressions.entropies import with_entropies
 from reflsn.nonlinear.expressions.tree import Node, weighted_sum
 
 if TYPE_CHECKING:
     from reflsn.nonlinear.expressions.from_sympy import Converter
 
 MAX_VARIABLES = 1_000
+
+
+class Comparison(NamedTuple):
+    """A constraint as trees, for the package's own translators. `relation` is <=, >= or ==."""
+
+    left: Node
+    relation: str
+    right: Node
 
 
 @dataclass(frozen=True)
@@ -40,7 +49,7 @@ class Constraint:
 
 @dataclass(frozen=True, init=False, repr=False)
 class Program:
-    """Minimise a strongly convex f subject to convex g(x) ≤ 0 and linear equalities; (1.1).
+    """Minimise a convex f subject to convex g(x) ≤ 0 and linear equalities; (1.1).
 
     Variables are names or sympy symbols, and are nonnegative unless they are in `free`. The
     objective and the constraints are text or sympy expressions. `subject_to` is a list, whose rows
@@ -81,7 +90,7 @@ class Program:
         reader = _Reader(_names(variables, "variables"), _names(free, "free"), floats)
         with _at("minimize" if maximize is None else "maximize"):
             objective = reader.expression(minimize if maximize is None else maximize)
-            f = objective if maximize is None else weighted_sum([(-1, objective)])
+            f = with_entropies(objective if maximize is None else tree.negated(objective))
         vars(self).update(
             column_names=reader.names,
             free=reader.free,
@@ -151,6 +160,8 @@ class _Reader:
         self.free = frozenset(self._variables[parser.name_key(name)].index for name in free)
 
     def expression(self, given: Any) -> Node:
+        if isinstance(given, Node):
+            return given
         if isinstance(given, str):
             return parser.parse_expression(given, self._variables)
         if _is_sympy(given):
@@ -165,6 +176,8 @@ class _Reader:
         return exact(given, what, self._floats)
 
     def comparisons(self, given: Any) -> list[tuple[Node, str, Node]]:
+        if isinstance(given, Comparison):
+            return [given]
         if isinstance(given, str):
             return parser.parse_comparisons(given, self._variables)
         if _is_sympy(given):
@@ -218,7 +231,7 @@ def _constraints(subject_to: Any, reader: _Reader) -> Iterator[Constraint]:
                 sign = -1 if relation == ">=" else 1
                 yield Constraint(
                     name if len(comparisons) == 1 else f"{name}.{k}",
-                    weighted_sum([(sign, left), (-sign, right)]),
+                    with_entropies(weighted_sum([(sign, left), (-sign, right)])),
                     relation == "==",
                     next((side.number for side in (right, left) if side.is_rational), ZERO),
                     sign if left.is_rational and not right.is_rational else -sign,

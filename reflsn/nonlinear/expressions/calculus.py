@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple, Protocol
 
 from reflsn.model.numbers import ONE, Q
+from reflsn.nonlinear.errors import NoValueError
 from reflsn.nonlinear.expressions.tree import Node
 
 Gradient = dict[int, Any]
@@ -18,7 +19,7 @@ class Arithmetic(Protocol):
     def weights(self, node: Node) -> Sequence[Any]: ...
     def dot(self, a: Sequence[Any], b: Sequence[Any]) -> Any: ...
     def power(self, base: Any, exponent: Q) -> Any: ...
-    def call(self, function: str, argument: Any) -> Any: ...
+    def call(self, function: str, argument: Any, *others: Any) -> Any: ...
 
 
 class Jet(NamedTuple):
@@ -40,7 +41,7 @@ def evaluate(node: Node, x: Sequence[Any], arithmetic: Arithmetic) -> Any:
         return result
     if node.kind == "power":
         return arithmetic.power(values[0], node.number)
-    return arithmetic.call(node.kind, values[0])
+    return arithmetic.call(node.kind, *values)
 
 
 def differentiate(node: Node, x: Sequence[Any], arithmetic: Arithmetic) -> Jet:
@@ -51,6 +52,11 @@ def differentiate(node: Node, x: Sequence[Any], arithmetic: Arithmetic) -> Jet:
         return Jet(x[node.index], {node.index: arithmetic.number(ONE)}, [])
     if node.kind == "sum":
         return _sum(node, x, arithmetic)
+    if node.kind == "max":
+        return differentiate(_largest_child(node, x, arithmetic), x, arithmetic)
+    if node.kind == "entropy":
+        a, b = (differentiate(child, x, arithmetic) for child in node.children)
+        return _entropy(a, b, arithmetic)
     inner = differentiate(node.child, x, arithmetic)
     if node.kind == "product":
         for child in node.children[1:]:
@@ -96,6 +102,27 @@ def _product(left: Jet, right: Jet) -> Jet:
     return jet
 
 
+def _largest_child(node: Node, x: Sequence[Any], arithmetic: Arithmetic) -> Node:
+    values = [evaluate(child, x, arithmetic) for child in node.children]
+    best = max(range(len(values)), key=values.__getitem__)
+    if not all(values[best] > value for k, value in enumerate(values) if k != best):
+        raise NoValueError("a maximum has a kink there")
+    return node.children[best]
+
+
+def _entropy(a: Jet, b: Jet, arithmetic: Arithmetic) -> Jet:
+    """In a and b, the Hessian of a·log(a/b) is ddᵀ/a for d = (1, −a/b)."""
+    ratio = a.value * arithmetic.power(b.value, -ONE)
+    log = arithmetic.call("log", ratio)
+    direction = Jet(None, dict(a.gradient), [])
+    add_derivatives(direction, -ratio, Jet(None, b.gradient, []))
+    bend = arithmetic.power(a.value, -ONE), direction.gradient, direction.gradient
+    jet = Jet(a.value * log, {}, [bend])
+    add_derivatives(jet, log + 1, a)
+    add_derivatives(jet, -ratio, b)
+    return jet
+
+
 def _derivatives(node: Node, t: Any, arithmetic: Arithmetic) -> tuple[Any, Any, Any]:
     """φ(t), φ′(t) and φ″(t), for the node's own power or function φ."""
     if node.kind == "power":
@@ -107,6 +134,8 @@ def _derivatives(node: Node, t: Any, arithmetic: Arithmetic) -> tuple[Any, Any, 
         return value, slope, curvature
     value = arithmetic.call(node.kind, t)
     match node.kind:
+        case "nonneg":
+            return value, arithmetic.number(ONE), 0 * t
         case "exp":
             return value, value, value
         case "log":

@@ -1,6 +1,6 @@
 """Expressions and constraints from sympy's trees, through a list of allowed operations."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import sympy
@@ -8,11 +8,17 @@ from mpmath import libmp
 
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import Floats, Q, exact, parse_number, quoted
-from reflsn.nonlinear.expressions import tree
+from reflsn.nonlinear.expressions import atoms, tree
 from reflsn.nonlinear.expressions.parser import name_key
 from reflsn.nonlinear.expressions.tree import FUNCTIONS, MAX_DEPTH, Node, rational
 
 _FUNCTIONS = {getattr(sympy, name): name for name in FUNCTIONS}
+_KINKS: dict[Any, Callable[[list[Node]], Node]] = {
+    sympy.Abs: lambda parts: atoms.absolute(*parts),
+    sympy.Max: tree.maximum,
+    sympy.Min: atoms.minimum,
+}
+_ARITHMETIC = (sympy.Add, sympy.Mul, sympy.Pow, sympy.UnevaluatedExpr)
 _RELATIONS = {sympy.LessThan: "<=", sympy.GreaterThan: ">=", sympy.Equality: "=="}
 
 
@@ -55,10 +61,10 @@ class Converter:
         if formula is sympy.E:
             return tree.call("exp", rational(1))
         kind = type(formula)
-        if kind not in (sympy.Add, sympy.Mul, sympy.Pow, sympy.UnevaluatedExpr, *_FUNCTIONS):
+        if kind not in (*_ARITHMETIC, *_FUNCTIONS, *_KINKS):
             raise InputError(
                 f"{quoted(kind.__name__)} is not allowed. Use arithmetic, powers, real numbers "
-                f"and sympy's {', '.join(FUNCTIONS)}"
+                f"and sympy's {', '.join(FUNCTIONS)}, Abs, Max, Min"
             )
         parts = [self.node(argument, depth) for argument in formula.args]
         if kind in (sympy.Add, sympy.UnevaluatedExpr):
@@ -67,6 +73,8 @@ class Converter:
             return tree.product(parts)
         if kind is sympy.Pow:
             return tree.raised(*parts)
+        if kind in _KINKS:
+            return _KINKS[kind](parts)
         if len(parts) > 1:
             raise InputError("log takes one argument. Divide by the log of the base")
         return tree.call(_FUNCTIONS[kind], parts[0])

@@ -9,7 +9,7 @@ from gmpy2 import mpq
 
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import parse_number, quoted
-from reflsn.nonlinear.expressions import tree
+from reflsn.nonlinear.expressions import atoms, tree
 from reflsn.nonlinear.expressions.tree import MAX_DEPTH, Node, call, power, rational, weighted_sum
 
 MAX_CHARACTERS = 10_000_000
@@ -30,20 +30,22 @@ _SPELLINGS = {
     "=": "==",
 }
 _RELATIONS = ("<=", ">=", "==")
-_NOT_SMOOTH = ("abs", "max", "min", "norm", "sign", "floor", "ceil")
-
-
-def _log_one_plus(argument: Node) -> Node:
-    return call("log", weighted_sum([(1, argument)], 1))
-
-
+_NOT_CONTINUOUS = ("sign", "floor", "ceil")
 _SHORTHANDS: dict[str, Callable[[Node], Node]] = {
-    "sqrt": lambda argument: power(argument, mpq(1, 2)),
+    "sqrt": atoms.sqrt,
     "ln": lambda argument: call("log", argument),
-    "log1p": _log_one_plus,
-    "softplus": lambda argument: _log_one_plus(call("exp", argument)),
+    "log1p": atoms.log1p,
+    "softplus": atoms.softplus,
+    "abs": atoms.absolute,
+    "nonneg": tree.nonneg,
 }
-_FUNCTIONS = (*tree.FUNCTIONS, *_SHORTHANDS, "logsumexp")
+_OF_SEVERAL: dict[str, Callable[[list[Node]], Node]] = {
+    "logsumexp": atoms.log_sum_exp,
+    "max": tree.maximum,
+    "min": atoms.minimum,
+    "norm": atoms.norm,
+}
+_FUNCTIONS = (*tree.FUNCTIONS, *_SHORTHANDS, *_OF_SEVERAL)
 
 
 def is_name(text: str) -> bool:
@@ -159,8 +161,8 @@ class _Parser:
             self.advance()
             arguments.append(self.sum())
         self._close()
-        if function == "logsumexp":
-            return call("log", weighted_sum((1, call("exp", term)) for term in arguments))
+        if function in _OF_SEVERAL:
+            return _OF_SEVERAL[function](arguments)
         if len(arguments) > 1:
             self.fail(f"{function} takes one argument", position)
         shorthand = _SHORTHANDS.get(function)
@@ -179,8 +181,8 @@ class _Parser:
             return name.lower()
         if name_key(name) in self._variables:
             self.fail(f"{quoted(name)} is a variable. Write * to multiply", position)
-        if name.lower() in _NOT_SMOOTH:
-            self.fail(f"{name} is not differentiable, and the error bounds need that", position)
+        if name.lower() in _NOT_CONTINUOUS:
+            self.fail(f"{name} is not continuous, so no convex program has it", position)
         self.fail(f"{quoted(name)} is not one of the functions {', '.join(_FUNCTIONS)}", position)
 
     def _close(self) -> None:

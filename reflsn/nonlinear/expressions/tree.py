@@ -1,7 +1,7 @@
 """Expressions as immutable trees, and the constructors that keep them within the limits.
 
 The constructors rewrite only what holds on all of Rⁿ. So `x/x`, `0*log(x)` and `sqrt(x)**2` keep
-the parts that are undefined somewhere, and are refused for them later.
+the parts that are undefined somewhere, which make up their domain.
 """
 
 from collections import Counter
@@ -33,7 +33,10 @@ class Node:
     - "sum": `number` + Σ weights[i]·children[i], which is a rational when there are no children;
     - "product": the product of two or more children;
     - "power": its child to the power `number`;
-    - one of FUNCTIONS: that function of its child.
+    - one of FUNCTIONS: that function of its child;
+    - "max": the largest of two or more children;
+    - "entropy": a·log(a/b) for its children a and b, and 0 where a = 0 and b ≥ 0;
+    - "nonneg": its child where that is at least 0, and undefined elsewhere.
     """
 
     kind: str
@@ -133,6 +136,55 @@ def call(function: str, argument: Node) -> Node:
     return _node(function, (argument,))
 
 
+def negated(node: Node) -> Node:
+    return weighted_sum([(-1, node)])
+
+
+def maximum(terms: Iterable[Node]) -> Node:
+    parts = [part for term in terms for part in (term.children if term.kind == "max" else [term])]
+    numbers = [part.number for part in parts if part.is_rational]
+    kept = [part for part in dict.fromkeys(parts) if not part.is_rational]
+    kept += [rational(max(numbers))] if numbers else []
+    return kept[0] if len(kept) == 1 else _node("max", tuple(kept))
+
+
+def entropy(a: Node, b: Node) -> Node:
+    return _node("entropy", (a, b))
+
+
+def nonneg(node: Node) -> Node:
+    is_redundant = node.kind == "nonneg" or (node.is_rational and node.number >= 0)
+    return node if is_redundant else _node("nonneg", (node,))
+
+
+def rebuilt(node: Node, children: Sequence[Node]) -> Node:
+    """The same operation on other children."""
+    if tuple(children) == node.children:
+        return node
+    if node.kind == "sum":
+        return weighted_sum(zip(node.weights, children), node.number)
+    if node.kind == "product":
+        return product(children)
+    if node.kind == "power":
+        return power(children[0], node.number)
+    if node.kind == "max":
+        return maximum(children)
+    return call(node.kind, *children) if node.kind in FUNCTIONS else _node(node.kind, (*children,))
+
+
+def proportion(a: Node, b: Node) -> Q | None:
+    """The rational s ≠ 0 for which a and s·b are the same sum, if there is one."""
+    left, right = (
+        {child: weight for weight, child in summands(node)}
+        | ({rational(1): node.number} if node.kind == "sum" and node.number else {})
+        for node in (a, b)
+    )
+    if left.keys() != right.keys() or not all(right.values()):
+        return None
+    shares = {left[child] / right[child] for child in left}
+    return (shares.pop() or None) if len(shares) == 1 else None
+
+
 def pi() -> Node:
     return weighted_sum([(4, call("atan", rational(1)))])
 
@@ -180,8 +232,14 @@ def expression_text(node: Node, names: Sequence[str]) -> str:
     if node.kind == "power":
         exponent = exact_text(node.number)
         return f"{operand(node.child)}**{exponent if exponent.isdigit() else f'({exponent})'}"
+    if node.kind == "entropy":
+        a, b = node.children
+        ratio = expression_text(a, names) if b == rational(1) else f"{operand(a)}/{operand(b)}"
+        return f"({operand(a)}*log({ratio}))"
+    if node.kind == "max" and node.children[1:] == (negated(node.child),):
+        return f"abs({expression_text(node.child, names)})"
     if node.kind != "sum":
-        return f"{node.kind}({expression_text(node.child, names)})"
+        return f"{node.kind}({', '.join(expression_text(c, names) for c in node.children)})"
     parts = [
         {1: "", -1: "-"}.get(weight, f"{exact_text(weight)}*") + expression_text(child, names)
         for weight, child in zip(node.weights, node.children)

@@ -5,15 +5,15 @@ always tested in the form that must be proved, and never through its negation.
 """
 
 import operator
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
+from functools import reduce
 from typing import Any, TypeAlias
 
-import flint
 from flint import arb, fmpq
 from gmpy2 import mpq
 
-from reflsn.model.numbers import ZERO, Q, digits_in, log2
+from reflsn.model.numbers import ONE, ZERO, Q, digits_in, log2
+from reflsn.model.precision import precision as precision
 from reflsn.nonlinear.errors import NoValueError
 from reflsn.nonlinear.expressions.tree import Node
 
@@ -22,15 +22,6 @@ Ball: TypeAlias = Any
 
 _EXACT_POWER_BITS = 2_000_000
 _EXPONENT_RANGE = 4_000_000
-
-
-@contextmanager
-def precision(bits: int) -> Iterator[None]:
-    saved, flint.ctx.prec = flint.ctx.prec, bits
-    try:
-        yield
-    finally:
-        flint.ctx.prec = saved
 
 
 class Balls:
@@ -50,6 +41,8 @@ class Balls:
 
     def power(self, base: Ball, exponent: Q) -> Ball:
         if exponent.denominator != 1:
+            if base == 0 and exponent > 0:
+                return fmpq(0)
             if not base > 0:
                 raise NoValueError("the base of a fractional power is not proved positive")
             return _finite(arb(base) ** self.number(exponent))
@@ -66,8 +59,19 @@ class Balls:
             result = result * result * base if bit == "1" else result * result
         return _finite(result)
 
-    @staticmethod
-    def call(function: str, argument: Ball) -> Ball:
+    def call(self, function: str, argument: Ball, *others: Ball) -> Ball:
+        if function == "max":
+            return reduce(_larger, others, argument)
+        if function == "nonneg":
+            if not argument >= 0:
+                raise NoValueError("the argument of nonneg is not proved nonnegative")
+            return argument
+        if function == "entropy":
+            if argument == 0 and others[0] >= 0:
+                return fmpq(0)
+            return argument * self.call("log", argument * self.power(others[0], -ONE))
+        if function == "log" and argument == 1:
+            return fmpq(0)
         return _finite(getattr(arb(argument), function)())
 
 
@@ -102,6 +106,10 @@ def rounded_up(value: Q, digits: int) -> Q:
     """A decimal of about this many digits that is at least the value."""
     step = mpq(10) ** (digits_in(log2(value)) - digits)
     return -(-value // step) * step
+
+
+def _larger(a: Ball, b: Ball) -> Ball:
+    return a if a >= b else b if b >= a else arb(a).max(arb(b))
 
 
 def _finite(value: Ball) -> Ball:

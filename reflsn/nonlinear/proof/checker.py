@@ -69,7 +69,7 @@ def _tight_upper(enclose: Callable[[], Ball], enough: Q, bits: int, deadline: De
     """The upper end of an interval, at a precision that is raised while it is wide or undecided."""
     for factor in _PRECISION_FACTORS:
         deadline.check()
-        with precision(bits * factor):
+        with precision(bits * factor, deadline):
             try:
                 ball = enclose()
             except (UnmetHypothesisError, NoValueError):

@@ -31,7 +31,7 @@ class Curvature:
 def derive_curvature(program: Program, deadline: Deadline) -> Curvature:
     deadline.report("proving convexity")
     rules = Rules(deadline)
-    with precision(program.base_precision):
+    with precision(program.base_precision, deadline):
         for label, function in zip(program.labels, program.functions):
             if (part := rules.undefined_part(function)) is not None:
                 return Curvature(
@@ -50,7 +50,7 @@ def derive_curvature(program: Program, deadline: Deadline) -> Curvature:
 
 def require_well_formed(program: Program, deadline: Deadline) -> None:
     """What no one can vouch for: that constants have values, and that equalities are linear."""
-    with precision(program.base_precision):
+    with precision(program.base_precision, deadline):
         for label, function in zip(program.labels, program.functions):
             for node in walk([function]):
                 if node.is_constant:

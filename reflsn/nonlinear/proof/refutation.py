@@ -33,7 +33,7 @@ from reflsn.nonlinear.proof.balls import (
     upper,
 )
 from reflsn.nonlinear.proof.convexity import short_text
-from reflsn.nonlinear.proof.rules import has_domain
+from reflsn.nonlinear.proof.rules import ROUGH_KINDS, has_domain
 
 Point = list[Q]
 
@@ -49,7 +49,7 @@ def refute(program: Program, deadline: Deadline, points: Sequence[Sequence[Q]] =
     With no points given, a fixed sample is tried. Finding no fault proves nothing.
     """
     deadline.report("looking for a point where convexity fails")
-    with precision(program.base_precision):
+    with precision(program.base_precision, deadline):
         for position, function in enumerate(program.functions):
             count = min(max(_WORK // function.size // program.n, _POINTS[0]), _POINTS[-1])
             sample = [*map(list, points)] or list(islice(_sample(function, program.n), count))
@@ -86,9 +86,13 @@ def _landmarks(function: Node, n: int) -> Iterator[Point]:
 def _refute_domain(
     program: Program, position: int, sample: list[Point], deadline: Deadline
 ) -> None:
-    for node in filter(has_domain, walk([program.functions[position]])):
+    for node in walk([program.functions[position]]):
+        if node.is_constant or not (has_domain(node) or node.kind in ROUGH_KINDS):
+            continue
         divides = node.kind == "power" and node.number.denominator == 1
         place = f"{short_text(program, node)} in {program.labels[position]}"
+        if node.kind in ROUGH_KINDS:
+            _refuse_domain(node, f"{place} is not smooth")
         sides: dict[bool, Point] = {}
         for point, value in _values(node.child, sample, deadline):
             if value == 0 or (value <= 0 and not divides):

@@ -16,6 +16,8 @@ from reflsn.nonlinear.proof.balls import BALLS, lower
 from reflsn.nonlinear.proof.polynomials import Polynomial, combine, hessian_floor, quadratic_part
 
 UNKNOWN, NONNEGATIVE, POSITIVE = range(3)
+ROUGH_KINDS = ("max", "entropy", "nonneg")
+"""The kinds of node that have a kink or an edge, whatever their children are."""
 
 
 class Rules:
@@ -28,8 +30,10 @@ class Rules:
         self._is_log_convex = cache(self._find_log_convexity)
 
     def undefined_part(self, root: Node) -> Node | None:
-        """The first log, root or division that is not proved smooth on all of Rⁿ."""
+        """The first operation that is not proved smooth on all of Rⁿ."""
         for node in walk([root]):
+            if node.kind in ROUGH_KINDS and not node.is_constant:
+                return node
             if has_domain(node) and self._sign(node.child) != POSITIVE:
                 divides = node.kind == "power" and node.number.denominator == 1
                 if not (divides and self._sign(weighted_sum([(-1, node.child)])) == POSITIVE):

@@ -39,7 +39,7 @@ class CentralPath:
         self, landscape: Landscape, x: Sequence[Real], bits: int, deadline: Deadline
     ) -> None:
         self.landscape = landscape
-        self.arithmetic = Floating(bits)
+        self.arithmetic = Floating(bits, deadline)
         self.x = [self.arithmetic.mp.convert(value) for value in x]
         self.mu: Real = self.arithmetic.mp.one
         self.prices: list[Real] = []

@@ -7,6 +7,7 @@ from flint import arb, arb_mat
 from gmpy2 import mpq
 from mpmath import MPContext
 
+from reflsn.model.deadline import Deadline
 from reflsn.model.numbers import Q, exact, to_fraction
 from reflsn.nonlinear.errors import NoValueError, UndecidedError
 from reflsn.nonlinear.expressions.calculus import Gradient, Jet
@@ -24,7 +25,8 @@ _MAX_SIMPLE_DIGITS = 40
 class Floating:
     """The `Arithmetic` of mpmath, at a precision that the solver moves."""
 
-    def __init__(self, bits: int) -> None:
+    def __init__(self, bits: int, deadline: Deadline) -> None:
+        self._deadline = deadline
         self.mp = MPContext()
         self._numbers: dict[Q, Real] = {}
         self._weights: dict[Node, list[Real]] = {}
@@ -60,7 +62,13 @@ class Floating:
             raise NoValueError("a power is undefined at the solver's point")
         return base ** self.number(exponent)
 
-    def call(self, function: str, argument: Real) -> Real:
+    def call(self, function: str, argument: Real, *others: Real) -> Real:
+        if function == "entropy":
+            if not (argument > 0 and others[0] > 0):
+                raise NoValueError("an entropy is undefined at the solver's point")
+            return argument * self.mp.log(argument / others[0])
+        if function in ("max", "nonneg"):
+            return max([argument, *others])
         if function == "log" and not argument > 0:
             raise NoValueError("a logarithm is undefined at the solver's point")
         # mpmath would spend unbounded time on reducing so large an argument.
@@ -97,7 +105,7 @@ class Floating:
         """Solve [[H, Jᵀ], [J, −D]](d, w) = −(∇, r), for the model's gradient ∇ and Hessian H, the
         rows' values r and Jacobian J, and the diagonal D = `damping`. FLINT does the dense work."""
         size = n + len(rows)
-        with precision(self.mp.prec):
+        with precision(self.mp.prec, self._deadline):
             matrix = _hessian(model, size)
             for i, row in enumerate(rows, n):
                 for j, slope in _converted(row.gradient).items():

@@ -44,7 +44,7 @@ def polish(
     dependent, and keeps the multipliers near the barrier's, which are positive.
     """
     landscape, start, guard = path.landscape, central_estimate(path), path.arithmetic.mp.prec
-    arithmetic = Floating(guard)
+    arithmetic = Floating(guard, deadline)
     nodes = [*(landscape.inequalities[i] for i in active), *landscape.equalities]
     x = [arithmetic.mp.convert(value) for value in start.x]
     weights = [arithmetic.mp.convert(w) for w in (*(start.u[i] for i in active), *start.prices)]

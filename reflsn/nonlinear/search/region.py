@@ -85,7 +85,7 @@ def _region(program: Program, balance: Mapping[int, Q], deadline: Deadline) -> R
     ]
     level = {i for i, constraint in enumerate(program.constraints) if constraint.equality}
     level |= {i for i, weight in balance.items() if weight}
-    with precision(program.base_precision):
+    with precision(program.base_precision, deadline):
         pinned = spanning({i: rows[i] for i in sorted(level)})
         expanded = (polynomials.affine(row, deadline) for row in rows)
         lines = {i: line for i, line in enumerate(expanded) if line is not None}
@@ -99,7 +99,7 @@ def _strictly_feasible(region: Region, bits: int, deadline: Deadline) -> list[Re
     A tether μΣ(xⱼ/Rⱼ)² keeps the path bounded. It is lengthened whenever it pulls harder than the
     barrier can push, for it then holds x back from where s is lower.
     """
-    arithmetic, s = Floating(bits), variable(region.n)
+    arithmetic, s = Floating(bits, deadline), variable(region.n)
     x, inner = _nearest_to_origin(region, arithmetic), region.landscape(s)
     if not inner.inequalities:
         return x

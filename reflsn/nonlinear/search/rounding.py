@@ -27,7 +27,7 @@ class Rounder:
         self._program = program
         self._region = region
         self._deadline = deadline
-        self._arithmetic = Floating(program.base_precision)
+        self._arithmetic = Floating(program.base_precision, deadline)
 
     def anchor(self, centre: Estimate, k: Q, bits: int) -> Anchor | None:
         """The shortest rounding of a point of the central path that serves in Theorem 2.5."""
@@ -37,7 +37,8 @@ class Rounder:
             x = self._point(centre.x, places)
             anchor = Anchor(x, x, self._multipliers(centre, places))
             try:
-                with precision(working_precision(self._program, [*x, *anchor.u_hat])):
+                needed = working_precision(self._program, [*x, *anchor.u_hat])
+                with precision(needed, self._deadline):
                     distance.explicit_constants(self._program, k, anchor)
             except (UnmetHypothesisError, NoValueError):
                 places *= 2
@@ -89,6 +90,6 @@ class Rounder:
     def _loose_values(self, x: Sequence[Q], places: int) -> list[Q]:
         """Upper bounds on the inequalities, at the point where the checker will evaluate them."""
         # x may be a short fraction on the boundary, where the interval's width is all the excess.
-        with precision(working_precision(self._program, [*x, mpq(10) ** places])):
+        with precision(working_precision(self._program, [*x, mpq(10) ** places]), self._deadline):
             point = distance.on_equalities(self._program, balls(x))
             return [upper(evaluate(self._region.rows[i], point, BALLS)) for i in self._region.loose]

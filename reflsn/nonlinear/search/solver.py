@@ -70,7 +70,8 @@ class Search:
             raise
         if self.convexity == "assumed":
             refute(self._program, self._deadline, [evidence.x])
-        claim = Claim(evidence, _radius(square, digits), self.modulus, self.convexity)
+        radius = _radius(square, digits, self._deadline)
+        claim = Claim(evidence, radius, self.modulus, self.convexity)
         check_claim(self._program, claim, self._deadline)
         return claim
 
@@ -167,11 +168,11 @@ class Search:
                 refute(self._program, self._deadline, [x])
 
 
-def _radius(square: Q, digits: int) -> Q:
+def _radius(square: Q, digits: int, deadline: Deadline) -> Q:
     """A short upper bound on the root. One far below the target would only take up room."""
     if not square:
         return square
     target = mpq(1, 10) ** digits
-    with precision(64):
+    with precision(64, deadline):
         root = upper(arb(BALLS.number(square)).sqrt())
     return min(rounded_up(max(root, target**3 / 10**100), 2), target)

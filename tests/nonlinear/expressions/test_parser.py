@@ -92,7 +92,7 @@ def test_a_radius_widens_the_values_to_every_point_within_it():
         ("0x10", "an operator was expected"),
         ("1,5*x", "an operator was expected"),
         ("x <= 1", "an operator was expected"),
-        ("abs(x)", "not differentiable"),
+        ("floor(x)", "not continuous"),
         ("exp(x, y)", "takes one argument"),
         ("__import__('os').getcwd()", "not one of the functions"),
         ("x.real", "an operator was expected"),
@@ -198,7 +198,7 @@ def test_indexed_symbols_and_relations_that_sympy_has_decided():
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ({"minimize": sympy.Abs(X)}, "'Abs' is not allowed"),
+        ({"minimize": sympy.floor(X)}, "'floor' is not allowed"),
         ({"minimize": sympy.Function("exp")(X)}, "not allowed"),
         ({"minimize": X + sympy.I}, "not allowed"),
         ({"minimize": X + sympy.oo}, "not allowed"),

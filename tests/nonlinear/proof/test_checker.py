@@ -67,7 +67,7 @@ def test_the_bound_is_the_one_worked_by_hand(document, square):
         ({"bound": "lagrangian", "u": {"c1": "-1"}}, "is negative"),
         ({"bound": "2.7"}, "bound is"),
         ({"status": "optimal"}, "status is"),
-        ({"version": 2}, "newer"),
+        ({"version": 3}, "newer"),
         ({"x": {"y": "1"}}, "unknown name"),
         ({"x": ["3/4"]}, "not an object"),
         ({"radius": 0.8}, "not a string"),
@@ -168,3 +168,32 @@ def test_a_certificate_of_another_model_is_rejected(fixtures):
     with pytest.raises(CertificateError, match="more than the radius"):
         other = program("x", "exp(x) + x**2 - 4.000000000000000000001*x")
         reflsn.verify(other, fixtures / "nonlinear" / "lambert.certificate.json")
+
+
+@pytest.mark.parametrize(
+    ("model", "fields"),
+    [
+        # x̄ = −1 is 2 from x. Without the factor 2 of a split variable the bound would be 1.8.
+        (
+            program("x", "x**2/2", ["x <= -1"], free="x"),
+            {"bound": "2.19", "x": {"x": "1"}, "radius": "19/10", "x0": {"x": "-1"}}
+            | {"x_hat": {"x": "-11/10"}, "u_hat": {"c1": "11/10"}},
+        ),
+        # x̄ = 0 is over 5 from x. Without vx in the gap the bound would be 0.
+        (
+            program("x y", "(x**2 + y**2 + (10*x - y)**2)/2 + 100*x", free="y"),
+            {"bound": "lagrangian", "x": {"x": "1", "y": "5"}, "radius": "1"},
+        ),
+    ],
+)
+def test_no_term_of_a_bound_can_be_dropped(model, fields):
+    with pytest.raises(CertificateError, match="more than the radius"):
+        verify(model, HEADER | {"convexity": "proved", "modulus": "1", "u": {}} | fields)
+
+
+def test_a_small_power_of_a_squared_norm_is_not_convex():
+    model = program("x", "x**2/1000 + ((x - 10)**2 + 1)**0.25")
+    with pytest.raises(reflsn.NotConvexError):
+        solve(model, digits=5)
+    with pytest.raises(CertificateError, match="do not prove that the objective is convex"):
+        verify(model, AT_ZERO | {"modulus": "1/500", "radius": "1000"})
