@@ -5,12 +5,19 @@ from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any
 
-from reflsn.model import arrays
+from reflsn.model import arrays, plain
 from reflsn.model.errors import InputError
+from reflsn.model.exporting import arguments_of, sparse_rows
 from reflsn.model.numbers import ZERO, Floats, Q, check_floats, exact, quoted
 from reflsn.model.sparse import Matrix, Row, dot, multiply, negated, quadratic_form, transpose
 
 Limits = tuple[Q | None, ...]
+
+_ARGUMENT_OF = {"rows": "A", "hessian": "P"}
+_SIZED_BY = {
+    "columns": ("A", "P", "lo", "hi", "column_names"),
+    "rows": ("row_lo", "row_hi", "row_names"),
+}
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -21,8 +28,8 @@ class Problem:
     limit may be one number for all, and None or an infinity is no limit. By default x ≥ 0.
 
     The attributes hold gmpy2 rationals, with None for no limit. `rows` is A and `hessian` is P,
-    each row as (column, value) pairs; for an LP, `hessian` is empty. `name` and `floats` are
-    labels, and take no part in equality.
+    each row as (column, value) pairs; for an LP, `hessian` is empty. `numpy.array` makes
+    the dense matrix of either. `name` and `floats` are labels, and take no part in equality.
 
     >>> Problem([1, 1], [[1, 2]], row_lo=[0.1], name="small")
     <Problem 'small': minimise an LP with 1 rows, 2 columns and 2 nonzeros>
@@ -102,7 +109,8 @@ class Problem:
     ) -> "Problem":
         """Internal: build from parts already in the attributes' form. Nothing is checked."""
         problem = object.__new__(cls)
-        c, rows, hessian = tuple(c), tuple(rows), tuple(hessian)
+        c = tuple(c)
+        rows, hessian = sparse_rows(rows, None, len(c)), sparse_rows(hessian, len(c), len(c))
         vars(problem).update(
             c=c,
             rows=rows,
@@ -110,7 +118,7 @@ class Problem:
             row_hi=tuple(row_hi),
             lo=tuple(lo),
             hi=tuple(hi),
-            hessian=hessian if any(hessian) else (),
+            hessian=hessian if any(hessian) else sparse_rows((), len(c), len(c)),
             offset=offset,
             maximize=maximize,
             column_names=numbered("x", len(c)) if column_names is None else tuple(column_names),
@@ -123,14 +131,60 @@ class Problem:
     def replace(self, **changes: Any) -> "Problem":
         """A copy with some arguments of the constructor changed, and checked as they are there.
 
+        To change the number of rows or columns, give every argument that depends on it, save those
+        that are at their defaults.
+
         >>> Problem([1, 1], [[1, 2]], row_lo=1).replace(hi=[3, None]).hi
         (mpq(3,1), None)
         """
-        parts = {f.name: getattr(self, f.name) for f in fields(self)} | changes
-        for attribute, argument in (("rows", "A"), ("hessian", "P")):
-            parts.setdefault(argument, [dict(row) for row in parts[attribute]] or None)
-            del parts[attribute]
-        return Problem(**parts)
+        kept = {_ARGUMENT_OF.get(f.name, f.name): getattr(self, f.name) for f in fields(self)}
+        for key in sorted(changes.keys() - kept.keys()):
+            choice = _ARGUMENT_OF.get(key) or f"one of {', '.join(kept)}"
+            raise InputError(f"{quoted(key)} is not an argument of Problem. Give {choice}.")
+        free = [None] * self.m
+        defaults = Problem.from_exact(
+            self.c, self.rows, free, free, [ZERO] * self.n, [None] * self.n
+        )
+        for key in ("row_lo", "row_hi", "lo", "hi", "column_names", "row_names"):
+            if kept[key] == getattr(defaults, key):
+                del kept[key]
+        kept = {key: value for key, value in kept.items() if value != () or key == "c"}
+        kept |= {key: [dict(row) for row in kept[key]] for key in ("A", "P") if key in kept}
+        floats = changes.get("floats", self.floats)
+        n = self.n
+        if "c" in changes:
+            changes["c"] = arrays.entries(changes["c"], "c")
+            n = len(changes["c"])
+            _require_resized(self.n, n, "columns", kept.keys() - changes.keys())
+        if "A" in changes:
+            changes["A"] = [dict(row) for row in arrays.matrix(changes["A"], "A", floats, n)]
+            _require_resized(self.m, len(changes["A"]), "rows", kept.keys() - changes.keys())
+        return Problem(**kept | changes)
+
+    def to_linprog(self, *, sparse: bool = False, dtype: type = float) -> dict[str, Any]:
+        """An LP as the keywords c, A_ub, b_ub, A_eq, b_eq and bounds of `scipy.optimize.linprog`.
+
+        That form minimises and has no constant, so c is negated when maximising, and the problem's
+        objective is `offset` + `fun`, or `offset` − `fun` when maximising. Rows keep their order.
+        A lower limit becomes a negated row, after the row for the upper limit if there is one, and
+        a row with no limit is left out. A matrix with no rows is None.
+
+        Numbers are the nearest doubles, or exact with `dtype=Fraction`. With `sparse=True`, the
+        matrices are SciPy's `csc_matrix`.
+
+        >>> Problem([1, 2], [[1, 1]], row_lo=1, row_hi=3).to_linprog()["b_ub"]
+        array([ 3., -1.])
+        """
+        if not self.is_lp:
+            raise InputError("the problem is a QP, and linprog takes no P. Use to_qpsolvers().")
+        return arguments_of(self, plain.linprog_arguments, sparse, dtype)
+
+    def to_qpsolvers(self, *, sparse: bool = False, dtype: type = float) -> dict[str, Any]:
+        """The keywords P, q, G, h, A, b, lb and ub of `qpsolvers.solve_qp`, as in `to_linprog`.
+
+        For an LP, P is zero. `lb` or `ub` is None if no column has such a bound.
+        """
+        return arguments_of(self, plain.qpsolvers_arguments, sparse, dtype)
 
     def replace_exact(self, **changes: Any) -> "Problem":
         """Internal: a copy with some arguments of `from_exact` changed."""
@@ -159,7 +213,7 @@ class Problem:
     @cached_property
     def columns(self) -> Matrix:
         """Aᵀ, each column as (row, value) pairs."""
-        return transpose(self.rows, self.n)
+        return sparse_rows(transpose(self.rows, self.n), None, self.m)
 
     @property
     def line_limits(self) -> list[tuple[Q | None, Q | None]]:
@@ -213,6 +267,14 @@ class Problem:
             f"<Problem {self.name!r}: {'maximise' if self.maximize else 'minimise'} "
             f"{'an LP' if self.is_lp else 'a QP'} with {self.m} rows, {self.n} columns "
             f"and {self.nonzeros} nonzeros>"
+        )
+
+
+def _require_resized(old: int, new: int, what: str, unchanged: set[str]) -> None:
+    if new != old and (stale := [key for key in _SIZED_BY[what] if key in unchanged]):
+        raise InputError(
+            f"the problem has {old} {what}, and the copy would have {new}. "
+            f"Give {', '.join(stale)} too, for {new} {what}."
         )
 
 
