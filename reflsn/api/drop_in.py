@@ -1,121 +1,29 @@
-"""Exact counterparts of scipy.optimize.linprog and qpsolvers.solve_qp."""
+"""Exact counterparts of scipy.optimize.linprog, and of qpsolvers' solve_qp and solve_ls."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
-from reflsn.exact.solution import Solution, solve_problem
-from reflsn.exact.solver import prove
+from reflsn.api.foreign_arguments import (
+    earliest_deadline,
+    require_continuous,
+    screen_keywords,
+    screen_options,
+    warn_of_huge_limits,
+)
+from reflsn.api.gram import transposed_product, width_of
+from reflsn.api.linprog_result import LinprogResult
+from reflsn.exact.solution import solve_problem
+from reflsn.model import arrays
 from reflsn.model.conventions import from_linprog, from_qpsolvers
 from reflsn.model.deadline import Deadline, TimeLimit
-from reflsn.model.numbers import ZERO, Floats, to_fraction
-from reflsn.model.sparse import reduced_costs
+from reflsn.model.errors import InputError
+from reflsn.model.fraction_arrays import public_vector, wants_floats
+from reflsn.model.numbers import ZERO, Floats, Q, check_floats
+from reflsn.model.problem import Problem
+from reflsn.model.sparse import Matrix, restricted
 
-_SCIPY_STATUS = {
-    "optimal": (0, "The optimum of least 2-norm was found and verified."),
-    "limit": (1, "The time limit was reached. Nothing is claimed."),
-    "infeasible": (2, "The problem is proved infeasible."),
-    "unbounded": (3, "The problem is proved unbounded."),
-}
-
-
-@dataclass(frozen=True)
-class Constraints:
-    """For one kind of constraint: the room left, and the objective's change per unit of bound."""
-
-    residual: NDArray[np.object_] | None
-    marginals: NDArray[np.object_] | None
-
-
-@dataclass(frozen=True, repr=False)
-class LinprogResult:
-    """SciPy's fields, with arrays of Fractions, and the whole `solution` beside them."""
-
-    solution: Solution
-
-    @property
-    def status(self) -> int:
-        """0 optimal, 1 time limit, 2 infeasible, 3 unbounded."""
-        return _SCIPY_STATUS[self.solution.status][0]
-
-    @property
-    def message(self) -> str:
-        return _SCIPY_STATUS[self.solution.status][1]
-
-    @property
-    def success(self) -> bool:
-        return self.status == 0
-
-    @property
-    def x(self) -> NDArray[np.object_] | None:
-        return _array(self.solution.x)
-
-    @property
-    def fun(self) -> Fraction | None:
-        return self.solution.objective
-
-    @property
-    def slack(self) -> NDArray[np.object_] | None:
-        return self.ineqlin.residual
-
-    @property
-    def con(self) -> NDArray[np.object_] | None:
-        return self.eqlin.residual
-
-    @property
-    def ineqlin(self) -> Constraints:
-        return self._constraints("ineqlin")
-
-    @property
-    def eqlin(self) -> Constraints:
-        return self._constraints("eqlin")
-
-    @property
-    def lower(self) -> Constraints:
-        return self._constraints("lower")
-
-    @property
-    def upper(self) -> Constraints:
-        return self._constraints("upper")
-
-    def _constraints(self, kind: str) -> Constraints:
-        problem, proof = self.solution.problem, self.solution.proof
-        if proof is None or not self.success:
-            return Constraints(None, None)
-        values = problem.line_values(proof.x)
-        prices, scale = reduced_costs(problem.columns, problem.c, proof.dual)
-        residuals, marginals = [], []
-        for k, (lo, hi) in enumerate(problem.line_limits):
-            kinds = ("lower", "upper") if k < problem.n else ("ineqlin" if lo is None else "eqlin",)
-            if kind in kinds:
-                bound, sign = (lo, -1) if kind == "lower" else (hi, 1)
-                residuals.append(
-                    np.inf if bound is None else to_fraction(sign * (bound - values[k]))
-                )
-                owns_price = kind == "eqlin" or sign * prices[k] < 0
-                marginals.append(to_fraction(prices[k] / scale if owns_price else ZERO))
-        return Constraints(_array(residuals), _array(marginals))
-
-    def __getitem__(self, field: str) -> Any:
-        try:
-            return getattr(self, field)
-        except AttributeError:
-            raise KeyError(field) from None
-
-    @property
-    def certificate(self) -> dict[str, Any]:
-        return self.solution.certificate
-
-    @property
-    def floats(self) -> str:
-        return self.solution.floats
-
-    def __repr__(self) -> str:
-        return repr(self.solution).replace("Solution", "LinprogResult")
+_LINPROG_LIMITS = ("bounds", "bounds", "b_ub", "b_eq")
+_QPSOLVERS_LIMITS = ("lb", "ub", "h", "b")
 
 
 def linprog(
@@ -126,22 +34,34 @@ def linprog(
     b_eq: Any = None,
     bounds: Any = (0, None),
     method: object = None,
-    *,
+    callback: object = None,
     options: object = None,
     x0: object = None,
+    integrality: Any = None,
+    *,
+    dtype: type = Fraction,
     floats: Floats = "decimal",
     time_limit: TimeLimit = None,
     hints: bool = True,
 ) -> LinprogResult:
     """Minimise cx with A_ub x ≤ b_ub, A_eq x = b_eq and `bounds`, and take the least-norm optimum.
 
-    `method`, `options` and `x0` are ignored, so that a call to SciPy can stay as it is.
+    The arguments are SciPy's. `method`, `callback`, `x0` and `options` cannot change an exact
+    answer and are ignored, but for a `time_limit` in `options`. Any `integrality` must be all 0.
+
+    `dtype=float` returns the doubles nearest to the exact answer, in place of Fractions. `floats`
+    says how floats that are given are read, as in `Problem`. `time_limit` and `hints` are as in
+    `solve`.
 
     >>> linprog([1, 1], A_eq=[[1, 1]], b_eq=[3]).x
     array([Fraction(3, 2), Fraction(3, 2)], dtype=object)
     """
+    deadline, as_floats = earliest_deadline(time_limit, options), wants_floats(dtype)
+    require_continuous(integrality)
+    screen_options(options)
     problem = from_linprog(c, A_ub, b_ub, A_eq, b_eq, bounds, floats=floats)
-    return LinprogResult(solve_problem(problem, time_limit, hints))
+    warn_of_huge_limits(problem, _LINPROG_LIMITS)
+    return LinprogResult(solve_problem(problem, deadline, hints), as_floats)
 
 
 def solve_qp(
@@ -154,24 +74,92 @@ def solve_qp(
     lb: Any = None,
     ub: Any = None,
     solver: object = None,
-    *,
     initvals: object = None,
     verbose: object = None,
+    *,
+    dtype: type = Fraction,
     floats: Floats = "decimal",
     time_limit: TimeLimit = None,
     hints: bool = True,
-) -> NDArray[np.object_] | None:
+    **settings: Any,
+) -> Any:
     """Minimise xPx/2 + qx with Gx ≤ h, Ax = b and lb ≤ x ≤ ub, and take the least-norm optimum.
 
-    None means that there is proved to be no optimum, so a time limit raises TimeLimitError.
-    `solver`, `initvals` and `verbose` are ignored, so that a call to qpsolvers can stay as it is.
+    The arguments are qpsolvers', and `solver`, `initvals`, `verbose` and any solver's `settings`
+    are ignored, but for a time limit. The other keywords are as in `linprog`.
+
+    Returns x, or None if there is proved to be no optimum. So a time limit raises TimeLimitError.
 
     >>> solve_qp([[3]], [-1])
     array([Fraction(1, 3)], dtype=object)
     """
+    deadline, as_floats = earliest_deadline(time_limit, settings), wants_floats(dtype)
+    screen_keywords(settings)
     problem = from_qpsolvers(P, q, G, h, A, b, lb, ub, floats=floats)
-    return _array(Solution(problem, prove(problem, Deadline.of(time_limit), hints=hints)).x)
+    warn_of_huge_limits(problem, _QPSOLVERS_LIMITS)
+    return _optimum(problem, deadline, hints, as_floats)
 
 
-def _array(values: Sequence[object] | None) -> NDArray[np.object_] | None:
-    return None if values is None else np.array(values, dtype=object)
+def solve_ls(
+    R: Any,
+    s: Any,
+    G: Any = None,
+    h: Any = None,
+    A: Any = None,
+    b: Any = None,
+    lb: Any = None,
+    ub: Any = None,
+    W: Any = None,
+    solver: object = None,
+    initvals: object = None,
+    verbose: object = None,
+    sparse_conversion: object = None,
+    *,
+    dtype: type = Fraction,
+    floats: Floats = "decimal",
+    time_limit: TimeLimit = None,
+    hints: bool = True,
+    **settings: Any,
+) -> Any:
+    """Minimise (Rx − s)ᵀW(Rx − s) under the constraints of `solve_qp`, with RᵀWR formed exactly.
+
+    The arguments are qpsolvers', and all else is as in `solve_qp`. W is symmetric, and by default
+    the identity. With no constraint and no W, the answer is R's pseudoinverse times s.
+
+    >>> solve_ls([[1, 2]], [1])
+    array([Fraction(1, 5), Fraction(2, 5)], dtype=object)
+    """
+    deadline, as_floats = earliest_deadline(time_limit, settings), wants_floats(dtype)
+    screen_keywords(settings)
+    hessian, costs = _normal_equations(R, s, W, floats, deadline)
+    problem = from_qpsolvers(None, costs, G, h, A, b, lb, ub, floats=floats)
+    warn_of_huge_limits(problem, _QPSOLVERS_LIMITS)
+    return _optimum(problem.replace_exact(hessian=hessian), deadline, hints, as_floats)
+
+
+def _normal_equations(
+    R: Any, s: Any, W: Any, floats: Floats, deadline: Deadline
+) -> tuple[Matrix, list[Q]]:
+    """Return RᵀWR and −RᵀWs, which are the two parts of RᵀW[R, −s]."""
+    check_floats(floats)
+    n = width_of(R, "R")
+    rows, targets = arrays.matrix(R, "R", floats, n), arrays.vector(s, "s", floats)
+    m = len(rows)
+    if len(targets) != m:
+        raise InputError(f"s has {len(targets)} entries but R has {m} rows. Give one for each row.")
+    right = tuple((*row, (n, -target)) if target else row for row, target in zip(rows, targets))
+    if W is not None:
+        if (size := width_of(W, "W")) != m:
+            raise InputError(f"W has {size} columns but R has {m} rows. Give W as {m} by {m}.")
+        weights = arrays.symmetric_matrix(W, "W", floats, m)
+        right = transposed_product(weights, m, right, n + 1, deadline)
+    both = transposed_product(rows, n, right, n + 1, deadline)
+    costs = [row[-1][1] if row and row[-1][0] == n else ZERO for row in both]
+    return tuple(restricted(both, range(n))), costs
+
+
+def _optimum(problem: Problem, deadline: Deadline, hints: bool, as_floats: bool) -> Any:
+    proof = solve_problem(problem, deadline, hints).proof
+    if proof is None:
+        deadline.check()
+    return public_vector(proof.x, as_floats) if proof and proof.status == "optimal" else None

@@ -99,7 +99,7 @@ def _is_blank(matrix: Any) -> bool:
 def _bound_pairs(bounds: Any, floats: Floats, n: int) -> dict[str, Any]:
     if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
         pairs = list(zip(arrays.entries(bounds.lb, "bounds"), arrays.entries(bounds.ub, "bounds")))
-    elif bounds is None:
+    elif bounds is None or _is_blank(bounds):
         pairs = []
     elif arrays.is_scalar(bounds) or isinstance(bounds, (dict, set)):
         raise InputError(f"bounds is {quoted(bounds)}. Give (low, high), or a pair per variable.")
@@ -109,6 +109,8 @@ def _bound_pairs(bounds: Any, floats: Floats, n: int) -> dict[str, Any]:
         return {"lo": (ZERO,) * n, "hi": (None,) * n}
     if len(pairs) == 2 and all(map(arrays.is_scalar, pairs)):
         pairs = [(pairs[0], pairs[1])]
+    elif len(pairs) == 2 and all(len(arrays.entries(side, "bounds")) == 1 for side in pairs):
+        pairs = [tuple(arrays.entries(pairs, "bounds"))]  # SciPy takes one pair as a column too.
     if len(pairs) not in (1, n):
         raise InputError(f"bounds has {len(pairs)} pairs but there are {n} variables.")
     sides = [_pair(pair, f"bounds[{j}]", floats) for j, pair in enumerate(pairs)]
@@ -120,7 +122,9 @@ def _pair(pair: Any, where: str, floats: Floats) -> Limits:
     sides = arrays.entries(pair, where)
     if len(sides) != 2:
         raise InputError(f"{where} is {quoted(pair)}. Give a pair (low, high).")
+    # In an array of floats None becomes NaN, which SciPy therefore takes for no bound.
+    low, high = (None if arrays.is_scalar(side) and side != side else side for side in sides)
     return (
-        arrays.limit(sides[0], f"{where}[0]", floats, upper=False),
-        arrays.limit(sides[1], f"{where}[1]", floats, upper=True),
+        arrays.limit(low, f"{where}[0]", floats, upper=False),
+        arrays.limit(high, f"{where}[1]", floats, upper=True),
     )
