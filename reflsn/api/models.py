@@ -1,6 +1,7 @@
 """`read`, `solve` and `verify` for both kinds of model: a `Problem`, or a nonlinear program."""
 
 import os
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, TypeAlias, overload
 
 from reflsn import formats
@@ -70,14 +71,19 @@ def solve(
 def verify(problem: Model, certificate: object, *, time_limit: TimeLimit = None) -> None:
     """Check a certificate, given as a JSON value, a path or a solution, without any solver.
 
+    A run of the schemes, or its JSON, stands for the certificate that it holds.
     Raises CertificateError, naming the condition that fails, unless it proves its claim.
     """
-    certificate = getattr(certificate, "certificate", certificate)
+    if hasattr(certificate, "certificate"):
+        held = certificate.certificate
+        if held is None:
+            raise CertificateError("it holds no certificate, and so claims nothing")
+        certificate = held
     if isinstance(certificate, str) and certificate.lstrip().startswith("{"):
         raise InputError("certificate is JSON text. Give json.loads of it, or the path of a file.")
     if isinstance(certificate, (str, os.PathLike)):
         certificate = read_certificate(certificate)
-    check_certificate(problem, certificate, Deadline.of(time_limit))
+    check_certificate(problem, _out_of_run(certificate), Deadline.of(time_limit))
 
 
 def check_certificate(problem: Model, document: object, deadline: Deadline) -> bool:
@@ -96,9 +102,25 @@ def read_certificate(path: Path) -> object:
     from reflsn.formats.json_text import DuplicateKeyError, NestingError, parse_json
 
     try:
-        return parse_json(read_source(path))
+        return _out_of_run(parse_json(read_source(path)))
     except (DuplicateKeyError, NestingError) as error:
         raise CertificateError(str(error)) from None
+
+
+def _out_of_run(document: object) -> object:
+    """The certificate in the JSON of a run, which must claim no more than that. Else `document`."""
+    if not isinstance(document, Mapping) or document.get("format") != "reflsn-run":
+        return document
+    certificate = document.get("certificate")
+    if not isinstance(certificate, Mapping):
+        raise CertificateError("the run holds no certificate, and so claims nothing")
+    is_optimal = certificate.get("status") == "optimal"
+    status = "proved" if is_optimal else certificate.get("status")
+    if any(document.get(key, status) != status for key in ("status", "stop")):
+        raise CertificateError("the run's status is not the one that its certificate proves")
+    if document.get("x") != (certificate.get("x") if is_optimal else None):
+        raise CertificateError("the run's x is not the one that its certificate proves")
+    return certificate
 
 
 def _as_program(problem: object) -> "Program":

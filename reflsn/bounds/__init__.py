@@ -3,6 +3,7 @@
 from reflsn.bounds.at_point import PointBounds, bounds_at
 from reflsn.bounds.form import PaperForm, paper_form, perturbed_program
 from reflsn.bounds.hypotheses import UnmetHypothesisError
+from reflsn.bounds.points import dual_from_u, u_from_dual
 from reflsn.bounds.section2.constants import (
     alpha,
     best_feasible_point,
@@ -99,6 +100,7 @@ __all__ = [
     "beta_basis",
     "bounds_at",
     "cramer_hadamard_bound",
+    "dual_from_u",
     "epsilon_bar",
     "evaluate",
     "explicit_bound",
@@ -137,4 +139,5 @@ __all__ = [
     "theta",
     "theta_gradient",
     "twisted_derivative",
+    "u_from_dual",
 ]

@@ -1,14 +1,16 @@
 """Every bound that applies at a user's point, beside the true distance."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from reflsn.bounds.auxiliary import adopt_proof, exact_optimum
+from reflsn.bounds.auxiliary import adopt_proof, exact_optimum, given_proof
+from reflsn.bounds.by_equation import BoundsByEquation, try_each
 from reflsn.bounds.form import FormLike, PaperForm, paper_form, perturbed_program, source_of
 from reflsn.bounds.hypotheses import UnmetHypothesisError, positive
+from reflsn.bounds.points import read_dual, read_u, read_user_point
 from reflsn.bounds.section2 import theorems
 from reflsn.bounds.section2.constants import best_multipliers, exact_evaluation
 from reflsn.bounds.section2.theorems import Bound, make_bound
@@ -17,10 +19,12 @@ from reflsn.bounds.section3.constants import Constants, epsilon_star
 from reflsn.bounds.section3.dual_program import DualPoint
 from reflsn.bounds.section3.perturbed import perturbed_bound
 from reflsn.certificates.proof import Proof
-from reflsn.model import arrays
 from reflsn.model.deadline import Deadline, TimeLimit
 from reflsn.model.errors import InputError, TimeLimitError
 from reflsn.model.numbers import Q, exact, to_fraction
+
+if TYPE_CHECKING:
+    from reflsn.exact.solution import Solution
 
 _SECTION_2 = {
     "2.7": theorems.kkt_bound,
@@ -31,15 +35,13 @@ _SECTION_2 = {
 
 
 @dataclass(frozen=True, repr=False)
-class PointBounds:
+class PointBounds(BoundsByEquation[Fraction | None]):
     """Each equation is in `bounds`, in `unmet` with its failed hypothesis, or in `unfinished`.
 
-    `distance2` is ‖x − x̄‖², or None if there is no x̄ or time ran out before it was found.
+    `distance2` is ‖x − x̄‖², or None if there is no x̄ or time ran out before it was found. `best`
+    is the least of the bounds.
     """
 
-    distance2: Fraction | None
-    bounds: Mapping[str, Bound]
-    unmet: Mapping[str, str]
     unfinished: tuple[str, ...]
 
 
@@ -48,18 +50,24 @@ def bounds_at(
     x: Any,
     *,
     dual: Any = None,
+    u: Any = None,
     epsilon0: object = 1,
     constants: Constants | None = None,
+    reference: "Solution | None" = None,
     proof: Proof | None = None,
     time_limit: TimeLimit = None,
 ) -> PointBounds:
     """Evaluate each bound of the paper on ‖x − x̄‖², all in the user's variables.
 
-    `dual` has one entry for each of the user's rows, with the signs of a solution file. Without it,
-    u is that of (2.20). For an LP, Section 2 is applied to (3.3) at ε* = min{ε̄, ε₀}, which x̄
-    solves, and (3.8) is taken at ε₀. (3.26) is included if this LP's `constants` are given, and
-    their ε₀ is then used. A `Solution`'s `proof` spares a solve. At the time limit, this returns
-    what it has.
+    `x` is a sequence, or a mapping by name in which an absent name is 0. The multipliers are either
+    `dual`, one for each of the model's rows with the signs of `Solution.dual`, or `u`, one for each
+    row of the paper's form. With neither, u is that of (2.20).
+
+    For an LP, Section 2 is applied to (3.3) at ε* = min{ε̄, ε₀}, which x̄ solves, and (3.8) is taken
+    at ε₀. (3.26) is included if this LP's `constants` are given, and their ε₀ is then used.
+
+    `reference`, a `Solution` of this model, spares a solve; so does its `proof` alone. Either is
+    checked again. At the time limit, this returns what it has.
 
     >>> from reflsn.model.problem import Problem
     >>> found = bounds_at(Problem([0, 1], [[-1, 0], [0, 1]], row_lo=[-2, 1]), [1, 2])
@@ -71,21 +79,18 @@ def bounds_at(
     if constants and constants.problem != source_of(problem):
         raise InputError("constants are those of another model. Give this LP's, or None.")
     start = positive(constants.epsilon0 if constants else epsilon0, "epsilon0")
-    site = _Site(problem, x, dual, start, proof, Deadline.of(time_limit))
+    if dual is not None and u is not None:
+        raise InputError("dual and u are two forms of the same multipliers. Give one of them.")
+    deadline = Deadline.of(time_limit)
+    site = _Site(problem, x, dual, u, start, given_proof(problem, reference, proof), deadline)
     steps = site.steps(constants)
-    distance2, bounds, unmet = None, {}, {}
     try:
-        try:
-            distance2 = to_fraction(site.distance2())
-        except UnmetHypothesisError as error:
-            return PointBounds(None, {}, dict.fromkeys(steps, str(error)), ())
-        for equation, step in steps.items():
-            try:
-                bounds[equation] = step()
-            except UnmetHypothesisError as error:
-                unmet[equation] = str(error)
+        distance2 = to_fraction(site.distance2())
+    except UnmetHypothesisError as error:
+        return PointBounds(None, {}, dict.fromkeys(steps, str(error)), ())
     except TimeLimitError:
-        pass
+        return PointBounds(None, {}, {}, tuple(steps))
+    bounds, unmet = try_each(steps, deadline)
     unfinished = tuple(equation for equation in steps if equation not in bounds | unmet)
     return PointBounds(distance2, bounds, unmet, unfinished)
 
@@ -98,13 +103,15 @@ class _Site:
         problem: FormLike,
         x: Any,
         dual: Any,
+        u: Any,
         start: Q,
         proof: Proof | None,
         deadline: Deadline,
     ) -> None:
         self.source = source_of(problem)
-        self.x = arrays.vector(x, "x", "decimal", self.source.n)
-        self.dual = None if dual is None else arrays.vector(dual, "dual", "decimal", self.source.m)
+        self.x = read_user_point(self.source, x)
+        self.dual = None if dual is None else read_dual(self.source, dual)
+        self.given_u = u
         self.problem, self.start, self.proof, self.deadline = problem, start, proof, deadline
 
     def steps(self, constants: Constants | None) -> dict[str, Callable[[], Bound]]:
@@ -131,7 +138,7 @@ class _Site:
     @cached_property
     def form(self) -> PaperForm:
         form = paper_form(self.problem, time_limit=self.deadline)
-        adopt_proof(form, self.proof)
+        adopt_proof(form, self.proof, self.deadline)
         return form
 
     @cached_property
@@ -145,6 +152,8 @@ class _Site:
 
     @cached_property
     def u(self) -> Sequence[Q]:
+        if self.given_u is not None:
+            return read_u(self.form, self.given_u)
         if self.dual is None:
             return list(
                 map(exact, best_multipliers(self.program, self.x, time_limit=self.deadline))

@@ -1,21 +1,24 @@
-"""What every bound starts from: x̄, a user's point, and the solver for auxiliary programs.
+"""What every bound starts from: x̄, and the solver for auxiliary programs.
 
 The solver is imported on use, because `verify` needs this package's formulas and loads no solver.
 """
 
 from collections.abc import Callable, Sequence
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
-from reflsn.bounds.form import PaperForm
+from reflsn.bounds.form import FormLike, PaperForm, source_of
 from reflsn.bounds.hypotheses import UnmetHypothesisError
 from reflsn.certificates.checker import check_proof
 from reflsn.certificates.proof import Proof
-from reflsn.model import arrays
 from reflsn.model.deadline import Deadline
 from reflsn.model.display import decimal_text
+from reflsn.model.errors import InputError
 from reflsn.model.numbers import ZERO, Q, quoted
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import Row
+
+if TYPE_CHECKING:
+    from reflsn.exact.solution import Solution
 
 T = TypeVar("T")
 
@@ -27,10 +30,25 @@ def remembered(form: PaperForm, key: str, find: Callable[[], T]) -> T:
     return value
 
 
-def adopt_proof(form: PaperForm, proof: Proof | None) -> None:
+def given_proof(
+    problem: FormLike, reference: "Solution | None", proof: Proof | None
+) -> Proof | None:
+    """The proof that a caller hands over, in either way. `adopt_proof` checks it."""
+    if reference is None:
+        if proof is not None and not isinstance(proof, Proof):
+            raise InputError(f"proof is {quoted(proof)}. Give `reference=`, with a Solution.")
+        return proof
+    if proof is not None:
+        raise InputError("reference holds a proof already. Give one of reference and proof.")
+    from reflsn.exact.solution import reference_proof
+
+    return reference_proof(reference, source_of(problem))
+
+
+def adopt_proof(form: PaperForm, proof: Proof | None, deadline: Deadline) -> None:
     """Take a caller's proof for the user's model, once checked, and so spare a solve."""
     if proof is not None and "proof" not in form.known:
-        check_proof(form.source, proof)
+        check_proof(form.source, proof, deadline)
         form.known["proof"] = proof
 
 
@@ -63,14 +81,6 @@ def nonnegative_lp(
     """Minimise cx over x ≥ 0 and rows ≥ row_lo. The first `equalities` rows hold with equality."""
     row_hi = [*row_lo[:equalities], *[None] * (len(rows) - equalities)]
     return Problem.from_exact(c, rows, row_lo, row_hi, [ZERO] * len(c), [None] * len(c))
-
-
-def read_point(form: PaperForm, x: Any, name: str = "x") -> Sequence[Q]:
-    """A point in the paper's coordinates. After a split, its length tells which it was given in."""
-    given = arrays.entries(x, name)
-    if len(given) == form.source.n:
-        return form.to_paper(arrays.vector(given, name, "decimal"))
-    return arrays.vector(given, name, "decimal", form.problem.n)
 
 
 def require_feasible(form: PaperForm, x: Sequence[Q], hypothesis: str) -> None:

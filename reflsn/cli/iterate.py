@@ -54,6 +54,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     common.add_time_limit(parser)
     common.add_json(parser, "the run, with every step,")
     parser.add_argument(
+        "-o", "--output", metavar="FILE", help="save that JSON, which reflsn verify can check"
+    )
+    parser.add_argument(
         "--reference",
         action="store_const",
         const=True,
@@ -121,6 +124,7 @@ def run(arguments: argparse.Namespace) -> int:
         stated["name"] = arguments.scheme
     _refuse_unused(arguments)
     common.check_inputs(arguments.model, arguments.trace)
+    common.check_outputs([arguments.output], [arguments.model, arguments.trace])
     model = common.load_model(arguments)
     if not isinstance(model, Problem) or not model.is_lp:
         raise InputError("the schemes need an LP, and this model is not one. Use reflsn solve.")
@@ -162,7 +166,7 @@ def _iterate(form: PaperForm, schedule: Schedule, arguments: argparse.Namespace)
     options |= {"rounded": not arguments.unrounded, "skip_drift": not arguments.no_skip_drift}
     if arguments.plot is not None:
         plot_format = plotting.figure_format(arguments.plot)
-        common.check_outputs([arguments.plot], [arguments.model])
+    common.check_outputs([arguments.plot, arguments.output], [arguments.model])
     with common.watched(arguments) as deadline:
         wanted = arguments.reference or arguments.plot is not None
         reference = _reference(form, schedule, deadline) if wanted else None
@@ -176,8 +180,8 @@ def _iterate(form: PaperForm, schedule: Schedule, arguments: argparse.Namespace)
     if arguments.plot is not None and result.x is not None:
         write_whole(arguments.plot, plotting.figure_bytes(draw_run(result, reference), plot_format))
     elif arguments.plot is not None:
-        common.tell(f"warning: the model is {result.stop}, so no plot is drawn")
-    return common.LIMIT if result.stop == "limit" else common.OK
+        common.tell(f"warning: the model is {result.status}, so no plot is drawn")
+    return common.LIMIT if result.status == "limit" else common.OK
 
 
 def _reference(form: PaperForm, schedule: Schedule, deadline: Deadline) -> Reference | None:
@@ -194,21 +198,28 @@ def _report(
     table: iterate_text.StepTable,
     arguments: argparse.Namespace,
 ) -> None:
+    if arguments.json or arguments.output:
+        _write_json(run_document(result, reference), arguments)
     if not arguments.json:
         table.finish(result)
         iterate_text.show_ending(result)
-        return
-    common.say_json(run_document(result, reference))
-    if result.stop == "limit":
+    elif result.status == "limit":
         common.tell(f"not proved: {result.reason}")
+
+
+def _write_json(document: dict[str, Any], arguments: argparse.Namespace) -> None:
+    """To the file of --output, and with --json to standard output."""
+    if arguments.output:
+        write_whole(arguments.output, common.json_text(document))
+    if arguments.json:
+        common.say_json(document)
 
 
 def _grade(form: PaperForm, stated: dict[str, Any], arguments: argparse.Namespace) -> int:
     with common.watched(arguments) as deadline:
         grade = grade_with(form, arguments.trace, stated, deadline)
-    if arguments.json:
-        common.say_json(grade_document(grade))
-    else:
+    _write_json(grade_document(grade), arguments)
+    if not arguments.json:
         iterate_text.show_grade(grade)
     return common.OK if grade.passed else common.FAILED
 
@@ -217,5 +228,7 @@ def _write_vectors(form: PaperForm, schedule: Schedule, arguments: argparse.Name
     omega = between(OMEGA if arguments.omega is None else arguments.omega, "omega", 0, 2)
     with common.watched(arguments) as deadline:
         document = vectors_document(form, schedule, omega, deadline)
-    common.say_json(document)
+    _write_json(document, arguments)
+    if not (arguments.json or arguments.output):
+        common.say_json(document)
     return common.OK

@@ -76,10 +76,10 @@ def _explain(reference: Reference) -> None:
 def show_ending(run: Run) -> None:
     model = run.form.source
     if run.certificate is not None:
-        say("proved" if run.stop == "proved" else f"{run.stop}: the schemes need an optimum")
+        say("proved" if run.status == "proved" else f"{run.status}: the schemes need an optimum")
         show_proof(model, from_document(model, run.certificate), None)
         return
-    if run.stop == "steps":
+    if run.status == "steps":
         say(f"steps: all {len(run.steps)} are done. x is the last iterate, and is not proved.")
     else:
         say(f"limit: {run.reason}.")

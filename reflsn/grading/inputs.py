@@ -1,15 +1,15 @@
 """The arguments of `check`, checked and made exact."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from numbers import Integral
 from typing import Any, cast, get_args
 
 from reflsn.grading.figures import CLAIMS, Claim, ClaimedStatus
-from reflsn.model import arrays
+from reflsn.model.arrays import named_vector as named_vector
 from reflsn.model.display import decimal_text
 from reflsn.model.errors import InputError
-from reflsn.model.numbers import ZERO, Floats, Q, exact, quoted
+from reflsn.model.numbers import Q, exact, quoted
 
 _SCIPY_CODES: dict[int, ClaimedStatus] = {0: "optimal", 2: "infeasible", 3: "unbounded"}
 
@@ -26,30 +26,6 @@ class Submission:
     dual: Sequence[Q] | None
     status: ClaimedStatus | None
     tol: Q
-
-
-def named_vector(value: Any, what: str, names: Sequence[str], floats: Floats) -> tuple[Q, ...]:
-    """A sequence in the order of `names`, or a mapping by name in which an absent name is 0."""
-    known = set(names)
-    if hasattr(value, "to_numpy") and not known.isdisjoint(getattr(value, "index", ())):
-        value = _by_label(value, what)
-    if not isinstance(value, Mapping):
-        return arrays.vector(value, what, floats, len(names))
-    for key in value:
-        if key not in known:
-            raise InputError(f"{what} has the key {quoted(key)}, which the model does not name.")
-    return tuple(
-        exact(value[name], f"{what}[{quoted(name)}]", floats) if name in value else ZERO
-        for name in names
-    )
-
-
-def _by_label(series: Any, what: str) -> dict[Any, Any]:
-    """A pandas vector whose labels are the model's names may be in any order."""
-    labels, values = list(series.index), arrays.entries(series, what)
-    if len(set(labels)) != len(values):
-        raise InputError(f"{what} needs one value for each label, and no label twice.")
-    return dict(zip(labels, values))
 
 
 def tolerance(value: Any) -> Q:

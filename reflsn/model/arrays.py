@@ -49,6 +49,30 @@ def vector(value: Any, name: str, floats: Floats, size: int | None = None) -> tu
     )
 
 
+def named_vector(value: Any, what: str, names: Sequence[str], floats: Floats) -> tuple[Q, ...]:
+    """A sequence in the order of `names`, or a mapping by name in which an absent name is 0."""
+    known = set(names)
+    if hasattr(value, "to_numpy") and not known.isdisjoint(getattr(value, "index", ())):
+        value = _by_label(value, what)
+    if not isinstance(value, Mapping):
+        return vector(value, what, floats, len(names))
+    for key in value:
+        if key not in known:
+            raise InputError(f"{what} has the key {quoted(key)}, which the model does not name.")
+    return tuple(
+        exact(value[name], f"{what}[{quoted(name)}]", floats) if name in value else ZERO
+        for name in names
+    )
+
+
+def _by_label(series: Any, what: str) -> dict[Any, Any]:
+    """A pandas vector whose labels are the model's names may be in any order."""
+    labels, values = list(series.index), entries(series, what)
+    if len(set(labels)) != len(values):
+        raise InputError(f"{what} needs one value for each label, and no label twice.")
+    return dict(zip(labels, values))
+
+
 def limit(value: Any, where: str, floats: Floats, *, upper: bool) -> Q | None:
     """One side of a range. None, or the infinity on that side, means no limit."""
     if value is None:

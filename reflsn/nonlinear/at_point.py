@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from flint import arb
 from gmpy2 import mpq
 
+from reflsn.bounds.by_equation import BoundsByEquation, try_each
 from reflsn.bounds.hypotheses import UnmetHypothesisError
 from reflsn.bounds.section2 import formulas
 from reflsn.bounds.section2.constants import solve_multiplier_program
@@ -14,7 +16,7 @@ from reflsn.bounds.section2.formulas import Evaluation
 from reflsn.bounds.section2.theorems import Bound, make_bound
 from reflsn.model import arrays
 from reflsn.model.deadline import Deadline, TimeLimit
-from reflsn.model.errors import InputError
+from reflsn.model.errors import InputError, TimeLimitError
 from reflsn.model.numbers import ZERO, Q, digits_in, exact, log2, to_fraction
 from reflsn.model.sparse import distance2, sparse_row
 from reflsn.nonlinear.enclosure import (
@@ -46,15 +48,12 @@ _DIGITS = 30
 
 
 @dataclass(frozen=True, repr=False)
-class PointBounds:
+class PointBounds(BoundsByEquation[Interval]):
     """Each bound is in `bounds`, or in `unmet` with its failed hypothesis, by equation.
 
     `distance2` holds ‖x − x̄‖², as `enclosure` shows. All rests on the enclosure's `convexity`.
     """
 
-    distance2: Interval
-    bounds: Mapping[str, Bound]
-    unmet: Mapping[str, str]
     enclosure: Enclosure
 
 
@@ -85,17 +84,19 @@ def bounds_at(
         EXPLICIT: site.explicit,
         LAGRANGIAN: site.lagrangian,
     }
-    bounds, unmet = {}, {"2.7": "needs the set W exactly, but only an enclosure of x̄ is known"}
     with precision(site.bits):
-        for equation, step in steps.items():
-            deadline.check()
-            try:
-                bounds[equation] = step()
-            except UnmetHypothesisError as error:
-                unmet[equation] = str(error)
-            except NoValueError as error:
-                unmet[equation] = f"needs finite values, but {error}"
+        bounds, unmet = try_each({key: partial(_finite, s) for key, s in steps.items()}, deadline)
+        if len(bounds) + len(unmet) < len(steps):
+            raise TimeLimitError(f"the time limit of {deadline.seconds:g} s was reached")
+        unmet = {"2.7": "needs the set W exactly, but only an enclosure of x̄ is known"} | unmet
         return PointBounds(_distance2(point, enclosure), bounds, unmet, enclosure)
+
+
+def _finite(step: Callable[[], Bound]) -> Bound:
+    try:
+        return step()
+    except NoValueError as error:
+        raise UnmetHypothesisError("finite values", str(error)) from None
 
 
 def explicit_constants(enclosure: Enclosure) -> dict[str, Q]:

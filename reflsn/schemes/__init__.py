@@ -1,7 +1,7 @@
 """Projected SOR and the schemes of Theorems 3.7 and 3.8. docs/schemes.md is the guide."""
 
 from reflsn.schemes.conformance.trace import TraceGrade, grade_trace
-from reflsn.schemes.driver import iterate
+from reflsn.schemes.driver import RunInterrupt, iterate
 from reflsn.schemes.fixed_epsilon import Sweep, sor, sor_sweeps
 from reflsn.schemes.inner.callback import Subproblem
 from reflsn.schemes.limits import MissedTargetError
@@ -16,6 +16,7 @@ __all__ = [
     "MissedTargetError",
     "Reference",
     "Run",
+    "RunInterrupt",
     "Step",
     "Subproblem",
     "Superlinear",

@@ -23,12 +23,13 @@ def run_document(run: Run, reference: Reference | None = None) -> dict[str, Any]
         "format": FORMAT,
         "version": VERSION,
         "problem": run.form.source.name,
-        "stop": run.stop,
+        "status": run.status,
+        "stop": run.status,  # The first release's name for it.
         "x": None if run.x is None else named_texts(run.form.source.column_names, run.x),
     }
     if run.certificate is not None:
         document["certificate"] = run.certificate
-        if run.stop == "proved":
+        if run.status == "proved":
             document["x"] = run.certificate["x"]
     if run.limit is not None:
         document |= {"limit": run.limit, "reason": run.reason}

@@ -15,7 +15,7 @@ from reflsn.schemes.arithmetic import choose_arithmetic
 from reflsn.schemes.dual import Dual
 from reflsn.schemes.inner.callback import InnerFunction
 from reflsn.schemes.inner.target import Inner
-from reflsn.schemes.limits import Budget, Limit, MissedTargetError
+from reflsn.schemes.limits import Budget, MissedTargetError, RunLimit
 from reflsn.schemes.no_optimum import UnsolvableError
 from reflsn.schemes.results import Run, State, Step, Stop
 from reflsn.schemes.schedules import Schedule, checked_schedule
@@ -65,7 +65,7 @@ def iterate(
 
     >>> from reflsn.model.problem import Problem
     >>> run = iterate(Problem([-1, -2], [[-1, -2], [-1, 0]], row_lo=[-10, -6]))
-    >>> run.stop, run.x
+    >>> run.status, run.x
     ('proved', (Fraction(2, 1), Fraction(4, 1)))
     """
     schedule, dual = checked_schedule(scheme), Dual(linear_form(problem))
@@ -120,7 +120,7 @@ class _Driver:
                 if proof := self._test(state.point):
                     return self._proved(proof)
 
-    def at_limit(self, limit: Limit, reason: str) -> Run:
+    def at_limit(self, limit: RunLimit, reason: str) -> Run:
         x = to_fractions(self._start.form.to_user(self._last_point.x))
         return self.result("limit", x, None, limit, reason)
 
@@ -129,7 +129,7 @@ class _Driver:
         stop: Stop,
         x: Any,
         certificate: dict[str, Any] | None = None,
-        limit: Limit | None = None,
+        limit: RunLimit | None = None,
         reason: str | None = None,
     ) -> Run:
         last = self._last

@@ -32,7 +32,10 @@ class Sweep:
     v: tuple[Any, ...]
 
     def __repr__(self) -> str:
-        return f"<Sweep {self.count}>"
+        positive = [f"{sum(map(bool, part))} of {len(part)}" for part in (self.u, self.v)]
+        return (
+            f"<Sweep {self.count}: {positive[0]} entries of u and {positive[1]} of v are positive>"
+        )
 
 
 def sor(

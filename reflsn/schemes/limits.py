@@ -8,14 +8,14 @@ from reflsn.model.deadline import Deadline, TimeLimit
 from reflsn.model.errors import LimitError, TimeLimitError
 from reflsn.model.options import whole_number
 
-Limit = Literal["time", "sweeps", "precision", "inner", "interrupt"]
+RunLimit = Literal["time", "sweeps", "precision", "inner", "interrupt"]
 _Result = TypeVar("_Result")
 
 
 class MissedTargetError(LimitError):
     """The next target was not reached. `limit` is "sweeps", "precision" or "inner"."""
 
-    def __init__(self, limit: Limit, message: str) -> None:
+    def __init__(self, limit: RunLimit, message: str) -> None:
         super().__init__(limit, message)
         self.limit = limit
 

@@ -39,3 +39,6 @@ class Reference:
         if self.constants.sigma2 is None:
             return None
         return self.constants.residual_bound2(step.epsilon, step.target2)
+
+    def __repr__(self) -> str:
+        return f"<Reference: ī = {self.first_exact_step}, with {self.constants!r}>"

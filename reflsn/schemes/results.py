@@ -9,7 +9,7 @@ from reflsn.bounds.form import PaperForm
 from reflsn.bounds.section3.dual_program import DualPoint
 from reflsn.model.display import decimal_text, sqrt_text
 from reflsn.model.numbers import Q, to_fraction
-from reflsn.schemes.limits import Limit
+from reflsn.schemes.limits import RunLimit
 from reflsn.schemes.schedules import Schedule
 
 Stop = Literal["proved", "steps", "limit", "infeasible", "unbounded"]
@@ -48,7 +48,8 @@ class Step:
 class Run:
     """How a run ended. Only with a `certificate` is anything claimed about the model.
 
-    `x` is x̄ when `stop` is "proved", None when there is no optimum, and otherwise the last iterate.
+    `x` is x̄ when `status` is "proved", None when there is no optimum, and otherwise the last
+    iterate.
     `steps` holds the steps that met their targets, and `unfinished` the one that was under way.
     `start_residual2` is r₀². At a limit, `limit` names it and `reason` puts it in words.
     """
@@ -58,14 +59,20 @@ class Run:
     certificate: dict[str, Any] | None
     steps: tuple[Step, ...]
     unfinished: Step | None
-    limit: Limit | None
+    limit: RunLimit | None
     reason: str | None
     scheme: Schedule
     start_residual2: Fraction
     form: PaperForm
 
+    @property
+    def status(self) -> Stop:
+        """One of "proved", "steps", "limit", "infeasible" and "unbounded". `stop` is the same."""
+        return self.stop
+
     def __repr__(self) -> str:
-        return f"<Run: {self.stop} after {len(self.steps)} steps>"
+        why = f"; {self.reason}" if self.reason else ""
+        return f"<Run: {self.status} after {len(self.steps)} steps{why}>"
 
 
 @dataclass(frozen=True)

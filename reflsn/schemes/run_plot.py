@@ -13,7 +13,7 @@ from reflsn.schemes.results import Run
 def draw_run(run: Run, reference: Reference | None) -> Any:
     figure, panels = plotting.new_figure(1 if reference is None else 2)
     name = plotting.label(run.form.source.name[:60]) or "The model"
-    ending = "not proved" if run.stop in ("limit", "steps") else run.stop
+    ending = "not proved" if run.status in ("limit", "steps") else run.status
     figure.suptitle(f"{name}: the {run.scheme.name} scheme, {ending}")
     _draw_residuals(panels[0], run)
     if reference is not None:

@@ -9,7 +9,6 @@ from gmpy2 import mpq
 from reflsn.bounds.auxiliary import (
     exact_optimum,
     nonnegative_lp,
-    read_point,
     remembered,
     require_feasible,
     solve_auxiliary,
@@ -17,8 +16,8 @@ from reflsn.bounds.auxiliary import (
 from reflsn.bounds.eigenvalue import least_eigenvalue_floor
 from reflsn.bounds.form import FormLike, PaperForm, paper_form
 from reflsn.bounds.hypotheses import UnmetHypothesisError
+from reflsn.bounds.points import read_point, read_u
 from reflsn.bounds.section2.formulas import Evaluation, alpha_bound
-from reflsn.model import arrays
 from reflsn.model.deadline import Deadline, TimeLimit
 from reflsn.model.numbers import ONE, ZERO, Q, log2, quoted, to_fraction, to_fractions
 from reflsn.model.sparse import Row, multiply, negated, row_dot, sparse_row, transpose
@@ -118,7 +117,7 @@ def exact_modulus(form: PaperForm, deadline: Deadline) -> Q:
 
 
 def exact_evaluation(form: PaperForm, x: Any, u: Any) -> Evaluation:
-    point, prices = read_point(form, x), arrays.vector(u, "u", "decimal", form.problem.m)
+    point, prices = read_point(form, x), read_u(form, u)
     gradient = zip(form.problem.gradient(point), form.transposed.times(prices))
     g = [b - ax for b, ax in zip(form.b, form.matrix.times(point))]
     return Evaluation(point, prices, [df - au for df, au in gradient], g)

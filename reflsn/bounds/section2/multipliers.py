@@ -7,6 +7,7 @@ from fractions import Fraction
 from reflsn.bounds.auxiliary import exact_optimum, remembered, solve_auxiliary
 from reflsn.bounds.form import FormLike, PaperForm, paper_form
 from reflsn.model.deadline import Deadline, TimeLimit
+from reflsn.model.display import decimal_text
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import ONE, ZERO, Q, exact, to_fraction, to_fractions
 from reflsn.model.problem import Problem
@@ -21,6 +22,10 @@ class Multipliers:
     v: tuple[Fraction, ...]
     beta: Fraction
     gamma: Fraction
+
+    def __repr__(self) -> str:
+        beta, gamma = decimal_text(self.beta, 6), decimal_text(self.gamma, 6)
+        return f"<Multipliers: ‖u‖₁ = {beta} and ‖v‖₁ = {gamma}>"
 
 
 def multiplier_set(problem: FormLike, *, time_limit: TimeLimit = None) -> Problem:

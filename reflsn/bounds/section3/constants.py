@@ -5,10 +5,12 @@ from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 from reflsn.bounds.auxiliary import (
     adopt_proof,
     exact_optimum,
+    given_proof,
     nonnegative_lp,
     remembered,
     solve_auxiliary,
@@ -21,11 +23,14 @@ from reflsn.bounds.section3.bases import DEFAULT_BUDGET, BasisNorm, basis_norm
 from reflsn.bounds.section3.perturbed import epsilon_bar
 from reflsn.certificates.proof import Proof
 from reflsn.model.deadline import Deadline, TimeLimit
-from reflsn.model.display import number_text
+from reflsn.model.display import decimal_text, number_text
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import Q, exact, to_fraction, to_fractions
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import dot
+
+if TYPE_CHECKING:
+    from reflsn.exact.solution import Solution
 
 
 @dataclass(frozen=True, repr=False)
@@ -73,6 +78,15 @@ class Constants:
         goal = exact(self.epsilon_star / self.epsilon0)
         return _least_power(checked_rate(mu), goal)
 
+    def __repr__(self) -> str:
+        threshold = self.epsilon_bar
+        shown = [
+            "ε̄ = " + ("inf" if isinstance(threshold, float) else decimal_text(threshold, 6, "down"))
+        ]
+        for symbol, value in (("τ", self.tau), ("β̄", self.beta_bar)):
+            shown += [] if value is None else [f"{symbol} = {decimal_text(value, 6, 'up')}"]
+        return f"<Constants at ε₀ = {decimal_text(self.epsilon0, 6)}: {', '.join(shown)}>"
+
 
 def checked_rate(mu: object) -> Q:
     rate = exact(mu, "mu")
@@ -101,12 +115,14 @@ def scheme_constants(
     epsilon0: object = 1,
     budget: int = DEFAULT_BUDGET,
     executor: Executor | None = None,
+    reference: "Solution | None" = None,
     proof: Proof | None = None,
     time_limit: TimeLimit = None,
 ) -> Constants:
     """ε̄, τ, K and β̄ of (3.25), in which each printed ½ is gone. Needs an LP with an optimum.
 
-    `budget` and `executor` are those of `basis_norm`. A `Solution`'s `proof` spares a solve.
+    `budget` and `executor` are those of `basis_norm`. `reference`, a `Solution` of this model,
+    spares a solve; so does its `proof` alone. Either is checked again.
 
     >>> found = scheme_constants(Problem([0, 1], [[-1, 0], [0, 1]], row_lo=[-2, 1]))
     >>> found.epsilon_bar, found.tau, found.beta_bar
@@ -114,7 +130,7 @@ def scheme_constants(
     """
     form, start = linear_form(problem), positive(epsilon0, "epsilon0")
     deadline = Deadline.of(time_limit)
-    adopt_proof(form, proof)
+    adopt_proof(form, given_proof(form, reference, proof), deadline)
     reach = tau(form, epsilon0=start, time_limit=deadline)
     x, least = exact_optimum(form, deadline), epsilon_star(form, start, deadline)
     largest = beta_bar = None

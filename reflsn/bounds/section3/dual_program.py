@@ -8,6 +8,7 @@ from typing import Any
 
 from reflsn.bounds.form import FormLike, PaperForm, linear_form
 from reflsn.bounds.hypotheses import UnmetHypothesisError, positive
+from reflsn.bounds.points import read_u
 from reflsn.model import arrays
 from reflsn.model.display import decimal_text
 from reflsn.model.numbers import ZERO, Q, quoted, to_fraction, to_fractions
@@ -80,8 +81,8 @@ def dual_point(problem: FormLike, epsilon: object, u: Any, v: Any) -> DualPoint:
     return DualPoint(
         form,
         positive(epsilon, "epsilon"),
-        arrays.vector(u, "u", "decimal", form.problem.m),
-        arrays.vector(v, "v", "decimal", form.problem.n),
+        read_u(form, u),
+        arrays.named_vector(v, "v", form.problem.column_names, "decimal"),
     )
 
 

@@ -12,12 +12,12 @@ from typing import Any
 from reflsn.bounds.auxiliary import (
     exact_optimum,
     optimal_proof,
-    read_point,
     require_feasible,
     solve_auxiliary,
 )
 from reflsn.bounds.form import FormLike, PaperForm, linear_form
 from reflsn.bounds.hypotheses import UnmetHypothesisError, positive
+from reflsn.bounds.points import read_point
 from reflsn.bounds.section2.theorems import Bound, make_bound
 from reflsn.model.deadline import Deadline, TimeLimit
 from reflsn.model.display import decimal_text

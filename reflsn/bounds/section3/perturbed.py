@@ -31,6 +31,9 @@ class BasicSolution:
     right_side: tuple[Fraction, ...]
     multipliers: Multipliers
 
+    def __repr__(self) -> str:
+        return f"<BasicSolution: {self.multipliers!r} on {self.basis!r}>"
+
 
 def perturbed_optimum(
     problem: FormLike, epsilon: object, *, time_limit: TimeLimit = None

@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any, NamedTuple
 
 from reflsn.bounds.form import PaperForm
@@ -13,7 +13,8 @@ from reflsn.model import arrays
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import ZERO, Floats, Q, check_floats, exact, quoted, to_float
 from reflsn.model.options import one_of
-from reflsn.schemes.documents import FORMAT, VERSION
+from reflsn.schemes.documents import FORMAT, VERSION, run_document
+from reflsn.schemes.results import Run
 from reflsn.schemes.schedules import KINDS, Schedule
 
 
@@ -35,15 +36,26 @@ class RecordedStep:
 
 @dataclass(frozen=True)
 class Recording:
-    """`scheme` holds what the trace states of its schedule: a name, and parameters."""
+    """`scheme` holds what the trace states of its schedule: a name, and parameters.
+
+    `start_residual2` is r₀², where that is known without a `start`.
+    """
 
     scheme: dict[str, Any]
     start: tuple[list[Q], list[Q]] | None
     steps: list[RecordedStep]
+    start_residual2: Q | None = None
 
 
 def read_recording(form: PaperForm, trace: Any) -> Recording:
-    """A trace from a file's path, or from the mapping or list that such a file holds."""
+    """A trace from a `Run`, a file's path, or the mapping or list that such a file holds."""
+    if isinstance(trace, Run):
+        if trace.form.source != form.source:
+            raise InputError("trace is a run on another model. Give the model that it ran on.")
+        if not trace.steps:
+            raise InputError("trace is a run that ended before its first step: nothing to grade.")
+        recording = _Reader(form).recording(run_document(trace))
+        return replace(recording, start_residual2=exact(trace.start_residual2))
     if not isinstance(trace, str | os.PathLike):
         return _Reader(form).recording(trace)
     source = read_source(trace)

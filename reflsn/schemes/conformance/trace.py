@@ -34,7 +34,7 @@ from reflsn.schemes.scheme import envelope_start2
 _ROUNDING = mpq(1, 10**12)
 
 
-class Fault(NamedTuple):
+class StepFault(NamedTuple):
     """A condition that a step breaks. `equation` is the paper's number for it."""
 
     step: int
@@ -56,19 +56,27 @@ class GradedStep:
     bound2: Fraction | None = None
 
     def __repr__(self) -> str:
-        return f"<GradedStep at epsilon = {decimal_text(self.epsilon, 6)}>"
+        r = "" if self.residual2 is None else f"r = {sqrt_text(self.residual2, 3)}, "
+        epsilon, target = decimal_text(self.epsilon, 6), sqrt_text(self.target2, 3)
+        return f"<GradedStep at epsilon = {epsilon}: {r}target {target}>"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class TraceGrade:
     """The steps up to the first that is at fault, and all the `faults` of that one."""
 
     steps: tuple[GradedStep, ...]
-    faults: tuple[Fault, ...]
+    faults: tuple[StepFault, ...]
 
     @property
     def passed(self) -> bool:
         return not self.faults
+
+    def __repr__(self) -> str:
+        if self.passed:
+            return f"<TraceGrade: all {len(self.steps)} steps passed>"
+        step, equation, reason = self.faults[0]
+        return f"<TraceGrade: step {step} breaks ({equation}): {reason}>"
 
 
 def grade_trace(
@@ -80,13 +88,14 @@ def grade_trace(
 ) -> TraceGrade:
     """Hold a recorded sequence of (ε, u, v) to (3.15), (3.14), the schedule and (3.26).
 
-    `trace` is the path of a JSON file, or its content. `scheme` replaces the one that it states.
+    `trace` is a `Run`, the path of a JSON file, or such a file's content. `scheme` replaces the one
+    that it states.
 
     >>> from reflsn.model.problem import Problem
     >>> example = Problem([0, 1], [[-1, 0], [0, 1]], row_lo=[-2, 1])
     >>> steps = [{"epsilon": e, "u": [0, 2], "v": [0, 0]} for e in (1, "1/4")]
     >>> grade_trace(example, steps).faults
-    (Fault(step=1, equation='3.29', reason='r = 2.45 of (3.14) is above its target, 0.433'),)
+    (StepFault(step=1, equation='3.29', reason='r = 2.45 of (3.14) is above its target, 0.433'),)
     """
     overrides = {} if scheme is None else scheme_document(checked_schedule(scheme))
     return grade_with(linear_form(problem), trace, overrides, Deadline.of(time_limit))
@@ -105,12 +114,12 @@ class _Grader:
     def __init__(self, form: PaperForm, schedule: Schedule, deadline: Deadline) -> None:
         self._form, self._schedule, self._deadline = form, schedule, deadline
         self._constants = Reference(form, scheme=schedule, time_limit=deadline).constants
-        self._faults: list[Fault] = []
+        self._faults: list[StepFault] = []
         self._index = 0
 
     def grade(self, recording: Recording) -> TraceGrade:
         start = Dual(self._form).start(self._schedule._epsilon(0), recording.start)
-        start2 = previous2 = envelope_start2(start)
+        start2 = previous2 = recording.start_residual2 or envelope_start2(start)
         graded = []
         for self._index, step in enumerate(recording.steps):
             self._deadline.report(f"grading step {self._index}")
@@ -184,7 +193,7 @@ class _Grader:
         return distance2, bound2
 
     def _fault(self, equation: str, reason: str) -> None:
-        self._faults.append(Fault(self._index, equation, reason))
+        self._faults.append(StepFault(self._index, equation, reason))
 
 
 def _agrees(figure: Figure, value: Q, size: Q) -> bool:
