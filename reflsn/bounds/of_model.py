@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 from functools import cache, partial
 from typing import Any
 
-from reflsn.bounds.at_point import PointBounds, bounds_at
+from reflsn.bounds.at_point import bounds_at
+from reflsn.bounds.by_equation import BoundsByEquation
 from reflsn.bounds.form import PaperForm, paper_form
 from reflsn.bounds.hypotheses import UnmetHypothesisError, positive
 from reflsn.bounds.section2 import constants, formulas, multipliers
@@ -47,7 +48,7 @@ class Survey:
     figures: dict[str, Any] = field(default_factory=dict)
     unmet: dict[str, str] = field(default_factory=dict)
     unfinished: list[str] = field(default_factory=list)
-    point: PointBounds | None = None
+    point: BoundsByEquation[Any] | None = None
 
     def attempt(self, name: str, find: Callable[[], Any]) -> None:
         self.figures[name] = None
@@ -59,10 +60,17 @@ class Survey:
             self.unfinished.append(name)
 
 
-def survey(request: Request, executor: Executor | None, deadline: Deadline) -> Survey:
+def survey(
+    request: Request,
+    executor: Executor | None,
+    deadline: Deadline,
+    on_form: Callable[[PaperForm], object],
+) -> Survey:
+    """`on_form` is given the paper's form as soon as that is known, before any long work."""
     found = Survey()
     try:
         found.form = paper_form(request.problem, time_limit=deadline)
+        on_form(found.form)
     except TimeLimitError:
         found.unfinished.append("paper_form")
     model = found.form or request.problem
@@ -70,7 +78,7 @@ def survey(request: Request, executor: Executor | None, deadline: Deadline) -> S
     if found.form and request.problem.is_lp:
         constants = _lp_figures(found, found.form, request, executor, deadline)
     if request.x is not None:
-        found.point = bounds_at(
+        point = found.point = bounds_at(
             model,
             request.x,
             dual=request.dual,
@@ -78,11 +86,10 @@ def survey(request: Request, executor: Executor | None, deadline: Deadline) -> S
             constants=constants,
             time_limit=deadline,
         )
+        found.unmet.update(point.unmet)
+        found.unfinished.extend(point.unfinished)
     if found.form and not request.problem.is_lp:
         _qp_figures(found, found.form, deadline)
-    if found.point:
-        found.unmet.update(found.point.unmet)
-        found.unfinished.extend(found.point.unfinished)
     return found
 
 

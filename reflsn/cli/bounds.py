@@ -2,11 +2,14 @@
 
 import argparse
 from collections.abc import Sequence
+from typing import Any
 
 from reflsn.api.models import Model
+from reflsn.bounds.form import PaperForm
 from reflsn.bounds.of_model import Request, survey
 from reflsn.bounds.section3.bases import DEFAULT_BUDGET
-from reflsn.cli import bounds_text, common, workers
+from reflsn.cli import bounds_document, bounds_text, common, workers
+from reflsn.model.display import exact_text
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import Q
 from reflsn.model.problem import Problem
@@ -26,6 +29,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     duals.add_argument(
         "--best-dual", action="store_true", help="take the u of (2.20) even if SOLUTION has duals"
+    )
+    parser.add_argument(
+        "--terms", action="store_true", help="show the terms and constants that make up each bound"
     )
     parser.add_argument(
         "--epsilon0",
@@ -64,14 +70,20 @@ def run(arguments: argparse.Namespace) -> int:
 
         return bounds_nonlinear.run(model, x, dual, arguments)
     request = Request(model, x, dual, arguments.epsilon0, arguments.mu, arguments.budget)
-    if notice := bounds_text.budget_notice(request):
-        common.tell(notice)
+
+    def warn_of_budget(form: PaperForm) -> None:
+        if notice := bounds_text.budget_notice(form, request.budget):
+            common.tell(notice)
+
     with workers.executor(arguments) as executor, common.watched(arguments) as deadline:
-        found = survey(request, executor, deadline)
+        found = survey(request, executor, deadline, warn_of_budget)
     if arguments.json:
-        common.say_json(bounds_text.document(request, found))
+        own: dict[str, Any] = {"distance_factor": found.form and found.form.distance_factor}
+        if model.is_lp:
+            own.update(epsilon0=exact_text(request.epsilon0), mu=exact_text(request.mu))
+        common.say_json(bounds_document.document(model.name, found, own))
     else:
-        bounds_text.show(request, found)
+        bounds_text.show(request, found, terms=arguments.terms)
     if found.unfinished:
         common.tell("the time limit was reached; what is reported is proved, and the rest is open")
         return common.LIMIT

@@ -84,7 +84,7 @@ def bounds_at(
         EXPLICIT: site.explicit,
         LAGRANGIAN: site.lagrangian,
     }
-    with precision(site.bits):
+    with precision(site.bits, deadline):
         bounds, unmet = try_each({key: partial(_finite, s) for key, s in steps.items()}, deadline)
         if len(bounds) + len(unmet) < len(steps):
             raise TimeLimitError(f"the time limit of {deadline.seconds:g} s was reached")

@@ -26,6 +26,7 @@ from reflsn.model.deadline import Deadline, TimeLimit
 from reflsn.model.display import decimal_text, number_text
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import Q, exact, to_fraction, to_fractions
+from reflsn.model.precision import precision
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import dot
 
@@ -165,14 +166,14 @@ def _right_side_bound(c: Sequence[Q], x: Sequence[Q], start: Q, least: Q, tau: Q
 
 def _least_power(rate: Q, goal: Q) -> int:
     """The least i with rateⁱ ≤ goal, for a goal in (0, 1]. Near a rate of 1, i can be huge."""
-    from flint import arb, ctx
+    from flint import arb
 
     def log(value: Q) -> arb:
         return (arb(int(value.numerator)) / arb(int(value.denominator))).log()
 
     bits = 64
     while True:
-        with ctx.workprec(bits):
+        with precision(bits):
             steps = log(goal) / log(rate)
             ceiling, inside = steps.ceil().unique_fmpz(), steps.unique_fmpz()
         if ceiling is not None:
