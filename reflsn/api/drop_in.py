@@ -10,17 +10,15 @@ from reflsn.api.foreign_arguments import (
     screen_options,
     warn_of_huge_limits,
 )
-from reflsn.api.gram import transposed_product, width_of
+from reflsn.api.gram import width_of
+from reflsn.api.least_squares import with_least_squares
 from reflsn.api.linprog_result import LinprogResult
 from reflsn.exact.solution import solve_problem
-from reflsn.model import arrays
 from reflsn.model.conventions import from_linprog, from_qpsolvers
 from reflsn.model.deadline import Deadline, TimeLimit
-from reflsn.model.errors import InputError
 from reflsn.model.fraction_arrays import public_vector, wants_floats
-from reflsn.model.numbers import ZERO, Floats, Q, check_floats
+from reflsn.model.numbers import Floats
 from reflsn.model.problem import Problem
-from reflsn.model.sparse import Matrix, restricted
 
 _LINPROG_LIMITS = ("bounds", "bounds", "b_ub", "b_eq")
 _QPSOLVERS_LIMITS = ("lb", "ub", "h", "b")
@@ -121,7 +119,7 @@ def solve_ls(
     hints: bool = True,
     **settings: Any,
 ) -> Any:
-    """Minimise (Rx − s)ᵀW(Rx − s) under the constraints of `solve_qp`, with RᵀWR formed exactly.
+    """Minimise (Rx − s)ᵀW(Rx − s) under the constraints of `solve_qp`, with nothing rounded.
 
     The arguments are qpsolvers', and all else is as in `solve_qp`. W is symmetric, and by default
     the identity. With no constraint and no W, the answer is R's pseudoinverse times s.
@@ -131,31 +129,11 @@ def solve_ls(
     """
     deadline, as_floats = earliest_deadline(time_limit, settings), wants_floats(dtype)
     screen_keywords(settings)
-    hessian, costs = _normal_equations(R, s, W, floats, deadline)
-    problem = from_qpsolvers(None, costs, G, h, A, b, lb, ub, floats=floats)
-    warn_of_huge_limits(problem, _QPSOLVERS_LIMITS)
-    return _optimum(problem.replace_exact(hessian=hessian), deadline, hints, as_floats)
-
-
-def _normal_equations(
-    R: Any, s: Any, W: Any, floats: Floats, deadline: Deadline
-) -> tuple[Matrix, list[Q]]:
-    """Return RᵀWR and −RᵀWs, which are the two parts of RᵀW[R, −s]."""
-    check_floats(floats)
     n = width_of(R, "R")
-    rows, targets = arrays.matrix(R, "R", floats, n), arrays.vector(s, "s", floats)
-    m = len(rows)
-    if len(targets) != m:
-        raise InputError(f"s has {len(targets)} entries but R has {m} rows. Give one for each row.")
-    right = tuple((*row, (n, -target)) if target else row for row, target in zip(rows, targets))
-    if W is not None:
-        if (size := width_of(W, "W")) != m:
-            raise InputError(f"W has {size} columns but R has {m} rows. Give W as {m} by {m}.")
-        weights = arrays.symmetric_matrix(W, "W", floats, m)
-        right = transposed_product(weights, m, right, n + 1, deadline)
-    both = transposed_product(rows, n, right, n + 1, deadline)
-    costs = [row[-1][1] if row and row[-1][0] == n else ZERO for row in both]
-    return tuple(restricted(both, range(n))), costs
+    constraints = from_qpsolvers(None, [0] * n, G, h, A, b, lb, ub, floats=floats)
+    warn_of_huge_limits(constraints, _QPSOLVERS_LIMITS)
+    x = _optimum(with_least_squares(constraints, R, s, W, deadline), deadline, hints, as_floats)
+    return None if x is None else x[:n]
 
 
 def _optimum(problem: Problem, deadline: Deadline, hints: bool, as_floats: bool) -> Any:
