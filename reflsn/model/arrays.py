@@ -10,6 +10,7 @@ from gmpy2 import mpq
 
 from reflsn.model.display import decimal_text
 from reflsn.model.errors import InputError, ReflsnWarning
+from reflsn.model.exporting import SparseRows
 from reflsn.model.numbers import ZERO, Floats, Q, exact, extended, quoted
 from reflsn.model.sparse import Matrix, sparse_row
 
@@ -99,6 +100,9 @@ def limits(
 
 def matrix(value: Any, name: str, floats: Floats, width: int) -> Matrix:
     """Rows from nested sequences, a NumPy or SciPy matrix, or one {column: value} a row."""
+    if isinstance(value, SparseRows) and len(value) == value.size[0]:
+        _check_width(value.size[1], width, name)
+        return value
     return _exact_rows(_given_rows(value, name, width), name, floats)
 
 
@@ -117,7 +121,7 @@ def symmetric_matrix(value: Any, name: str, floats: Floats, size: int) -> Matrix
         if (above - below) ** 2 > (unit * _ROUNDING_UNITS) ** 2 * size2:
             raise InputError(
                 f"{name} is not symmetric: {name}[{i}][{j}] is {decimal_text(above, 20)} but "
-                f"{name}[{j}][{i}] is {decimal_text(below, 20)}. Give both triangles, equal."
+                f"{name}[{j}][{i}] is {decimal_text(below, 20)}. {_mend_of_asymmetry(given, name)}"
             )
         rows[i][j] = rows[j][i] = (above + below) / 2
     if unequal:
@@ -129,6 +133,21 @@ def symmetric_matrix(value: Any, name: str, floats: Floats, size: int) -> Matrix
             stacklevel=4,
         )
     return tuple(map(sparse_row, rows))
+
+
+def _mend_of_asymmetry(given: list[Sequence[tuple[int, Any]]], name: str) -> str:
+    """Some solvers read one triangle of P, and others the whole, so a triangle is ambiguous."""
+    sides = {j > i for i, row in enumerate(given) for j, entry in row if j != i and entry != 0}
+    if len(sides) != 1:
+        return "Give both triangles, equal."
+    side, triangle = (
+        ("upper", f"triu({name}, 1)") if True in sides else ("lower", f"tril({name}, -1)")
+    )
+    return (
+        f"It is {side} triangular, and solvers differ on what that means. If it is half of a "
+        f"symmetric matrix, give {name} + {triangle}.T. If x{name}x is meant as it stands, give "
+        f"({name} + {name}.T) / 2."
+    )
 
 
 def _roundoff(entry: Any) -> Q:
@@ -154,6 +173,9 @@ def _listed(value: Any) -> list[Any]:
 def _given_rows(value: Any, name: str, width: int) -> list[Sequence[tuple[int, Any]]]:
     if value is None:
         return []
+    if isinstance(value, SparseRows):
+        _check_width(value.size[1], width, name)
+        return [*value, *[()] * (value.size[0] - len(value))]
     if hasattr(value, "tocoo"):
         return _scipy_rows(value, name, width)
     if is_scalar(value) or isinstance(value, (Mapping, Set)):

@@ -149,7 +149,6 @@ class Problem:
             if kept[key] == getattr(defaults, key):
                 del kept[key]
         kept = {key: value for key, value in kept.items() if value != () or key == "c"}
-        kept |= {key: [dict(row) for row in kept[key]] for key in ("A", "P") if key in kept}
         floats = changes.get("floats", self.floats)
         n = self.n
         if "c" in changes:
@@ -157,7 +156,7 @@ class Problem:
             n = len(changes["c"])
             _require_resized(self.n, n, "columns", kept.keys() - changes.keys())
         if "A" in changes:
-            changes["A"] = [dict(row) for row in arrays.matrix(changes["A"], "A", floats, n)]
+            changes["A"] = sparse_rows(arrays.matrix(changes["A"], "A", floats, n), None, n)
             _require_resized(self.m, len(changes["A"]), "rows", kept.keys() - changes.keys())
         return Problem(**kept | changes)
 
