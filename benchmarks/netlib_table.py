@@ -7,7 +7,6 @@ import argparse
 from pathlib import Path
 
 import reflsn
-from reflsn.exact.queries import second_optimum
 from reflsn.exact.solver import prove
 from reflsn.model.deadline import Deadline
 from reflsn.model.display import decimal_text, sqrt_text
@@ -20,10 +19,10 @@ CAP = 600
 def cells(path: Path) -> list[str]:
     problem, deadline = reflsn.read(path), Deadline(CAP)
     try:
-        proof = prove(problem, deadline)
+        proof = prove(problem, deadline, unique=True)
         if proof.status != "optimal":
             return [proof.status, "", ""]
-        unique = second_optimum(problem, proof, deadline) is None
+        unique = proof.uniqueness.second_optimum is None
     except reflsn.TimeLimitError:
         return [f"no answer in {CAP} s", "", ""]
     norm = sqrt_text(dot(proof.x, proof.x), DIGITS)

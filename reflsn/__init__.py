@@ -11,7 +11,9 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from reflsn.api.drop_in import linprog, solve_qp
-    from reflsn.api.models import read, solve, verify
+    from reflsn.api.models import read, solve
+    from reflsn.api.verification import verify
+    from reflsn.certificates.repair import Repair
     from reflsn.exact.solution import Solution
     from reflsn.formats import write
     from reflsn.grading import check
@@ -36,6 +38,7 @@ __all__ = [
     "Problem",
     "ReflsnError",
     "ReflsnWarning",
+    "Repair",
     "Solution",
     "TimeLimitError",
     "check",
@@ -49,13 +52,14 @@ __all__ = [
 
 _HOMES = {
     "Problem": "model.problem",
+    "Repair": "certificates.repair",
     "Solution": "exact.solution",
     "check": "grading",
     "linprog": "api.drop_in",
     "read": "api.models",
     "solve": "api.models",
     "solve_qp": "api.drop_in",
-    "verify": "api.models",
+    "verify": "api.verification",
     "write": "formats",
 }
 _PUBLIC_MODULES = ("bounds", "grading", "nonlinear", "schemes", "strategies", "studies", "testing")

@@ -6,7 +6,8 @@ columns with the values x, then the m rows with the values Ax.
 
 from collections.abc import Sequence
 
-from reflsn.certificates.proof import Proof
+from reflsn.certificates.proof import Proof, Uniqueness
+from reflsn.certificates.rank import undetermined
 from reflsn.linalg.ldl import analyse
 from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.display import number_text
@@ -61,24 +62,63 @@ def _check_stationary(model: Problem, proof: Proof, deadline: Deadline) -> "_Poi
 
 def _check_optimal(model: Problem, proof: Proof, deadline: Deadline) -> None:
     point = _check_stationary(model, proof, deadline)
-    problem, curvature = point.problem, proof.curvature
+    problem, definite = point.problem, False
     if not problem.is_lp:
         inertia = analyse(problem.hessian, deadline, proof.null_space)
         if not inertia.semidefinite:
             shape = "concave" if model.maximize else "convex"
             raise CertificateError(f"the objective is not {shape}, so prices prove no optimum")
-        if inertia.definite:
-            return
-        _sized(curvature, problem.n, "curvature")
+        definite = inertia.definite
+    if not definite:
+        _check_least_norm(point, proof, deadline)
+    if proof.uniqueness is None:
+        return
+    if proof.uniqueness.second_optimum is not None:
+        _check_second_optimum(model, proof, proof.uniqueness.second_optimum)
+    elif not definite:
+        _check_unique(point, proof, proof.uniqueness, deadline)
+
+
+def _check_least_norm(point: "_Point", proof: Proof, deadline: Deadline) -> None:
+    problem = point.problem
+    if not problem.is_lp:
+        _sized(proof.curvature, problem.n, "curvature")
     if proof.epsilon is None:
         raise CertificateError("epsilon is missing, so nothing shows that x is of least norm")
     if proof.epsilon <= 0:
         raise CertificateError(f"epsilon is {number_text(proof.epsilon)}, and must be positive")
     deadline.check()
     # The gradient g + ε(x + Pw) is (c + εx) + P(x + εw).
-    costs = [cost + proof.epsilon * value for cost, value in zip(problem.c, proof.x)]
-    bent = [value + proof.epsilon * w for value, w in zip(proof.x, curvature)]
+    costs = [cost + proof.epsilon * value for cost, value in zip(problem.c, proof.counted(proof.x))]
+    bent = [value + proof.epsilon * w for value, w in zip(proof.x, proof.curvature)]
     point.check_fit(costs, bent, proof.perturbed_dual, "least norm is not shown: perturbed_dual")
+
+
+def _check_second_optimum(model: Problem, proof: Proof, other: Sequence[Q]) -> None:
+    _Point(model, _sized(other, model.n, "second_optimum")).check_feasible("second_optimum")
+    if error := model.objective(other) - proof.objective:
+        raise CertificateError(f"second_optimum misses the optimal value by {number_text(error)}")
+    if proof.counted(other) == proof.counted(proof.x):
+        raise CertificateError("second_optimum does not differ from x")
+
+
+def _check_unique(point: "_Point", proof: Proof, evidence: Uniqueness, deadline: Deadline) -> None:
+    """Every optimum has the same Px, and the same value on each line that is fixed or priced."""
+    problem, n = point.problem, point.problem.n
+    if not problem.is_lp:
+        _sized(evidence.curvature, n, "uniqueness: curvature")
+    bent = [value + w for value, w in zip(proof.x, evidence.curvature)]
+    prices = point.check_fit(problem.c, bent, evidence.dual, "uniqueness: dual")
+    held = [price or (lo is not None and lo == hi) for price, (lo, hi) in zip(prices, point.limits)]
+    rows = [*(row for row, is_held in zip(problem.rows, held[n:]) if is_held), *problem.hessian]
+    equations = [tuple((j, value) for j, value in row if not held[j]) for row in rows]
+    loose = [j for j in range(n) if not held[j]]
+    wanted = loose if proof.norm_over is None else [j for j in proof.norm_over if not held[j]]
+    if (j := undetermined(equations, loose, wanted, deadline)) is not None:
+        raise CertificateError(
+            f"uniqueness is not shown: the bounds that have a price leave {line_name(problem, j)} "
+            "free to move"
+        )
 
 
 def _check_infeasible(problem: Problem, proof: Proof) -> None:
@@ -133,17 +173,17 @@ class _Point:
         scaled, self.scale = clear_denominator(x)
         self.values = [*scaled, *scaled_products(problem.rows, scaled, self.scale)]
 
-    def check_feasible(self) -> None:
+    def check_feasible(self, field: str = "x") -> None:
         for k, (value, (lo, hi)) in enumerate(zip(self.values, self.limits)):
             for bound, sign in ((lo, 1), (hi, -1)):
                 if bound is not None and (excess := sign * (bound * self.scale - value)) > 0:
                     raise CertificateError(
-                        f"x is not feasible: {line_name(self.problem, k)} breaks its "
+                        f"{field} is not feasible: {line_name(self.problem, k)} breaks its "
                         f"{_side(sign)} bound by {number_text(excess / self.scale)}"
                     )
 
-    def check_fit(self, costs: Sequence[Q], z: Sequence[Q], y: Sequence[Q], field: str) -> None:
-        """Check that y fits for the gradient costs + Pz.
+    def check_fit(self, costs: Sequence[Q], z: Sequence[Q], y: Sequence[Q], field: str) -> list[Q]:
+        """Check that y fits for the gradient costs + Pz, and return a multiple of all prices.
 
         A positive price needs its line at the lower bound, and a negative one at the upper.
         """
@@ -159,6 +199,7 @@ class _Point:
                     f"{number_text(price / scale)}, but "
                     f"{f'is {away} from its' if away else 'has no'} {_side(price)} bound"
                 )
+        return prices
 
 
 def line_name(problem: Problem, k: int) -> str:

@@ -5,9 +5,18 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from reflsn.linalg.ldl import NullSpace
-from reflsn.model.numbers import Q
+from reflsn.model.numbers import ZERO, Q
 
 Status = Literal["optimal", "infeasible", "unbounded"]
+
+
+@dataclass(frozen=True, repr=False)
+class Uniqueness:
+    """A second optimum, or else the prices that show that there is none."""
+
+    second_optimum: Sequence[Q] | None = None
+    dual: Sequence[Q] = ()
+    curvature: Sequence[Q] = ()
 
 
 @dataclass(frozen=True, repr=False)
@@ -31,3 +40,10 @@ class Proof:
     farkas: Sequence[Q] = ()
     ray: Sequence[Q] = ()
     null_space: NullSpace = field(default=(), compare=False)
+    norm_over: tuple[int, ...] | None = None
+    uniqueness: Uniqueness | None = None
+
+    def counted(self, vector: Sequence[Q]) -> list[Q]:
+        """A vector over the columns, with 0 in each that does not count in the norm."""
+        kept = set(range(len(vector)) if self.norm_over is None else self.norm_over)
+        return [value if j in kept else ZERO for j, value in enumerate(vector)]

@@ -32,6 +32,13 @@ def number(text: str) -> Q:
         raise argparse.ArgumentTypeError(str(error)) from None
 
 
+def tolerance(text: str) -> Q:
+    """An argparse type."""
+    if (value := number(text)) < 0:
+        raise argparse.ArgumentTypeError(f"{text!r} is negative. Give a number that is 0 or more")
+    return value
+
+
 def positive_int(text: str) -> int:
     """An argparse type."""
     if not (text.isascii() and text.isdigit() and len(text) < 19 and int(text) > 0):
@@ -82,6 +89,11 @@ def add_time_limit(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--time-limit", type=seconds, metavar="S", help="stop after S seconds, with exit status 3"
     )
+
+
+def add_repair(parser: argparse.ArgumentParser, what: str) -> None:
+    help_text = f"{what}; each number may shift by TOL·max(1, its size)"
+    parser.add_argument("--repair", type=tolerance, metavar="TOL", help=help_text)
 
 
 def add_json(parser: argparse.ArgumentParser, what: str) -> None:

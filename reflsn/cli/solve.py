@@ -3,14 +3,13 @@
 import argparse
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from reflsn.api import models
 from reflsn.certificates.document import header, vector_document
 from reflsn.cli import common, solve_text
-from reflsn.exact.queries import second_optimum
-from reflsn.exact.solution import Solution
-from reflsn.exact.solver import prove
+from reflsn.exact.solution import answer
 from reflsn.formats.output import write_whole
 from reflsn.model.deadline import Deadline
 from reflsn.model.errors import InputError, LimitError, NotConvexError
@@ -39,7 +38,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("-o", "--output", metavar="FILE", help="save the certificate")
     add("--no-hints", action="store_true", help="use no floating-point solver; x is the same")
-    add("--unique", action="store_true", help="say that the optimum is unique, or give another")
+    add("--unique", action="store_true", help="prove the optimum unique, or give another")
+    common.add_repair(parser, "give a rounded model an optimum by the least change")
     add("--write-solution", metavar="FILE", help="save x, exactly or to --digits")
     add(
         "--digits",
@@ -61,9 +61,9 @@ def run(arguments: argparse.Namespace) -> int:
             model = common.load_model(arguments)
             name = model.name
             if isinstance(model, Problem):
-                answer = _solve(model, arguments, deadline)
+                found = _solve(model, arguments, deadline)
             else:
-                answer = _enclose(model, arguments, deadline)
+                found = _enclose(model, arguments, deadline)
     except (LimitError, KeyboardInterrupt):
         _emit(arguments, header(name, "limit"), "status  limit")
         raise
@@ -71,46 +71,31 @@ def run(arguments: argparse.Namespace) -> int:
         witness = vector_document(list(error.witness), list(error.witness.values()))
         _emit(arguments, {"error": str(error), "witness": witness}, None)
         raise
-    text = common.json_text(answer.certificate()) if arguments.json or arguments.output else ""
+    text = common.json_text(found.certificate()) if arguments.json or arguments.output else ""
     if arguments.output:
         write_whole(arguments.output, text)
     if arguments.write_solution:
-        _write_solution(arguments, model.column_names, answer.optimum)
+        _write_solution(arguments, model.column_names, found.optimum)
     if arguments.json:
         print(text, end="")
     elif "-" not in (arguments.output, arguments.write_solution):
-        answer.show()
+        found.show()
     return common.OK
 
 
 def _solve(problem: Problem, arguments: argparse.Namespace, deadline: Deadline) -> _Answer:
-    hints = not arguments.no_hints
-    proof = prove(problem, deadline, hints=hints)
-    optimal = proof.status == "optimal"
-    asked = optimal and arguments.unique
-    other = second_optimum(problem, proof, deadline, hints=hints) if asked else None
-
-    def certificate() -> dict[str, Any]:
-        document = Solution(problem, proof).certificate
-        if asked:
-            document["unique"] = other is None
-        if other is not None:
-            document["second_optimum"] = vector_document(problem.column_names, other)
-        return document
-
-    def show() -> None:
-        solve_text.show_proof(problem, proof, arguments.digits)
-        if asked:
-            solve_text.show_uniqueness(problem, proof, other, arguments.digits)
-
-    return _Answer(certificate, proof.x if optimal else None, show)
+    solution = answer(problem, deadline, not arguments.no_hints, arguments.repair, arguments.unique)
+    assert solution.proof is not None
+    optimum = solution.proof.x if solution.status == "optimal" else None
+    show = partial(solve_text.show_solution, solution, arguments.digits)
+    return _Answer(lambda: solution.certificate, optimum, show)
 
 
 def _enclose(program: "Program", arguments: argparse.Namespace, deadline: Deadline) -> _Answer:
     from reflsn.cli.nonlinear_text import show_enclosure
 
     digits = arguments.digits or _ENCLOSURE_DIGITS
-    enclosure = models.solve(program, digits=digits, time_limit=deadline)
+    enclosure = models.solve(program, digits=digits, time_limit=deadline, repair=arguments.repair)
     unique = {"unique": True} if arguments.unique else {}
 
     def show() -> None:

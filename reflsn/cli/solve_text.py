@@ -1,28 +1,37 @@
 """An exact answer as a summary for people."""
 
+import textwrap
 from collections.abc import Iterable, Sequence
 
-from reflsn.certificates.checker import line_name
 from reflsn.certificates.proof import Proof
-from reflsn.cli.common import say, say_table
-from reflsn.exact.queries import conflicts
+from reflsn.cli.common import say, say_table, with_flags
+from reflsn.exact.diagnosis.conflict import ConflictMember
+from reflsn.exact.solution import Solution
 from reflsn.model.display import decimal_text, number_text, sqrt_text
-from reflsn.model.numbers import Q
+from reflsn.model.numbers import Q, exact
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import dot
 
 _DIGITS = 13
 _SCREENFUL = 20
+_WIDTH = 100
 
 
 def show_proof(problem: Problem, proof: Proof, digits: int | None) -> None:
-    digits = digits or _DIGITS
+    show_solution(Solution(problem, proof), digits)
+
+
+def show_solution(solution: Solution, digits: int | None) -> None:
+    problem, proof, digits = solution.problem, solution.proof, digits or _DIGITS
+    assert proof is not None
     kind = "LP" if problem.is_lp else "QP"
     size = f"{kind}; rows {problem.m}, columns {problem.n}, nonzeros {problem.nonzeros}"
     facts = [
         ("model", f"{problem.name} ({size})" if problem.name else size),
-        ("status", proof.status),
+        ("status", proof.status + (", after repair" if solution.repair else "")),
     ]
+    if solution.repair:
+        facts.append(("repair", str(solution.repair)))
     if proof.status == "optimal":
         sense = " (maximum)" if problem.maximize else ""
         facts.append(("objective", number_text(proof.objective, digits) + sense))
@@ -36,18 +45,25 @@ def show_proof(problem: Problem, proof: Proof, digits: int | None) -> None:
             "A ray along which the objective improves for ever", problem, proof.ray, digits
         )
     else:
-        _show_conflicts(problem, proof, digits)
+        _show_conflict(solution.conflict or (), digits)
+    if solution.diagnosis:
+        say()
+        for line in textwrap.wrap(with_flags(solution.diagnosis), _WIDTH, break_on_hyphens=False):
+            say(line)
+    if proof.uniqueness is not None:
+        say()
+        _show_uniqueness(problem, proof, proof.uniqueness.second_optimum, digits)
     say()
-    say("verified: the certificate passed the exact checker")
+    about = " for the repaired model, not for the one given" if solution.repair else ""
+    say(f"verified{about}: the certificate passed the exact checker")
 
 
-def show_uniqueness(
-    problem: Problem, proof: Proof, other: Sequence[Q] | None, digits: int | None
+def _show_uniqueness(
+    problem: Problem, proof: Proof, other: Sequence[Q] | None, digits: int
 ) -> None:
     if other is None:
         say("unique: yes, there is no other optimum")
         return
-    digits = digits or _DIGITS
     say("unique: no. A second optimum differs from x̄ in these columns:")
     changed = [line for line in zip(problem.column_names, other, proof.x) if line[1] != line[2]]
     _show_lines(
@@ -67,20 +83,20 @@ def _show_vector(title: str, problem: Problem, vector: Sequence[Q], digits: int)
     _show_lines(len(nonzeros), lines)
 
 
-def _show_conflicts(problem: Problem, proof: Proof, digits: int) -> None:
-    found = conflicts(problem, proof)
-    total = sum(-c.weight * c.bound if c.upper else c.weight * c.bound for c in found)
+def _show_conflict(members: Sequence[ConflictMember], digits: int) -> None:
+    total = dot([exact(each.price) for each in members], [exact(each.limit) for each in members])
     say()
     say(f"These cannot all hold. With their weights they add up to 0 >= {decimal_text(total, 6)}:")
     lines = (
         (
-            line_name(problem, c.line),
-            f"{'<=' if c.upper else '>='} {decimal_text(c.bound, digits)}",
-            f"weight {decimal_text(-c.weight if c.upper else c.weight, 6)}",
+            f"{each.part} {each.name!r}",
+            each.inequality(digits),
+            f"weight {decimal_text(each.price, 6)}",
         )
-        for c in found[:_SCREENFUL]
+        for each in members[:_SCREENFUL]
     )
-    _show_lines(len(found), lines)
+    _show_lines(len(members), lines)
+    say("Without any one of them, the others can.")
 
 
 def _show_lines(count: int, lines: Iterable[Sequence[str]]) -> None:

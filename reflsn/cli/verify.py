@@ -1,12 +1,14 @@
 """`reflsn verify`."""
 
 import argparse
-from collections.abc import Mapping
+from typing import Any
 
-from reflsn.api import models
+from reflsn.api.verification import Verdict, check_certificate, read_certificate
+from reflsn.certificates.document import repair_document
 from reflsn.cli import common
 from reflsn.model.errors import CertificateError
 
+_SHOWN = 6
 _CLAIMS = {
     "optimal": "x is the optimum of least 2-norm",
     "infeasible": "the model is infeasible",
@@ -27,20 +29,48 @@ def run(arguments: argparse.Namespace) -> int:
     try:
         with common.watched(arguments) as deadline:
             model = common.load_model(arguments)
-            document = models.read_certificate(arguments.certificate)
+            document = read_certificate(arguments.certificate)
             deadline.report("checking the proof")
-            assumed = models.check_certificate(model, document, deadline)
+            verdict = check_certificate(model, document, deadline)
     except CertificateError as error:
         if arguments.json:
             common.say_json({"verified": False, "reason": str(error)})
         raise
-    assert isinstance(document, Mapping)
-    if unproved := [field for field in ("unique", "second_optimum") if field in document]:
-        common.tell(f"warning: not part of the proof, and not checked: {', '.join(unproved)}")
+    if verdict.unchecked_warning:
+        common.tell(f"warning: {verdict.unchecked_warning}")
     if arguments.json:
-        verdict = {"verified": True, "status": document["status"]}
-        common.say_json(verdict | ({"convexity": "assumed"} if assumed else {}))
+        common.say_json(_document(verdict))
     else:
-        caveat = ", with convexity assumed as the model says" if assumed else ""
-        common.say(f"verified: {_CLAIMS[document['status']]}{caveat}")
+        _show(verdict)
     return common.OK
+
+
+def _document(verdict: Verdict) -> dict[str, Any]:
+    """A repair shows in the status too, for a script that reads no other field."""
+    repair = verdict.repair
+    fields = {
+        "verified": True,
+        "status": verdict.status if repair is None else f"{verdict.status} after repair",
+        "repair": None if repair is None else repair_document(repair),
+        "norm_over": verdict.norm_over,
+        "unique": verdict.unique,
+        "convexity": "assumed" if verdict.assumes_convexity else None,
+    }
+    return {name: value for name, value in fields.items() if value is not None}
+
+
+def _show(verdict: Verdict) -> None:
+    claim = _CLAIMS[verdict.status]
+    if verdict.norm_over is not None and verdict.status == "optimal":
+        names = ", ".join(verdict.norm_over[:_SHOWN]) + ", ..." * (len(verdict.norm_over) > _SHOWN)
+        claim = f"x is an optimum, of least 2-norm in just the columns of norm_over ({names})"
+    if verdict.unique is not None:
+        claim += ", and there is no other optimum" if verdict.unique else ", and it is not unique"
+        claim += "" if verdict.norm_over is None else " in those columns"
+    if verdict.assumes_convexity:
+        claim += ", with convexity assumed as the model says"
+    if verdict.repair is None:
+        common.say(f"verified: {claim}")
+    else:
+        common.say(f"verified for the repaired model, not for the one given: {claim}")
+        common.say(f"repair: {verdict.repair}")

@@ -11,22 +11,28 @@ from reflsn.exact.face import curved_rows
 from reflsn.exact.point import Iterate
 from reflsn.exact.search import search
 from reflsn.model.deadline import Deadline
-from reflsn.model.numbers import ZERO, Q, log2
+from reflsn.model.numbers import ONE, ZERO, Q, log2
 from reflsn.model.problem import Problem
-from reflsn.model.sparse import identity, multiply, reduced_costs, restricted
+from reflsn.model.sparse import multiply, reduced_costs, restricted
 
 
-def minimise_norm(face: Problem, optimum: Iterate, hints: bool) -> tuple[list[Q], list[Q]]:
+def minimise_norm(
+    face: Problem, optimum: Iterate, hints: bool, norm_over: Sequence[int] | None = None
+) -> tuple[list[Q], list[Q]]:
     """The face's point of least norm, and row prices that fit it for the gradient x.
 
     Most of a face is pinned. What can move falls into independent parts, each a small QP.
+    With `norm_over`, the norm and the gradient count those columns alone.
     """
     point = _on_face(face, optimum)
     moving = _moving_lines(point)
     moving_basic = moving.intersection(point.basic)
     x, prices = point.x, [ZERO] * face.m
+    counted = set(range(face.n) if norm_over is None else norm_over)
     for columns, rows in _parts(face, moving):
-        start = _part(point, columns, rows, moving, moving_basic)
+        if counted.isdisjoint(columns):
+            continue
+        start = _part(point, columns, rows, moving, moving_basic, counted)
         solved = search(start.problem, point.deadline, hints, start).point
         for j, value in zip(columns, solved.x):
             x[j] = value
@@ -37,7 +43,7 @@ def minimise_norm(face: Problem, optimum: Iterate, hints: bool) -> tuple[list[Q]
     members = point.basis.members
     pinned = [k for k in members if k not in moving]
     paid = dict(zip(pinned, multiply([point.columns[k] for k in pinned], prices)))
-    costs = x + [ZERO] * face.m
+    costs = [value if j in counted else ZERO for j, value in enumerate(x)] + [ZERO] * face.m
     rest = point.basis.solve_transposed(
         [costs[k] - paid[k] if k in paid else ZERO for k in members]
     )
@@ -55,7 +61,8 @@ def with_least_norm(
         for j, price in zip(curved_rows(problem, deadline), face_prices[problem.m :]):
             curvature[j] = -price
     prices, scale = reduced_costs(problem.columns, problem.c, optimum.dual, problem.hessian, x)
-    slopes, slope_scale = reduced_costs(problem.columns, x, w, problem.hessian, curvature)
+    gradient = optimum.counted(x)
+    slopes, slope_scale = reduced_costs(problem.columns, gradient, w, problem.hessian, curvature)
     exponent = 0
     for price, slope, (lo, hi) in zip(prices, slopes, problem.line_limits):
         if price and slope and (price > 0) != (slope > 0) and lo != hi:
@@ -111,7 +118,12 @@ def _parts(face: Problem, moving: set[int]) -> Iterator[tuple[list[int], list[in
 
 
 def _part(
-    point: Iterate, columns: list[int], rows: list[int], moving: set[int], basic: set[int]
+    point: Iterate,
+    columns: list[int],
+    rows: list[int],
+    moving: set[int],
+    basic: set[int],
+    counted: set[int],
 ) -> Iterate:
     """A feasible start for min ‖x‖²/2 over one part, with all else held where it is."""
     face, n = point.problem, point.problem.n
@@ -131,7 +143,7 @@ def _part(
         limits(face.row_hi),
         [face.lo[j] for j in columns],
         [face.hi[j] for j in columns],
-        hessian=identity(len(columns)),
+        hessian=[((k, ONE),) if j in counted else () for k, j in enumerate(columns)],
     )
     lines = columns + [n + i for i in rows]
     members = [k for k, line in enumerate(lines) if line in basic]

@@ -1,17 +1,23 @@
 """What `reflsn.solve` returns for an LP or a QP."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
+from reflsn.certificates.checker import check_proof
 from reflsn.certificates.document import header, to_document
 from reflsn.certificates.proof import Proof
+from reflsn.certificates.repair import Repair
+from reflsn.exact.diagnosis.conflict import ConflictMember, conflict_members, thinned
+from reflsn.exact.diagnosis.repair import diagnose, prove_repaired
 from reflsn.exact.solver import prove
-from reflsn.model.deadline import Deadline, TimeLimit
+from reflsn.model.deadline import NEVER, Deadline, TimeLimit
 from reflsn.model.display import decimal_text
-from reflsn.model.errors import TimeLimitError
-from reflsn.model.numbers import to_fraction, to_fractions
+from reflsn.model.errors import CertificateError, InputError, TimeLimitError
+from reflsn.model.numbers import Q, quoted, to_fraction, to_fractions
+from reflsn.model.options import one_of, tolerance
 from reflsn.model.problem import Problem
 
 
@@ -20,11 +26,21 @@ class Solution:
     """A checked answer, or with the status "limit" no claim at all.
 
     Vectors are tuples of Fractions in the order of the problem's columns or rows, and None where
-    the status has none. `proof` is internal; `certificate` is its public form.
+    the status has none. `problem` is the model as it was given. Where `repair` is not None, it
+    holds the changes that were made, and all else is about the changed model, `solved`. `proof` is
+    internal; `certificate` is its public form.
     """
 
     problem: Problem
     proof: Proof | None
+    repair: Repair | None = None
+    diagnosis: str | None = None
+    """Where rounding would explain why there is no optimum: by how much, and what mends it."""
+
+    @cached_property
+    def solved(self) -> Problem:
+        """The model that the answer is about: `problem`, with the changes of `repair` if any."""
+        return self.problem if self.repair is None else self.repair.apply(self.problem)
 
     @property
     def status(self) -> str:
@@ -47,6 +63,26 @@ class Solution:
         return to_fractions(sign * y for y in self._optimum.dual) if self._optimum else None
 
     @property
+    def unique(self) -> bool | None:
+        """Whether there is no other optimum. It is None unless `unique=True` asked."""
+        found = self.proof.uniqueness if self.proof else None
+        return None if found is None else found.second_optimum is None
+
+    @cached_property
+    def second_optimum(self) -> tuple[Fraction, ...] | None:
+        """An optimum other than x, where `unique` is False."""
+        found = self.proof.uniqueness if self.proof else None
+        other = None if found is None else found.second_optimum
+        return None if other is None else to_fractions(other)
+
+    @cached_property
+    def conflict(self) -> tuple[ConflictMember, ...] | None:
+        """Of an infeasible model: bounds that cannot all hold, but can without any one of them."""
+        if self.proof is None or self.status != "infeasible":
+            return None
+        return conflict_members(self.problem, self.proof)
+
+    @property
     def floats(self) -> str:
         """How the problem's floats were read: "decimal" or "binary"."""
         return self.problem.floats
@@ -56,7 +92,11 @@ class Solution:
         """The proof as a JSON value, for `reflsn.verify` or `json.dump`."""
         if self.proof is None:
             return header(self.problem.name, "limit")
-        return to_document(self.problem, self.proof)
+        document = to_document(self.solved, self.proof, self.repair)
+        if self.conflict is not None:
+            members = ({"part": m.part, "name": m.name, "side": m.side} for m in self.conflict)
+            document["conflict"] = list(members)
+        return document
 
     @property
     def _optimum(self) -> Proof | None:
@@ -64,11 +104,92 @@ class Solution:
 
     def __repr__(self) -> str:
         value = f", objective {decimal_text(self._optimum.objective)}" if self._optimum else ""
-        return f"<Solution: {self.status}{value}>"
+        remark = f", after repair: {self.repair}" if self.repair else ""
+        remark = f". {self.diagnosis}" if self.diagnosis else remark
+        return f"<Solution: {self.status}{value}{remark}>"
 
 
-def solve_problem(problem: Problem, time_limit: TimeLimit, hints: bool) -> Solution:
+def solve_problem(
+    problem: Problem,
+    time_limit: TimeLimit,
+    hints: bool,
+    *,
+    repair: Any = None,
+    unique: bool = False,
+    norm_over: Iterable[str] | None = None,
+) -> Solution:
+    """`reflsn.solve` for a `Problem`."""
+    deadline, columns = Deadline.of(time_limit), norm_columns(problem, norm_over)
+    tol = None if repair is None else tolerance(repair, "repair")
+    one_of(unique, "unique", (True, False))
     try:
-        return Solution(problem, prove(problem, Deadline.of(time_limit), hints=hints))
+        return answer(problem, deadline, hints, tol, unique, columns)
     except TimeLimitError:
         return Solution(problem, None)
+
+
+def answer(
+    problem: Problem,
+    deadline: Deadline,
+    hints: bool = True,
+    repair: Q | None = None,
+    unique: bool = False,
+    norm_over: tuple[int, ...] | None = None,
+) -> Solution:
+    """The same from checked options. At the deadline it raises TimeLimitError."""
+    solve = partial(prove, deadline=deadline, hints=hints, norm_over=norm_over, unique=unique)
+    changes, proof = prove_repaired(problem, repair, solve, deadline, hints)
+    if proof.status == "optimal":
+        return Solution(problem, proof, changes)
+    if proof.status == "infeasible":
+        proof = thinned(problem, proof, deadline, hints)
+    try:
+        return Solution(problem, proof, diagnosis=diagnose(problem, proof, repair, deadline, hints))
+    except TimeLimitError:  # The answer is proved, and only the remark on it is lost.
+        return Solution(problem, proof)
+
+
+def norm_names(problem: Problem, norm_over: Iterable[str]) -> list[str]:
+    """The argument `norm_over`, checked."""
+    if isinstance(norm_over, str) or not isinstance(norm_over, Iterable):
+        raise InputError(f"norm_over is {quoted(norm_over)}. Give a list of the names of columns.")
+    names, unused = list(norm_over), set(problem.column_names)
+    for name in names:
+        if not isinstance(name, str) or name not in unused:
+            fault = " twice" if name in problem.column_names else ", which names no column"
+            raise InputError(f"norm_over has {quoted(name)}{fault}. Name each column at most once.")
+        unused.remove(name)
+    return names
+
+
+def norm_columns(problem: Problem, norm_over: Iterable[str] | None) -> tuple[int, ...] | None:
+    """The columns that `norm_over` names, in the model's order, or None where all of them count."""
+    if norm_over is None or len(names := set(norm_names(problem, norm_over))) == problem.n:
+        return None
+    return tuple(j for j, name in enumerate(problem.column_names) if name in names)
+
+
+def reference_proof(
+    reference: object,
+    problem: Problem,
+    norm_over: tuple[int, ...] | None = None,
+    deadline: Deadline = NEVER,
+) -> Proof:
+    """The proof in a user's `reference=`, once it has been checked again for this very problem."""
+    proof = getattr(reference, "proof", None)
+    if not isinstance(proof, Proof):
+        raise InputError(f"reference is {quoted(reference)}. Give a result of reflsn.solve.")
+    if getattr(reference, "repair", None) and getattr(reference, "solved", None) != problem:
+        raise InputError(
+            "reference does not solve this problem: it is about a repaired model. Give the same "
+            "`repair=` here, or take reference.solved as the problem."
+        )
+    if proof.status == "optimal" and proof.norm_over != norm_over:
+        raise InputError(
+            "reference has its least norm over other columns. Give the same norm_over."
+        )
+    try:
+        check_proof(problem, proof, deadline)
+    except CertificateError as error:
+        raise InputError(f"reference does not solve this problem: {error}") from None
+    return proof

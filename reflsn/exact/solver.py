@@ -2,37 +2,59 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 
 from reflsn.certificates.checker import check_proof, check_some_optimum
-from reflsn.certificates.proof import Proof
+from reflsn.certificates.proof import Proof, Uniqueness
 from reflsn.exact.convexity import inertia_of, require_convex
 from reflsn.exact.face import boxed_cone, is_definite, optimal_face
 from reflsn.exact.least_norm import minimise_norm, with_least_norm
 from reflsn.exact.point import Iterate
 from reflsn.exact.search import search
+from reflsn.exact.uniqueness import decide_uniqueness
 from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.errors import CertificateError
 from reflsn.model.numbers import ZERO, Q
 from reflsn.model.problem import Problem
 
 
-def prove(problem: Problem, deadline: Deadline = NEVER, *, hints: bool = True) -> Proof:
-    """The optimum of least norm, or why there is none, as a proof that the checker has accepted."""
+def prove(
+    problem: Problem,
+    deadline: Deadline = NEVER,
+    *,
+    hints: bool = True,
+    norm_over: tuple[int, ...] | None = None,
+    unique: bool = False,
+) -> Proof:
+    """The optimum of least norm, or why there is none, as a proof that the checker has accepted.
+
+    `norm_over` lists the columns that count in the norm. With `unique`, the proof also settles
+    whether there is another optimum.
+    """
     deadline.report("checking convexity")
     require_convex(problem, deadline)
     minimizing = problem.minimizing()
     proof, point = _optimise(problem, minimizing, deadline, hints)
-    if proof.status == "optimal" and point and not is_definite(minimizing, deadline):
+    if point is None:
+        return checked(problem, proof, deadline)
+    proof, found_first = replace(proof, norm_over=norm_over), proof.x
+    if not is_definite(minimizing, deadline):
         deadline.report("finding the optimal face")
-        x, prices = minimise_norm(optimal_face(minimizing, proof, deadline), point, hints)
+        face = optimal_face(minimizing, proof, deadline)
+        x, prices = minimise_norm(face, point, hints, norm_over)
         proof = with_least_norm(minimizing, proof, x, prices, deadline)
-    return _checked(problem, proof, deadline)
+    if unique and proof.counted(found_first) != proof.counted(proof.x):
+        proof = replace(proof, uniqueness=Uniqueness(second_optimum=found_first))
+    elif unique:
+        solve = partial(optimise, deadline=deadline, hints=hints)
+        proof = replace(proof, uniqueness=decide_uniqueness(problem, proof, solve, deadline))
+    return checked(problem, proof, deadline)
 
 
 def optimise(problem: Problem, deadline: Deadline = NEVER, *, hints: bool = True) -> Proof:
     """Some optimum of a program known to be convex, with checked prices. For an LP it is basic."""
     proof, _ = _optimise(problem, problem.minimizing(), deadline, hints)
-    return _checked(problem, proof, deadline, check_some_optimum)
+    return checked(problem, proof, deadline, check_some_optimum)
 
 
 def certify(
@@ -53,7 +75,7 @@ def certify(
         if cone.objective != 0:
             return None
         proof = with_least_norm(minimizing, proof, x, cone.dual, deadline)
-    return _checked(problem, proof, deadline)
+    return checked(problem, proof, deadline)
 
 
 def _optimise(
@@ -70,12 +92,13 @@ def _optimise(
     return Proof("optimal", x=point.x, objective=problem.objective(point.x), dual=point.dual), point
 
 
-def _checked(
+def checked(
     problem: Problem,
     proof: Proof,
     deadline: Deadline,
     check: Callable[[Problem, Proof, Deadline], None] = check_proof,
 ) -> Proof:
+    """A proof of our own, once the checker has accepted it."""
     deadline.report("checking the proof")
     if proof.epsilon is not None and not problem.is_lp:
         proof = replace(proof, null_space=inertia_of(problem, deadline).null_space)

@@ -7,7 +7,7 @@ from reflsn.linalg.lu import OverBudgetError, SparseLU
 from reflsn.linalg.rank import nonsingular_part
 from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.numbers import ZERO, Q
-from reflsn.model.sparse import Row, multiply, restricted, transpose
+from reflsn.model.sparse import Row, multiply, restricted, spread, transpose
 
 # About what it costs to load SciPy and set up the lifting, in SparseLU's units.
 _ELIMINATION_BUDGET = 60_000
@@ -65,17 +65,12 @@ def _through_nonsingular_part(
     factors = factor(restricted((rows[i] for i in kept), columns), deadline)
     if factors is None:
         return None
-    x = _spread(factors.solve([rhs[i] for i in kept]), columns, width)
+    x = spread(factors.solve([rhs[i] for i in kept]), columns, width)
     dropped = sorted(set(range(len(rows))).difference(kept))
     for i, value in zip(dropped, multiply((rows[i] for i in dropped), x)):
         if miss := rhs[i] - value:
             sign, row = miss / abs(miss), dict(rows[i])
             weights = factors.solve_transposed([-sign * row.get(j, ZERO) for j in columns])
-            y = _spread([*weights, sign], [*kept, i], len(rows))
+            y = spread([*weights, sign], [*kept, i], len(rows))
             return None if any(multiply(transpose(rows, width), y)) else (None, y)
     return x, None
-
-
-def _spread(values: Sequence[Q], places: Sequence[int], size: int) -> list[Q]:
-    by_place = dict(zip(places, values))
-    return [by_place.get(k, ZERO) for k in range(size)]

@@ -22,6 +22,16 @@ def between(value: object, name: str, low: int, high: int | None = None) -> Q:
     return number
 
 
+def tolerance(value: object, name: str = "tol") -> Q:
+    """An exact number that is 0 or more."""
+    if isinstance(value, bool):
+        raise InputError(f"{name} is {value}. Give a tolerance, such as '1e-9'.")
+    tol = exact(value, name)
+    if tol < 0:
+        raise InputError(f"{name} is {decimal_text(tol)}. Give a number that is 0 or more.")
+    return tol
+
+
 def whole_number(value: object, name: str, least: int, most: int | None = None) -> int:
     """An integer of any type, such as NumPy's, as an int."""
     is_integer = isinstance(value, numbers.Integral) and not isinstance(value, bool)

@@ -39,6 +39,17 @@ def negated(rows: Iterable[Row]) -> Matrix:
     return tuple(tuple((j, -value) for j, value in row) for row in rows)
 
 
+def spread(values: Sequence[Q], places: Sequence[int], size: int) -> list[Q]:
+    """A vector that has the values at the given places, and 0 elsewhere."""
+    by_place = dict(zip(places, values))
+    return [by_place.get(k, ZERO) for k in range(size)]
+
+
+def moved(limits: Iterable[Q | None], steps: Iterable[Q]) -> list[Q | None]:
+    """Each limit plus its step. A limit that is not there stays away."""
+    return [None if end is None else end + step for end, step in zip(limits, steps, strict=True)]
+
+
 def identity(size: int) -> Matrix:
     return tuple(((j, ONE),) for j in range(size))
 

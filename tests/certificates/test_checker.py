@@ -99,7 +99,7 @@ FORGED = [
     (BENT, OPEN_PROOF, "P·ray is not 0: its size at column 'x1' is 1"),
     (LP, [], "JSON object"),
     (LP, LP_PROOF | {"format": "vipr"}, "format is 'vipr'"),
-    (LP, LP_PROOF | {"version": 2}, "version 2 is newer"),
+    (LP, LP_PROOF | {"version": 3}, "version 3 is newer"),
     (LP, LP_PROOF | {"version": True}, "version is True"),
     (LP, LP_PROOF | {"version": "1"}, "version is '1'"),
     (LP, LP_PROOF | {"status": "limit"}, "claims nothing"),

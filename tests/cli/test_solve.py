@@ -47,9 +47,42 @@ def test_unique_gives_a_second_optimum(run, tie):
     assert answer["second_optimum"] in ({"west": "5"}, {"east": "6", "west": "2"})
 
 
-def test_verify_does_not_vouch_for_uniqueness(run, tie, tmp_path):
-    run("solve", tie, "--unique", "-o", tmp_path / "proof.json")
-    assert "not checked: unique" in run("verify", tie, tmp_path / "proof.json")[2]
+def test_verify_vouches_for_uniqueness_where_there_is_evidence(run, tie, tmp_path):
+    proof = tmp_path / "proof.json"
+    run("solve", tie, "--unique", "-o", proof)
+    assert run("verify", tie, proof)[1:] == (
+        "verified: x is the optimum of least 2-norm, and it is not unique\n",
+        "",
+    )
+    assert json.loads(run("verify", tie, proof, "--json")[1])["unique"] is False
+    remark = json.loads(proof.read_text())
+    del remark["uniqueness"]
+    proof.write_text(json.dumps(remark))
+    status, out, err = run("verify", tie, proof, "--json")
+    assert (status, json.loads(out)) == (0, {"verified": True, "status": "optimal"})
+    assert "not checked: unique, second_optimum" in err
+
+
+def test_a_rounded_model_is_diagnosed_repaired_and_verified_as_such(run, fixtures, tmp_path):
+    model, proof = fixtures / "rounded.lp", tmp_path / "proof.json"
+    words = " ".join(run("solve", model)[1].split())
+    assert "infeasible by just 1.3e-17" in words and "Give --repair 1e-09" in words
+    assert "optimal, after repair" in run("solve", model, "--repair", "1e-9", "-o", proof)[1]
+    assert json.loads(proof.read_text())["version"] == 2
+    status, out, _ = run("verify", model, proof)
+    assert status == 0 and "not for the one given" in out and "at most 1.25e-17" in out
+    verdict = json.loads(run("verify", model, proof, "--json")[1])
+    assert verdict["status"] == "optimal after repair"
+    assert verdict["repair"] == json.loads(proof.read_text())["repair"]
+    status, out, _ = run("check", model, proof, "--repair", "1e-9", "--tol", 0)
+    assert status == 0 and out.startswith("PASS: x is optimal at tol 0 in the repaired model")
+
+
+@pytest.mark.parametrize("tol", ["-1", "-1e-9", "tiny", "nan"])
+def test_a_bad_tolerance_for_repair_is_bad_usage(tie, tol, capsys):
+    with pytest.raises(SystemExit) as stop:
+        main(["solve", str(tie), f"--repair={tol}"])
+    assert stop.value.code == 2 and "argument --repair" in capsys.readouterr().err
 
 
 def test_standard_output_holds_one_thing(run, tie):

@@ -10,7 +10,6 @@ from hypothesis import strategies as st
 
 import reflsn
 from reflsn.certificates.checker import check_proof
-from reflsn.exact.queries import second_optimum
 from reflsn.strategies import convex_programs, linear_programs, plant, quadratic_programs
 from tests.strategies.helpers import dense, is_double, is_feasible, limits_at, numbers_in
 
@@ -56,7 +55,7 @@ def test_well_scaled_data_are_modest_integers(planted):
 @given(in_both_forms(convex_programs, optimum="unique"))
 def test_a_unique_optimum_has_no_second(planted):
     assert planted.unique is True
-    assert second_optimum(planted.problem, planted.proof) is None
+    assert reflsn.solve(planted.problem, unique=True).unique
 
 
 @given(in_both_forms(convex_programs, optimum="multiple"))

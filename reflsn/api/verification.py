@@ -1,0 +1,112 @@
+"""`verify`: check a certificate of any kind, and say exactly what it has proved."""
+
+import os
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from reflsn.api.models import Model, Path, as_program
+from reflsn.certificates.checker import check_proof
+from reflsn.certificates.document import from_document, read_repair
+from reflsn.certificates.repair import Repair
+from reflsn.formats.source import read_source
+from reflsn.model.deadline import Deadline, TimeLimit
+from reflsn.model.errors import CertificateError, InputError, ReflsnWarning
+from reflsn.model.problem import Problem
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """What an accepted certificate proves. `unchecked` names its claims that have no evidence."""
+
+    status: str
+    repair: Repair | None = None
+    norm_over: tuple[str, ...] | None = None
+    unique: bool | None = None
+    assumes_convexity: bool = False
+    unchecked: tuple[str, ...] = ()
+
+    @property
+    def unchecked_warning(self) -> str | None:
+        fields = ", ".join(self.unchecked)
+        return f"not part of the proof, and not checked: {fields}" if fields else None
+
+
+def verify(problem: Model, certificate: object, *, time_limit: TimeLimit = None) -> Repair | None:
+    """Check a certificate, given as a JSON value, a path or a solution, without any solver.
+
+    A run of the schemes, or its JSON, stands for the certificate that it holds.
+    Raises CertificateError, naming the condition that fails, unless it proves its claim.
+
+    A certificate with a repair proves nothing about the model as given. It is checked against the
+    repaired model, and then the call warns and returns the changes. Otherwise it returns None.
+    A stored certificate whose norm leaves out some columns gets a warning too.
+    """
+    document = getattr(certificate, "certificate", certificate)
+    if document is None and certificate is not None:
+        raise CertificateError("it holds no certificate, and so claims nothing")
+    if isinstance(document, str) and document.lstrip().startswith("{"):
+        raise InputError("certificate is JSON text. Give json.loads of it, or the path of a file.")
+    if isinstance(document, (str, os.PathLike)):
+        document = read_certificate(document)
+    verdict = check_certificate(problem, _out_of_run(document), Deadline.of(time_limit))
+    caveats = [verdict.unchecked_warning]
+    if verdict.repair is not None:
+        caveats.append(f"the proof is about a repaired model, not the one given: {verdict.repair}")
+    if verdict.norm_over is not None and not hasattr(certificate, "certificate"):
+        counts = f"{len(verdict.norm_over):,} of the {len(problem.column_names):,} columns"
+        caveats.append(f"the proof's least norm counts just {counts}, as its norm_over says")
+    for caveat in filter(None, caveats):
+        warnings.warn(caveat, ReflsnWarning, stacklevel=2)
+    return verdict.repair
+
+
+def check_certificate(problem: Model, document: object, deadline: Deadline) -> Verdict:
+    """Raise CertificateError unless the document proves its claim."""
+    if not isinstance(problem, Problem):
+        from reflsn import nonlinear
+
+        enclosure = nonlinear.verify(as_program(problem), document, time_limit=deadline)
+        assumed = enclosure.convexity == "assumed"
+        return Verdict(enclosure.status, assumes_convexity=assumed, unchecked=_remarks(document))
+    repair, proof = read_repair(problem, document), from_document(problem, document)
+    check_proof(problem if repair is None else repair.apply(problem), proof, deadline)
+    counted, evidence = proof.norm_over, proof.uniqueness
+    return Verdict(
+        proof.status,
+        repair,
+        norm_over=None if counted is None else tuple(problem.column_names[j] for j in counted),
+        unique=None if evidence is None else evidence.second_optimum is None,
+        unchecked=_remarks(document) if evidence is None else (),
+    )
+
+
+def _remarks(document: object) -> tuple[str, ...]:
+    assert isinstance(document, Mapping)
+    return tuple(field for field in ("unique", "second_optimum") if field in document)
+
+
+def read_certificate(path: Path) -> object:
+    """A file that is not JSON is bad input. Any that is JSON is a certificate, if a wrong one."""
+    from reflsn.formats.json_text import DuplicateKeyError, NestingError, parse_json
+
+    try:
+        return _out_of_run(parse_json(read_source(path)))
+    except (DuplicateKeyError, NestingError) as error:
+        raise CertificateError(str(error)) from None
+
+
+def _out_of_run(document: object) -> object:
+    """The certificate in the JSON of a run, which must claim no more than that. Else `document`."""
+    if not isinstance(document, Mapping) or document.get("format") != "reflsn-run":
+        return document
+    certificate = document.get("certificate")
+    if not isinstance(certificate, Mapping):
+        raise CertificateError("the run holds no certificate, and so claims nothing")
+    is_optimal = certificate.get("status") == "optimal"
+    status = "proved" if is_optimal else certificate.get("status")
+    if any(document.get(key, status) != status for key in ("status", "stop")):
+        raise CertificateError("the run's status is not the one that its certificate proves")
+    if document.get("x") != (certificate.get("x") if is_optimal else None):
+        raise CertificateError("the run's x is not the one that its certificate proves")
+    return certificate

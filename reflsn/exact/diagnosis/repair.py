@@ -1,0 +1,119 @@
+"""Give a rounded model an optimum by the least change, or say that such a change would."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
+from gmpy2 import mpq
+
+from reflsn.certificates.proof import Proof
+from reflsn.certificates.repair import Repair, by_name
+from reflsn.exact.convexity import least_diagonal, repair_advice
+from reflsn.exact.diagnosis.conflict import leaned_on
+from reflsn.exact.diagnosis.shifts import least_cost_shift, least_row_shift
+from reflsn.model.deadline import Deadline
+from reflsn.model.display import decimal_text
+from reflsn.model.errors import NotConvexError
+from reflsn.model.numbers import ONE, ZERO, Q, exact, to_fraction
+from reflsn.model.problem import Problem
+from reflsn.model.sparse import dot, reduced_costs
+
+# Data that were saved with six digits, or in single precision, are off by about this much.
+_ROUNDING = mpq(1, 10**6)
+
+
+def prove_repaired(
+    problem: Problem,
+    tol: Q | None,
+    prove: Callable[[Problem], Proof],
+    deadline: Deadline,
+    hints: bool,
+) -> tuple[Repair | None, Proof]:
+    """Mend P's diagonal, the rows and the costs, each where needed, and prove the result.
+
+    Where `tol` is None, or reaches no optimum, the outcome is that of the model as it was given.
+    """
+    if tol is None:
+        return None, prove(problem)
+    repair, refusal = Repair(), None
+    try:
+        proof = unrepaired = prove(problem)
+    except NotConvexError as error:
+        if (delta := least_diagonal(problem, tol, deadline)) is None:
+            raise
+        repair, refusal = Repair(diagonal=to_fraction(delta)), error
+        proof = prove(repair.apply(problem))
+    if proof.status == "infeasible" and (rows := _row_shift(problem, proof, tol, deadline, hints)):
+        repair = replace(repair, rows=by_name(problem.row_names, rows))
+        proof = prove(repair.apply(problem))
+    if proof.status == "unbounded" and (costs := _cost_shift(problem, proof, tol, deadline, hints)):
+        repair = replace(repair, costs=by_name(problem.column_names, costs))
+        proof = prove(repair.apply(problem))
+    if proof.status == "optimal":
+        return (None if repair == Repair() else repair), proof
+    if refusal:
+        raise refusal
+    return None, unrepaired
+
+
+def is_within(repair: Repair, problem: Problem, tol: Q) -> bool:
+    """Whether `tol` allows each change."""
+    rows = dict(zip(problem.row_names, zip(problem.row_lo, problem.row_hi)))
+    costs = dict(zip(problem.column_names, problem.c))
+    largest = max((abs(value) for row in problem.hessian for _, value in row), default=ZERO)
+    changes = [
+        *((shift, rows[name][shift < 0] or ZERO) for name, shift in repair.rows.items()),
+        *((shift, costs[name]) for name, shift in repair.costs.items()),
+    ]
+    return exact(repair.diagonal) <= tol * largest and all(
+        abs(exact(shift)) <= tol * max(ONE, abs(number)) for shift, number in changes
+    )
+
+
+def diagnose(
+    problem: Problem, proof: Proof, tried: Q | None, deadline: Deadline, hints: bool
+) -> str | None:
+    """Words for a model that is infeasible or unbounded by no more than rounding explains.
+
+    `tried` is the tolerance of a repair that was asked for, and that reached no optimum.
+    """
+    infeasible = proof.status == "infeasible"
+    shifts = (_row_shift if infeasible else _cost_shift)(problem, proof, _ROUNDING, deadline, hints)
+    if not shifts:
+        return None
+    numbers = leaned_on(shifts, problem.row_lo, problem.row_hi) if infeasible else problem.c
+    needed = max(abs(shift) / max(ONE, abs(number)) for shift, number in zip(shifts, numbers))
+    size = decimal_text(max(map(abs, shifts)), 2, "up")
+    text = f"The model is {proof.status} by just {size}, which rounding of its data would explain."
+    if tried is not None and tried >= needed:
+        return f"{text} But with its rows shifted it is unbounded, so no repair was made."
+    part = "rows" if infeasible else "costs"
+    return f"{text} {repair_advice(needed)} to shift its {part} by that much and solve the result."
+
+
+def _row_shift(
+    problem: Problem, proof: Proof, tol: Q, deadline: Deadline, hints: bool
+) -> list[Q] | None:
+    """The least shift of the rows. The Farkas proof often shows at once that `tol` is too small."""
+    if problem.crossed_line() is not None:
+        return None
+    prices, _ = reduced_costs(problem.columns, [ZERO] * problem.n, proof.farkas)
+    bounds = leaned_on(prices, problem.lo + problem.row_lo, problem.hi + problem.row_hi)
+    if dot(prices, bounds) > _reach(prices[problem.n :], bounds[problem.n :], tol):
+        return None
+    deadline.report("finding the least shift of the rows")
+    return least_row_shift(problem, tol, deadline, hints)
+
+
+def _cost_shift(
+    problem: Problem, proof: Proof, tol: Q, deadline: Deadline, hints: bool
+) -> list[Q] | None:
+    """The same for the costs, and the ray. They do not depend on how the rows were shifted."""
+    if abs(dot(problem.c, proof.ray)) > _reach(proof.ray, problem.c, tol):
+        return None
+    deadline.report("finding the least shift of the costs")
+    return least_cost_shift(problem, tol, deadline, hints)
+
+
+def _reach(weights: Iterable[Q], numbers: Iterable[Q], tol: Q) -> Q:
+    """The most that shifts within `tol` can change a weighted sum of numbers."""
+    return tol * dot(list(map(abs, weights)), [max(ONE, abs(number)) for number in numbers])

@@ -1,0 +1,156 @@
+"""`repair`, `norm_over` and `unique`: true certificates, and one forgery for each condition."""
+
+import random
+import warnings
+
+import pytest
+import sympy
+
+import reflsn
+from reflsn import CertificateError, Problem, ReflsnWarning
+from reflsn.certificates.rank import undetermined
+from reflsn.model.deadline import NEVER
+from tests.certificates.test_checker import (
+    AT_ZERO,
+    FLAT,
+    FLAT_PROOF,
+    HEAD,
+    LP,
+    LP_PROOF,
+    QP,
+    QP_PROOF,
+    SADDLE,
+    SHORT,
+    SHORT_PROOF,
+    without,
+)
+
+V2 = {"version": 2}
+PRIME = 2**61 - 1
+ORIGIN = HEAD | {"status": "optimal", "objective": "0", "x": {}, "dual": {}}
+ORIGIN |= {"epsilon": "1", "perturbed_dual": {}}
+UNIQUE = {"unique": True, "uniqueness": {}}
+
+# x1 + 1 ≥ 2 with x1 ≤ 1 leaves x1 = 1.
+SHIFTED = ORIGIN | V2 | {"x": {"x1": "1"}, "perturbed_dual": {"r1": "1"}}
+SHIFTED |= {"repair": {"rows": {"r1": "1"}}}
+FALLING, RISING = Problem([-1]), Problem([1], maximize=True)
+HILL = Problem([0, 0], lo=None, P=[[-1, 0], [0, 1]], maximize=True)
+# With x1 alone in the norm, LP's optimum is (0, 5).
+OVER_X1 = LP_PROOF | V2 | {"x": {"x2": "5"}, "perturbed_dual": {"r1": "1"}, "norm_over": ["x1"]}
+TIED = LP_PROOF | {"unique": False, "uniqueness": {}, "second_optimum": {"x2": "5"}}
+# x1 + x2 ≤ 0 with x ≥ 0 leaves the origin alone, though no cost says so.
+CORNER = Problem([0, 0], [[1, 1]], row_hi=0)
+CORNER_PROOF = ORIGIN | UNIQUE | {"uniqueness": {"dual": {"r1": "-1"}}}
+# min (x1 + x2)²/2 with x ≥ 0, where the prices come from Pw.
+BOWL = Problem([0, 0], P=[[1, 1], [1, 1]])
+BOWL_PROOF = ORIGIN | UNIQUE | {"curvature": {}, "uniqueness": {"curvature": {"x1": "1"}}}
+# x1 = 0 in every optimum, while x2 = x3 is free.
+LOOSE = Problem([0, 0, 0], [[1, 1, -1], [0, 1, -1]], 0, 0, lo=None)
+LOOSE_PROOF = ORIGIN | V2 | UNIQUE | {"norm_over": ["x1"]}
+
+
+def repaired(document, **parts):
+    return document | V2 | {"repair": parts}
+
+
+TRUE = [
+    (SHORT, SHIFTED),
+    (FALLING, repaired(ORIGIN, costs={"x1": "1"})),
+    (RISING, repaired(ORIGIN, costs={"x1": "-1"})),
+    (SADDLE, repaired(AT_ZERO, diagonal="1")),
+    (HILL, repaired(AT_ZERO, diagonal="1")),
+    (LP, OVER_X1),
+    (LP, TIED),
+    (QP, QP_PROOF | UNIQUE),
+    (CORNER, CORNER_PROOF),
+    (BOWL, BOWL_PROOF),
+    (LOOSE, LOOSE_PROOF),
+    (Problem([0], lo=0, hi=0), ORIGIN | UNIQUE),
+    (Problem([0], lo=None, P=[[0]], A=[[PRIME]], row_lo=0, row_hi=0), ORIGIN | UNIQUE),
+    (Problem([0], [[f"1/{PRIME}"]], 0, 0, lo=None), ORIGIN | UNIQUE),
+    (Problem([0, 0], [[1, -1]], 0, 0, None, P=[[1, 1], [1, 1]]), AT_ZERO | UNIQUE),
+    (LP, LP_PROOF | {"repair": "a remark", "norm_over": 3}),
+]
+FORGED = [
+    (SHORT, SHIFTED | {"version": 1}, "row 'r1' breaks its lower bound by 1"),
+    (SHORT, repaired(SHIFTED, rows={"r1": "-1"}), "row 'r1' breaks its lower bound by 2"),
+    (SHORT, repaired(SHORT_PROOF, rows={"r1": "1"}), "sum of price × bound is 0"),
+    (FALLING, repaired(ORIGIN, costs={"x1": "1/2"}), "has the price -0.5"),
+    (SADDLE, repaired(AT_ZERO, diagonal="1/2"), "not convex"),
+    (QP, repaired(QP_PROOF | {"objective": "1", "dual": {"r1": "1"}}, diagonal="-1"), "negative"),
+    (SHORT, repaired(SHIFTED, rows={"r1": "1"}, bounds={}), "unknown field 'bounds'"),
+    (SHORT, repaired(SHIFTED, rows={"r1": "1", "x1": "0"}), "rows has the unknown name 'x1'"),
+    (SHORT, SHIFTED | {"repair": None}, "repair is missing, or is not an object"),
+    (LP, OVER_X1 | {"version": 1}, "least norm is not shown"),
+    (LP, OVER_X1 | {"norm_over": ["x2"]}, "least norm is not shown"),
+    (LP, LP_PROOF | V2 | {"norm_over": ["x1"]}, "least norm is not shown"),
+    (LP, OVER_X1 | {"norm_over": ["x1", "r1"]}, "norm_over has the unknown name 'r1'"),
+    (LP, OVER_X1 | {"norm_over": {"x1": "1"}}, "norm_over is not a list"),
+    (LP, TIED | {"second_optimum": {"x1": "10"}}, "second_optimum is not feasible"),
+    (LP, TIED | {"second_optimum": {"x2": "6"}}, "misses the optimal value by 2"),
+    (LP, TIED | {"second_optimum": LP_PROOF["x"]}, "does not differ from x"),
+    (
+        LOOSE,
+        LOOSE_PROOF | {"unique": False, "second_optimum": {"x2": "1", "x3": "1"}},
+        "does not differ",
+    ),
+    (LP, TIED | {"unique": True}, "unique must be false beside"),
+    (CORNER, CORNER_PROOF | {"unique": False}, "and true without one"),
+    (CORNER, CORNER_PROOF | {"unique": 1}, "true without one"),
+    (CORNER, without(CORNER_PROOF | V2, "uniqueness"), "uniqueness is missing"),
+    (LP, without(TIED | V2, "uniqueness", "unique"), "uniqueness is missing, or"),
+    (SHORT, SHORT_PROOF | UNIQUE, "but no optimum is"),
+    (LP, LP_PROOF | UNIQUE, "uniqueness: dual does not fit x"),
+    (LP, LP_PROOF | UNIQUE | {"uniqueness": {"dual": {"r1": "1"}}}, "leave column 'x.' free"),
+    (Problem([0]), ORIGIN | UNIQUE, "leave column 'x1' free to move"),
+    (Problem([0], [[1]], row_lo=0, lo=None), ORIGIN | UNIQUE, "column 'x1' free"),
+    (BOWL, BOWL_PROOF | {"uniqueness": {"curvature": {"x1": "-1"}}}, "dual does not fit"),
+    (FLAT, FLAT_PROOF | UNIQUE, "uniqueness is not shown"),
+    (LOOSE, LOOSE_PROOF | {"norm_over": ["x1", "x2"]}, "leave column 'x2' free"),
+    # Modulo the prime the auxiliary column vanishes, and the row would seem to fix x1.
+    (Problem([0, 0], [[1, PRIME]], 0, 0, lo=None), LOOSE_PROOF, "column 'x1' free to"),
+    (CORNER, CORNER_PROOF | {"uniqueness": {"rank": "2"}}, "unknown field 'rank'"),
+]
+
+
+@pytest.mark.parametrize(("problem", "certificate"), TRUE)
+def test_a_true_certificate_passes_and_a_repair_is_announced(problem, certificate):
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        repair = reflsn.verify(problem, certificate)
+    is_repaired = isinstance(certificate.get("repair"), dict)
+    assert (repair is not None) == is_repaired
+    assert len(caught) == (certificate["version"] == 2)
+
+
+@pytest.mark.parametrize(("problem", "certificate", "reason"), FORGED, ids=[f[2] for f in FORGED])
+def test_a_forgery_is_rejected_for_its_own_fault(problem, certificate, reason):
+    with pytest.raises(CertificateError, match=reason):
+        reflsn.verify(problem, certificate)
+
+
+def test_the_old_remark_on_uniqueness_is_warned_of_and_not_believed():
+    with pytest.warns(ReflsnWarning, match="not part of the proof, and not checked: unique"):
+        reflsn.verify(LP, LP_PROOF | {"unique": True})
+
+
+def test_the_stored_certificates_of_version_2(fixtures):
+    folder = fixtures / "certificates"
+    with pytest.warns(ReflsnWarning, match="repaired"):
+        repair = reflsn.verify(reflsn.read(fixtures / "rounded.lp"), folder / "rounded.v2.json")
+    assert len(repair.rows) == 4
+    with pytest.warns(ReflsnWarning, match="counts just 1 of the 3 columns"):
+        assert reflsn.verify(reflsn.read(fixtures / "tie.mps"), folder / "tie.v2.json") is None
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_elimination_agrees_with_sympys_null_space(seed):
+    chance = random.Random(seed)
+    dense = [
+        [chance.choice([0, 0, 1, -1, 2]) for _ in range(5)] for _ in range(chance.randint(3, 6))
+    ]
+    wanted = chance.sample(range(5), chance.randint(1, 5))
+    movable = {j for v in sympy.Matrix(dense).nullspace() for j in wanted if v[j]}
+    found = undetermined(Problem([0] * 5, dense).rows, range(5), wanted, NEVER)
+    assert found in movable if movable else found is None
