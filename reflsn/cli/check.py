@@ -5,13 +5,13 @@ from typing import Any
 
 from reflsn.cli import common
 from reflsn.formats.solutions import SolutionFile, read_duals, read_solution
-from reflsn.grading import CLAIMS, Claim, Grade
+from reflsn.grading import CLAIMS, Claim, Grade, check
 from reflsn.grading.document import HEADER
-from reflsn.grading.files import grade_file, limited_by_digits
-from reflsn.grading.inputs import tolerance
+from reflsn.grading.files import limited_by_digits
 from reflsn.grading.text import report_lines
 from reflsn.model.display import figure_text
 from reflsn.model.errors import LimitError
+from reflsn.model.options import tolerance
 
 _EXIT_STATUS = {True: common.OK, False: common.FAILED, None: common.LIMIT}
 
@@ -33,6 +33,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the claim behind the exit status (default: optimal)",
     )
     add("--no-bounds", action="store_true", help="leave out the paper's error bounds")
+    common.add_repair(parser, "grade the answer on the model that `solve --repair` solves")
     common.add_time_limit(parser)
     common.add_json(parser, "the grade")
 
@@ -62,7 +63,15 @@ def _grade(arguments: argparse.Namespace) -> tuple[Grade, SolutionFile]:
         dual = (
             read_duals(arguments.dual, *names, maximize=model.maximize) if arguments.dual else None
         )
-        grade = grade_file(model, found, dual, tol=tol, paper_bounds=bounds, deadline=deadline)
+        grade = check(
+            model,
+            found,
+            dual,
+            tol=tol,
+            paper_bounds=bounds,
+            time_limit=deadline,
+            repair=arguments.repair,
+        )
     return grade, found
 
 

@@ -1,25 +1,32 @@
 """`check`: grade an answer to any kind of model."""
 
 import time
+from collections.abc import Iterable, Mapping, Sequence, Sized
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from reflsn.certificates.checker import check_proof
 from reflsn.certificates.proof import Proof
+from reflsn.exact.diagnosis.repair import diagnose, is_within, prove_repaired
 from reflsn.exact.face import is_definite
+from reflsn.exact.solution import Solution, norm_columns, norm_names, reference_proof
 from reflsn.exact.solver import prove
 from reflsn.grading import inputs
+from reflsn.grading.answers import Stated, is_path, stated
+from reflsn.grading.completion import best_completion
 from reflsn.grading.exact_grade import grade_exactly
+from reflsn.grading.files import stated_in_file, with_file_notes
 from reflsn.grading.grade import Grade
 from reflsn.grading.inputs import Submission, UnusableAnswerError
+from reflsn.model.arrays import named_vector
 from reflsn.model.deadline import Deadline, TimeLimit
-from reflsn.model.errors import CertificateError, InputError, TimeLimitError
-from reflsn.model.numbers import Floats, check_floats, quoted
+from reflsn.model.errors import InputError, TimeLimitError
+from reflsn.model.numbers import Floats, Q, check_floats, quoted
+from reflsn.model.options import tolerance
 from reflsn.model.problem import Problem
 
 if TYPE_CHECKING:
     from reflsn.api.models import Model
-    from reflsn.exact.solution import Solution
     from reflsn.nonlinear import Program
 
 # The paper's bounds may take this long, or as long as the grade itself took if that is more.
@@ -34,16 +41,27 @@ def check(
     *,
     tol: Any = "1e-6",
     floats: Floats | None = None,
-    reference: "Solution | None" = None,
+    reference: Solution | None = None,
     paper_bounds: bool = True,
     time_limit: TimeLimit = None,
+    repair: Any = None,
+    norm_over: Iterable[str] | None = None,
 ) -> Grade:
     """Grade another solver's answer, exactly.
 
-    `x` and the row duals `dual` are sequences, or mappings by name. `status` is what the solver
-    claims: "optimal", "infeasible", "unbounded", "infeasible or unbounded", or SciPy's code.
+    `x` and the row duals `dual` are sequences, or mappings by name in which an absent name is 0.
+    `x` may also be a whole answer: a `Solution`, a `Run`, an `Answer`, a result of `linprog`, or
+    the path of a solution file. `status` is what the solver claims: "optimal", "infeasible",
+    "unbounded", "infeasible or unbounded", or SciPy's code.
+
     Floats are read as the problem's were, unless `floats` says otherwise. `reference` is what
-    `reflsn.solve` gave for this problem, and spares solving it again.
+    `reflsn.solve` gave for this problem, and spares solving it again; its proof is checked.
+    `paper_bounds=False` leaves out the paper's error bounds. At `time_limit` seconds it raises
+    TimeLimitError.
+
+    With `repair`, the answer is graded on the model that `reflsn.solve` would repair at that
+    tolerance. With `norm_over`, distances count those columns alone. `x` may then leave out the
+    other columns, which take their best values.
 
     >>> grade = check(Problem([1, 1], [[1, 1]], row_lo=[3]), [3, 0])
     >>> grade
@@ -56,14 +74,65 @@ def check(
         raise InputError(f"problem is {quoted(problem)}. Give a Problem, as from reflsn.read.")
     floats = getattr(problem, "floats", "decimal") if floats is None else floats
     check_floats(floats)
-    answer = _submission(problem, x, dual, status, tol, floats)
-    if not isinstance(problem, Problem):
-        if reference is not None:
-            raise InputError("a nonlinear program takes no reference: its digits may have to rise.")
-        return _check_nonlinear(problem, answer, paper_bounds, deadline)
-    proof = prove(problem, deadline) if reference is None else _proof_in(reference, problem)
-    grade = grade_exactly(problem, proof, answer, deadline)
-    if not paper_bounds or grade.nearest_optimum is None:
+    limit = tolerance(tol)
+    if is_path(x):
+        from reflsn.formats.solutions import read_solution
+
+        names = problem.column_names, problem.row_names
+        x = read_solution(x, *names, maximize=problem.maximize, floats=floats)
+    found = x if hasattr(x, "stated_objective") else None
+    given = stated(x, dual, status) if found is None else stated_in_file(found, dual, status)
+    if isinstance(problem, Problem):
+        over = None if norm_over is None else norm_names(problem, norm_over)
+        answer = _submission(problem, given, limit, floats, over)
+        solution = _solution(problem, reference, repair, answer.norm_over, deadline)
+        grade = _check_exact(solution, answer, paper_bounds, started, deadline)
+    else:
+        for name, value in (("reference", reference), ("repair", repair), ("norm_over", norm_over)):
+            if value is not None:
+                raise InputError(f"a nonlinear program takes no {name}. That is for LPs and QPs.")
+        answer = _submission(problem, given, limit, floats, None)
+        grade = _check_nonlinear(problem, answer, paper_bounds, deadline)
+    return grade if found is None else with_file_notes(grade, found)
+
+
+def _solution(
+    problem: Problem,
+    reference: Solution | None,
+    repair: Any,
+    norm_over: tuple[int, ...] | None,
+    deadline: Deadline,
+) -> Solution:
+    """The checked answer to grade against: the user's reference where it serves, or a new one."""
+    tol = None if repair is None else tolerance(repair, "repair")
+    changes = getattr(reference, "repair", None)
+    if reference is not None and tol is not None and changes and reference.problem == problem:
+        if not is_within(changes, problem, tol):
+            raise InputError(f"reference was repaired by more than `repair=` allows: {changes}.")
+        proof = reference_proof(reference, changes.apply(problem), norm_over, deadline)
+        return Solution(problem, proof, changes)
+    if reference is not None:
+        proof = reference_proof(reference, problem, norm_over, deadline)
+        if tol is None or proof.status == "optimal":
+            return Solution(problem, proof)
+    solve = partial(prove, deadline=deadline, norm_over=norm_over)
+    changes, proof = prove_repaired(problem, tol, solve, deadline, hints=True)
+    return Solution(problem, proof, changes)
+
+
+def _check_exact(
+    solution: Solution, answer: Submission, paper_bounds: bool, started: float, deadline: Deadline
+) -> Grade:
+    problem, proof = solution.solved, solution.proof
+    assert proof is not None
+    if answer.x is not None and len(answer.x) < problem.n:
+        given = dict(zip(answer.norm_over or (), answer.x, strict=True))
+        answer = replace(answer, x=best_completion(problem, given, deadline))
+    grade = replace(grade_exactly(problem, proof, answer, deadline), repair=solution.repair)
+    if proof.status == "unbounded" and not grade.status_correct:
+        note = diagnose(problem, proof, None, deadline, hints=True)
+        return replace(grade, notes=(*grade.notes, note)) if note else grade
+    if not paper_bounds or grade.nearest_optimum is None or answer.norm_over is not None:
         return grade
     if not problem.is_lp and not is_definite(problem.minimizing(), deadline):
         note = "The paper's bounds need k > 0, and P is singular. The distances are exact."
@@ -100,30 +169,31 @@ def _left_out(what: str) -> str:
 
 
 def _submission(
-    model: "Model", x: Any, dual: Any, status: Any, tol: Any, floats: Floats
+    model: "Model", given: Stated, tol: Q, floats: Floats, norm_over: Sequence[str] | None
 ) -> Submission:
-    claimed, tolerance = inputs.claimed_status(status), inputs.tolerance(tol)
+    claimed, (x, dual, _) = inputs.claimed_status(given.status), given
+    counted = norm_columns(model, norm_over) if isinstance(model, Problem) else None
     if claimed not in (None, "optimal"):
-        return Submission(None, None, claimed, tolerance)  # A point beside it claims nothing.
+        return Submission(None, None, claimed, tol, counted)  # A point beside it claims nothing.
     if x is None:
         raise UnusableAnswerError("x is None. Give a point, or a status such as 'infeasible'.")
+    names = model.column_names
     try:
-        point = inputs.named_vector(x, "x", model.column_names, floats)
+        if norm_over is None or counted is None or _has_auxiliaries(x, names, norm_over):
+            point = named_vector(x, "x", names, floats)
+        else:
+            by_name = dict(zip(norm_over, named_vector(x, "x", norm_over, floats)))
+            point = tuple(by_name[names[j]] for j in counted)
     except InputError as error:
         raise UnusableAnswerError(str(error)) from None
-    prices = None if dual is None else inputs.named_vector(dual, "dual", model.row_names, floats)
-    return Submission(point, prices, claimed, tolerance)
+    prices = None if dual is None else named_vector(dual, "dual", model.row_names, floats)
+    return Submission(point, prices, claimed, tol, counted)
 
 
-def _proof_in(reference: "Solution", problem: Problem) -> Proof:
-    proof = getattr(reference, "proof", None)
-    if not isinstance(proof, Proof):
-        raise InputError(f"reference is {quoted(reference)}. Give a result of reflsn.solve.")
-    try:
-        check_proof(problem, proof)
-    except CertificateError as error:
-        raise InputError(f"reference does not solve this problem: {error}") from None
-    return proof
+def _has_auxiliaries(x: Any, names: Sequence[str], norm_over: Sequence[str]) -> bool:
+    if isinstance(x, Mapping):
+        return not set(norm_over).issuperset(x)
+    return isinstance(x, Sized) and len(x) == len(names)
 
 
 def _with_paper_bounds(

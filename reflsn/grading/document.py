@@ -6,6 +6,8 @@ from dataclasses import fields
 from fractions import Fraction
 from typing import Any
 
+from reflsn.certificates.document import repair_document
+from reflsn.certificates.repair import Repair
 from reflsn.grading.figures import DualFit, Violation
 from reflsn.grading.grade import Grade
 from reflsn.model.display import exact_text
@@ -29,6 +31,8 @@ def _plain(value: Any) -> Any:
         return exact_text(value)
     if isinstance(value, Grade):
         return grade_document(value)
+    if isinstance(value, Repair):
+        return repair_document(value)
     if isinstance(value, (Violation, DualFit)):
         return _plain(vars(value))
     if isinstance(value, Mapping):

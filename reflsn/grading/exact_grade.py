@@ -2,8 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from typing import TypeVar
+
+from gmpy2 import mpq
 
 from reflsn.certificates.proof import Proof
+from reflsn.certificates.repair import Repair, by_name
+from reflsn.exact.diagnosis.conflict import leaned_on
+from reflsn.exact.diagnosis.shifts import least_row_shift
 from reflsn.exact.queries import least_violation, nearest_optimum
 from reflsn.exact.solver import prove
 from reflsn.grading import measures
@@ -11,9 +17,14 @@ from reflsn.grading.figures import CLAIMS
 from reflsn.grading.grade import Grade, status_is_correct
 from reflsn.grading.inputs import Submission
 from reflsn.model.deadline import NEVER, Deadline
-from reflsn.model.numbers import ONE, ZERO, Q, to_fraction, to_fractions
-from reflsn.model.problem import Limits, Problem
-from reflsn.model.sparse import distance2
+from reflsn.model.numbers import ONE, ZERO, Q, exact, to_fraction, to_fractions
+from reflsn.model.problem import Problem
+from reflsn.model.sparse import distance2, identity, moved
+
+# A column's bound gives way by the last digits of a double, and no more. Behind a big M, a move of
+# `tol` could hide any infeasibility.
+_LAST_DIGITS = mpq(1, 10**14)
+_Entry = TypeVar("_Entry")
 
 
 def grade_exactly(
@@ -25,11 +36,12 @@ def grade_exactly(
         claimed_status=answer.status,
         status_correct=status_is_correct(answer.status, proof.status),
         tol=to_fraction(answer.tol),
-        column_names=problem.column_names,
+        column_names=_shown(problem.column_names, answer),
     )
     if proof.objective is not None:
         optimum = to_fraction(proof.objective)
-        grade = replace(grade, optimal_objective=optimum, least_norm_optimum=to_fractions(proof.x))
+        least_norm = to_fractions(_shown(proof.x, answer))
+        grade = replace(grade, optimal_objective=optimum, least_norm_optimum=least_norm)
     if answer.x is not None:
         grade = _with_point(grade, problem, answer.x, answer.tol)
         if answer.dual is not None:
@@ -37,8 +49,19 @@ def grade_exactly(
         if proof.status == "optimal":
             grade = _with_optimum(grade, problem, proof, answer, deadline)
     if proof.status == "infeasible":
-        grade = _with_least_violation(grade, problem, answer, deadline)
+        deadline.report("finding the least violation")
+        least = least_violation(problem, deadline)[0]
+        grade = replace(grade, least_violation=to_fraction(least))
+        # No repair within `tol` leaves a violation above `tol` times the largest bound.
+        sizes = (abs(end) for ends in problem.line_limits for end in ends if end is not None)
+        if not grade.status_correct and least <= answer.tol * max([ONE, *sizes]):
+            grade = _with_second_grade(grade, problem, answer, deadline)
     return grade
+
+
+def _shown(vector: Sequence[_Entry], answer: Submission) -> tuple[_Entry, ...]:
+    """A vector over the columns, without the auxiliary ones."""
+    return tuple(vector if answer.norm_over is None else (vector[j] for j in answer.norm_over))
 
 
 def _with_point(grade: Grade, problem: Problem, x: Sequence[Q], tol: Q) -> Grade:
@@ -76,7 +99,8 @@ def _with_optimum(
         nearest: Sequence[Q] = nearest_optimum(problem, proof, x, deadline)
     else:
         nearest = x
-    to_set, to_least = distance2(x, nearest), distance2(x, proof.x)
+    x, nearest, least = (_shown(vector, answer) for vector in (x, nearest, proof.x))
+    to_set, to_least = distance2(x, nearest), distance2(x, least)
     error2 = measures.relative2(to_set, nearest)
     feasible = grade.claims["feasible"]
     return replace(
@@ -85,7 +109,7 @@ def _with_optimum(
             "feasible": feasible,
             "optimal": feasible and measures.is_close(gap, proof.objective, tol),
             "accurate": bool(error2 <= tol**2),
-            "least-norm": bool(measures.relative2(to_least, proof.x) <= tol**2),
+            "least-norm": bool(measures.relative2(to_least, least) <= tol**2),
         },
         objective_gap=to_fraction(gap),
         distance2_to_optimal_set=to_fraction(to_set),
@@ -95,34 +119,52 @@ def _with_optimum(
     )
 
 
-def _with_least_violation(
+def _with_second_grade(
     grade: Grade, problem: Problem, answer: Submission, deadline: Deadline
 ) -> Grade:
-    """Rounding can make a model infeasible. An answer to its least widening is not wrong."""
-    deadline.report("finding the least violation")
-    grade = replace(grade, least_violation=to_fraction(least_violation(problem, deadline)[0]))
-    if grade.status_correct or grade.claims["feasible"] is False:
+    """Rounding can make a model infeasible. An answer to its least repair is then not wrong.
+
+    The answer is held to the repaired model as it would be to any other. So a row that is
+    infeasible by rounding excuses nothing in the rest of the model.
+    """
+    repaired = _least_repair(problem, answer.tol, deadline)
+    if repaired is None:
         return grade
-    margin, _ = least_violation(problem, deadline, relative=True)
-    if margin > answer.tol:
-        return grade
-    wider = _widened(problem, margin)
-    relaxed = grade_exactly(wider, prove(wider, deadline), replace(answer, dual=None), deadline)
+    proof = prove(repaired, deadline, norm_over=answer.norm_over)
+    relaxed = grade_exactly(repaired, proof, replace(answer, dual=None), deadline)
     claims = dict(grade.claims)
-    claims.update({claim: None for claim in CLAIMS[1:] if relaxed.claims[claim]})
-    if relaxed.objective_gap is not None and relaxed.objective_gap < 0:
-        claims["optimal"] = None  # A little more widening is just as fair, and gains more.
+    claims.update({claim: None for claim in ("accurate", "least-norm") if relaxed.claims[claim]})
+    if grade.claims["feasible"] and relaxed.objective_gap is not None:
+        assert proof.objective is not None
+        unexplained = abs(exact(relaxed.objective_gap)) - _cost_of_repair(problem, repaired, proof)
+        if measures.is_close(max(ZERO, unexplained), proof.objective, answer.tol):
+            claims["optimal"] = None
     correct = None if relaxed.status_correct else grade.status_correct
     return replace(grade, claims=claims, status_correct=correct, relaxed=relaxed)
 
 
-def _widened(problem: Problem, margin: Q) -> Problem:
-    def moved(limits: Limits, step: Q) -> list[Q | None]:
-        return [None if end is None else end + step * max(ONE, abs(end)) for end in limits]
+def _least_repair(problem: Problem, tol: Q, deadline: Deadline) -> Problem | None:
+    """The model with its rows shifted as `repair` does it, or failing that, with any bound moved.
 
-    return problem.replace_exact(
-        row_lo=moved(problem.row_lo, -margin),
-        row_hi=moved(problem.row_hi, margin),
-        lo=moved(problem.lo, -margin),
-        hi=moved(problem.hi, margin),
+    A bound of a column has to give where it crosses the other, or where a large coefficient
+    magnifies its rounding. Then each side of each row and column is shifted as a row of its own.
+    """
+    if shifts := least_row_shift(problem, tol, deadline, hints=True):
+        return Repair(rows=by_name(problem.row_names, shifts)).apply(problem)
+    n, lines = problem.n, identity(problem.n) + problem.rows
+    lo, hi = zip(*problem.line_limits)
+    absent, free = [None] * len(lines), [None] * n
+    sides = Problem.from_exact(problem.c, lines * 2, [*lo, *absent], [*absent, *hi], free, free)
+    if not (shifts := least_row_shift(sides, min(tol, _LAST_DIGITS), deadline, hints=True)):
+        return None
+    lows = moved(lo, (-shift for shift in shifts[: len(lines)]))
+    highs = moved(hi, (-shift for shift in shifts[len(lines) :]))
+    return problem.replace_exact(lo=lows[:n], hi=highs[:n], row_lo=lows[n:], row_hi=highs[n:])
+
+
+def _cost_of_repair(problem: Problem, repaired: Problem, proof: Proof) -> Q:
+    """Σ |price × shift| over the rows: how far the repair itself moves the optimal value."""
+    before, after = (
+        leaned_on(proof.dual, each.row_lo, each.row_hi) for each in (problem, repaired)
     )
+    return sum((abs(y * (new - old)) for y, old, new in zip(proof.dual, before, after)), ZERO)

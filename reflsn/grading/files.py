@@ -1,52 +1,43 @@
-"""The grade of a solution file, with what the file itself has to do with it."""
+"""What a solution file claims, and what the file itself has to do with its grade."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from gmpy2 import mpq
 
-from reflsn.formats.solutions import SolutionFile
-from reflsn.grading.checking import check
+from reflsn.grading.answers import Stated
 from reflsn.grading.grade import Grade
-from reflsn.model.deadline import Deadline
 from reflsn.model.display import decimal_text
 from reflsn.model.errors import InputError
-from reflsn.model.numbers import ONE, ZERO, Q, exact, to_fraction
+from reflsn.model.numbers import ONE, ZERO, exact, to_fraction
 
 if TYPE_CHECKING:
-    from reflsn.api.models import Model
+    from reflsn.formats.solutions import SolutionFile
 
 _NO_CLAIM = ("limit", "unknown")
 _DOUBLE_DIGITS = 15
 
 
-def grade_file(
-    model: "Model",
-    found: SolutionFile,
-    dual: Sequence[Q] | None,
-    *,
-    tol: Q,
-    paper_bounds: bool,
-    deadline: Deadline,
-) -> Grade:
-    """`dual`, where given, takes the place of the file's own."""
-    if found.status in _NO_CLAIM and found.x is None:
+def stated_in_file(found: "SolutionFile", dual: Any, status: Any) -> Stated:
+    """A `dual` or a `status` that is given takes the place of the file's own."""
+    if status is None and found.status not in _NO_CLAIM:
+        status = found.status
+    if status is None and found.x is None:
         raise InputError(
             f"the {found.layout} file has the status {found.status!r} and no point, "
             "so it claims nothing to grade."
         )
-    status = None if found.status in _NO_CLAIM else found.status
-    dual = found.dual if dual is None else dual
-    grade = check(
-        model, found.x, dual, status, tol=tol, paper_bounds=paper_bounds, time_limit=deadline
-    )
+    return Stated(found.x, found.dual if dual is None else dual, status)
+
+
+def with_file_notes(grade: Grade, found: "SolutionFile") -> Grade:
     return replace(grade, notes=(*_notes(grade, found), *grade.notes))
 
 
-def limited_by_digits(grade: Grade, found: SolutionFile) -> bool:
+def limited_by_digits(grade: Grade, found: "SolutionFile") -> bool:
     """Whether x is no further from an optimum than rounding one to the file's digits takes it."""
     square = (grade.relaxed if grade.relaxed is not None else grade).distance2_to_optimal_set
     if not square or found.digits is None or found.x is None:
@@ -61,7 +52,7 @@ def limited_by_digits(grade: Grade, found: SolutionFile) -> bool:
     return bool(exact(square) <= sum(unit**2 for unit in units) / 4)
 
 
-def _notes(grade: Grade, found: SolutionFile) -> Iterator[str]:
+def _notes(grade: Grade, found: "SolutionFile") -> Iterator[str]:
     if grade.objective is None:
         if found.x is not None:
             yield f"Under the status {found.status!r} the file's point is no claim, so is left out."
@@ -69,7 +60,7 @@ def _notes(grade: Grade, found: SolutionFile) -> Iterator[str]:
     if found.status in _NO_CLAIM:
         yield f"The file's status is {found.status!r}, so the solver does not claim an optimum."
     if found.absent:
-        total = len(grade.column_names)
+        total = len(found.x or ())
         yield f"Absent from the file, and so taken as 0: {found.absent:,} of {total:,} variables."
     if limited_by_digits(grade, found):
         yield (

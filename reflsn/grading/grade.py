@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any
 
+from reflsn.certificates.repair import Repair
 from reflsn.grading.figures import CLAIMS, Claim, ClaimedStatus, DualFit, Violation
 from reflsn.grading.inputs import checked_claim
 
@@ -42,7 +43,9 @@ class Grade:
     least_violation: Fraction | None = None
     """Of an infeasible model: the least `max_violation` that any point has."""
     relaxed: "Grade | None" = None
-    """Of a model that is infeasible by no more than `tol`: the grade on its least widening."""
+    """Of a model that is infeasible by no more than `tol`: the grade on its least repair."""
+    repair: Repair | None = None
+    """The changes that `repair=` made. All else is then about the changed model."""
     intervals: Mapping[str, tuple[Fraction, Fraction]] = field(default_factory=dict)
     """Of a nonlinear program: a proved range for each figure, by the figure's name."""
     notes: tuple[str, ...] = ()

@@ -7,9 +7,9 @@ from typing import Any, cast, get_args
 
 from reflsn.grading.figures import CLAIMS, Claim, ClaimedStatus
 from reflsn.model.arrays import named_vector as named_vector
-from reflsn.model.display import decimal_text
 from reflsn.model.errors import InputError
-from reflsn.model.numbers import Q, exact, quoted
+from reflsn.model.numbers import Q, quoted
+from reflsn.model.options import tolerance as tolerance
 
 _SCIPY_CODES: dict[int, ClaimedStatus] = {0: "optimal", 2: "infeasible", 3: "unbounded"}
 
@@ -20,19 +20,16 @@ class UnusableAnswerError(InputError):
 
 @dataclass(frozen=True)
 class Submission:
-    """An answer to grade. `x` is None when it claims that there is no optimum."""
+    """An answer to grade. `x` is None when it claims that there is no optimum.
+
+    `norm_over` lists the columns in which distances are measured, where that is not all of them.
+    """
 
     x: Sequence[Q] | None
     dual: Sequence[Q] | None
     status: ClaimedStatus | None
     tol: Q
-
-
-def tolerance(value: Any) -> Q:
-    tol = exact(value, "tol")
-    if tol < 0:
-        raise InputError(f"tol is {decimal_text(tol)}. Give a number that is 0 or more.")
-    return tol
+    norm_over: tuple[int, ...] | None = None
 
 
 def claimed_status(value: Any) -> ClaimedStatus | None:

@@ -19,8 +19,9 @@ def report_lines(grade: Grade, claim: Claim = "optimal") -> list[str]:
     table = [*_claim_lines(grade), *_figure_lines(grade)]
     width = max((len(label) for label, _ in table), default=0)
     lines = [verdict(grade, claim)]
+    lines += _reconciling_line(grade, claim)
     lines += [f"  {label:{width}}  {text}".rstrip() for label, text in table]
-    for note in (*_widening_note(grade), *grade.notes):
+    for note in (*_repair_note(grade), *grade.notes):
         lines += textwrap.wrap(f"Note: {printable(note)}", _WIDTH, subsequent_indent="  ")
     return list(map(printable, lines))
 
@@ -28,12 +29,14 @@ def report_lines(grade: Grade, claim: Claim = "optimal") -> list[str]:
 def verdict(grade: Grade, claim: Claim) -> str:
     """One sentence on whether the answer passes, and if not why."""
     passed, at = grade.passes(claim), f"at tol {decimal_text(grade.tol, 6)}"
+    model = "the model" if grade.repair is None else "the repaired model"
+    at += "" if grade.repair is None else " in the repaired model"
     if grade.max_violation is None:
         truth = "has an optimum" if grade.least_norm_optimum is not None else f"is {grade.status}"
         if grade.status_correct:
-            return f"PASS: the model {truth}, as claimed"
+            return f"PASS: {model} {truth}, as claimed"
         if grade.status_correct is False:
-            return f"FAIL: the answer says {grade.claimed_status}, but the model {truth}"
+            return f"FAIL: the answer says {grade.claimed_status}, but {model} {truth}"
     if passed is None:
         return f"UNDECIDED: the enclosure cannot tell whether x is {claim} {at}"
     if not passed:
@@ -45,10 +48,10 @@ def verdict(grade: Grade, claim: Claim) -> str:
 
 def reason(grade: Grade, claim: Claim) -> str:
     """Why x fails `claim`."""
-    if grade.relaxed is not None:
-        return reason(grade.relaxed, claim)
     failed = grade.failed_violation
-    if claim != "feasible" and grade.objective_gap is None:
+    if grade.relaxed is not None and not (failed and claim in ("feasible", "optimal")):
+        return reason(grade.relaxed, claim)
+    if claim != "feasible" and grade.objective_gap is None and grade.relaxed is None:
         return f"the model is {grade.status}"
     if failed and claim in ("feasible", "optimal"):
         return f"it misses {_bound(failed)} by {_small(failed.amount)}"
@@ -59,6 +62,19 @@ def reason(grade: Grade, claim: Claim) -> str:
     if claim == "accurate":
         return f"it is {_root(grade.distance2_to_optimal_set)} from the nearest optimum"
     return f"it is {_root(grade.distance2_to_least_norm)} from the optimum of least norm"
+
+
+def _reconciling_line(grade: Grade, claim: Claim) -> list[str]:
+    """What it means where `optimal` and `accurate` disagree, which reads as a contradiction."""
+    pair = grade.claims["optimal"], grade.claims["accurate"]
+    if claim == "feasible" or pair not in ((True, False), (False, True)):
+        return []
+    if pair == (True, False):
+        away = _root(grade.distance2_to_optimal_set)
+        return [
+            f"  Optimal but not accurate: the value is right, yet x is {away} from any optimum."
+        ]
+    return ["  Accurate but not optimal: x is near an optimum, but the model magnifies its error."]
 
 
 def _claim_lines(grade: Grade) -> Iterator[_Line]:
@@ -81,7 +97,7 @@ def _figure_lines(grade: Grade) -> Iterator[_Line]:
     if grade.relaxed is None:
         yield from _optimum_lines(grade)
     else:
-        yield from ((f"{label} (widened)", text) for label, text in _optimum_lines(grade.relaxed))
+        yield from ((f"{label} (repaired)", text) for label, text in _optimum_lines(grade.relaxed))
     if grade.dual_fit is not None:
         yield from _dual_lines(grade.dual_fit)
     yield from _bound_lines(grade.bound2)
@@ -130,11 +146,13 @@ def _dual_lines(fit: DualFit) -> Iterator[_Line]:
     yield "complementarity", _small(fit.complementarity) + _at(", most at", fit.complementarity_at)
 
 
-def _widening_note(grade: Grade) -> Iterator[str]:
+def _repair_note(grade: Grade) -> Iterator[str]:
+    if grade.repair is not None:
+        yield f"This grade is about the repaired model, not the one given: {grade.repair}."
     if grade.relaxed is not None:
         yield (
             "No point meets every bound exactly, as can happen when data are rounded. That is not "
-            "held against the solver: its answer is graded on the model with its bounds widened "
+            "held against the solver: its answer is graded on the model with its bounds shifted "
             "just enough."
         )
 

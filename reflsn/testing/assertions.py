@@ -25,7 +25,8 @@ def assert_optimal(
 ) -> Grade:
     """Assert that x is `optimal` at `tol`, or that `status` is right that there is no optimum.
 
-    Any optimum passes. An x of None with no status claims "infeasible or unbounded".
+    Any optimum passes. x is anything that `reflsn.check` takes. An x of None with no status claims
+    "infeasible or unbounded".
 
     >>> from reflsn import Problem
     >>> assert_optimal(Problem([1], lo=2), [2.5])  # doctest: +ELLIPSIS

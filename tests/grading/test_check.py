@@ -164,12 +164,6 @@ def test_infeasible_by_rounding_is_not_held_against_the_solver():
     assert check(ROUNDED, status="infeasible").passes() is True
 
 
-def test_beating_the_least_widening_within_the_tolerance_is_not_wrong():
-    steep = Problem([10**6], [[1]], row_hi="-1e-12")
-    assert check(steep, ["-1e-7"]).passes() is True
-    assert check(steep, ["1e-7"]).passes() is False
-
-
 def test_rounding_does_not_excuse_a_bad_answer():
     grade = check(ROUNDED, [0.1, 0.2, 5])
     assert grade.passes() is False and "4 worse than optimal" in str(grade)
