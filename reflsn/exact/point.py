@@ -6,9 +6,9 @@ from functools import cached_property
 from reflsn.exact.basis import Basis
 from reflsn.exact.face import is_definite
 from reflsn.model.deadline import Deadline
-from reflsn.model.numbers import ONE, ZERO, Q
+from reflsn.model.numbers import ONE, ZERO, Q, coincide
 from reflsn.model.problem import Problem
-from reflsn.model.sparse import multiply, reduced_costs
+from reflsn.model.sparse import Matrix, multiply, reduced_costs
 
 
 class Iterate:
@@ -24,7 +24,6 @@ class Iterate:
         self.problem, self.deadline = problem, deadline
         self.lo = problem.lo + problem.row_lo
         self.hi = problem.hi + problem.row_hi
-        self.columns = problem.columns + tuple(((i, -ONE),) for i in range(problem.m))
         self.values = list(values)
         self.dual: list[Q] = []
         self._wanted = list(basic)
@@ -32,12 +31,20 @@ class Iterate:
     @classmethod
     def cold(cls, problem: Problem, deadline: Deadline) -> "Iterate":
         """The slack basis, with each column at its bound nearer to 0, or at 0 if it is free."""
-        x = [
-            min((bound for bound in bounds if bound is not None), key=abs, default=ZERO)
-            for bounds in zip(problem.lo, problem.hi)
-        ]
+        x = list(map(_nearer_to_zero, problem.lo, problem.hi))
         slacks = range(problem.n, problem.n + problem.m)
         return cls(problem, slacks, problem.line_values(x), deadline)
+
+    @cached_property
+    def columns(self) -> Matrix:
+        """The columns of [A, −I], which ties the lines together."""
+        minus_one = -ONE
+        return self.problem.columns + tuple([((i, minus_one),) for i in range(self.problem.m)])
+
+    @cached_property
+    def fixed(self) -> list[bool]:
+        """Whether each line's two bounds are equal."""
+        return [coincide(lo, hi) for lo, hi in zip(self.lo, self.hi)]
 
     @cached_property
     def definite(self) -> bool:
@@ -64,17 +71,27 @@ class Iterate:
         basic = set(self.basic)
         return [k for k in range(len(self.values)) if k not in basic]
 
-    def superbasic(self) -> list[int]:
-        return [k for k in self.nonbasic() if self.lo[k] != self.values[k] != self.hi[k]]
+    def is_inside(self, k: int) -> bool:
+        """Whether the line is at neither of its bounds."""
+        value = self.values[k]
+        return not (coincide(value, self.lo[k]) or coincide(value, self.hi[k]))
 
-    def clipped(self, k: int) -> Q:
+    def superbasic(self) -> list[int]:
+        return list(filter(self.is_inside, self.nonbasic()))
+
+    def breach(self, k: int) -> int:
+        """−1 if the line is below its lower bound, 1 if it is above its upper, and otherwise 0."""
         value, lo, hi = self.values[k], self.lo[k], self.hi[k]
         if lo is not None and value < lo:
-            return lo
-        return hi if hi is not None and value > hi else value
+            return -1
+        return 1 if hi is not None and value > hi else 0
+
+    def clipped(self, k: int) -> Q:
+        """The nearest value within the line's bounds."""
+        return {-1: self.lo, 0: self.values, 1: self.hi}[self.breach(k)][k]
 
     def violated(self, lines: Iterable[int]) -> list[int]:
-        return [k for k in lines if self.clipped(k) is not self.values[k]]
+        return list(filter(self.breach, lines))
 
     def allows(self, values: Sequence[Q]) -> bool:
         return all(
@@ -84,9 +101,12 @@ class Iterate:
 
     def restore(self) -> None:
         """Bring the nonbasic lines within their bounds, and solve for the basic ones."""
-        members = self.basis.members
-        for k in self.nonbasic():
+        for k in self.violated(range(len(self.values))):
             self.values[k] = self.clipped(k)
+        self.solve_basic_lines()
+
+    def solve_basic_lines(self) -> None:
+        members = self.basis.members
         for k in members:
             self.values[k] = ZERO
         slacks = self.values[self.problem.n :]
@@ -109,4 +129,14 @@ class Iterate:
     def mispriced(self, prices: Sequence[Q], lines: Iterable[int]) -> list[int]:
         """The lines whose price does not fit their place."""
         values, lo, hi = self.values, self.lo, self.hi
-        return [k for k in lines if prices[k] and values[k] != (lo[k] if prices[k] > 0 else hi[k])]
+        return [
+            k
+            for k in lines
+            if prices[k] and not coincide(values[k], lo[k] if prices[k] > ZERO else hi[k])
+        ]
+
+
+def _nearer_to_zero(lo: Q | None, hi: Q | None) -> Q:
+    if hi is None:
+        return ZERO if lo is None else lo
+    return hi if lo is None or abs(hi) < abs(lo) else lo

@@ -3,7 +3,7 @@
 A hint proposes where to start, and the exact method finishes from there.
 """
 
-from reflsn.exact.active_set import Outcome, pivot_to_the_end
+from reflsn.exact.active_set import Ending, pivot_to_the_end
 from reflsn.exact.face import curved_rows
 from reflsn.exact.point import Iterate
 from reflsn.exact.units import Units
@@ -19,51 +19,48 @@ _SMALL_NONZEROS = 700
 
 def search(
     problem: Problem, deadline: Deadline, hints: bool, start: Iterate | None = None
-) -> Outcome:
+) -> Ending:
     """`start`, if given, is feasible, and then the program is known to have an optimum."""
     point = start or Iterate.cold(problem, deadline)
     if not hints or _is_small(problem, warm=start is not None):
         return pivot_to_the_end(point)
-    try:
-        return _search_hinted(point, solvable=start is not None)
-    except ImportError:
-        return pivot_to_the_end(point)
+    return _search_hinted(point, solvable=start is not None)
 
 
-def _search_hinted(start: Iterate, solvable: bool) -> Outcome:
+def _search_hinted(start: Iterate, solvable: bool) -> Ending:
     problem = start.problem
     hinted = _search_linear if problem.is_lp else _search_quadratic
     units = Units.suiting(problem)
-    outcome = hinted(units.restate(start) if units else start, solvable)
+    ending = hinted(units.restate(start) if units else start, solvable)
     if units is None:
-        return outcome
-    return Outcome(
-        outcome.status, units.restore(outcome.point, problem), units.restore_ray(outcome.ray)
+        return ending
+    return Ending(
+        ending.status, units.restore(ending.point, problem), units.restore_ray(ending.ray)
     )
 
 
-def _search_linear(start: Iterate, solvable: bool) -> Outcome:
+def _search_linear(start: Iterate, solvable: bool) -> Ending:
     from reflsn.exact.hints.lp_basis import guess_vertex
 
     guess, optimal = guess_vertex(start)
     if guess and optimal:
-        return Outcome("optimal", guess)
+        return Ending("optimal", guess)
     diagnosis = start if solvable else _diagnose(start.problem, start.deadline)
-    return diagnosis if isinstance(diagnosis, Outcome) else _repair(guess or diagnosis)
+    return diagnosis if isinstance(diagnosis, Ending) else _repair(guess or diagnosis)
 
 
-def _search_quadratic(start: Iterate, solvable: bool) -> Outcome:
+def _search_quadratic(start: Iterate, solvable: bool) -> Ending:
     from reflsn.exact.hints.qp_active_set import ActiveSetGuesser
 
     guesser = ActiveSetGuesser(start)
     if not guesser.quickly():
         diagnosis = start if solvable else _diagnose(start.problem, start.deadline)
-        if isinstance(diagnosis, Outcome):
+        if isinstance(diagnosis, Ending):
             return diagnosis
         if not guesser.carefully():
             return _repair(guesser.best or diagnosis)
     assert guesser.best is not None
-    return Outcome("optimal", guesser.best)
+    return Ending("optimal", guesser.best)
 
 
 def _is_small(problem: Problem, warm: bool) -> bool:
@@ -72,7 +69,7 @@ def _is_small(problem: Problem, warm: bool) -> bool:
     return problem.m + problem.n <= lines and nonzeros <= _SMALL_NONZEROS
 
 
-def _repair(guess: Iterate) -> Outcome:
+def _repair(guess: Iterate) -> Ending:
     guess.restore()
     return pivot_to_the_end(guess)
 
@@ -82,7 +79,7 @@ def _solve_auxiliary(problem: Problem, deadline: Deadline) -> Iterate:
     return _search_hinted(Iterate.cold(problem, deadline), solvable=True).point
 
 
-def _diagnose(problem: Problem, deadline: Deadline) -> Outcome | Iterate:
+def _diagnose(problem: Problem, deadline: Deadline) -> Ending | Iterate:
     """With no optimum in sight, look for infeasibility and then for a ray, by two solvable LPs.
 
     Where there is neither, the result is a feasible point to start from.
@@ -95,11 +92,11 @@ def _diagnose(problem: Problem, deadline: Deadline) -> Outcome | Iterate:
     point = Iterate(problem, set(basic), problem.line_values(x), deadline)
     if any(found.x[n:]):
         point.dual = found.dual
-        return Outcome("infeasible", point)
+        return Ending("infeasible", point)
     if point.definite:
         return point
     ray = _solve_auxiliary(_recession(problem, deadline), deadline).x
-    return Outcome("unbounded", point, ray) if dot(problem.c, ray) < 0 else point
+    return Ending("unbounded", point, ray) if dot(problem.c, ray) < 0 else point
 
 
 def _elastic(problem: Problem) -> tuple[Problem, list[int]]:

@@ -184,6 +184,11 @@ def to_float(value: Q) -> float:
         return math.inf if value > 0 else -math.inf
 
 
+def coincide(a: Q | None, b: Q | None) -> bool:
+    """Whether both are numbers, and equal. gmpy2 is a hundred times slower to compare with None."""
+    return a is not None and b is not None and a == b
+
+
 def log2(value: Q) -> int:
     """log₂|value| to within 1, for a nonzero value of any size."""
     return int(value.numerator.bit_length() - value.denominator.bit_length())

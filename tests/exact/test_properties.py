@@ -5,16 +5,14 @@ from contextlib import contextmanager
 from fractions import Fraction
 from unittest.mock import patch
 
-import numpy as np
 import pytest
 from gmpy2 import mpq
 from hypothesis import given
 from hypothesis import strategies as st
 
 import reflsn
-from reflsn.exact.active_set import _Stall
-from reflsn.exact.hints.floats import Estimate
-from reflsn.exact.hints.highs import Vertex
+from reflsn.exact.degeneracy import Stall
+from reflsn.exact.hints.floats import NearOptimum, Vertex
 from reflsn.exact.queries import least_violation, nearest_optimum, second_optimum
 from reflsn.exact.solver import certify, optimise, prove
 from tests.exact import brute_force
@@ -30,26 +28,22 @@ def hinted():
 def garbage(seed):
     chance = random.Random(seed)
 
-    def vertex(matrix, *_):
-        lines = range(matrix.width)
-        basic = chance.sample(lines, chance.choice([matrix.height, chance.choice(lines)]))
+    def vertex(program, *_):
+        lines = range(len(program.costs))
+        basic = chance.sample(lines, chance.choice([program.matrix.height, chance.choice(lines)]))
         return chance.choice([None, *[Vertex(basic, frozenset(chance.choices(lines, k=3)))] * 4])
 
-    def estimate(qp, *_):
-        m, n = qp.matrix.shape
-        pool = [0.0, 1.0, -2.5, 1e300] + [np.nan] * (chance.random() < 0.1)
-        parts = (
-            chance.choices(pool, k=n),
-            chance.choices(pool, k=m),
-            chance.choices([-1, 0, 1], k=n),
-        )
-        return Estimate(*(np.array(part, dtype=float) for part in parts))
+    def estimates(program, _):
+        m, lines = program.matrix.height, len(program.costs)
+        pool = [0.0, 1.0, -2.5, 1e300] + [float("nan")] * (chance.random() < 0.1)
+        values, dual = chance.choices(pool, k=lines), chance.choices(pool, k=m)
+        yield NearOptimum(values, dual, chance.choices([-1, 0, 1], k=lines))
 
     with (
         hinted(),
         patch("reflsn.exact.hints.lp_basis.propose_vertex", vertex),
-        patch("reflsn.exact.hints.qp_active_set.propose_estimate", estimate),
-        patch("reflsn.exact.hints.qp_active_set.follow_path", lambda qp, _: [estimate(qp)]),
+        patch("reflsn.exact.hints.qp_active_set.quick_estimates", estimates),
+        patch("reflsn.exact.hints.qp_active_set.careful_estimates", estimates),
     ):
         yield
 
@@ -80,15 +74,21 @@ def test_garbage_hints_change_nothing(problem, seed):
 
 
 @given(programs(7))
+def test_piqp_leads_to_the_same_answer(problem):
+    with hinted(), patch("reflsn.exact.hints.qp_active_set._FEW_LINES", 0):
+        assert answer(problem) == answer(problem, hints=False)
+
+
+@given(programs(7))
 def test_our_own_interior_point_method_leads_to_the_same_answer(problem):
-    with hinted(), patch("reflsn.exact.hints.qp_active_set.propose_estimate", return_value=None):
+    with hinted(), patch("reflsn.exact.hints.qp_active_set.quick_estimates", return_value=[]):
         assert answer(problem) == answer(problem, hints=False)
 
 
 @given(programs(7))
 def test_blands_rule_alone_reaches_the_same_answer(problem):
     expected = answer(problem)
-    with patch.object(_Stall, "visit", lambda stall, _: setattr(stall, "cycling", True)):
+    with patch.object(Stall, "cycling", property(lambda _: True, lambda *_: None), create=True):
         assert answer(problem) == expected
 
 

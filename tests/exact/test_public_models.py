@@ -8,6 +8,7 @@ from fractions import Fraction
 import pytest
 
 import reflsn
+from reflsn.model.apart.jobs import stop_helpers
 from reflsn.model.deadline import Deadline
 from reflsn.model.display import sqrt_text
 from reflsn.model.numbers import exact
@@ -46,9 +47,9 @@ def test_the_same_x_without_hints_and_without_their_packages(data, name, monkeyp
     problem = reflsn.read(data / "netlib" / f"{name}.mps.gz")
     x = reflsn.solve(problem).x
     assert reflsn.solve(problem, hints=False).x == x
-    for module in [name for name in sys.modules if name.startswith("reflsn.exact.hints.")]:
-        monkeypatch.delitem(sys.modules, module)
-    for package in ("highspy", "piqp"):
+    stop_helpers()
+    monkeypatch.setattr(sys, "executable", "")  # So the hints run here, and miss their packages.
+    for package in ("highspy", "highspy._core", "piqp"):
         monkeypatch.setitem(sys.modules, package, None)
     assert reflsn.solve(problem).x == x
 

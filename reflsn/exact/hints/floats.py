@@ -1,76 +1,48 @@
-"""A program's matrices in doubles, over its lines."""
+"""What crosses between the exact solver and the floating-point solvers in the helper process.
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+These are plain lists, so that neither side loads NumPy unless its own work needs it. As elsewhere,
+the *lines* of a program are its n columns x and then its m slacks s = Ax.
+"""
 
-import numpy as np
-from numpy.typing import NDArray
-
-from reflsn.model.numbers import Q, to_float
-from reflsn.model.sparse import Row
-
-if TYPE_CHECKING:
-    from scipy.sparse import csc_matrix
-
-Vector = NDArray[np.float64]
+from typing import NamedTuple
 
 
-@dataclass(frozen=True)
-class FloatMatrix:
+class FloatMatrix(NamedTuple):
     """Compressed columns."""
 
     height: int
-    starts: NDArray[np.int32]
-    indices: NDArray[np.int32]
-    values: Vector
-
-    @classmethod
-    def of(cls, columns: Sequence[Row], height: int) -> "FloatMatrix":
-        return cls(
-            height,
-            np.cumsum([0, *map(len, columns)], dtype=np.int32),
-            np.array([i for column in columns for i, _ in column], dtype=np.int32),
-            doubles(value for column in columns for _, value in column),
-        )
+    starts: list[int]
+    indices: list[int]
+    values: list[float]
 
     @property
     def width(self) -> int:
         return len(self.starts) - 1
 
 
-@dataclass(frozen=True)
-class FloatData:
-    """Costs and bounds of all lines, which are tied by [A, −I]z = 0."""
+class FloatProgram(NamedTuple):
+    """Minimise costs·z + xPx/2 with lo ≤ z ≤ hi, over the lines z = (x, Ax)."""
 
-    costs: Vector
-    lo: Vector
-    hi: Vector
-
-
-def doubles(values: Iterable[Q | None], missing: float = np.nan) -> Vector:
-    return np.array([missing if v is None else to_float(v) for v in values], dtype=np.float64)
+    matrix: FloatMatrix
+    costs: list[float]
+    lo: list[float]
+    hi: list[float]
+    hessian: FloatMatrix | None = None
 
 
-@dataclass(frozen=True)
-class FloatQP:
-    """Minimise costs·z + zPz/2 with matrix·z = rhs and lo ≤ z ≤ hi."""
+class Vertex(NamedTuple):
+    """Basic lines, and the nonbasic lines that are at their upper bound."""
 
-    hessian: "csc_matrix"
-    matrix: "csc_matrix"
-    rhs: Vector
-    costs: Vector
-    lo: Vector
-    hi: Vector
+    basic: list[int]
+    upper: frozenset[int]
 
 
-@dataclass(frozen=True)
-class Estimate:
-    """A nearly optimal point and its row prices.
+class NearOptimum(NamedTuple):
+    """The value of each line at a nearly optimal point, and the row prices there.
 
     `sides` is 1 at an active lower bound, −1 at an active upper bound, and 0 elsewhere.
     """
 
-    values: Vector
-    dual: Vector
-    sides: Vector
+    values: list[float]
+    dual: list[float]
+    sides: list[int]

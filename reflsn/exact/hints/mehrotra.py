@@ -10,8 +10,8 @@ import numpy as np
 from scipy.sparse import bmat, csc_matrix, diags, identity
 from scipy.sparse.linalg import splu
 
-from reflsn.exact.hints.floats import Estimate, FloatQP, Vector
-from reflsn.model.deadline import Deadline
+from reflsn.exact.hints.equality_form import EqualityForm, Vector
+from reflsn.exact.hints.floats import FloatProgram, NearOptimum
 
 _STEPS = 200
 _FIRST_DROP, _NEXT_DROP = 1e-20, 1e-6
@@ -26,13 +26,16 @@ _LEAST_CURVATURE = 1e-6
 _Solve = Callable[[Vector, Vector], tuple[Vector, Vector]]
 
 
-def follow_path(qp: FloatQP, deadline: Deadline) -> Iterator[Estimate]:
-    """Ever sharper estimates, each from where the active set has held still for a step."""
+def follow_path(program: FloatProgram) -> Iterator[NearOptimum | None]:
+    """Ever sharper estimates, each from where the active set has held still for a step.
+
+    None comes before each step, where the caller may stop.
+    """
     with np.errstate(all="ignore"):
-        path = _Path(qp)
+        path = _Path(EqualityForm(program))
     target, stalls = path.gap() * _FIRST_DROP, 0
-    for count in range(_STEPS):
-        deadline.report(f"interior-point step {count + 1}")
+    for _ in range(_STEPS):
+        yield None
         before = path.active
         try:
             with np.errstate(all="raise", under="ignore"):
@@ -51,7 +54,7 @@ def follow_path(qp: FloatQP, deadline: Deadline) -> Iterator[Estimate]:
 class _Path:
     """Each finite bound is a constraint sign·z[line] − slack = level, with a price."""
 
-    def __init__(self, qp: FloatQP) -> None:
+    def __init__(self, qp: EqualityForm) -> None:
         self.qp = qp
         lower, upper = np.flatnonzero(np.isfinite(qp.lo)), np.flatnonzero(np.isfinite(qp.hi))
         self.lines = np.concatenate([lower, upper])
@@ -99,11 +102,11 @@ class _Path:
     def gap(self) -> float:
         return float((self.slack * self.price).sum())
 
-    def estimate(self) -> Estimate:
-        return Estimate(self.z.astype(float), self.y.astype(float), self.bounds.T @ self.active)
+    def estimate(self) -> NearOptimum:
+        return self.qp.over_all_lines(self.z, self.y, self.bounds.T @ self.active)
 
 
-def _newton_solver(qp: FloatQP, barrier: Vector) -> _Solve:
+def _newton_solver(qp: EqualityForm, barrier: Vector) -> _Solve:
     """Solves (P + barrier)dz − Mᵀdy = top and M dz = bottom, scaled and refined."""
     diagonal = qp.hessian.diagonal() + barrier.astype(float)
     floor = _LEAST_CURVATURE * max(qp.hessian.diagonal().max(), 1e-100)

@@ -1,12 +1,6 @@
-"""A nearly optimal point of a QP from PIQP."""
+"""A task for the helper process: a nearly optimal point of a QP from PIQP."""
 
-from typing import Any
-
-import numpy as np
-
-from reflsn.exact.hints.apart import run_apart
-from reflsn.exact.hints.floats import Estimate, FloatQP
-from reflsn.model.deadline import Deadline
+from reflsn.exact.hints.floats import FloatProgram, NearOptimum
 
 _SETTINGS = {
     "eps_abs": 1e-11,
@@ -20,21 +14,19 @@ _SETTINGS = {
     "infeasibility_threshold": 1e100,
     "num_threads": 1,
 }
+# A point with a larger relative residual says little about the active set.
 _USABLE_RESIDUAL = 1e-6
 
 
-def propose_estimate(qp: FloatQP, deadline: Deadline) -> Estimate | None:
-    try:
-        from piqp import SparseSolver
-    except ImportError:
-        return None
-    return run_apart(lambda: _solve(SparseSolver(), qp), qp.hessian.nnz + qp.matrix.nnz, deadline)
+def by_piqp(program: FloatProgram) -> NearOptimum | None:
+    import numpy as np
+    from piqp import SparseSolver
 
+    from reflsn.exact.hints.equality_form import EqualityForm
 
-def _solve(solver: Any, qp: FloatQP) -> Estimate | None:
+    qp, solver = EqualityForm(program), SparseSolver()
     for setting, value in _SETTINGS.items():
-        if hasattr(solver.settings, setting):
-            setattr(solver.settings, setting, value)
+        setattr(solver.settings, setting, value)
     solver.setup(qp.hessian, qp.costs, qp.matrix, qp.rhs, None, None, None, qp.lo, qp.hi)
     solver.solve()
     found = solver.result
@@ -42,4 +34,4 @@ def _solve(solver: Any, qp: FloatQP) -> Estimate | None:
         return None
     price = found.z_bl - found.z_bu
     sides = np.where(price > found.s_bl, 1.0, np.where(-price > found.s_bu, -1.0, 0.0))
-    return Estimate(np.array(found.x), -found.y, sides)
+    return qp.over_all_lines(found.x, -found.y, sides)

@@ -1,0 +1,1 @@
+"""Native solvers, run apart from the caller's process."""
