@@ -11,11 +11,10 @@ __version__ = "0.1.0"
 
 if TYPE_CHECKING:
     from reflsn.api.drop_in import linprog, solve_qp
-    from reflsn.api.models import read, solve
+    from reflsn.api.models import read, solve, write
     from reflsn.api.verification import verify
     from reflsn.certificates.repair import Repair
     from reflsn.exact.solution import Solution
-    from reflsn.formats import write
     from reflsn.grading import check
     from reflsn.model.errors import (
         CertificateError,
@@ -60,9 +59,18 @@ _HOMES = {
     "solve": "api.models",
     "solve_qp": "api.drop_in",
     "verify": "api.verification",
-    "write": "formats",
+    "write": "api.models",
 }
-_PUBLIC_MODULES = ("bounds", "grading", "nonlinear", "schemes", "strategies", "studies", "testing")
+_PUBLIC_MODULES = (
+    "bounds",
+    "grading",
+    "modelling",
+    "nonlinear",
+    "schemes",
+    "strategies",
+    "studies",
+    "testing",
+)
 
 
 __getattr__ = lazy_names(

@@ -1,4 +1,4 @@
-"""`read` and `solve` for both kinds of model: a `Problem`, or a nonlinear program."""
+"""`read`, `write` and `solve` for a `Problem`, a nonlinear program, or a package's model."""
 
 import os
 from collections.abc import Iterable
@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING, Any, TypeAlias, overload
 
 from reflsn import formats
 from reflsn.formats.detect import is_toml
-from reflsn.formats.source import read_source
-from reflsn.model.deadline import TimeLimit
+from reflsn.formats.source import read_source, warn
+from reflsn.model.deadline import Deadline, TimeLimit
 from reflsn.model.errors import InputError
 from reflsn.model.problem import Problem
+from reflsn.modelling import package_of
 
 if TYPE_CHECKING:
     from reflsn.exact.solution import Solution
@@ -31,6 +32,31 @@ def read(path: Path, *, relax: bool = False, infinity: Any = "1e20") -> Model:
 
         return parse_program(source)
     return formats.parse(source, relax=relax, infinity=infinity)
+
+
+def write(problem: Any, path: Path, *, format: str | None = None, fractions: bool = False) -> None:
+    """Save an LP or a QP as "mps", "lp" or "json", by default as the path's suffix says.
+
+    `problem` is a `Problem`, or a model of CVXPY, Pyomo, PuLP or COBRApy. A further .gz, .bz2 or
+    .xz compresses the file, and "-" is standard output. The file is written whole or not at all.
+    Where MPS or LP cannot hold a number or a name, a warning says what other programs will see, and
+    a comment lets `read` restore it. `fractions` writes p/q in place of a rounded decimal, which
+    only exact solvers read.
+    """
+    if package_of(problem) is None:
+        return formats.write(problem, path, format=format, fractions=fractions)
+    from reflsn.modelling.conversion import convert
+
+    conversion = convert(problem)
+    if not isinstance(conversion.problem, Problem):
+        raise InputError("the model is not an LP or a QP, so MPS, LP and JSON cannot hold it.")
+    formats.write(conversion.problem, path, format=format, fractions=fractions)
+    if conversion.own_columns < conversion.problem.n:
+        warn(
+            f"the file has helper columns after the model's own {conversion.own_columns:,}. To get "
+            "the same least norm from it, name the model's own in `norm_over=`."
+        )
+    return None
 
 
 @overload
@@ -55,16 +81,27 @@ def solve(
     unique: bool = False,
     norm_over: Iterable[str] | None = None,
 ) -> "Enclosure": ...
+@overload
 def solve(
-    problem: Model,
+    problem: object,
     *,
     time_limit: TimeLimit = None,
     hints: bool = True,
     digits: int | None = None,
     repair: Any = None,
     unique: bool = False,
-    norm_over: Iterable[str] | None = None,
-) -> "Solution | Enclosure":
+    norm_over: Iterable[Any] | None = None,
+) -> Any: ...
+def solve(
+    problem: object,
+    *,
+    time_limit: TimeLimit = None,
+    hints: bool = True,
+    digits: int | None = None,
+    repair: Any = None,
+    unique: bool = False,
+    norm_over: Iterable[Any] | None = None,
+) -> Any:
     """The optimum of least 2-norm, or a proof that there is none. The checker has accepted it.
 
     After `time_limit` seconds the status is "limit". `hints=False` leaves the floating-point
@@ -76,6 +113,9 @@ def solve(
     other optimum, or gives one. `norm_over` names the columns that count in the norm and for
     `unique`. The others are auxiliary, and take some optimal value.
 
+    `problem` may be a model of CVXPY, Pyomo, PuLP or COBRApy, which is left unchanged. Then
+    `solution[variable]` gives the value of the package's own variable; see docs/modelling.md.
+
     >>> solve(Problem([1, 1], [[1, 1]], row_lo=3)).x
     (Fraction(3, 2), Fraction(3, 2))
     """
@@ -84,6 +124,20 @@ def solve(
 
         return solve_problem(
             problem, time_limit, hints, repair=repair, unique=unique, norm_over=norm_over
+        )
+    if package_of(problem) is not None:
+        from reflsn.modelling.conversion import convert
+        from reflsn.modelling.solving import solve_converted
+
+        deadline = Deadline.of(time_limit)
+        return solve_converted(
+            convert(problem),
+            time_limit=deadline,
+            hints=hints,
+            digits=digits,
+            repair=repair,
+            unique=unique,
+            norm_over=norm_over,
         )
     from reflsn import nonlinear
 
@@ -100,6 +154,7 @@ def as_program(problem: object) -> "Program":
 
     if not isinstance(problem, Program):
         raise InputError(
-            f"problem is a {type(problem).__name__}. Give a reflsn.Problem, or reflsn.read(path)."
+            f"problem is a {type(problem).__name__}. Give a reflsn.Problem, or reflsn.read(path), "
+            "or a cvxpy.Problem, a Pyomo ConcreteModel, a pulp.LpProblem or a cobra.Model."
         )
     return problem

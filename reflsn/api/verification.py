@@ -4,6 +4,7 @@ import os
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from reflsn.api.models import Model, Path, as_program
 from reflsn.certificates.checker import check_proof
@@ -13,6 +14,7 @@ from reflsn.formats.source import read_source
 from reflsn.model.deadline import Deadline, TimeLimit
 from reflsn.model.errors import CertificateError, InputError, ReflsnWarning
 from reflsn.model.problem import Problem
+from reflsn.modelling import package_of
 
 
 @dataclass(frozen=True)
@@ -32,9 +34,10 @@ class Verdict:
         return f"not part of the proof, and not checked: {fields}" if fields else None
 
 
-def verify(problem: Model, certificate: object, *, time_limit: TimeLimit = None) -> Repair | None:
+def verify(problem: Any, certificate: object, *, time_limit: TimeLimit = None) -> Repair | None:
     """Check a certificate, given as a JSON value, a path or a solution, without any solver.
 
+    `problem` is anything that `reflsn.solve` takes.
     A run of the schemes, or its JSON, stands for the certificate that it holds.
     Raises CertificateError, naming the condition that fails, unless it proves its claim.
 
@@ -49,12 +52,21 @@ def verify(problem: Model, certificate: object, *, time_limit: TimeLimit = None)
         raise InputError("certificate is JSON text. Give json.loads of it, or the path of a file.")
     if isinstance(document, (str, os.PathLike)):
         document = read_certificate(document)
+    own_columns = None
+    if package_of(problem) is not None:
+        from reflsn.modelling.conversion import convert
+
+        conversion = convert(problem)
+        problem, own_columns = conversion.problem, conversion.norm_over(None)
     verdict = check_certificate(problem, _out_of_run(document), Deadline.of(time_limit))
     caveats = [verdict.unchecked_warning]
     if verdict.repair is not None:
         caveats.append(f"the proof is about a repaired model, not the one given: {verdict.repair}")
-    if verdict.norm_over is not None and not hasattr(certificate, "certificate"):
-        counts = f"{len(verdict.norm_over):,} of the {len(problem.column_names):,} columns"
+    counted = None if verdict.norm_over is None else list(verdict.norm_over)
+    if counted is None and own_columns is not None and verdict.status == "optimal":
+        caveats.append("the proof's least norm counts the model's helper columns too")
+    elif counted not in (None, own_columns) and not hasattr(certificate, "certificate"):
+        counts = f"{len(counted or ()):,} of the {len(problem.column_names):,} columns"
         caveats.append(f"the proof's least norm counts just {counts}, as its norm_over says")
     for caveat in filter(None, caveats):
         warnings.warn(caveat, ReflsnWarning, stacklevel=2)

@@ -24,6 +24,7 @@ from reflsn.model.errors import InputError, TimeLimitError
 from reflsn.model.numbers import Floats, Q, check_floats, quoted
 from reflsn.model.options import tolerance
 from reflsn.model.problem import Problem
+from reflsn.modelling import package_of
 
 if TYPE_CHECKING:
     from reflsn.api.models import Model
@@ -34,7 +35,7 @@ _BOUNDS_SECONDS = 3.0
 
 
 def check(
-    problem: "Model",
+    problem: Any,
     x: Any = None,
     dual: Any = None,
     status: str | int | None = None,
@@ -45,7 +46,7 @@ def check(
     paper_bounds: bool = True,
     time_limit: TimeLimit = None,
     repair: Any = None,
-    norm_over: Iterable[str] | None = None,
+    norm_over: Iterable[Any] | None = None,
 ) -> Grade:
     """Grade another solver's answer, exactly.
 
@@ -63,6 +64,9 @@ def check(
     tolerance. With `norm_over`, distances count those columns alone. `x` may then leave out the
     other columns, which take their best values.
 
+    For a model of CVXPY, Pyomo, PuLP or COBRApy, the answer is by default the one that the last
+    solve left in it. `x` may also be a COBRApy solution, or a mapping by the model's own variables.
+
     >>> grade = check(Problem([1, 1], [[1, 1]], row_lo=[3]), [3, 0])
     >>> grade
     <Grade: feasible=True, optimal=True, accurate=True, least-norm=False>
@@ -70,8 +74,18 @@ def check(
     Fraction(9, 2)
     """
     started, deadline = time.monotonic(), Deadline.of(time_limit)
+    if package_of(problem) is not None:
+        from reflsn.modelling.answers import converted_answer
+        from reflsn.modelling.conversion import convert
+
+        conversion = convert(problem)
+        x, dual, status = converted_answer(conversion, x, dual, status, floats or "decimal")
+        problem, norm_over = conversion.problem, conversion.norm_over(norm_over)
     if not hasattr(problem, "column_names"):
-        raise InputError(f"problem is {quoted(problem)}. Give a Problem, as from reflsn.read.")
+        raise InputError(
+            f"problem is {quoted(problem)}. Give a Problem, as from reflsn.read, or a model of "
+            "CVXPY, Pyomo, PuLP or COBRApy."
+        )
     floats = getattr(problem, "floats", "decimal") if floats is None else floats
     check_floats(floats)
     limit = tolerance(tol)

@@ -1,22 +1,20 @@
 """Assertions for a test suite. Each failure explains itself."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from reflsn.grading import Claim, Grade, check
 from reflsn.grading.inputs import UnusableAnswerError
 from reflsn.grading.text import report_lines
 from reflsn.model.deadline import TimeLimit
 from reflsn.model.errors import TimeLimitError
+from reflsn.modelling import package_of
 from reflsn.testing.hunting.findings import Hunt
 from reflsn.testing.hunting.search import hunt
 from reflsn.testing.solvers.subjects import Solver
 
-if TYPE_CHECKING:
-    from reflsn.api.models import Model
-
 
 def assert_optimal(
-    problem: "Model",
+    problem: Any,
     x: Any = None,
     *,
     status: str | int | None = None,
@@ -26,7 +24,8 @@ def assert_optimal(
     """Assert that x is `optimal` at `tol`, or that `status` is right that there is no optimum.
 
     Any optimum passes. x is anything that `reflsn.check` takes. An x of None with no status claims
-    "infeasible or unbounded".
+    "infeasible or unbounded", except that a model of CVXPY, Pyomo, PuLP or COBRApy is then judged
+    by what its last solve left in it.
 
     >>> from reflsn import Problem
     >>> assert_optimal(Problem([1], lo=2), [2.5])  # doctest: +ELLIPSIS
@@ -39,7 +38,7 @@ def assert_optimal(
 
 
 def assert_least_norm(
-    problem: "Model",
+    problem: Any,
     x: Any = None,
     *,
     status: str | int | None = None,
@@ -66,10 +65,10 @@ def check_solver(solve_fn: Solver, *, examples: int = 200, **options: Any) -> Hu
 
 
 def _assert(
-    claim: Claim, model: "Model", x: Any, status: Any, tol: Any, time_limit: TimeLimit
+    claim: Claim, model: Any, x: Any, status: Any, tol: Any, time_limit: TimeLimit
 ) -> Grade:
     __tracebackhide__ = True
-    if x is None and status is None:
+    if x is None and status is None and package_of(model) is None:
         status = "infeasible or unbounded"
     try:
         grade = check(model, x, status=status, tol=tol, paper_bounds=False, time_limit=time_limit)

@@ -1,0 +1,124 @@
+"""An answer to a package's model, in the columns and rows that `reflsn.check` grades."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from reflsn.model import arrays
+from reflsn.model.errors import InputError
+from reflsn.model.numbers import ZERO, Floats, exact, quoted
+from reflsn.model.problem import Problem
+from reflsn.modelling.conversion import Conversion, describe
+from reflsn.modelling.expressions import Term, Value, parts
+from reflsn.modelling.solving import ModelEnclosure, ModelSolution
+from reflsn.modelling.statement import LastSolve, Statement, nearest_zero
+
+
+class ConvertedAnswer(NamedTuple):
+    x: Any
+    dual: Any
+    status: Any
+
+
+def converted_answer(
+    conversion: Conversion, x: Any, dual: Any, status: Any, floats: Floats
+) -> ConvertedAnswer:
+    """The arguments of `check`. With no `x`, the answer is what the last solve left in the model.
+
+    A `dual` or a `status` that is given takes the place of the answer's own.
+    """
+    statement = conversion.statement
+    held = _held(conversion, x, floats)
+    if held is None:
+        return ConvertedAnswer(x, dual, status)
+    status = held.status if status is None else status
+    if status not in (None, 0) and str(status).lower() != "optimal":
+        return ConvertedAnswer(None, None, status)
+    names, values = conversion.problem.column_names, held.values[: conversion.own_columns]
+    used = _used_columns(statement) if any(value is None for value in values) else set()
+    point = []
+    for j, value in enumerate(values):
+        if value is None and j in used:
+            mend = f"Call {statement.how_to_solve} first, or give the values or a status to check"
+            raise InputError(
+                f"variable {quoted(names[j])} has no value to check. "
+                f"{mend if x is None else 'Give a value for each variable'}."
+            )
+        if value is None:  # A package leaves out a variable whose coefficients are all zero.
+            value = nearest_zero(statement.lo[j], statement.hi[j])
+        point.append(exact(value, f"variable {quoted(names[j])}", floats))
+    if dual is None and _has_every_dual(conversion, held):
+        dual = [row.dual_sign * price for row, price in zip(statement.rows, held.duals or ())]
+    # The best values of a statement's own auxiliaries have no formula, so `check` finds them.
+    return ConvertedAnswer(
+        point if statement.auxiliaries else conversion.completed(point), dual, status
+    )
+
+
+def _held(conversion: Conversion, x: Any, floats: Floats) -> LastSolve | None:
+    """None where `x` is something that `check` reads for itself, such as a solution file."""
+    statement, names = conversion.statement, conversion.problem.column_names
+    if x is None:
+        return statement.last_solve()
+    if isinstance(x, (ModelSolution, ModelEnclosure)):
+        if x.status == "limit":
+            raise InputError("the solution reached its time limit, so it claims nothing.")
+        if x.point is None:
+            return LastSolve(x.status, [])
+        if x.conversion.problem.column_names != names:
+            raise InputError("the solution has other variables than this model. Solve it again.")
+        return LastSolve("optimal", list(x.point))
+    if (result := statement.result_of(x)) is not None:
+        return result
+    if hasattr(x, "to_dict") and not set(names).isdisjoint(getattr(x, "index", ())):
+        x = x.to_dict()
+    if isinstance(x, Mapping):
+        return LastSolve(None, _by_variable(conversion, x))
+    if (
+        isinstance(x, str)
+        or not hasattr(x, "__len__")
+        or len(x) == len(names) > conversion.own_columns
+    ):
+        return None
+    return LastSolve(None, list(arrays.vector(x, "x", floats, conversion.own_columns)))
+
+
+def _by_variable(conversion: Conversion, given: Mapping[Any, Any]) -> list[Any]:
+    """As everywhere in `check`, a variable that a mapping leaves out is 0."""
+    position = {name: j for j, name in enumerate(conversion.problem.column_names)}
+    values: list[Any] = [ZERO] * len(position)
+    for key, value in given.items():
+        if isinstance(key, str) and key in position:
+            values[position[key]] = value
+            continue
+        entries = conversion.variable(key, "x")
+        if hasattr(entries, "shape"):
+            import numpy as np
+
+            value = np.array(value, dtype=object)
+            if value.shape != entries.shape:
+                raise InputError(
+                    f"x gives {describe(key)} the shape {value.shape}. It has {entries.shape}."
+                )
+        elif isinstance(entries, dict) and not (
+            isinstance(value, Mapping) and entries.keys() <= value.keys()
+        ):
+            raise InputError(f"x needs a dict for {describe(key)}, with a value for each index.")
+        conversion.statement.place(entries, value, values)
+    return values
+
+
+def _has_every_dual(conversion: Conversion, held: LastSolve) -> bool:
+    """A package gives no duals for the rows that define helpers."""
+    problem, duals = conversion.problem, held.duals
+    is_exact = isinstance(problem, Problem)
+    return is_exact and duals is not None and len(duals) == problem.m > 0 and None not in duals
+
+
+def _used_columns(statement: Statement) -> set[int]:
+    pending: list[Value] = [statement.objective, *(row.body for row in statement.rows)]
+    seen: set[int | Term] = set()
+    while pending:
+        for key in parts(pending.pop())[0].keys() - seen:
+            seen.add(key)
+            pending += key.args if isinstance(key, Term) else ()
+    return {key for key in seen if isinstance(key, int)}

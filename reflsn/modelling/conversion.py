@@ -1,0 +1,120 @@
+"""From a package's model to the problem that reflsn solves, and what links the two."""
+
+import warnings
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from reflsn.model.errors import InputError, ReflsnWarning
+from reflsn.model.numbers import Q, quoted
+from reflsn.model.problem import Problem
+from reflsn.modelling import package_of
+from reflsn.modelling.expressions import Evaluator, Value, column, column_of
+from reflsn.modelling.statement import Found, Statement
+from reflsn.modelling.to_problem import NotQuadraticError, to_problem
+
+if TYPE_CHECKING:
+    from reflsn.nonlinear import Program
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Conversion:
+    """`problem` has the statement's columns, and then one helper for each of `best_values`."""
+
+    statement: Statement
+    problem: "Problem | Program"
+    best_values: Sequence[Value]
+
+    @property
+    def own_columns(self) -> int:
+        """How many columns, from the first, are the user's own variables."""
+        return len(self.statement.lo) - self.statement.auxiliaries
+
+    def norm_over(self, keys: Iterable[Any] | None) -> list[str] | None:
+        """The names of the columns in the norm: of the given variables, or of all the user's."""
+        names = self.problem.column_names
+        if keys is None:
+            is_all = self.own_columns == len(names) or not isinstance(self.problem, Problem)
+            return None if is_all else list(names[: self.own_columns])
+        if not isinstance(keys, (list, tuple, set)):
+            raise InputError(f"norm_over is {describe(keys)}. Give a list of variables.")
+        entries = (entry for key in keys for entry in flattened(self.variable(key, "norm_over")))
+        return [names[j] for j in map(column_of, entries) if j is not None]
+
+    def completed(self, point: Sequence[Q]) -> list[Q]:
+        """A point in the statement's columns, followed by the best values of the helpers."""
+        return [*point, *map(Evaluator(point), self.best_values)]
+
+    def find(self, key: Any) -> Found | None:
+        """One of the user's variables or constraints, or the name of one entry of either."""
+        if not isinstance(key, str):
+            return self.statement.find(key)
+        if key in self.problem.column_names:
+            return Found(column(self.problem.column_names.index(key)))
+        rows = (i for i, row in enumerate(self.statement.rows) if row.name == key)
+        return next((Found(i, True) for i in rows), None)
+
+    def variable(self, key: Any, what: str) -> Any:
+        found = self.find(key)
+        if found is None or found.is_constraint:
+            raise InputError(f"{what} has {describe(key)}, which is no variable of the model.")
+        return found.entries
+
+
+def convert(model: Any) -> Conversion:
+    """Read the model. Its package is imported already, and no other is imported."""
+    package = package_of(model)
+    if package == "cvxpy":
+        from reflsn.modelling.readers.cvxpy_statement import CvxpyStatement
+
+        return converted(CvxpyStatement(model))
+    if package == "pyomo":
+        from reflsn.modelling.readers.pyomo_statement import PyomoStatement
+
+        return converted(PyomoStatement(model))
+    if package == "pulp":
+        from reflsn.modelling.readers.pulp_statement import PulpStatement
+
+        return converted(PulpStatement(model))
+    from reflsn.modelling.readers.cobra_statement import CobraStatement
+
+    return converted(CobraStatement(model))
+
+
+def converted(statement: Statement) -> Conversion:
+    if statement.rounded:
+        warnings.warn(
+            f"the model has {', '.join(dict.fromkeys(statement.rounded))}, which is not rational. "
+            "The answer is that of the model with this rounded to a double.",
+            ReflsnWarning,
+            stacklevel=5,
+        )
+    try:
+        return Conversion(statement, *to_problem(statement))
+    except NotQuadraticError:
+        pass
+    from reflsn.modelling.to_program import to_program
+
+    return Conversion(statement, *to_program(statement))
+
+
+def flattened(entries: Any) -> list[Any]:
+    if isinstance(entries, dict):
+        return list(entries.values())
+    return list(entries.flat) if hasattr(entries, "flat") else [entries]
+
+
+def entrywise(operation: Callable[[Any], Any], entries: Any) -> Any:
+    """The operation on one entry, or on each in a dict or an array."""
+    if isinstance(entries, dict):
+        return {index: operation(entry) for index, entry in entries.items()}
+    if not hasattr(entries, "flat"):
+        return operation(entries)
+    import numpy as np
+
+    return np.fromiter(map(operation, entries.flat), dtype=object).reshape(entries.shape)
+
+
+def describe(key: Any) -> str:
+    """One of the user's objects, for a message."""
+    return quoted(key if isinstance(key, str) else str(key))

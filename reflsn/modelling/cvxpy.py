@@ -1,0 +1,96 @@
+"""reflsn as a CVXPY solver."""
+
+# ruff: noqa: E402
+import time
+from typing import Any
+
+from reflsn.model.errors import InputError, import_extra
+
+import_extra("cvxpy", "cvxpy")
+
+import cvxpy as cp
+import numpy as np
+from cvxpy.reductions.solution import Solution
+from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
+from scipy import sparse
+
+from reflsn.modelling.conversion import entrywise
+from reflsn.modelling.readers.cvxpy_statement import CvxpyStatement
+from reflsn.modelling.solving import solve_in_floats
+
+__all__ = ["Solver"]
+
+
+class Solver(ConicSolver):  # type: ignore[misc]
+    """reflsn as a CVXPY solver: `problem.solve(solver=Solver())`.
+
+    The options `time_limit`, `repair`, `hints` and `digits` go to `problem.solve`. The values are
+    the floats nearest to those of `reflsn.solve(problem)`.
+
+    CVXPY hands a solver rounded matrices, in which the user's variables are mixed with its own.
+    This one sets them aside. It cuts CVXPY's chain of reductions down to itself, and reads the
+    problem as the user stated it.
+    """
+
+    SUPPORTED_CONSTRAINTS = (
+        *ConicSolver.SUPPORTED_CONSTRAINTS,
+        *(cp.SOC, cp.ExpCone, cp.PowCone3D, cp.PowConeND),
+    )
+    _stated: Any = None
+
+    def name(self) -> str:
+        return "REFLSN"
+
+    def import_solver(self) -> None:
+        return None
+
+    def cite(self, data: Any) -> str:
+        return ""
+
+    def supports_quad_obj(self) -> bool:
+        return True
+
+    def can_solve(self, problem_form: Any) -> bool:
+        """CVXPY asks this just before it builds a chain, and shows the problem nowhere else."""
+        if problem_form._gp:
+            raise InputError("reflsn does not take gp=True. State the program in logarithms.")
+        self._stated = problem_form._problem
+        return True
+
+    def apply(self, problem: Any) -> tuple[dict[str, Any], dict[str, Any]]:
+        if not isinstance(problem, cp.Problem):
+            problem, self._stated = self._stated, None
+            problem._cache.solving_chain.reductions = [self]
+        return {"problem": problem}, {}
+
+    def solve_via_data(
+        self, data: Any, warm_start: bool, verbose: bool, solver_opts: Any, solver_cache: Any = None
+    ) -> Any:
+        problem, started = data["problem"], time.monotonic()
+        statement = CvxpyStatement(problem)
+        # CVXPY reads this option itself, and then passes it on.
+        options = {key: option for key, option in solver_opts.items() if key != "use_quad_obj"}
+        answer = solve_in_floats(statement, options)
+        if verbose:
+            print(f"reflsn: {answer.summary}")
+        if answer.status == "limit":
+            raise cp.SolverError("reflsn reached its time limit, and claims nothing.")
+        stats = {cp.settings.SOLVE_TIME: time.monotonic() - started}
+        if answer.status != "optimal":
+            is_high = (answer.status == "infeasible") != statement.maximize
+            return Solution(answer.status, np.inf if is_high else -np.inf, {}, {}, stats)
+        values, duals = {}, {}
+        for variable in problem.variables():
+            found = statement.find(variable)
+            assert found is not None
+            value = np.asarray(entrywise(answer.value_of, found.entries), dtype=float)
+            values[variable.id] = sparse.dia_array(value) if variable.is_diag() else value
+        for constraint in problem.constraints:
+            constraint.dual_variables[0].save_value(None)
+            if answer.duals is not None and (found := statement.find(constraint)):
+                dual = entrywise(answer.duals.__getitem__, found.entries)
+                duals[constraint.id] = np.asarray(dual, dtype=float) if constraint.shape else dual
+        return Solution(cp.OPTIMAL, answer.objective, values, duals, stats)
+
+    def invert(self, solution: Any, inverse_data: Any) -> Any:
+        return solution

@@ -1,0 +1,224 @@
+"""What each CVXPY atom means, as a function of arrays of exact values.
+
+The tables are keyed by the atom's own class name, in lower case, so a subclass that changes the
+meaning is refused. Most of CVXPY's functions are compositions of these, and need no entry.
+"""
+
+import operator
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from itertools import accumulate
+from typing import Any
+
+import numpy as np
+
+from reflsn.model.errors import InputError
+from reflsn.model.numbers import ONE, ZERO, Q
+from reflsn.modelling import expressions as algebra
+from reflsn.modelling.expressions import Value, function, term, total
+from reflsn.modelling.readers.cvxpy_arrays import Array, data_of, fibres, shaped
+from reflsn.modelling.statement import number
+
+WRAPS = {
+    f"{word}_wrap"
+    for word in ("nonneg", "nonpos", "psd", "nsd", "symmetric", "hermitian", "skew_symmetric")
+}
+
+# Atoms that move, copy or negate entries. Each takes the atom and its arguments' arrays.
+MOVES: dict[str, Callable[..., Any]] = {
+    "index": lambda atom, a: a[atom._orig_key],
+    "special_index": lambda atom, a: a[atom.key],
+    "reshape": lambda atom, a: a.reshape(atom.shape, order=atom.order),
+    "transpose": lambda atom, a: a.transpose(atom.axes),
+    "promote": lambda atom, a: np.broadcast_to(a.reshape(()), atom.shape),
+    "broadcast_to": lambda atom, a: np.broadcast_to(a, atom.shape),
+    "hstack": lambda atom, *arrays: np.hstack(arrays),
+    "vstack": lambda atom, *arrays: np.vstack(arrays),
+    "concatenate": lambda atom, *arrays: np.concatenate(arrays, axis=atom.axis),
+    "diag_mat": lambda atom, a: np.diagonal(a, atom.k),
+    "diag_vec": lambda atom, a: _diagonal_matrix(a.ravel(), atom.k),
+    "upper_tri": lambda atom, a: a[(..., *np.triu_indices(a.shape[-1], 1))],
+    "negexpression": lambda atom, a: -a,
+    **dict.fromkeys(("real", "conj", *WRAPS), lambda atom, a: a),
+}
+
+# Other atoms that act on whole arrays.
+ON_ARRAYS: dict[str, Callable[..., Any]] = {
+    "trace": lambda atom, a: _each(total, fibres(np.diagonal(a, 0, -2, -1), -1), atom.shape),
+    "cumsum": lambda atom, a: _running(a, atom.axis, accumulate),
+    "cummax": lambda atom, a: _running(a, atom.axis, _running_maxima),
+    "kron": lambda atom, a, b: np.kron(a, b),
+    "conv": lambda atom, a, b: _convolution(a.ravel(), b.ravel()),
+    "convolve": lambda atom, a, b: _convolution(a.ravel(), b.ravel()),
+    "dotsort": lambda atom, a, b: _sorted_product(a.ravel().tolist(), b.ravel().tolist()),
+    "quad_over_lin": lambda atom, a, b: _each(
+        lambda fibre: _quad_over_lin(fibre, b.item()),
+        fibres(a, getattr(atom, "axis", None)),
+        atom.shape,
+    ),
+}
+
+# Each takes the atom, and gives the function of one entry from each argument.
+ELEMENTWISE: dict[str, Callable[[Any], Callable[..., Value]]] = {
+    "addexpression": lambda atom: lambda *values: total(values),
+    "multiply": lambda atom: operator.mul,
+    "divexpression": lambda atom: algebra.quotient,
+    "abs": lambda atom: algebra.absolute,
+    "maximum": lambda atom: lambda *values: algebra.largest(values),
+    "minimum": lambda atom: lambda *values: algebra.smallest(values),
+    "huber": lambda atom: _with(algebra.huber, _scalar(atom.M)),
+    "power": lambda atom: _with(_cut_power if _is_cut(atom) else algebra.power, exponent(atom)),
+    "exp": lambda atom: lambda a: function("exp", a),
+    "log": lambda atom: lambda a: function("log", a),
+    "log1p": lambda atom: lambda a: function("log", a + 1),
+    "logistic": lambda atom: lambda a: function("log", function("exp", a) + 1),
+    "xexp": lambda atom: lambda a: _cut(a) * function("exp", _cut(a)),
+    "entr": lambda atom: lambda a: -_relative_entropy(a, ONE),
+    "rel_entr": lambda atom: _relative_entropy,
+    "kl_div": lambda atom: lambda a, b: _relative_entropy(a, b) - a + b,
+}
+
+# Each takes the atom, and the entries that make one entry of its result.
+REDUCTIONS: dict[str, Callable[[Any, list[Value]], Value]] = {
+    "sum": lambda atom, values: total(values),
+    "max": lambda atom, values: algebra.largest(values),
+    "min": lambda atom, values: algebra.smallest(values),
+    "norm1": lambda atom, values: total(map(algebra.absolute, values)),
+    "norm_inf": lambda atom, values: _largest_size(values),
+    "sum_largest": lambda atom, values: algebra.sum_largest(values, number(atom.k)),
+    "pnorm": lambda atom, values: _p_norm(values, exponent(atom)),
+    "geomean": lambda atom, values: _geometric_mean(_weighted(atom, values), atom.p),
+    "log_sum_exp": lambda atom, values: function("log", total(function("exp", v) for v in values)),
+}
+
+
+def kind_of(expression: Any) -> str:
+    """The key of the expression's class in the tables."""
+    kind = type(expression)
+    name = kind.__name__.lower().removesuffix("approx")
+    return name if kind.__module__.startswith("cvxpy.") else f"{kind.__module__}.{name}"
+
+
+def nonnegative_parts(kind: str, atom: Any, args: Sequence[Array]) -> list[Value]:
+    """The values that the atom's domain keeps nonnegative. CVXPY makes that a constraint."""
+    if kind in ("log", "entr", "xexp", "rel_entr", "kl_div"):
+        return [value for arg in args for value in arg.flat]
+    if kind == "log1p":
+        return [value + 1 for value in args[0].flat]
+    if kind == "quad_over_lin":
+        return [args[1].item()]
+    if kind == "geomean":
+        return [v for fibre in fibres(args[0], atom.axis) for v in _weighted(atom, fibre)]
+    if (kind == "pnorm" and exponent(atom) < 1) or (kind == "power" and _is_cut(atom)):
+        return list(args[0].flat)
+    return []
+
+
+def _is_cut(power: Any) -> bool:
+    """Is this power defined for nonnegative arguments alone?"""
+    p = exponent(power)
+    if p < 0 or p % 2 != 0:
+        return bool(p != 1)
+    # CVXPY writes x**6 with cones that need x ≥ 0, unless it is told not to approximate.
+    return int(p).bit_count() > 1 and type(power).__name__ != "Power"
+
+
+def _cut(value: Value) -> Value:
+    """The value, marked as nonnegative. The domain's own row shows as much of an affine one."""
+    return value if algebra.is_affine(value) else term("nonneg", value)
+
+
+def _cut_power(base: Value, p: Q) -> Value:
+    return algebra.power(_cut(base) if p.denominator == 1 else base, p)
+
+
+def exponent(atom: Any) -> Q:
+    """The p of a power or a norm, as given. CVXPY itself may solve with a rational near it."""
+    if kind_of(atom) == "pnorm":
+        given, used = atom.original_p, atom.p
+    else:
+        given, used = float(data_of(atom.p)), atom.p_used
+    # The float 1/3 stands for the fraction, which CVXPY has found.
+    return number(used if isinstance(used, Fraction) and float(used) == given else given)
+
+
+def _scalar(expression: Any) -> Q:
+    return number(np.asarray(data_of(expression)).item())
+
+
+def _with(operation: Callable[[Value, Q], Value], second: Q) -> Callable[[Value], Value]:
+    return lambda value: operation(value, second)
+
+
+def _each(operation: Callable[[Any], Value], items: Any, shape: tuple[int, ...]) -> Array:
+    return shaped(map(operation, items), shape)
+
+
+def _diagonal_matrix(vector: Array, offset: int) -> Array:
+    places = np.arange(len(vector))
+    matrix = np.full((len(vector) + abs(offset),) * 2, ZERO, dtype=object)
+    matrix[places + max(-offset, 0), places + max(offset, 0)] = vector
+    return matrix
+
+
+def _running(array: Array, axis: int | None, scan: Callable[[list[Value]], Any]) -> Array:
+    """A scan along one axis, or with no axis along all the entries, row by row."""
+    if axis is None or not array.ndim:
+        array, axis = array.ravel(), 0
+    shape = np.moveaxis(array, axis, -1).shape
+    values = (value for fibre in fibres(array, axis) for value in scan(fibre))
+    return np.moveaxis(shaped(values, shape), -1, axis)
+
+
+def _largest_size(values: list[Value]) -> Value:
+    """An affine value enters with both signs, which spares it a helper of its own."""
+    sizes = [(v, -v) if algebra.is_affine(v) else (algebra.absolute(v),) for v in values]
+    return algebra.largest([ZERO, *(size for pair in sizes for size in pair)])
+
+
+def _running_maxima(values: list[Value]) -> list[Value]:
+    return [algebra.largest(values[:end]) for end in range(1, len(values) + 1)]
+
+
+def _convolution(first: Array, second: Array) -> Array:
+    sums: list[list[Value]] = [[] for _ in range(len(first) + len(second) - 1)]
+    for i, a in enumerate(first):
+        for j, b in enumerate(second):
+            sums[i + j].append(a * b)
+    return _each(total, sums, (len(sums),))
+
+
+def _sorted_product(values: list[Value], weights: list[Q]) -> Value:
+    """Each drop in the sorted weights, times the sum of the values that rank above it."""
+    ranked = sorted([*weights, *[ZERO] * (len(values) - len(weights))], reverse=True)
+    drops = [high - low for high, low in zip(ranked, [*ranked[1:], ZERO])]
+    return total(drop * algebra.sum_largest(values, k * ONE) for k, drop in enumerate(drops, 1))
+
+
+def _quad_over_lin(values: list[Value], divisor: Value) -> Value:
+    if algebra.are_numbers([divisor]):
+        return algebra.quotient(algebra.sum_squares(values), divisor)
+    return term("quad_over_lin", *values, divisor)
+
+
+def _relative_entropy(a: Value, b: Value) -> Value:
+    if algebra.are_numbers([a]) and (not a or a == b):
+        return ZERO
+    return term("rel_entr", a, b)
+
+
+def _p_norm(values: list[Value], p: Q) -> Value:
+    return algebra.norm(values) if p == 2 else term("pnorm", *values, number=p)
+
+
+def _weighted(atom: Any, values: list[Value]) -> list[Value]:
+    """The entries of a geometric mean whose weight is not zero."""
+    return [value for value, kept in zip(values, atom._keep, strict=True) if kept]
+
+
+def _geometric_mean(values: list[Value], given: Any) -> Value:
+    weights = [number(weight) for weight in np.asarray(given).tolist()]
+    if len(weights) != len(values):
+        raise InputError("its geo_mean does not have one weight for each entry")
+    shares = tuple(weight / sum(weights) for weight in weights)
+    return values[0] if len(values) == 1 else term("geo_mean", *values, shares=shares)

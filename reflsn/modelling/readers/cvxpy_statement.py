@@ -1,0 +1,191 @@
+"""A `cvxpy.Problem`, read exactly."""
+
+from itertools import product
+from typing import Any
+
+import numpy as np
+from cvxpy import Expression as CvxpyExpression
+from cvxpy import Maximize
+
+from reflsn.model.errors import InputError
+from reflsn.model.numbers import ZERO, Q, quoted
+from reflsn.modelling.expressions import Expression, Value, column, column_of, norm
+from reflsn.modelling.readers.cvxpy_arrays import (
+    Array,
+    dense,
+    entries,
+    exact_array,
+    fibres,
+    leaf_value,
+    shaped,
+)
+from reflsn.modelling.readers.cvxpy_atoms import kind_of
+from reflsn.modelling.readers.cvxpy_walk import Walk
+from reflsn.modelling.statement import Found, LastSolve, Row, Statement, at, integer_error, limit
+
+_CLAIMS = {
+    "optimal": "optimal",
+    "infeasible": "infeasible",
+    "unbounded": "unbounded",
+    "infeasible_or_unbounded": "infeasible or unbounded",
+}
+
+
+class CvxpyStatement(Statement):
+    """Columns are in the order of `problem.variables()`, each variable's entries row by row."""
+
+    how_to_solve = "problem.solve()"
+
+    def __init__(self, problem: Any) -> None:
+        super().__init__("")
+        self._problem = problem
+        self._variables: dict[int, tuple[Any, Array]] = {}
+        self._constraints: dict[int, tuple[Any, range]] = {}
+        self._implied: list[Row] = []
+        self._owner = "objective"
+        self._walk = Walk(self._variable, self._keep_nonnegative, self.rounded.append)
+        place = "the objective"
+        try:
+            self.maximize = isinstance(problem.objective, Maximize)
+            self.objective = self._walk.array(problem.objective.args[0]).item()
+            for k, constraint in enumerate(problem.constraints):
+                self._owner = getattr(constraint, "label", None) or f"constraints[{k}]"
+                place = f"constraint {quoted(self._owner)}"
+                if id(constraint) not in self._constraints:
+                    start = len(self.rows)
+                    self._add_constraint(constraint)
+                    self._constraints[id(constraint)] = constraint, range(start, len(self.rows))
+        except InputError as error:
+            raise at(place, error) from None
+        self.rows += self._implied
+        del self._walk
+
+    def find(self, key: Any) -> Found | None:
+        if id(key) in self._variables:
+            return Found(_unwrapped(self._variables[id(key)][1]))
+        if id(key) in self._constraints and kind_of(key) != "soc":
+            return Found(_unwrapped(shaped(self._constraints[id(key)][1], key.shape)), True)
+        return None
+
+    def last_solve(self) -> LastSolve:
+        values: list[Any] = [None] * len(self.lo)
+        for variable, array in self._variables.values():
+            if (held := leaf_value(variable)) is not None:
+                self.place(array, dense(held).reshape(array.shape), values)
+        duals: list[Any] = [None] * len(self.rows)
+        for constraint, rows in self._constraints.values():
+            if kind_of(constraint) != "soc" and constraint.dual_value is not None:
+                duals[rows.start : rows.stop] = np.ravel(constraint.dual_value).tolist()
+        claim = _CLAIMS.get(str(self._problem.status).removesuffix("_inaccurate"))
+        # CVXPY clears the values when it finds no optimum, so any that are there were set since.
+        if claim != "optimal" and values and None not in values:
+            claim = None
+        return LastSolve(claim, values, duals)
+
+    def _variable(self, variable: Any) -> Array:
+        name, shape, attributes = variable.name(), variable.shape, variable.attributes
+        _require_continuous(variable)
+        lower, upper = (self._bounds(variable, side) for side in (0, 1))
+        if attributes["nonneg"] or attributes["pos"]:
+            lower = [ZERO if end is None else max(end, ZERO) for end in lower]
+        if attributes["nonpos"] or attributes["neg"]:
+            upper = [ZERO if end is None else min(end, ZERO) for end in upper]
+        names = _entry_names(name, shape)
+        values = [
+            column(self.add_column(*entry)) if present else ZERO
+            for present, *entry in zip(_pattern(variable), names, lower, upper)
+        ]
+        array = shaped(values, shape)
+        if attributes["symmetric"]:
+            # Both triangles are columns, so that the norm is the matrix's Frobenius norm.
+            for label, index in zip(names, np.ndindex(shape)):
+                if index[-2] < index[-1]:
+                    difference = array[index] - array[(*index[:-2], index[-1], index[-2])]
+                    self._implied.append(Row(f"{label}.symmetric", difference, ZERO, ZERO))
+        self._variables[id(variable)] = variable, array
+        return array
+
+    def _bounds(self, variable: Any, side: int) -> list[Q | None]:
+        if variable.bounds is None:
+            return [None] * variable.size
+        given = variable.bounds[side]
+        is_expression = isinstance(given, CvxpyExpression)
+        array = self._walk.limits(given) if is_expression else exact_array(dense(given))
+        array = array.reshape(()) if array.size == 1 else array
+        return [limit(end, upper=bool(side)) for end in entries(array, variable.shape)]
+
+    def _add_constraint(self, constraint: Any) -> None:
+        kind, args = kind_of(constraint), constraint.args
+        if kind == "soc":
+            vectors = fibres(self._walk.array(args[1]), constraint.axis)
+            tops = self._walk.array(args[0]).ravel()
+            sides = [(norm(vector), top) for vector, top in zip(vectors, tops, strict=True)]
+            shape = tops.shape
+        elif kind in ("inequality", "equality", "nonpos", "nonneg", "zero"):
+            shape = constraint.shape
+            arrays = [entries(self._walk.limits(arg), shape) for arg in args]
+            if len(arrays) == 1:
+                arrays.insert(0 if kind == "nonneg" else 1, [ZERO] * len(arrays[0]))
+            sides = list(zip(*arrays))
+        else:
+            raise InputError(
+                f"reflsn does not cover CVXPY's {type(constraint).__name__} constraint. "
+                "State it with <=, >= or =="
+            )
+        equal = kind in ("equality", "zero")
+        # CVXPY's dual is the multiplier of left − right, with the objective as a minimisation.
+        sign = 1 if self.maximize else -1
+        for name, (left, right) in zip(_entry_names(self._owner, shape), sides):
+            if type(right) is Expression and type(left) is not Expression:
+                lo = limit(left, upper=False)
+                hi = limit(left, upper=True) if equal else None
+                self.rows.append(Row(name, right, lo, hi, -sign))
+                continue
+            if type(left) is float:
+                raise InputError("it compares an infinity with a constant. Leave it out")
+            if type(right) is Expression:
+                left, right = left - right, ZERO
+            lo = limit(right, upper=False) if equal else None
+            self.rows.append(Row(name, left, lo, limit(right, upper=True), sign))
+
+    def _keep_nonnegative(self, value: Value, atom: str) -> None:
+        if type(value) is not Expression or self.sign(value) > 0:
+            return
+        if (j := column_of(value)) is not None:
+            self.lo[j] = ZERO
+        else:
+            self._implied.append(Row(f"{self._owner}.{atom}.domain", value, ZERO, None))
+
+
+def _require_continuous(variable: Any) -> None:
+    attributes = variable.attributes
+    if attributes["integer"] is not False or attributes["boolean"] is not False:
+        raise integer_error(variable.name(), "declare it without integer= or boolean=")
+    for word in ("PSD", "NSD", "complex", "imag", "hermitian"):
+        if attributes[word]:
+            raise InputError(
+                f"variable {quoted(variable.name())} is declared {word}, which reflsn does not "
+                "cover. Use real variables, with no semidefinite constraint"
+            )
+
+
+def _pattern(variable: Any) -> list[bool]:
+    """Which entries are unknowns. The rest of a diagonal or sparse variable are zero."""
+    present = np.ones(variable.shape, dtype=bool)
+    if variable.attributes["diag"]:
+        present &= np.eye(variable.shape[-1], dtype=bool)
+    elif variable.sparse_idx is not None:
+        present[...] = False
+        present[tuple(variable.sparse_idx)] = True
+    return present.ravel().tolist()
+
+
+def _entry_names(name: str, shape: tuple[int, ...]) -> list[str]:
+    if not shape:
+        return [name]
+    indices = product(*(map(str, range(length)) for length in shape))
+    return [f"{name}[{','.join(index)}]" for index in indices]
+
+
+def _unwrapped(array: Array) -> Any:
+    return array if array.ndim else array.item()

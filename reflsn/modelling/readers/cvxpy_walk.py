@@ -1,0 +1,177 @@
+"""A CVXPY expression as an array of exact values, read from the user's own tree.
+
+CVXPY's canonical form is of no use here. It multiplies constants and parameters together in
+floats, and may replace the matrix of a `quad_form` by a rounded factor.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from cvxpy import Constant, Parameter
+
+from reflsn.model.errors import InputError
+from reflsn.model.numbers import ONE, Q
+from reflsn.modelling import products
+from reflsn.modelling.expressions import Value, are_numbers, total
+from reflsn.modelling.products import SparseRow
+from reflsn.modelling.readers import cvxpy_atoms as atoms
+from reflsn.modelling.readers.cvxpy_arrays import (
+    Array,
+    data_of,
+    data_rows,
+    dense,
+    entries,
+    exact_array,
+    fibres,
+    matrix_product,
+    rows_times,
+    shaped,
+)
+
+
+class Walk:
+    """Reads expressions, each shared part once.
+
+    `variable` gives the array of one of the user's variables. `keep_nonnegative` is told of each
+    value that an atom's domain restricts, and `round_off` of each irrational constant.
+    """
+
+    def __init__(
+        self,
+        variable: Callable[[Any], Array],
+        keep_nonnegative: Callable[[Value, str], None],
+        round_off: Callable[[str], None],
+    ) -> None:
+        self._variable = variable
+        self._keep_nonnegative = keep_nonnegative
+        self._round_off = round_off
+        # These go by the identity of CVXPY's objects, since == on them builds a constraint.
+        self._arrays: dict[int, Array] = {}
+        self._infinite: set[int] = set()
+        self._rows: dict[tuple[int, bool], list[SparseRow]] = {}
+
+    def array(self, expression: Any) -> Array:
+        found = self.limits(expression)
+        if id(expression) in self._infinite:
+            raise InputError("it computes with an infinity, which may only be a whole side of it")
+        return found
+
+    def limits(self, expression: Any) -> Array:
+        """Like `array`, but an entry may be an infinite float, as in `x <= upper`."""
+        found = self._arrays.get(id(expression))
+        if found is None:
+            found = self._arrays[id(expression)] = _fitted(self._read(expression), expression)
+        return found
+
+    def _read(self, expression: Any) -> Any:
+        kind = atoms.kind_of(expression)
+        if kind == "variable":
+            return self._variable(expression)
+        if isinstance(expression, (Constant, Parameter)):
+            floats = dense(data_of(expression))
+            if np.isinf(floats).any():
+                self._infinite.add(id(expression))
+            return exact_array(floats)
+        if kind in atoms.MOVES:
+            moved = atoms.MOVES[kind](expression, *map(self.limits, expression.args))
+            if self._infinite and float in map(type, _fitted(moved, expression).flat):
+                self._infinite.add(id(expression))
+            return moved
+        if kind == "mulexpression":
+            return self._product(*expression.args)
+        if kind == "quadform":
+            return self._quadratic_form(*expression.args)
+        if not (kind in atoms.ELEMENTWISE or kind in atoms.REDUCTIONS or kind in atoms.ON_ARRAYS):
+            raise InputError(
+                f"reflsn does not cover CVXPY's {type(expression).__name__}. State it with linear, "
+                "piecewise linear, quadratic, power, exponential or logarithmic atoms"
+            )
+        args = [self.array(arg) for arg in expression.args]
+        for value in atoms.nonnegative_parts(kind, expression, args):
+            self._keep_nonnegative(value, kind)
+        result = _fitted(_applied(kind, expression, args), expression)
+        if all(are_numbers(arg.flat) for arg in args) and not are_numbers(result.flat):
+            return self._rounded(kind, expression, args)
+        return result
+
+    def _rounded(self, kind: str, atom: Any, args: list[Array]) -> Array:
+        """An irrational constant, such as the logarithm of a parameter, as CVXPY computes it."""
+        with np.errstate(all="ignore"):
+            floats = dense(atom.numeric([arg.astype(float) for arg in args]))
+        if not np.isfinite(floats).all():
+            raise InputError(f"it takes {kind} of a constant, and that has no finite value")
+        self._round_off(f"{kind} of a constant")
+        return exact_array(floats)
+
+    def _product(self, left: Any, right: Any) -> Any:
+        if not left.shape or not right.shape:
+            return self.array(left) * self.array(right)
+        if left.ndim <= 2 and right.ndim <= 2:
+            if (rows := self._data_rows(left, transposed=False)) is not None:
+                return rows_times(rows, _as_matrix(self.array(right), -1))
+            if (rows := self._data_rows(right, transposed=True)) is not None:
+                return rows_times(rows, _as_matrix(self.array(left), 0).T).T
+        return matrix_product(_as_matrix(self.array(left), 0), _as_matrix(self.array(right), -1))
+
+    def _quadratic_form(self, vector: Any, matrix: Any) -> Value:
+        values = self.array(vector).ravel().tolist()
+        rows = self._data_rows(matrix, transposed=False)
+        if rows is None:
+            rows = [products.sparse(row) for row in self.array(matrix).tolist()]
+        if all(list(positions) in ([], [i]) for i, (positions, _) in enumerate(rows)):
+            return total(value * value * a for value, row in zip(values, rows) for a in row[1])
+        return total(a * b for a, b in zip(values, products.times(rows, values)))
+
+    def _data_rows(self, matrix: Any, *, transposed: bool) -> list[SparseRow] | None:
+        """The rows of a matrix of data, perhaps scaled or transposed, never made dense."""
+        if matrix.ndim != 2:
+            return None
+        kind = atoms.kind_of(matrix)
+        if isinstance(matrix, (Constant, Parameter)):
+            if (id(matrix), transposed) not in self._rows:
+                data = data_of(matrix)
+                self._rows[id(matrix), transposed] = data_rows(data.T if transposed else data)
+            return self._rows[id(matrix), transposed]
+        if kind in atoms.WRAPS or (kind == "transpose" and matrix.axes is None):
+            return self._data_rows(matrix.args[0], transposed=transposed ^ (kind == "transpose"))
+        if kind == "negexpression":
+            return self._scaled_rows(matrix.args[0], -ONE, transposed)
+        if kind == "multiply":
+            for scalar, other in (matrix.args, matrix.args[::-1]):
+                if atoms.kind_of(scalar) == "promote" and other.shape == matrix.shape:
+                    factor = self.array(scalar.args[0]).item()
+                    if are_numbers([factor]) and factor:
+                        return self._scaled_rows(other, factor, transposed)
+        return None
+
+    def _scaled_rows(self, matrix: Any, factor: Q, transposed: bool) -> list[SparseRow] | None:
+        rows = self._data_rows(matrix, transposed=transposed)
+        return rows and [(positions, [factor * a for a in values]) for positions, values in rows]
+
+
+def _applied(kind: str, atom: Any, args: list[Array]) -> Any:
+    if kind in atoms.ON_ARRAYS:
+        return atoms.ON_ARRAYS[kind](atom, *args)
+    shape = atom.shape
+    if kind in atoms.REDUCTIONS:
+        return shaped((atoms.REDUCTIONS[kind](atom, f) for f in fibres(args[0], atom.axis)), shape)
+    return shaped(map(atoms.ELEMENTWISE[kind](atom), *(entries(a, shape) for a in args)), shape)
+
+
+def _as_matrix(array: Array, new_axis: int) -> Array:
+    return np.expand_dims(array, new_axis) if array.ndim == 1 else array
+
+
+def _fitted(result: Any, expression: Any) -> Array:
+    """The result in the expression's shape, from which it may differ by axes of length 1 alone."""
+    shape = expression.shape
+    array = result if isinstance(result, np.ndarray) else shaped([result], ())
+    if array.shape == shape:
+        return array
+    if np.squeeze(array).shape != tuple(length for length in shape if length != 1):
+        raise InputError(
+            f"reflsn reads {type(expression).__name__} with the shape {array.shape}, and CVXPY "
+            f"with {shape}. Give its arguments the shapes that NumPy would need"
+        )
+    return array.reshape(shape)

@@ -1,0 +1,99 @@
+"""A `pulp.LpProblem`, read exactly."""
+
+from typing import Any
+
+import pulp
+
+from reflsn.model.errors import InputError
+from reflsn.model.numbers import ZERO, Q, quoted
+from reflsn.modelling.expressions import Value, column, from_weights
+from reflsn.modelling.statement import (
+    Found,
+    LastSolve,
+    Row,
+    Statement,
+    at,
+    integer_error,
+    limit,
+    nearest_zero,
+    number,
+)
+
+STATUSES = {
+    "optimal": pulp.LpStatusOptimal,
+    "infeasible": pulp.LpStatusInfeasible,
+    "unbounded": pulp.LpStatusUnbounded,
+}
+
+
+class PulpStatement(Statement):
+    """The columns are the variables of the objective and the constraints, in order of name."""
+
+    how_to_solve = "problem.solve()"
+
+    def __init__(self, problem: Any, *, relax: bool = False) -> None:
+        super().__init__(problem.name)
+        if (problem.sos1 or problem.sos2) and not relax:
+            raise InputError(
+                f"problem {quoted(problem.name)} has special ordered sets, and reflsn solves "
+                "continuous models. For the relaxation, clear its sos1 and sos2."
+            )
+        self._problem = problem
+        # From PuLP 3.3, the public mapping warns that it is to become a list.
+        named = dict(
+            problem._constraints if hasattr(problem, "_constraints") else problem.constraints
+        )
+        self.constraints = list(named.values())
+        objective = problem.objective
+        if not isinstance(objective, pulp.LpAffineExpression):
+            objective = pulp.LpAffineExpression(objective)
+        # By identity, as == builds a constraint. `problem.variables()` would change the problem.
+        used = {id(v): v for part in (objective, *self.constraints) for v in part.keys()}  # noqa: SIM118
+        used.pop(id(problem.dummyVar), None)
+        self.variables = sorted(used.values(), key=lambda variable: variable.name)
+        self._unused = {id(v): v for v in problem._variables if id(v) not in used}
+        self._column_of = {id(variable): j for j, variable in enumerate(self.variables)}
+        self._row_of = {id(constraint): i for i, constraint in enumerate(self.constraints)}
+        for variable in self.variables:
+            if variable.cat != pulp.LpContinuous and not relax:
+                raise integer_error(variable.name, "set its cat to LpContinuous")
+            self.add_column(variable.name, *bounds_of(variable))
+        self.maximize = problem.sense == pulp.LpMaximize
+        place = "the objective"
+        try:
+            self.objective = self._linear(objective) + number(objective.constant)
+            for name, constraint in named.items():
+                place = f"constraint {quoted(name)}"
+                lo = limit(constraint.getLb(), upper=False)
+                hi = limit(constraint.getUb(), upper=True)
+                self.rows.append(Row(name, self._linear(constraint), lo, hi))
+        except InputError as error:
+            raise at(place, error) from None
+
+    def find(self, key: Any) -> Found | None:
+        if id(key) in self._row_of:
+            return Found(self._row_of[id(key)], True)
+        if id(key) in self._column_of:
+            return Found(column(self._column_of[id(key)]))
+        return Found(nearest_zero(*bounds_of(key))) if id(key) in self._unused else None
+
+    def last_solve(self) -> LastSolve:
+        claims = {code: word for word, code in STATUSES.items()}
+        return LastSolve(
+            claims.get(self._problem.status),
+            [variable.varValue for variable in self.variables],
+            [constraint.pi for constraint in self.constraints],
+        )
+
+    def _linear(self, part: Any) -> Value:
+        index = self._column_of
+        weights: dict[Any, Q] = {index.get(id(v)): number(a) for v, a in part.items()}
+        weights.pop(None, None)  # PuLP's dummy variable, which is fixed at zero.
+        return from_weights(weights, ZERO)
+
+
+def bounds_of(variable: Any) -> tuple[Q | None, Q | None]:
+    try:
+        return limit(variable.lowBound, upper=False), limit(variable.upBound, upper=True)
+    except InputError as error:
+        raise at(f"variable {quoted(variable.name)}", error) from None

@@ -1,0 +1,195 @@
+"""Solve a package's model, and give the answer back by the user's own objects."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, fields
+from fractions import Fraction
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from reflsn.exact.solution import Solution, solve_problem
+from reflsn.model.deadline import Deadline, TimeLimit
+from reflsn.model.errors import InputError, TimeLimitError
+from reflsn.model.numbers import Q, exact, quoted, to_float
+from reflsn.model.problem import Problem
+from reflsn.model.sparse import multiply
+from reflsn.modelling.conversion import Conversion, converted, describe, entrywise
+from reflsn.modelling.expressions import Evaluator, Value
+from reflsn.modelling.statement import Statement
+
+if TYPE_CHECKING:
+    from reflsn.exact.diagnosis.conflict import ConflictMember
+
+_SOLVER_OPTIONS = ("time_limit", "repair", "hints", "digits")
+
+
+@dataclass(frozen=True, repr=False)
+class ModelSolution(Solution):
+    """The `Solution` of an LP or a QP that is held in a modelling package.
+
+    `solution[variable]` is a Fraction, an array of them in the shape of a CVXPY variable, or a dict
+    for an indexed Pyomo one. `solution[constraint]` is the dual in the same form, with the sign
+    that the package gives it. A name, as in `solution["x[0]"]`, stands for one entry.
+
+    `problem` is the converted model: the user's variables and constraints, and then the helpers.
+    `x` and `second_optimum` have the user's variables alone.
+    """
+
+    conversion: Conversion = field(kw_only=True, compare=False)
+    __iter__ = None  # Otherwise Python would iterate by trying the keys 0, 1, 2, ...
+
+    def __getitem__(self, key: Any) -> Any:
+        return _look_up(self, key)
+
+    @cached_property
+    def x(self) -> tuple[Fraction, ...] | None:
+        """The optimum of least 2-norm, in the order of `problem.column_names`."""
+        return _own(super().x, self.conversion)
+
+    @cached_property
+    def second_optimum(self) -> tuple[Fraction, ...] | None:
+        return _own(super().second_optimum, self.conversion)
+
+    @cached_property
+    def conflict(self) -> "tuple[ConflictMember, ...] | None":
+        """The user's bounds and constraints that cannot all hold. A helper's rows are left out."""
+        statement, members = self.conversion.statement, super().conflict
+        helpers = {("column", name) for name in self.problem.column_names[len(statement.lo) :]}
+        helpers |= {("row", name) for name in self.problem.row_names[len(statement.rows) :]}
+        return members and tuple(m for m in members if (m.part, m.name) not in helpers)
+
+    @cached_property
+    def point(self) -> Sequence[Q] | None:
+        """Internal: the optimum in all the columns."""
+        return self._optimum.x if self._optimum else None
+
+    @cached_property
+    def value_of(self) -> Evaluator:
+        """Internal: the value of an expression at the optimum."""
+        return Evaluator(self.point or ())
+
+
+class ModelEnclosure:
+    """The answer to a nonlinear model that is held in a modelling package.
+
+    `enclosure[variable]` is as for a `ModelSolution`, and lies within `radius` of the optimum.
+    `status`, `objective`, `radius`, `certificate` and the rest are those of `nonlinear.solve`.
+    """
+
+    __iter__ = None
+
+    def __init__(self, conversion: Conversion, answer: Any) -> None:
+        self.conversion = conversion
+        self._answer = answer
+        self.x = _own(answer.x, conversion)
+        self.point = None if answer.x is None else [exact(value) for value in answer.x]
+        self.value_of = Evaluator(self.point or ())
+
+    def __getitem__(self, key: Any) -> Any:
+        return _look_up(self, key)
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        return getattr(self._answer, name)
+
+    def __dir__(self) -> list[str]:
+        return [name for name in dir(self._answer) if not name.startswith("_")]
+
+    def __repr__(self) -> str:
+        return repr(self._answer)
+
+
+def solve_converted(
+    conversion: Conversion,
+    *,
+    time_limit: TimeLimit = None,
+    hints: bool = True,
+    digits: int | None = None,
+    repair: Any = None,
+    unique: bool = False,
+    norm_over: Iterable[Any] | None = None,
+) -> ModelSolution | ModelEnclosure:
+    problem, over = conversion.problem, conversion.norm_over(norm_over)
+    if isinstance(problem, Problem):
+        found = solve_problem(
+            problem, time_limit, hints, repair=repair, unique=unique, norm_over=over
+        )
+        parts = {part.name: getattr(found, part.name) for part in fields(found)}
+        return ModelSolution(**parts, conversion=conversion)
+    if repair is not None or unique or over is not None:
+        raise InputError(
+            "the model is nonlinear. repair, unique and norm_over are for LPs and QPs."
+        )
+    from reflsn import nonlinear
+
+    options = {} if digits is None else {"digits": digits}
+    return ModelEnclosure(conversion, nonlinear.solve(problem, time_limit=time_limit, **options))
+
+
+def _own(x: tuple[Fraction, ...] | None, conversion: Conversion) -> tuple[Fraction, ...] | None:
+    return None if x is None else x[: conversion.own_columns]
+
+
+def _look_up(answer: ModelSolution | ModelEnclosure, key: Any) -> Any:
+    from reflsn.model.fraction_arrays import FractionArray, public_number
+
+    found = answer.conversion.find(key)
+    if found is None:
+        raise InputError(
+            f"{describe(key)} is no variable or active constraint of the model that was solved. "
+            "Give a whole variable, as in solution[x][0]."
+        )
+    if answer.point is None:
+        raise InputError(f"{describe(key)} has no value, as the status is {answer.status!r}.")
+    if not found.is_constraint:
+        values = entrywise(lambda entry: public_number(answer.value_of(entry)), found.entries)
+    elif isinstance(answer, ModelSolution):
+        rows, duals = answer.conversion.statement.rows, answer.dual or ()
+        values = entrywise(lambda i: public_number(rows[i].dual_sign * duals[i]), found.entries)
+    else:
+        raise InputError(f"{describe(key)} has no proved dual, as the model is nonlinear.")
+    return values.view(FractionArray) if hasattr(values, "view") else values
+
+
+@dataclass(frozen=True)
+class FloatAnswer:
+    """An answer for a package's solver interface, by the statement's columns and rows.
+
+    An enclosure counts as "optimal", and has no duals.
+    """
+
+    status: str
+    summary: str
+    objective: float | None = None
+    values: Sequence[float] = ()
+    duals: Sequence[float] | None = None
+    reduced_costs: Sequence[float] | None = None
+    exact_value_of: Evaluator | None = None
+
+    def value_of(self, value: Value) -> float:
+        assert self.exact_value_of is not None
+        return to_float(self.exact_value_of(value))
+
+
+def solve_in_floats(statement: Statement, options: Mapping[str, Any]) -> FloatAnswer:
+    for name in options:
+        if name not in _SOLVER_OPTIONS:
+            raise InputError(
+                f"reflsn has no option {quoted(name)}. It has {', '.join(_SOLVER_OPTIONS)}."
+            )
+    options = {**options, "time_limit": Deadline.of(options.get("time_limit"))}
+    try:
+        answer = solve_converted(converted(statement), **options)
+    except TimeLimitError:
+        return FloatAnswer("limit", "the time limit was reached")
+    if answer.point is None:
+        return FloatAnswer(answer.status, repr(answer))
+    duals = costs = None
+    if isinstance(answer, ModelSolution):
+        problem, prices = answer.solved, [exact(price) for price in answer.dual or ()]
+        paid = multiply(problem.columns, prices)
+        duals = [to_float(row.dual_sign * price) for row, price in zip(statement.rows, prices)]
+        costs = [to_float(g - price) for g, price in zip(problem.gradient(answer.point), paid)]
+    values = [to_float(value) for value in answer.point]
+    objective = to_float(exact(answer.objective))
+    return FloatAnswer("optimal", repr(answer), objective, values, duals, costs, answer.value_of)
