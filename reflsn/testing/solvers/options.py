@@ -37,6 +37,8 @@ def require_accepted(name: str, call: Call, *, takes_lp: bool, child: Child | No
 
     if (reason := objection(options)) is None:
         return
+    if failure := objection({}):
+        raise InputError(printable(f"{name} does not run here, even with no options: {failure}"))
     for key, value in options.items():
         if own_reason := objection({key: value}):
             options, reason = {key: value}, own_reason
@@ -54,10 +56,19 @@ def _try_options(model: Model, function: Callable[..., Reply], **keywords: Any) 
         warnings.simplefilter("always")
         status, _, native = function(model, **keywords)
     for each in heard:
-        # SciPy hands on to HiGHS what it does not know, and warns again if HiGHS does not either.
-        if each.category.__name__ == "OptimizeWarning" and "verbatim" not in str(each.message):
+        if each.category.__name__ == "OptimizeWarning" and not _is_handed_on(str(each.message)):
             return "crash", None, f"it would ignore that ({' '.join(str(each.message).split())})"
     return "crash" if "INVALID_SETTINGS" in native else status, None, native
+
+
+def _is_handed_on(warning: str) -> bool:
+    """SciPy says that it hands an unknown option on to HiGHS, and from version 1.15 it does.
+
+    It then warns once more if HiGHS does not know the option either.
+    """
+    import scipy
+
+    return "verbatim" in warning and tuple(map(int, scipy.__version__.split(".")[:2])) >= (1, 15)
 
 
 def _is_dropped(solver: str | None, key: str, value: Any) -> bool:

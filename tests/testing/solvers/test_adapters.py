@@ -133,6 +133,7 @@ def test_a_value_that_the_solver_does_not_take_is_refused():
 
 
 def test_an_option_that_scipy_hands_on_to_highs_is_accepted():
+    pytest.importorskip("scipy", "1.15")
     assert adapter("scipy").solve(LP, options={"random_seed": 3}).status == "optimal"
 
 
