@@ -10,7 +10,8 @@ from reflsn.model.lazy import lazy_names
 __version__ = "0.1.0"
 
 if TYPE_CHECKING:
-    from reflsn.api.drop_in import linprog, solve_qp
+    from reflsn.api.drop_in import linprog, solve_ls, solve_qp
+    from reflsn.api.gram import gram
     from reflsn.api.models import read, solve, write
     from reflsn.api.verification import verify
     from reflsn.certificates.repair import Repair
@@ -41,9 +42,11 @@ __all__ = [
     "Solution",
     "TimeLimitError",
     "check",
+    "gram",
     "linprog",
     "read",
     "solve",
+    "solve_ls",
     "solve_qp",
     "verify",
     "write",
@@ -54,9 +57,11 @@ _HOMES = {
     "Repair": "certificates.repair",
     "Solution": "exact.solution",
     "check": "grading",
+    "gram": "api.gram",
     "linprog": "api.drop_in",
     "read": "api.models",
     "solve": "api.models",
+    "solve_ls": "api.drop_in",
     "solve_qp": "api.drop_in",
     "verify": "api.verification",
     "write": "api.models",

@@ -1,5 +1,6 @@
 """Exact counterparts of scipy.optimize.linprog, and of qpsolvers' solve_qp and solve_ls."""
 
+import warnings
 from fractions import Fraction
 from typing import Any
 
@@ -13,12 +14,12 @@ from reflsn.api.foreign_arguments import (
 from reflsn.api.gram import width_of
 from reflsn.api.least_squares import with_least_squares
 from reflsn.api.linprog_result import LinprogResult
-from reflsn.exact.solution import solve_problem
+from reflsn.exact.solution import Solution, solve_problem
 from reflsn.model.conventions import from_linprog, from_qpsolvers
 from reflsn.model.deadline import Deadline, TimeLimit
+from reflsn.model.errors import ReflsnWarning, TimeLimitError
 from reflsn.model.fraction_arrays import public_vector, wants_floats
 from reflsn.model.numbers import Floats
-from reflsn.model.problem import Problem
 
 _LINPROG_LIMITS = ("bounds", "bounds", "b_ub", "b_eq")
 _QPSOLVERS_LIMITS = ("lb", "ub", "h", "b")
@@ -39,6 +40,7 @@ def linprog(
     *,
     dtype: type = Fraction,
     floats: Floats = "decimal",
+    repair: Any = None,
     time_limit: TimeLimit = None,
     hints: bool = True,
 ) -> LinprogResult:
@@ -48,8 +50,8 @@ def linprog(
     answer and are ignored, but for a `time_limit` in `options`. Any `integrality` must be all 0.
 
     `dtype=float` returns the doubles nearest to the exact answer, in place of Fractions. `floats`
-    says how floats that are given are read, as in `Problem`. `time_limit` and `hints` are as in
-    `solve`.
+    says how floats that are given are read, as in `Problem`. `repair`, `time_limit` and `hints` are
+    as in `solve`.
 
     >>> linprog([1, 1], A_eq=[[1, 1]], b_eq=[3]).x
     array([Fraction(3, 2), Fraction(3, 2)], dtype=object)
@@ -59,7 +61,7 @@ def linprog(
     screen_options(options)
     problem = from_linprog(c, A_ub, b_ub, A_eq, b_eq, bounds, floats=floats)
     warn_of_huge_limits(problem, _LINPROG_LIMITS)
-    return LinprogResult(solve_problem(problem, deadline, hints), as_floats)
+    return LinprogResult(solve_problem(problem, deadline, hints, repair=repair), as_floats)
 
 
 def solve_qp(
@@ -77,6 +79,7 @@ def solve_qp(
     *,
     dtype: type = Fraction,
     floats: Floats = "decimal",
+    repair: Any = None,
     time_limit: TimeLimit = None,
     hints: bool = True,
     **settings: Any,
@@ -86,7 +89,8 @@ def solve_qp(
     The arguments are qpsolvers', and `solver`, `initvals`, `verbose` and any solver's `settings`
     are ignored, but for a time limit. The other keywords are as in `linprog`.
 
-    Returns x, or None if there is proved to be no optimum. So a time limit raises TimeLimitError.
+    Returns x, or None if there is proved to be no optimum, with a warning if rounding would explain
+    that. At a time limit it raises TimeLimitError.
 
     >>> solve_qp([[3]], [-1])
     array([Fraction(1, 3)], dtype=object)
@@ -95,7 +99,7 @@ def solve_qp(
     screen_keywords(settings)
     problem = from_qpsolvers(P, q, G, h, A, b, lb, ub, floats=floats)
     warn_of_huge_limits(problem, _QPSOLVERS_LIMITS)
-    return _optimum(problem, deadline, hints, as_floats)
+    return _optimum(solve_problem(problem, deadline, hints, repair=repair), deadline, as_floats)
 
 
 def solve_ls(
@@ -115,6 +119,7 @@ def solve_ls(
     *,
     dtype: type = Fraction,
     floats: Floats = "decimal",
+    repair: Any = None,
     time_limit: TimeLimit = None,
     hints: bool = True,
     **settings: Any,
@@ -132,12 +137,16 @@ def solve_ls(
     n = width_of(R, "R")
     constraints = from_qpsolvers(None, [0] * n, G, h, A, b, lb, ub, floats=floats)
     warn_of_huge_limits(constraints, _QPSOLVERS_LIMITS)
-    x = _optimum(with_least_squares(constraints, R, s, W, deadline), deadline, hints, as_floats)
+    problem = with_least_squares(constraints, R, s, W, deadline)
+    x = _optimum(solve_problem(problem, deadline, hints, repair=repair), deadline, as_floats)
     return None if x is None else x[:n]
 
 
-def _optimum(problem: Problem, deadline: Deadline, hints: bool, as_floats: bool) -> Any:
-    proof = solve_problem(problem, deadline, hints).proof
-    if proof is None:
-        deadline.check()
-    return public_vector(proof.x, as_floats) if proof and proof.status == "optimal" else None
+def _optimum(solution: Solution, deadline: Deadline, as_floats: bool) -> Any:
+    if solution.proof is None:
+        raise TimeLimitError(f"the time limit of {deadline.seconds:g} s was reached")
+    if solution.status == "optimal":
+        return public_vector(solution.proof.x, as_floats)
+    if solution.diagnosis:
+        warnings.warn(solution.diagnosis, ReflsnWarning, stacklevel=3)
+    return None

@@ -2,8 +2,9 @@
 
 from typing import Any
 
-from reflsn.api.gram import transposed_product, width_of
+from reflsn.api.gram import width_of
 from reflsn.linalg.ldl import analyse
+from reflsn.linalg.products import transposed_product
 from reflsn.model import arrays
 from reflsn.model.deadline import Deadline
 from reflsn.model.errors import InputError

@@ -66,7 +66,8 @@ class LinprogResult(_Fields):
     """The fields of SciPy's result, and beside them the whole `solution` and its `certificate`.
 
     Numbers are Fractions, or with `dtype=float` the nearest doubles. They are None unless there is
-    an optimum. The counts of iterations and nodes are always 0.
+    an optimum. The counts of iterations and nodes are always 0. After a repair, which is in
+    `solution.repair`, every field is about the repaired model.
     """
 
     solution: Solution
@@ -88,7 +89,12 @@ class LinprogResult(_Fields):
 
     @property
     def message(self) -> str:
-        return _SCIPY_STATUS[self.solution.status][1]
+        """The status in words, with the size of any repair, or of the rounding that needs one."""
+        solution = self.solution
+        remark = solution.diagnosis
+        if solution.repair is not None:
+            remark = f"It is that of the repaired model: {solution.repair}."
+        return " ".join(filter(None, (_SCIPY_STATUS[solution.status][1], remark)))
 
     @property
     def success(self) -> bool:
@@ -144,7 +150,7 @@ class LinprogResult(_Fields):
 
     @cached_property
     def _constraints(self) -> dict[str, Constraints]:
-        problem, proof = self.solution.problem, self.solution.proof
+        problem, proof = self.solution.solved, self.solution.proof
         kinds = ("ineqlin", "eqlin", "lower", "upper")
         if proof is None or not self.success:
             return dict.fromkeys(kinds, Constraints(None, None))

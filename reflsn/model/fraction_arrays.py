@@ -20,7 +20,7 @@ _ARITHMETIC = (np.add, np.subtract, np.multiply, np.true_divide)
 
 
 class Fraction(fractions.Fraction):
-    """A `fractions.Fraction` that NumPy's functions accept, as they do the results of its sums.
+    """A `fractions.Fraction` that NumPy's functions accept, also after arithmetic.
 
     It keeps its parent's name, by which it prints and by which gmpy2 recognises it.
     """
@@ -38,6 +38,9 @@ class Fraction(fractions.Fraction):
     def __array_function__(self, function: Any, types: Any, arguments: Any, keywords: Any) -> Any:
         return _apply_function(function, types, arguments, keywords)
 
+    def __rpow__(self, base: Any) -> Any:  # type: ignore[override]
+        return _from_numpy(base ** fractions.Fraction(self))
+
     def __repr__(self) -> str:
         try:
             return super().__repr__()
@@ -49,10 +52,10 @@ def _closed(operator: Callable[..., Any]) -> Callable[..., Any]:
     return lambda *operands: _from_numpy(operator(*operands))
 
 
-for _name in ("add", "sub", "mul", "truediv", "mod", "pow"):
+for _name in ("add", "sub", "mul", "truediv", "mod"):
     for _method in (f"__{_name}__", f"__r{_name}__"):
         setattr(Fraction, _method, _closed(getattr(fractions.Fraction, _method)))
-for _method in ("__neg__", "__pos__", "__abs__"):
+for _method in ("__pow__", "__neg__", "__pos__", "__abs__"):
     setattr(Fraction, _method, _closed(getattr(fractions.Fraction, _method)))
 
 

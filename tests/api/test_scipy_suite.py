@@ -42,3 +42,8 @@ def test_scipys_common_test(name, monkeypatch):
 def test_the_arguments_are_scipys_in_their_order():
     scipys = list(inspect.signature(theirs.linprog).parameters)
     assert list(inspect.signature(reflsn.linprog).parameters)[: len(scipys)] == scipys
+
+
+def test_scipys_rounded_data_give_its_value_once_repaired(monkeypatch):
+    monkeypatch.setattr(theirs, "linprog", partial(reflsn.linprog, dtype=float, repair="1e-9"))
+    AsHighs().test_bug_8174_2()

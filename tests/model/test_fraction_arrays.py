@@ -24,6 +24,8 @@ DERIVED = {
     "x @ A": (X @ A, [1, 2]),
     "x - floats": (X - [0.25, 0.25], [1 / 12, 1 / 28]),
     "Fractions - x": (np.array([F(1), F(1)]) - X, [2 / 3, 5 / 7]),
+    "powers": (2**X + X**2, [2 ** (1 / 3) + 1 / 9, 2 ** (2 / 7) + 4 / 49]),
+    "Fraction ** x": (F(1, 2) ** (A @ X), [0.5, 0.25]),
     "slice": (X[::-1], [2 / 7, 1 / 3]),
     "concatenate": (np.concatenate([X, [1]]), [1 / 3, 2 / 7, 1]),
     "where": (np.where([True, False], X, 1), [1 / 3, 1]),
