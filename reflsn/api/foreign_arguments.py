@@ -97,7 +97,7 @@ def screen_keywords(keywords: Mapping[str, Any]) -> None:
 
 def warn_of_huge_limits(problem: Problem, names: tuple[str, str, str, str]) -> None:
     """`names` are the arguments with the lower bounds, upper bounds, ceilings and levels."""
-    ceilings = problem.row_lo.count(None)
+    ceilings = sum(limit is None for limit in problem.row_lo)
     sides = (problem.lo, problem.hi, problem.row_hi[:ceilings], problem.row_hi[ceilings:])
     for name, limits in zip(names, sides):
         for k, limit in enumerate(limits):

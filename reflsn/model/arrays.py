@@ -182,7 +182,9 @@ def _given_rows(value: Any, name: str, width: int) -> list[Sequence[tuple[int, A
         raise InputError(f"{name} is {quoted(value)}. Give a matrix, as a sequence of rows.")
     rows: list[Sequence[tuple[int, Any]]] = []
     for i, row in enumerate(_listed(value)):
-        if isinstance(row, Mapping):
+        if type(row) is list and len(row) == width:  # The usual row, spared the slower tests below.
+            rows.append(list(enumerate(row)))
+        elif isinstance(row, Mapping):
             for j in row:
                 if not (hasattr(j, "__index__") and 0 <= j < width):
                     raise InputError(f"{name}[{i}] has the key {quoted(j)}, which is no column.")

@@ -16,6 +16,8 @@ from reflsn.model.display import decimal_text
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import Floats, Q, extended, quoted, to_float, to_fraction
 
+# Below this, reducing a fraction once more is quicker than `to_fraction`'s way of avoiding it.
+_SHORT_BITS = 64
 _ARITHMETIC = (np.add, np.subtract, np.multiply, np.true_divide)
 
 
@@ -103,7 +105,11 @@ def wants_floats(dtype: Any) -> bool:
 
 
 def public_number(value: Q, as_float: bool = False) -> Any:
-    return to_float(value) if as_float else Fraction(to_fraction(value))
+    if as_float:
+        return to_float(value)
+    if value.denominator.bit_length() < _SHORT_BITS:
+        return Fraction(int(value.numerator), int(value.denominator))
+    return Fraction(to_fraction(value))
 
 
 def public_vector(values: Iterable[Q | float], as_floats: bool = False) -> Any:
