@@ -1,4 +1,4 @@
-(* The hypotheses of each theorem can hold: each is applied here to a program that meets them all. *)
+(* The hypotheses of each theorem can hold: each is applied to a program that meets them all. *)
 From Reflsn Require Import Soundness ErrorBounds Rates Instances.
 
 Local Notation calculated := ltac:(calculate) (only parsing).
@@ -8,7 +8,7 @@ Local Notation calculated := ltac:(calculate) (only parsing).
 Section Accepted.
   Import Certificates.
 
-  (* Minimise c(x + y) + (x + y)^2 q / 2 with x + y >= 2, x >= 0 and 0 <= y, and x, y <= top. *)
+  (* Minimise c(x + y) + (x + y)^2 q / 2 with x + y >= 2 and 0 <= x, y <= top. *)
   Definition pair_model c q top := {|
     columns := 2; rows := 1; maximize := false; offset := 0; c := [(0%nat, c); (1%nat, c)];
     P := scale q (outer [(0%nat, 1); (1%nat, 1)] [(0%nat, 1); (1%nat, 1)]);
@@ -17,7 +17,7 @@ Section Accepted.
 
   Definition evidence_with y S := {|
     dual := Some (vec [y]); epsilon := Some 1; perturbed_dual := Some (vec [y + 1]);
-    curvature := Some (vec []); unique_dual := Some (vec [y + 1]); unique_curvature := vec [];
+    curvature := Some (vec []); unique_dual := vec [y + 1]; unique_curvature := vec [];
     farkas := Some (vec [1]); start := Some (vec [1; 1]); ray := Some (vec [1; 0]);
     suggest_squares _ := S;
     suggest_elimination _ _ := {| steps := []; isolating j := Pos.of_succ_nat j |} |}.
@@ -28,9 +28,12 @@ Section Accepted.
     check_ok (pair_model 1 1 None) (evidence_with 3 [(1, [(0%nat, 1); (1%nat, 1)])])
       (Optimum middle 4 (below 2) (Second (vec [2; 0]))) eq_refl.
   Example unique_lp :=
-    check_ok (pair_model 1 0 (Some 1)) (evidence_with 1 []) (Optimum middle 2 (below 2) Unique) eq_refl.
-  Example infeasible_lp := check_ok (pair_model 1 0 (Some 0)) (evidence_with 0 []) Infeasible eq_refl.
-  Example unbounded_lp := check_ok (pair_model (-1) 0 None) (evidence_with 0 []) Unbounded eq_refl.
+    check_ok (pair_model 1 0 (Some 1)) (evidence_with 1 [])
+      (Optimum middle 2 (below 2) Unique) eq_refl.
+  Example infeasible_lp :=
+    check_ok (pair_model 1 0 (Some 0)) (evidence_with 0 []) Infeasible eq_refl.
+  Example unbounded_lp :=
+    check_ok (pair_model (-1) 0 None) (evidence_with 0 []) Unbounded eq_refl.
 End Accepted.
 
 (** * Section 2, on a program with a curved constraint, at the infeasible point x = 3 *)
@@ -70,7 +73,8 @@ Proof. exists (pair_of [0; 2] [0; 0]). calculate. Qed.
 Lemma is_scheme : scheme example_3_3 (1#4) eps iterate prices xbar 1 2.
 Proof.
   split; [easy |]. split; [easy |]. split; [intros; apply power_succ |].
-  split; [| split; [easy | split; [exists (pair_of [0; 1] [0; 0]); calculate | apply bounded_at_1]]].
+  split; [| split; [easy | split; [| apply bounded_at_1]]];
+    [| exists (pair_of [0; 1] [0; 0]); calculate].
   intros i. pose proof (eps_in_range i). unfold iterate, prices. set (e := eps i) in *. clearbody e.
   repeat split; intros j [<- | [<- | []]]; cbv -[Qplus Qmult Qminus Qle Qeq]; nra.
 Qed.

@@ -1,6 +1,6 @@
 # Checks every proof and builds the program behind reflsn-verify. docs/formal.md describes both.
 COQ := coqc -q -noglob -R . Reflsn
-PROOFS := $(filter-out program/%,$(wildcard *.v */*.v))
+PROOFS := $(filter-out program/% build/%,$(wildcard *.v */*.v))
 OCAML := json.ml model.ml suggest.ml certificate.ml main.ml
 
 .PHONY: all clean
@@ -15,16 +15,16 @@ build/dependencies: $(PROOFS)
 	mkdir -p build
 	coqdep -R . Reflsn $^ > $@
 
-# Coq must report, for each theorem and each example, that it assumes nothing.
+# Coq must report that each theorem and each example assumes nothing. Asking about one tuple of
+# them all spares it from walking through the shared lemmas once for each.
 build/closed: Main.vo Examples.vo
 	! grep -nwE 'Admitted|admit|Axioms?|Parameters?|Conjecture' $(PROOFS) program/Extract.v
-	(echo 'From Reflsn Require Import Main Examples.'; \
-	 sed -nE 's/^ *(Theorem|Example) ([A-Za-z0-9_]+).*/Print Assumptions \2./p' Main.v Examples.v) \
-	 > build/assumptions.coq
-	coqtop -q -R . Reflsn < build/assumptions.coq > build/assumptions.log 2>&1
-	test "$$(grep -c 'Closed under the global context' build/assumptions.log)" \
-	   = "$$(grep -c '^Print' build/assumptions.coq)" || (cat build/assumptions.log; false)
-	touch $@
+	(echo 'From Reflsn Require Main Examples. Definition results := (tt'; \
+	 sed -nE 's/^ *Theorem ([A-Za-z0-9_]+).*/, Main.\1/p' Main.v; \
+	 sed -nE 's/^ *Example ([A-Za-z0-9_]+).*/, Examples.\1/p' Examples.v; \
+	 echo '). Print Assumptions results.') > build/Assumptions.v
+	$(COQ) build/Assumptions.v | tee $@
+	test "$$(cat $@)" = 'Closed under the global context'
 
 build/verified.ml: program/Extract.v checker/Checker.vo
 	$(COQ) $<

@@ -31,6 +31,7 @@ Definition minimises {A} (f : A -> Q) (S : A -> Prop) a := S a /\ forall b, S b 
 (** * What an accepted certificate proves *)
 
 Module Certificates.
+  Definition limits := nat -> option Q.
   Definition sparse K := list (K * Q).
   Definition value {K} (a : sparse K) (x : K -> Q) := sum a (fun e => snd e * x (fst e)).
 
@@ -38,7 +39,7 @@ Module Certificates.
   Record model := {
     columns : nat; rows : nat; maximize : bool;
     offset : Q; c : sparse nat; P : sparse (nat * nat); A : nat -> sparse nat;
-    lo : nat -> option Q; hi : nat -> option Q; row_lo : nat -> option Q; row_hi : nat -> option Q }.
+    lo : limits; hi : limits; row_lo : limits; row_hi : limits }.
 
   Definition within (lo : option Q) v (hi : option Q) :=
     (forall b, lo = Some b -> b <= v) /\ (forall b, hi = Some b -> v <= b).
@@ -116,7 +117,8 @@ Module Section2.
   Definition lemma_2_1 := forall p x u x' u',
     strongly_convex p -> nonnegative (m p) u -> nonnegative (m p) u' ->
     k p * distance2 (n p) x x' <=
-    dot (n p) (x -- x') (dL p x u -- dL p x' u') + dot (m p) (u -- u') (neg (g p x) -- neg (g p x')).
+    dot (n p) (x -- x') (dL p x u -- dL p x' u')
+    + dot (m p) (u -- u') (neg (g p x) -- neg (g p x')).
 
   (* Corrected: beta and gamma come from one pair of W. It holds for every x0 and every pair, so
      also for the best. *)

@@ -20,7 +20,7 @@ Inductive verdict := Accepted | Rejected (why : reason).
 
 Record evidence := {
   dual : option vector; epsilon : option Q; perturbed_dual : option vector;
-  curvature : option vector; unique_dual : option vector; unique_curvature : vector;
+  curvature : option vector; unique_dual : vector; unique_curvature : vector;
   farkas : option vector; start : option vector; ray : option vector;
   suggest_squares : sparse (nat * nat) -> squares;
   suggest_elimination : list form -> list nat -> elimination }.
@@ -80,7 +80,7 @@ Section Checker.
 
   Definition pins given N := isolates given (suggest_elimination E given N) N.
 
-  Definition check_perturbed x N :=
+  Definition check_least_norm x N :=
     need (epsilon E) Epsilon (fun eps =>
     need (match hessian with [] => Some (fun _ => 0) | _ => curvature E end) Curvature (fun w =>
     need (perturbed_dual E) PerturbedDual (fun y =>
@@ -88,9 +88,9 @@ Section Checker.
       require (less 0 eps) EpsilonNotPositive ;;
       check_fit PerturbedDual x (prices (plus_form (gradient x) (scale eps pull)) y)))).
 
-  (* A definite P needs no epsilon. *)
-  Definition check_least_norm (S : squares) x N :=
-    match check_perturbed x N with
+  (* With a definite P the optimum is unique, so least norm and uniqueness need no evidence. *)
+  Definition unless_definite (S : squares) N (test : verdict) :=
+    match test with
     | Accepted => Accepted
     | Rejected why => require (pins (map snd S) (below (columns M)) &&
                                forallb (fun j => exists_line (Column j)) N) why
@@ -99,27 +99,27 @@ Section Checker.
   Definition is_equality l :=
     match lower l, upper l with Some a, Some b => Qeq_bool a b | _, _ => false end.
 
-  Definition check_uniqueness (S : squares) x v N u :=
-    match u with
-    | Unstated => Accepted
-    | Unique =>
-        need (unique_dual E) UniqueDual (fun y =>
-          let p := prices (plus_form (gradient x) (bend hessian (unique_curvature E))) y in
-          check_fit UniqueDual x p ;;
-          require (pins (map snd S ++ map normal (map fst p ++ filter is_equality lines)) N)
-            RankTooLow)
-    | Second z =>
-        check_point SecondOptimum z (Some v) ;;
-        require (existsb (fun j => negb (Qeq_bool (x j) (z j))) N) SameOptimum
-    end.
+  Definition check_unique (S : squares) x N :=
+    let h := plus_form (gradient x) (bend hessian (unique_curvature E)) in
+    let p := prices h (unique_dual E) in
+    check_fit UniqueDual x p ;;
+    require (pins (map snd S ++ map normal (map fst p ++ filter is_equality lines)) N) RankTooLow.
+
+  Definition check_second x v N z :=
+    check_point SecondOptimum z (Some v) ;;
+    require (existsb (fun j => negb (Qeq_bool (x j) (z j))) N) SameOptimum.
 
   Definition check_optimum x v N u :=
     check_point X x (Some v) ;;
     need (dual E) Dual (fun y => check_fit Dual x (prices (gradient x) y)) ;;
     let S := suggest_squares E hessian in
     require (is_sum_of hessian S) NotConvex ;;
-    check_least_norm S x N ;;
-    check_uniqueness S x v N u.
+    unless_definite S N (check_least_norm x N) ;;
+    match u with
+    | Unstated => Accepted
+    | Unique => unless_definite S N (check_unique S x N)
+    | Second z => check_second x v N z
+    end.
 
   Definition check_infeasible :=
     if forallb (fun l => between (lower l) (upper l)) lines then

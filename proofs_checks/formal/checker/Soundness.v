@@ -146,7 +146,7 @@ Section Soundness.
       intros a (s & <- & ?)%in_map_iff. apply (flat_squares _ _ convex); [lra | easy].
     Qed.
 
-    Lemma check_perturbed_ok N z : check_perturbed M E x N = Accepted -> optimal M z ->
+    Lemma check_least_norm_ok N z : check_least_norm M E x N = Accepted -> optimal M z ->
       norm2 N x < norm2 N z \/ agree N x z.
     Proof.
       intros (eps & (w & (y' & [Heps%require_ok%less_ok H]%then_ok)%need_ok)%need_ok)%need_ok Hz.
@@ -161,14 +161,13 @@ Section Soundness.
         lra.
     Qed.
 
-    Lemma check_least_norm_ok N z : check_least_norm M E S x N = Accepted -> optimal M z ->
-      norm2 N x < norm2 N z \/ agree N x z.
+    Lemma unless_definite_ok N test z : unless_definite M E S N test = Accepted -> optimal M z ->
+      test = Accepted \/ agree N x z.
     Proof.
-      unfold check_least_norm. destruct (check_perturbed M E x N) eqn:H.
-      - intros _. now apply check_perturbed_ok.
-      - intros [Hpins HN]%require_ok%andb_prop (_ & _ & Hz)%between_optima. right. intros j Hj.
-        rewrite forallb_forall in HN. apply HN, Nat.ltb_lt in Hj.
-        enough (z j - x j == 0) by lra. apply (isolates_ok _ _ _ _ Hpins Hz), in_seq. lia.
+      destruct test; [auto |].
+      intros [Hpins HN]%require_ok%andb_prop (_ & _ & Hz)%between_optima. right. intros j Hj.
+      rewrite forallb_forall in HN. apply HN, Nat.ltb_lt in Hj.
+      enough (z j - x j == 0) by lra. apply (isolates_ok _ _ _ _ Hpins Hz), in_seq. lia.
     Qed.
 
     Lemma equality_is_tight l z : In l (filter (is_equality M) (lines M)) -> feasible M z ->
@@ -181,10 +180,9 @@ Section Soundness.
       specialize (Z1 a eq_refl). specialize (Z2 b eq_refl). rewrite value_minus. lra.
     Qed.
 
-    Lemma unique_ok v N z :
-      check_uniqueness M E S x v N Unique = Accepted -> optimal M z -> agree N x z.
+    Lemma unique_ok N z : check_unique M E S x N = Accepted -> optimal M z -> agree N x z.
     Proof.
-      intros (y' & [Hfit Hpins%require_ok]%then_ok)%need_ok Hz j Hj.
+      intros [Hfit Hpins%require_ok]%then_ok Hz j Hj.
       destruct (between_optima z Hz) as (Hg & Hw & HS). destruct Hz as [Hz _].
       enough (z j - x j == 0) by lra. apply (isolates_ok _ _ _ (z -- x) Hpins); [| easy].
       intros a [? | (l & <- & [(e & <- & He)%in_map_iff | Hl]%in_app_iff)%in_map_iff]%in_app_iff.
@@ -194,7 +192,7 @@ Section Soundness.
     Qed.
 
     Lemma second_ok v N z : objective M x == v ->
-      check_uniqueness M E S x v N (Second z) = Accepted -> optimal M z /\ ~ agree N x z.
+      check_second M x v N z = Accepted -> optimal M z /\ ~ agree N x z.
     Proof.
       intros Hv [[Hz Hvz]%check_point_ok (j & Hj & H)%require_ok%existsb_exists]%then_ok. split.
       - split; [easy |]. intros z' Hz'. unfold cost at 1. rewrite (Hvz v eq_refl), <- Hv.
@@ -208,8 +206,9 @@ Section Soundness.
     intros [[Hx Hv]%check_point_ok [[y Hy]%need_ok H]%then_ok]%then_ok. cbv zeta in H.
     apply then_ok in H as [HS%require_ok [Hnorm Hu]%then_ok]. specialize (Hv v eq_refl).
     split; [eapply x_is_optimal; eauto |]. split; [easy |].
-    split; [intros; eapply check_least_norm_ok; eauto |].
-    destruct u; [easy | intros; eapply unique_ok; eauto | eapply second_ok; eauto].
+    split; [| destruct u; [easy | | eapply second_ok; eauto]]; intros z Hz.
+    - destruct (unless_definite_ok x y _ Hx HS Hy _ _ z Hnorm Hz); eauto using check_least_norm_ok.
+    - destruct (unless_definite_ok x y _ Hx HS Hy _ _ z Hu Hz); eauto using unique_ok.
   Qed.
 
   (** * Infeasible and unbounded *)

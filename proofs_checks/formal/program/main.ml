@@ -6,7 +6,7 @@ let bad_input = 2
 let stop status text = prerr_endline text; exit status
 
 let field_name = function
-  | X -> "x" | Dual -> "dual" | PerturbedDual -> "perturbed_dual" | UniqueDual -> "unique_dual"
+  | X -> "x" | Dual -> "dual" | PerturbedDual -> "perturbed_dual" | UniqueDual -> "uniqueness: dual"
   | SecondOptimum -> "second_optimum" | Farkas -> "farkas" | Ray -> "ray"
   | Epsilon -> "epsilon" | Curvature -> "curvature"
 
@@ -28,10 +28,32 @@ let explain (model : Model.t) reason =
   | RayBends -> "P·ray is not 0"
   | RayNotImproving -> "the objective does not improve along ray"
 
-let describe : Certificates.claim -> string = function
-  | Optimum _ -> "x is the optimum of least 2-norm"
-  | Infeasible -> "the model is infeasible"
-  | Unbounded -> "the model is unbounded"
+let describe (model : Model.t) (certificate : Certificate.t) =
+  let claim =
+    match certificate.claim with
+    | Infeasible -> "the model is infeasible"
+    | Unbounded -> "the model is unbounded"
+    | Optimum (_, _, counted, uniqueness) ->
+        let n = Array.length model.columns.listed and k = List.length counted in
+        let scope = if k = n then "" else Printf.sprintf " in %d of the %d columns" k n in
+        let alone =
+          match uniqueness with
+          | Unstated -> ""
+          | Unique -> if k = n then ", and is the only optimum" else ", where all optima agree"
+          | Second _ -> ", and second_optimum is another optimum"
+        in
+        "x is the optimum of least 2-norm" ^ scope ^ alone
+  in
+  let size q = Float.abs (Q.to_float (Q.make q.qnum q.qden)) in
+  let largest shift (names : Json.names) =
+    Array.fold_left max 0. (Array.mapi (fun k _ -> size (shift k)) names.listed)
+  in
+  match certificate.repair with
+  | None -> claim
+  | Some { row_shift; cost_shift; delta } ->
+      let at shift k = shift (Big_int_Z.big_int_of_int k) in
+      Printf.sprintf "after a repair (largest shifts: rows %.3g, costs %.3g, diagonal %.3g), %s"
+        (largest (at row_shift) model.rows) (largest (at cost_shift) model.columns) (size delta) claim
 
 let read path reader ~on_malformed =
   try reader (Json.load path) with
@@ -46,9 +68,17 @@ let verify model_path certificate_path =
           (Printf.sprintf "error: %s: %s. Write the model with `reflsn convert MODEL MODEL.json`."
              (Json.quoted model_path) why))
   in
-  let program, claim, evidence = read certificate_path (Certificate.read model) ~on_malformed:reject in
-  match check program evidence claim with
-  | Accepted -> print_endline ("verified: " ^ describe claim)
+  let certificate = read certificate_path (Certificate.read model) ~on_malformed:reject in
+  let program =
+    Option.fold certificate.repair ~none:model.program ~some:(Certificates.repaired model.program)
+  in
+  match check program certificate.evidence certificate.claim with
+  | Accepted ->
+      if certificate.unchecked <> [] then
+        prerr_endline
+          ("warning: not part of the proof, and not checked: "
+          ^ String.concat ", " certificate.unchecked);
+      print_endline ("verified: " ^ describe model certificate)
   | Rejected reason -> reject (explain model reason)
 
 let () =
