@@ -15,7 +15,25 @@ from reflsn.strategies import plant
 
 SEEDS_IN_A_BATCH = 30
 ALTERATIONS = 8
-JUNK = [None, True, False, 1, 2, 3, 1.0, "", "1.5", "1/0", "+1", "1/-2", " 1", "0x1", [], {}, ["x1"]]
+JUNK = [
+    None,
+    True,
+    False,
+    1,
+    2,
+    3,
+    1.0,
+    "",
+    "1.5",
+    "1/0",
+    "+1",
+    "1/-2",
+    " 1",
+    "0x1",
+    [],
+    {},
+    ["x1"],
+]
 NUMBERS = ["0", "1", "-1", "1/2", "2/4", "-0/3", "1/1000000"]
 BY_ROW = ("dual", "perturbed_dual", "farkas", "rows")
 EXTRA = [
@@ -58,7 +76,9 @@ def altered(problem, certificate, rng):
         document.pop("second_optimum", None)
         return document | {"unique": True, "uniqueness": {"dual": document.get("dual", {})}}
     holder = document
-    key = rng.choice([k for k in document if kind < 0.4 or k not in ("format", "problem", "floats")])
+    key = rng.choice(
+        [k for k in document if kind < 0.4 or k not in ("format", "problem", "floats")]
+    )
     while isinstance(holder.get(key), dict) and rng.random() < 0.85:
         names = problem.row_names if key in BY_ROW else problem.column_names
         if key in ("repair", "uniqueness"):

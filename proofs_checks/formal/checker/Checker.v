@@ -126,7 +126,8 @@ Section Checker.
       need (farkas E) Farkas (fun y =>
         let p := prices [] y in
         let term e := match priced_bound e with Some b => snd e * b | None => 0 end in
-        every p (fun e => require (if priced_bound e then true else false) (FarkasUnbounded (fst e))) ;;
+        every p (fun e =>
+          require (if priced_bound e then true else false) (FarkasUnbounded (fst e))) ;;
         require (less 0 (fast_sum p term)) FarkasNotPositive)
     else Accepted.
 

@@ -57,7 +57,8 @@ End Squares.
 Record elimination := { steps : list (sparse positive); isolating : nat -> positive }.
 
 Definition known := (positive * PositiveMap.t form)%type.
-Definition recall (K : known) k := match PositiveMap.find k (snd K) with Some a => a | None => [] end.
+Definition recall (K : known) k :=
+  match PositiveMap.find k (snd K) with Some a => a | None => [] end.
 Definition learn (K : known) a : known := (Pos.succ (fst K), PositiveMap.add (fst K) a (snd K)).
 Definition derive K (step : sparse positive) :=
   learn K (tidy (combine step (fun e => scale (snd e) (recall K (fst e))))).

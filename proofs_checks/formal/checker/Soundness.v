@@ -59,7 +59,8 @@ Section Soundness.
 
   Lemma prices_ok h y d : value (prices M h y) (fun l => value (normal M l) d) == value h d.
   Proof.
-    unfold prices. rewrite prune_ok. unfold value at 1. rewrite sum_app, !sum_map. cbn [fst snd normal].
+    unfold prices. rewrite prune_ok. unfold value at 1. rewrite sum_app, !sum_map.
+    cbn [fst snd normal].
     set (r := plus_form _ _).
     rewrite (sum_eq r _ (fun e => snd e * d (fst e))) by (intros; unfold value; simpl; ring).
     fold (value r d). unfold r. rewrite plus_form_ok, combine_ok, <- Qplus_assoc, <- sum_plus.
@@ -133,7 +134,8 @@ Section Soundness.
     Lemma x_is_optimal : optimal M x.
     Proof.
       split; [easy |]. intros z Hz. rewrite (cost_between x z).
-      pose proof (fit_ascends _ _ _ _ _ fits Hz). pose proof (semidefinite _ _ convex (z -- x)). lra.
+      pose proof (fit_ascends _ _ _ _ _ fits Hz). pose proof (semidefinite _ _ convex (z -- x)).
+      lra.
     Qed.
 
     Lemma between_optima z : optimal M z ->
@@ -157,7 +159,8 @@ Section Soundness.
       assert (norm2 N z == norm2 N x + 2 * pull + norm2 N (z -- x))
         by (unfold norm2, pull, value; clear; simpl; termwise N).
       destruct (Qlt_le_dec 0 (norm2 N (z -- x))) as [| Hd]; [left; lra | right].
-      intros j Hj. pose proof (terms_vanish _ _ (fun _ _ => square_nonnegative _) Hd j Hj) as [|]%Qmult_integral;
+      intros j Hj.
+      pose proof (terms_vanish _ _ (fun _ _ => square_nonnegative _) Hd j Hj) as [|]%Qmult_integral;
         lra.
     Qed.
 
@@ -201,7 +204,8 @@ Section Soundness.
     Qed.
   End Optimum.
 
-  Lemma check_optimum_ok x v N u : check_optimum M E x v N u = Accepted -> holds M (Optimum x v N u).
+  Lemma check_optimum_ok x v N u :
+    check_optimum M E x v N u = Accepted -> holds M (Optimum x v N u).
   Proof.
     intros [[Hx Hv]%check_point_ok [[y Hy]%need_ok H]%then_ok]%then_ok. cbv zeta in H.
     apply then_ok in H as [HS%require_ok [Hnorm Hu]%then_ok]. specialize (Hv v eq_refl).
@@ -228,7 +232,8 @@ Section Soundness.
   Lemma check_unbounded_ok : check_unbounded M E = Accepted -> holds M Unbounded.
   Proof.
     intros (x & (d & [[Hx _]%check_point_ok [Hray H]%then_ok]%then_ok)%need_ok)%need_ok bound.
-    apply then_ok in H as [Hbend%require_ok Hslope%require_ok%less_ok]. rewrite evaluate_ok in Hslope.
+    apply then_ok in H as [Hbend%require_ok Hslope%require_ok%less_ok].
+    rewrite evaluate_ok in Hslope.
     assert (Hflat : forall z, (1#2) * (bilinear (hessian M) d z + bilinear (hessian M) z d) == 0).
     { intros z. rewrite <- bend_ok, <- prune_ok. now destruct (prune _). }
     assert (exists t, 0 <= t /\ cost M x + t * value (costs M) d < bound) as (t & Ht & Hlow).

@@ -48,7 +48,9 @@ Lemma is_zero_spec a : BoolSpec (a == 0) (~ a == 0) (is_zero a).
 Proof. unfold is_zero, Qeq. destruct (Z.eqb_spec (Qnum a) 0); constructor; simpl; lia. Qed.
 
 Lemma less_spec a b : BoolSpec (a < b) (b <= a) (less a b).
-Proof. unfold less, Qle_bool. destruct (Z.leb_spec (Qnum b * QDen a) (Qnum a * QDen b)); now constructor. Qed.
+Proof.
+  unfold less, Qle_bool. destruct (Z.leb_spec (Qnum b * QDen a) (Qnum a * QDen b)); now constructor.
+Qed.
 
 Lemma less_ok a b : less a b = true -> a < b.
 Proof. now destruct (less_spec a b). Qed.
@@ -130,13 +132,18 @@ Section Vectors.
     end.
 
   Fixpoint flush (stack : list (option (sparse K))) :=
-    match stack with [] => [] | None :: rest => flush rest | Some a :: rest => merge a (flush rest) end.
+    match stack with
+    | [] => []
+    | None :: rest => flush rest
+    | Some a :: rest => merge a (flush rest)
+    end.
 
   (* The sum of the vectors f i over i in l. *)
   Definition gather {I} (l : list I) (f : I -> sparse K) :=
     flush (fold_left (fun stack i => push stack (f i)) l []).
 
-  Context (order_ok : forall j k, order j k = Eq -> j = k) (plus_ok : forall p q, plus p q == p + q).
+  Context (order_ok : forall j k, order j k = Eq -> j = k)
+    (plus_ok : forall p q, plus p q == p + q).
 
   Lemma merge_ok a b x : value (merge a b) x == value a x + value b x.
   Proof.

@@ -7,10 +7,12 @@ Lemma printed_theorem_2_2_is_false : ~ Section2.printed_theorem_2_2.
 Proof.
   intros H.
   refine (_ (H bound_twice (vec [1]) (vec [0]) (vec [0]) (vec [0]) (vec [1]) (vec [-1]) (vec [0])
-               bound_twice_is_convex _ _ _ _ _)); [intros Hbound; now apply Hbound | calculate .. | | |].
+               bound_twice_is_convex _ _ _ _ _));
+    [intros Hbound; now apply Hbound | calculate .. | | |].
   - split; [calculate |]. intros x [Hx _]. specialize (Hx O (or_introl eq_refl)).
     apply Qle_trans with 1; [easy |]. unfold Section2.alpha. pose proof (norm_inf_nonnegative 1 x).
-    assert (1 <= norm1 1 (fun _ => x O + 1) / 1); [| cbn [Section2.n Section2.k Section2.df bound_twice]; lra].
+    assert (1 <= norm1 1 (fun _ => x O + 1) / 1);
+      [| cbn [Section2.n Section2.k Section2.df bound_twice]; lra].
     apply Qle_shift_div_l; [easy |]. unfold norm1. cbn [sum seq]. rewrite Qabs_pos; lra.
   - split; [calculate |]. intros. apply Qle_trans with 0; [easy | apply norm1_nonnegative].
   - split; [calculate |]. intros. apply Qle_trans with 0; [easy | apply norm1_nonnegative].
@@ -33,7 +35,8 @@ Lemma printed_3_20_is_false : ~ printed_3_20.
 Proof.
   intros H. set (w := pair_of [0; 2] [0; 0]).
   assert (Hw : exact example_3_3 1 (vec [0; 1]) w) by calculate.
-  refine (_ (H example_3_3 1 (vec [0; 1]) w (pair_of [0; 3#2] [0; 1#2]) eq_refl _ _)); [easy | |]; clear H.
+  refine (_ (H example_3_3 1 (vec [0; 1]) w (pair_of [0; 3#2] [0; 1#2]) eq_refl _ _));
+    [easy | |]; clear H.
   - split; [easy |]. intros w' H%(equation_3_20_ok _ _ _ _ _ Hw). apply Qle_trans with 2; [easy |].
     spell_out H. rewrite !Qabs_pos; lra.
   - split; [calculate |]. intros w' H. apply Qle_trans with (3#2); [easy |].
@@ -80,7 +83,8 @@ Proof.
     revert k Hk. apply forallb_forall. revert j Hj. apply forallb_forall.
     revert i Hi. apply forallb_forall. now vm_compute. }
   assert (Hpick : small pick = true)
-    by (revert Hsmall; cbv -[Qplus Qmult Qminus Qdiv Qabs Qmax Qle_bool stacked negb orb]; exact id).
+    by (revert Hsmall;
+      cbv -[Qplus Qmult Qminus Qdiv Qabs Qmax Qle_bool stacked negb orb]; exact id).
   apply Qle_bool_iff in Hlarge. unfold small in Hpick. rewrite Hlarge in Hpick.
   apply Qle_bool_iff in Hpick. apply largest_le; [easy |]. intros j Hj.
   eapply Qle_trans; [| exact Hpick]. eapply Qle_trans; [| apply (le_largest _ _ j Hj)].
@@ -98,7 +102,8 @@ Proof.
   assert (Hnorm : matrix_norm wedge C <= 2101 # 1000).
   { apply (inverse_is_small pick C HC). eapply Qle_trans;
       [| apply (Hlargest other (fun i j => adjugate B i j / determinant B))]; calculate. }
-  assert (0 <= right_side wedge share 1 (vec [1; 1]) <= 6) by (destruct Hshare as [-> | ->]; calculate).
+  assert (0 <= right_side wedge share 1 (vec [1; 1]) <= 6)
+    by (destruct Hshare as [-> | ->]; calculate).
   assert (Hu13 : norm1 (m wedge) (u w) <= 13) by nra. clear - Hshare Hw Hu13.
   destruct Hshare as [-> | ->]; spell_out Hw; rewrite !Qabs_pos in Hu13; lra.
 Qed.

@@ -20,7 +20,8 @@ Qed.
 Lemma lemma_2_1_ok : lemma_2_1.
 Proof.
   intros p x u x' u' Hp Hu Hu'.
-  pose proof (weighed_tangents p x x' u Hp Hu) as H. pose proof (weighed_tangents p x' x u' Hp Hu') as H'.
+  pose proof (weighed_tangents p x x' u Hp Hu) as H.
+  pose proof (weighed_tangents p x' x u' Hp Hu') as H'.
   destruct Hp as (_ & Hf & _). specialize (Hf x' x). rewrite dot_comm in Hf.
   rewrite !dot_minus_l in *. rewrite !dot_minus_r in *. rewrite !dot_neg. lra.
 Qed.
@@ -47,14 +48,16 @@ Section AtTheSolution.
     set (d := norm_inf n (x0 -- xbar)).
     assert (Hcurve : k p * distance2 n x0 xbar <= d * norm1 n (df p x0)).
     { pose proof (weighed_tangents p xbar x0 ubar Hp Hu) as Htangent.
-      pose proof (dot_nonnegative n _ _ Hx0 Hv). pose proof (dot_nonnegative m _ _ Hu Hg0) as Hslack.
+      pose proof (dot_nonnegative n _ _ Hx0 Hv).
+      pose proof (dot_nonnegative m _ _ Hu Hg0) as Hslack.
       pose proof (hoelder n (df p x0) (x0 -- xbar)) as Hhoelder. fold d in Hhoelder.
       specialize (Hf xbar x0). rewrite dot_minus_l, (dot_comm n (df p xbar)) in Hf.
       rewrite (dot_minus_l n x0 xbar vbar) in Htangent. rewrite dot_neg in Hslack. lra. }
     assert (Hd : d <= norm1 n (df p x0) / k p).
     { apply Qle_shift_div_l; [easy |]. pose proof (norm1_nonnegative n (df p x0)).
       assert (Hsquare : d * d <= distance2 n x0 xbar).
-      { unfold d, norm_inf, distance2, dot. clear. induction (below n) as [| j l IH]; simpl; [lra |].
+      { unfold d, norm_inf, distance2, dot. clear.
+        induction (below n) as [| j l IH]; simpl; [lra |].
         pose proof (square_nonnegative (largest l (fun j => Qabs (x0 j - xbar j)))).
         pose proof (square_nonnegative (x0 j - xbar j)).
         destruct (Q.max_spec (Qabs (x0 j - xbar j)) (largest l (fun j => Qabs (x0 j - xbar j))))

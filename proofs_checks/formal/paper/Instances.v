@@ -31,7 +31,8 @@ Definition curved := Section2.Build_program 1 1 1
 
 Lemma curved_is_convex : Section2.strongly_convex curved.
 Proof.
-  repeat split; intros; unfold distance2, dot; simpl; pose proof (square_nonnegative (x O - y O)); lra.
+  repeat split; intros; unfold distance2, dot; simpl; pose proof (square_nonnegative (x O - y O));
+    lra.
 Qed.
 
 Import Section3.

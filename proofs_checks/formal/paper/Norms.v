@@ -58,7 +58,8 @@ Section Norms.
   Lemma hoelder x y : dot n x y <= norm_inf n y * norm1 n x.
   Proof.
     unfold norm1. rewrite <- sum_scale. apply sum_le. intros j Hj.
-    pose proof (le_largest _ (fun j => Qabs (y j)) j Hj) as H. fold (norm_inf n y) in H. cbv beta in H.
+    pose proof (le_largest _ (fun j => Qabs (y j)) j Hj) as H. fold (norm_inf n y) in H.
+    cbv beta in H.
     eapply Qle_trans; [apply Qle_Qabs |]. rewrite Qabs_Qmult. pose proof (Qabs_nonneg (x j)). nra.
   Qed.
 
@@ -84,7 +85,8 @@ End Norms.
 Lemma dot_transpose n m (A : matrix) x u :
   dot n x (fun j => dot m u (column A j)) == dot m u (fun i => dot n (A i) x).
 Proof.
-  unfold dot, column. transitivity (sum (below n) (fun j => sum (below m) (fun i => x j * (u i * A i j)))).
+  unfold dot, column.
+  transitivity (sum (below n) (fun j => sum (below m) (fun i => x j * (u i * A i j)))).
   - apply sum_eq. intros. now rewrite sum_scale.
   - rewrite sum_swap. apply sum_eq. intros. rewrite <- sum_scale. apply sum_eq. intros. ring.
 Qed.

@@ -80,7 +80,8 @@ Section Perturbed.
   Lemma bounded_between beta epsbar eps x :
     bounded p beta 0 x -> bounded p beta epsbar x -> 0 < eps <= epsbar -> bounded p beta eps x.
   Proof.
-    intros (w0 & ((U0 & V0 & X0) & Hx & C0 & D0) & ? & ?) (w1 & ((U1 & V1 & X1) & _ & C1 & D1) & ? & ?) ?.
+    intros (w0 & ((U0 & V0 & X0) & Hx & C0 & D0) & ? & ?)
+      (w1 & ((U1 & V1 & X1) & _ & C1 & D1) & ? & ?) ?.
     set (t := eps / epsbar). assert (Ht : eps == t * epsbar) by (unfold t; field; lra).
     assert (0 <= t <= 1) by nra. clearbody t.
     set (mix (y z : vector) := fun j => (1 - t) * y j + t * z j).
@@ -88,7 +89,8 @@ Section Perturbed.
     { intros. unfold dot, mix. induction (below k) as [| j l IH]; simpl; [| rewrite IH]; ring. }
     assert (Hsign : forall k y z, nonnegative k y -> nonnegative k z -> nonnegative k (mix y z)).
     { intros k y z Hy Hz j Hj. specialize (Hy j Hj). specialize (Hz j Hj). unfold mix. nra. }
-    assert (Hnorm : forall k y z, norm1 k y <= beta -> norm1 k z <= beta -> norm1 k (mix y z) <= beta).
+    assert (Hnorm : forall k y z, norm1 k y <= beta -> norm1 k z <= beta ->
+        norm1 k (mix y z) <= beta).
     { intros k y z ? ?. apply Qle_trans with ((1 - t) * norm1 k y + t * norm1 k z); [| nra].
       unfold norm1, mix. rewrite <- !sum_scale, <- sum_plus. apply sum_le. intros j _.
       eapply Qle_trans; [apply Qabs_triangle |].
@@ -105,7 +107,8 @@ End Perturbed.
 Lemma equation_3_20_ok : equation_3_20.
 Proof.
   intros p eps x w0 w (_ & Hx & _). unfold exact, equations, level.
-  split; intros [H ?]; pose proof (stationary _ _ _ _ x H); pose proof (priced_slacks _ _ _ _ _ H Hx);
+  split; intros [H ?]; pose proof (stationary _ _ _ _ x H);
+    pose proof (priced_slacks _ _ _ _ _ H Hx);
     intuition lra.
 Qed.
 
@@ -117,7 +120,8 @@ Proof.
   pose proof (stationary _ _ _ _ x Hbar) as Hcross. pose proof (stationary _ _ _ _ xbar Hbar).
   rewrite (dot_comm _ xbar x), (dot_comm _ x (v wbar)) in Hcross.
   pose proof (priced_slacks _ _ _ _ _ H Hfeasible). destruct Hbar as (Hu & Hv & _).
-  assert (1 <= sigma2 beta) by apply Q.le_max_l. assert (Hsigma : beta <= sigma2 beta) by apply Q.le_max_r.
+  assert (1 <= sigma2 beta) by apply Q.le_max_l.
+  assert (Hsigma : beta <= sigma2 beta) by apply Q.le_max_r.
   pose proof (weighed_violation _ _ (neg (slack p x)) _ Hu (Qle_trans _ _ _ Hbeta Hsigma)) as Hrows.
   pose proof (weighed_violation _ _ (neg x) _ Hv (Qle_trans _ _ _ Hgamma Hsigma)) as Hsigns.
   rewrite dot_neg in Hrows, Hsigns. unfold residual2.
@@ -152,10 +156,12 @@ Section Scheme.
       - apply (bounded_between _ _ epsbar); auto. lra.
       - apply Qle_shift_div_r; [easy |]. specialize (Hr i). nra. }
     split; [| split; [| easy]].
-    - destruct B0 as (w0 & ? & _), B1 as (w1 & ? & _). now apply (is_least_norm p epsbar xbar w0 w1).
+    - destruct B0 as (w0 & ? & _), B1 as (w1 & ? & _).
+      now apply (is_least_norm p epsbar xbar w0 w1).
     - apply (vanishes_below _ _ Hrate). intros e He.
       destruct (Ht (e / sigma2 beta)) as [ibar Hsmall]; [apply Qlt_shift_div_l; lra |].
-      exists ibar. intros i ?%Hsmall. assert (e == sigma2 beta * (e / sigma2 beta)) by (field; lra). nra.
+      exists ibar. intros i ?%Hsmall.
+      assert (e == sigma2 beta * (e / sigma2 beta)) by (field; lra). nra.
   Qed.
 End Scheme.
 

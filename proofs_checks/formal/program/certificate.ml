@@ -26,12 +26,13 @@ let read_version pairs =
   | `Int version when 1 <= version && version <= newest_version -> version
   | other -> malformed "version %s is not covered" (quoted (Yojson.Safe.to_string other))
 
-(* The fields of an object that may have only these keys, and a reader for one that may be absent. *)
+(* The fields of an object that may have only these keys, each of which [part] then reads. *)
 let only keys where value =
   let pairs = fields where value in
   pairs
   |> List.iter (fun (key, _) ->
-         if not (List.mem key keys) then malformed "%s has the unknown field %s" where (quoted key));
+         if not (List.mem key keys) then
+           malformed "%s has the unknown field %s" where (quoted key));
   (where, pairs)
 
 let part (where, pairs) key read default =
@@ -89,7 +90,8 @@ let read (model : Model.t) document =
   in
   { claim =
       (match status with
-      | "optimal" -> Optimum (required by_column "x", required number "objective", counted, uniqueness)
+      | "optimal" ->
+          Optimum (required by_column "x", required number "objective", counted, uniqueness)
       | "infeasible" -> Infeasible
       | _ -> Unbounded);
     repair = from_version_2 (read_repair model) "repair";

@@ -12,13 +12,18 @@ let field_name = function
 
 let explain (model : Model.t) reason =
   let named kind (names : Json.names) k = kind ^ Json.quoted (Json.lookup names.listed "" k) in
-  let line = function Column j -> named "column " model.columns j | Row i -> named "row " model.rows i in
+  let line = function
+    | Column j -> named "column " model.columns j
+    | Row i -> named "row " model.rows i
+  in
   match reason with
   | Missing f -> field_name f ^ " is missing"
   | OutOfBounds (f, l) -> field_name f ^ " is not feasible: " ^ line l ^ " breaks a bound"
-  | Misfit (f, l) -> field_name f ^ " does not fit x: " ^ line l ^ " is not at the bound that its price needs"
+  | Misfit (f, l) ->
+      field_name f ^ " does not fit x: " ^ line l ^ " is not at the bound that its price needs"
   | WrongObjective f -> "objective differs from the value at " ^ field_name f
-  | NotConvex -> "the objective is not convex (for a maximisation, concave), so prices prove no optimum"
+  | NotConvex ->
+      "the objective is not convex (for a maximisation, concave), so prices prove no optimum"
   | EpsilonNotPositive -> "epsilon is not positive"
   | RankTooLow -> "the priced rows and columns, the equalities and P do not fix x"
   | SameOptimum -> "second_optimum does not differ from x"
@@ -53,7 +58,8 @@ let describe (model : Model.t) (certificate : Certificate.t) =
   | Some { row_shift; cost_shift; delta } ->
       let at shift k = shift (Big_int_Z.big_int_of_int k) in
       Printf.sprintf "after a repair (largest shifts: rows %.3g, costs %.3g, diagonal %.3g), %s"
-        (largest (at row_shift) model.rows) (largest (at cost_shift) model.columns) (size delta) claim
+        (largest (at row_shift) model.rows) (largest (at cost_shift) model.columns)
+          (size delta) claim
 
 let read path reader ~on_malformed =
   try reader (Json.load path) with
@@ -87,5 +93,6 @@ let () =
   match Sys.argv with
   | [| _; model; certificate |] -> (
       try verify model certificate
-      with Stack_overflow | Out_of_memory -> stop bad_input "error: the input is too large for the memory")
+      with Stack_overflow | Out_of_memory ->
+          stop bad_input "error: the input is too large for the memory")
   | _ -> stop bad_input "usage: reflsn-verify MODEL.json CERTIFICATE.json"

@@ -95,7 +95,8 @@ let elimination given wanted : Verified.elimination =
     else Hashtbl.remove (member holders j) i
   in
   given
-  |> List.iteri (fun i -> List.iter (fun (j, q) -> change (i + 1) (Z.to_int j) (Q.neg (of_checked q))));
+  |> List.iteri (fun i ->
+      List.iter (fun (j, q) -> change (i + 1) (Z.to_int j) (Q.neg (of_checked q))));
   let steps = ref [] and count = ref (List.length given) and pivots = ref [] in
   let record step = steps := checked_form step :: !steps; incr count; !count in
   let rarest (j, a) (k, b) =
@@ -120,9 +121,11 @@ let elimination given wanted : Verified.elimination =
   !pivots
   |> List.iter (fun (j, pivot, number, row) ->
          let cancel (k, a) =
-           Hashtbl.find_opt isolated k |> Option.map (fun (number, b) -> (number, Q.neg (Q.div a b)))
+           Hashtbl.find_opt isolated k
+           |> Option.map (fun (number, b) -> (number, Q.neg (Q.div a b)))
          in
          Hashtbl.add isolated j (record ((number, Q.one) :: List.filter_map cancel row), pivot));
   if List.for_all (fun j -> Hashtbl.mem isolated (Z.to_int j)) wanted then
-    { steps = List.rev !steps; isolating = (fun j -> Z.of_int (fst (Hashtbl.find isolated (Z.to_int j)))) }
+    { steps = List.rev !steps;
+      isolating = (fun j -> Z.of_int (fst (Hashtbl.find isolated (Z.to_int j)))) }
   else { steps = []; isolating = Fun.const Z.one }
