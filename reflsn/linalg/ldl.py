@@ -2,10 +2,14 @@
 
 import heapq
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.numbers import ONE, ZERO, Q
 from reflsn.model.sparse import Matrix, Row
+
+if TYPE_CHECKING:
+    from reflsn.linalg.congruence import Congruence
 
 NullSpace = tuple[tuple[int, Row], ...]
 """Pairs (k, v) with Pv = 0, where v shows that row k depends on rows that no pair names."""
@@ -22,13 +26,15 @@ class Inertia:
     """`pivots` index a basis of the rows. A `witness` w has wPw < 0.
 
     `null_space` holds the null vectors that the verdict used. They are costly to find and cheap to
-    test, so they can be handed to another call of `analyse`.
+    test, so they can be handed to another call of `analyse`. `congruence` is there if the verdict
+    needed more digits than doubles have.
     """
 
     definite: bool
     pivots: tuple[int, ...] = ()
     witness: dict[int, Q] | None = None
     null_space: NullSpace = ()
+    congruence: "Congruence | None" = None
 
     @property
     def semidefinite(self) -> bool:
@@ -53,12 +59,18 @@ def analyse(matrix: Matrix, deadline: Deadline = NEVER, null_space: NullSpace = 
         if suggested and _is_null_space(matrix, suggested, deadline):
             null_space, block = suggested, _without(matrix, suggested)
             shown = _shown_definite(block, deadline)
-    if shown:
+    congruence = None
+    if not shown and is_dense(block):
+        from reflsn.linalg.congruence import dominant_congruence
+
+        congruence = dominant_congruence(block, deadline)
+    if shown or congruence:
         pivots, witness = tuple(i for i, row in enumerate(block) if row), None
     else:
         steps, witness = _eliminate({i: dict(row) for i, row in enumerate(block)}, deadline)
         pivots = tuple(p for p, _ in steps)
-    return Inertia(witness is None and len(pivots) == len(matrix), pivots, witness, null_space)
+    definite = witness is None and len(pivots) == len(matrix)
+    return Inertia(definite, pivots, witness, null_space, congruence)
 
 
 def _is_null_space(matrix: Matrix, null_space: NullSpace, deadline: Deadline) -> bool:

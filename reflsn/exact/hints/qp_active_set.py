@@ -8,6 +8,7 @@ from typing import NamedTuple
 from gmpy2 import mpq
 
 from reflsn.exact.basis import independent_lines
+from reflsn.exact.convexity import inertia_of
 from reflsn.exact.face import boxed_cone
 from reflsn.exact.hints.floats import FloatProgram, NearOptimum
 from reflsn.exact.hints.highs import by_active_set
@@ -83,7 +84,15 @@ class ActiveSetGuesser:
 
     def quickly(self) -> bool:
         """Try HiGHS and PIQP. True means that `best` is exactly optimal."""
-        estimates = quick_estimates(self._program, self._start.deadline)
+        problem, deadline = self._start.problem, self._start.deadline
+        inertia = inertia_of(problem, deadline)
+        if inertia.definite and inertia.congruence:
+            from reflsn.exact.hints.least_distance import by_least_distance
+
+            estimate = by_least_distance(problem, inertia.congruence, deadline)
+            if estimate and self._pursue(estimate):
+                return True
+        estimates = quick_estimates(self._program, deadline)
         return any(map(self._pursue, filter(None, estimates))) or self._reprice()
 
     def carefully(self) -> bool:

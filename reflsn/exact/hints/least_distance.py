@@ -1,0 +1,74 @@
+"""The active set of a dense QP whose P is definite, but singular to a solver in doubles.
+
+A repaired covariance is such a P. With XᵀPX = I and x = X(z − Xᵀc), the program is to minimise ‖z‖
+under linear inequalities. X has just the square root of P's condition number, and doubles can hold
+that. Lawson and Hanson solve such a program by nonnegative least squares.
+"""
+
+from functools import reduce
+
+import numpy as np
+from gmpy2 import mpq
+from numpy.typing import NDArray
+
+from reflsn.exact.hints.floats import FloatProgram, NearOptimum
+from reflsn.exact.hints.rounding import rounded_program
+from reflsn.linalg.congruence import Congruence, times
+from reflsn.model.apart.jobs import run_apart
+from reflsn.model.deadline import Deadline
+from reflsn.model.numbers import to_float
+from reflsn.model.problem import Problem
+from reflsn.model.sparse import row_dot, sparse_row
+
+Floats = NDArray[np.float64]
+
+# The method is accurate where ‖z‖ is near 1. Each pass corrects the scale by up to 1e8.
+_PASSES = 4
+
+
+def by_least_distance(
+    problem: Problem, found: Congruence, deadline: Deadline
+) -> NearOptimum | None:
+    deadline.report("finding the active set by least distance")
+    whole = reduce(lambda left, right: times(left, right, deadline), found.factors)
+    shift = found.product[0][0].bit_length() // 2
+    costs = sparse_row(dict(enumerate(problem.c)))
+    slope = [row_dot(costs, column) for column in zip(*whole)]
+    transform, gradient, hessian = (
+        np.array([[to_float(mpq(value) / (1 << bits)) for value in row] for row in rows])
+        for rows, bits in ((whole, shift), ([slope], shift), (found.product, 2 * shift))
+    )
+    program = rounded_program(problem.replace_exact(hessian=()))
+    return run_apart(_solve, program, transform, gradient[0], hessian, deadline=deadline)
+
+
+def _solve(
+    program: FloatProgram, transform: Floats, gradient: Floats, hessian: Floats
+) -> NearOptimum:
+    from scipy.optimize import nnls
+    from scipy.sparse import csc_matrix
+
+    matrix, n = program.matrix, len(gradient)
+    rows = csc_matrix((matrix.values, matrix.indices, matrix.starts), (matrix.height, n))
+    correction = np.linalg.inv(np.linalg.cholesky(hessian)).T
+    transform, gradient = transform @ correction, gradient @ correction
+    lines = np.vstack([transform, rows @ transform])
+    at_zero = -lines @ gradient
+    limits = np.concatenate([program.lo - at_zero, at_zero - program.hi])
+    normals = np.vstack([lines, -lines])
+    lengths = np.linalg.norm(normals, axis=1)
+    kept = np.flatnonzero(np.isfinite(limits) & (lengths > 0))
+    normals, limits = normals[kept] / lengths[kept, None], limits[kept] / lengths[kept]
+    scale = limits.max(initial=0) or 1.0
+    for _ in range(_PASSES):
+        system, target = np.vstack([normals.T, limits / scale]), np.eye(n + 1)[n]
+        weights, miss = nnls(system, target, maxiter=20 * len(kept))
+        # The residual's length is 1/√(1 + ‖z‖²).
+        if miss > 0.1:
+            break
+        scale /= max(miss, 1e-8)
+    multipliers = np.zeros(2 * len(lines))
+    multipliers[kept] = weights * scale / miss**2 / lengths[kept]
+    prices = multipliers[: len(lines)] - multipliers[len(lines) :]
+    values = at_zero + lines @ (prices @ lines)
+    return NearOptimum(values.tolist(), prices[n:].tolist(), np.sign(prices).astype(int).tolist())
