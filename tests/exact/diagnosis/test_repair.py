@@ -160,3 +160,19 @@ def test_the_shift_is_the_least_and_none_is_made_past_the_tolerance(drawn, data)
     assert solution.status == reflsn.solve(widest).status
     for name, up, down in zip(problem.row_names, *allowed):
         assert -down <= (solution.repair.rows.get(name, 0) if solution.repair else 0) <= up
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_portfolio_with_a_rounded_covariance_has_the_risk_of_its_exact_twin(seed):
+    chance = np.random.default_rng(seed)
+    assets, days = 6 + 2 * seed, 3 + seed // 2
+    returns = chance.normal(0, 0.02, (days, assets)) + chance.normal(0, 0.02, (days, 1)) * (
+        seed % 2
+    )
+    given = Problem([0] * assets, [[1] * assets], 1, 1, P=np.cov(returns.T))
+    with pytest.raises(NotConvexError, match="may be rounding"):
+        reflsn.solve(given)
+    twin = given.replace(P=reflsn.gram(returns - returns.mean(axis=0)) / (days - 1))
+    repaired = reflsn.solve(given, repair="1e-12")
+    assert 0 < repaired.repair.diagonal < 1e-17
+    assert abs(repaired.objective - reflsn.solve(twin).objective) < 1e-17
