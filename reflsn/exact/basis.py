@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Sequence
 
 from reflsn.linalg.rank import nonsingular_part
-from reflsn.linalg.systems import Factors, factor
+from reflsn.linalg.singletons import Factors
+from reflsn.linalg.systems import factor
 from reflsn.model.deadline import Deadline
 from reflsn.model.numbers import ZERO, Q
 from reflsn.model.sparse import Row, transpose
@@ -35,20 +36,21 @@ class Basis:
             self._refactor()
 
     def _refactor(self) -> bool:
-        rows = transpose((self._columns[k] for k in self.members), self._height)
-        factors = factor(rows, self._deadline)
+        columns = [self._columns[k] for k in self.members]
+        factors = factor(columns, self._deadline)
         if factors is None:
             return False
-        self._factors: Factors = factors
+        self._transpose: Factors = factors
         self._updates: list[tuple[int, Q, list[tuple[int, Q]]]] = []
-        self._update_room = 200 + 3 * sum(map(len, rows))
+        self._update_room = 200 + 3 * sum(map(len, columns))
         return True
 
     def solve(self, rhs: Sequence[Q]) -> list[Q]:
         """B⁻¹rhs, in the order of `members`."""
-        x = self._factors.solve(rhs)
+        x = self._transpose.solve_transposed(rhs)
         for position, pivot, rest in self._updates:
             if x[position]:
+                self._deadline.check()
                 x[position] = value = x[position] / pivot
                 for k, entry in rest:
                     x[k] -= entry * value
@@ -58,12 +60,13 @@ class Basis:
         """The row prices that give each member the cost in `rhs`."""
         work = list(rhs)
         for position, pivot, rest in reversed(self._updates):
+            self._deadline.check()
             value = work[position]
             for k, entry in rest:
                 if work[k]:
                     value -= entry * work[k]
             work[position] = value / pivot
-        return self._factors.solve_transposed(work)
+        return self._transpose.solve(work)
 
     def express(self, line: int) -> list[Q]:
         """A line's column in terms of the members' columns."""

@@ -30,13 +30,8 @@ def nearest_optimum(
     return [a + b for a, b in zip(point, step, strict=True)]
 
 
-def least_violation(
-    problem: Problem, deadline: Deadline = NEVER, *, relative: bool = False
-) -> tuple[Q, list[Q]]:
-    """The least, over all x, of the worst violation of a row or bound, and an x that attains it.
-
-    With `relative`, each violation is divided by max(1, |its bound|).
-    """
+def least_violation(problem: Problem, deadline: Deadline = NEVER) -> tuple[Q, list[Q]]:
+    """The least, over all x, of the worst violation of a row or bound, and an x that attains it."""
     n = problem.n
     lines = [((j, ONE),) for j in range(n)] + list(problem.rows)
     rows: list[Row] = []
@@ -44,8 +39,7 @@ def least_violation(
     for row, (lo, hi) in zip(lines, problem.line_limits):
         for bound, sign in ((lo, ONE), (hi, -ONE)):
             if bound is not None:
-                unit = max(ONE, abs(bound)) if relative else ONE
-                rows.append((*((j, sign * value) for j, value in row), (n, unit)))
+                rows.append((*((j, sign * value) for j, value in row), (n, ONE)))
                 floors.append(sign * bound)
     relaxed = Problem.from_exact(
         [ZERO] * n + [ONE], rows, floors, [None] * len(rows), [None] * n + [ZERO], [None] * (n + 1)

@@ -1,31 +1,28 @@
 """A large square matrix in block triangular form, with a solver for each diagonal block."""
 
-from collections import defaultdict
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from functools import cached_property
-from graphlib import TopologicalSorter
+from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-from scipy.sparse import block_diag, csgraph, csr_matrix
-
-from reflsn.linalg.lifting import IllConditionedError, LiftedFactors
+from reflsn.linalg.dense import DenseFactors, suits_dense
 from reflsn.linalg.lu import OverBudgetError, SparseLU
+from reflsn.linalg.patterns import match_rows, strong_components
 from reflsn.linalg.rank import nonsingular_part
+from reflsn.linalg.singletons import Factors
 from reflsn.model.deadline import Deadline
 from reflsn.model.numbers import ZERO, Q
 from reflsn.model.sparse import Matrix, Row, multiply, restricted, transpose
 
+# What elimination may cost on one block before the lifting is tried, in SparseLU's units.
+_BUDGET, _BUDGET_A_ROW = 3000, 10
+
 _Solve = Callable[[Sequence[Q]], list[Q]]
 
 
-@dataclass(frozen=True)
-class _Block:
+class _Block(NamedTuple):
     equations: list[int]
     unknowns: list[int]
-    solve: _Solve
-    solve_transposed: _Solve
+    factors: Factors
 
 
 class BlockFactors:
@@ -39,11 +36,13 @@ class BlockFactors:
         return transpose(self._coupling, len(self._coupling))
 
     def solve(self, rhs: Sequence[Q]) -> list[Q]:
-        steps = [(b.equations, b.unknowns, b.solve) for b in self._blocks]
+        steps = [(b.equations, b.unknowns, b.factors.solve) for b in self._blocks]
         return self._substitute(steps, self._coupling, rhs)
 
     def solve_transposed(self, rhs: Sequence[Q]) -> list[Q]:
-        steps = [(b.unknowns, b.equations, b.solve_transposed) for b in reversed(self._blocks)]
+        steps = [
+            (b.unknowns, b.equations, b.factors.solve_transposed) for b in reversed(self._blocks)
+        ]
         return self._substitute(steps, self._coupling_transposed, rhs)
 
     def _substitute(
@@ -58,7 +57,9 @@ class BlockFactors:
                 # With the right-hand side as further columns, one denominator serves for both.
                 rows = restricted([coupling[i] for i in equations], known)
                 rows = [(*row, (len(known) + k, -1)) for k, row in enumerate(rows)]
-                side = [-value for value in multiply(rows, [x[j] for j in known] + side)]
+                side = [
+                    -value for value in multiply(rows, [x[j] for j in known] + side, self._deadline)
+                ]
             if any(side):
                 for j, value in zip(unknowns, solve(side)):
                     x[j] = value
@@ -67,68 +68,41 @@ class BlockFactors:
 
 def block_factors(rows: Sequence[Row], deadline: Deadline) -> BlockFactors | None:
     """None where the matrix is singular, or by rare chance seems so modulo a prime."""
-    size = len(rows)
-    pattern = csr_matrix(
-        (
-            np.ones(sum(map(len, rows)), dtype=np.int32),
-            [j for row in rows for j, _ in row],
-            np.cumsum([0, *map(len, rows)]),
-        ),
-        shape=(size, size),
-    )
-    matched_row = _matching(pattern)
-    if matched_row is None:
+    pattern = [[j for j, _ in row] for row in rows]
+    row_of = match_rows(pattern, deadline)
+    if row_of is None:
         return None
-    labels = csgraph.connected_components(pattern[matched_row], connection="strong")[1].tolist()
-    members = defaultdict(list)
-    needs: dict[int, set[int]] = defaultdict(set)
-    coupling: list[Row] = [()] * size
-    for j, i in enumerate(matched_row.tolist()):
-        members[labels[j]].append((i, j))
-        coupling[i] = tuple(entry for entry in rows[i] if labels[entry[0]] != labels[j])
-        needs[labels[j]].update(labels[k] for k, _ in coupling[i])
-    blocks = []
-    for label in TopologicalSorter(needs).static_order():
-        equations, unknowns = map(list, zip(*members[label]))
-        solvers = _solvers(restricted([rows[i] for i in equations], unknowns), deadline)
-        if solvers is None:
+    blocks, coupling = [], list(rows)
+    for unknowns in strong_components([pattern[i] for i in row_of]):
+        equations, inside = sorted(row_of[j] for j in unknowns), set(unknowns)
+        factors = _factor_block(restricted([rows[i] for i in equations], unknowns), deadline)
+        if factors is None:
             return None
-        blocks.append(_Block(equations, unknowns, *solvers))
+        blocks.append(_Block(equations, unknowns, factors))
+        for i in equations:
+            coupling[i] = tuple([entry for entry in rows[i] if entry[0] not in inside])
     return BlockFactors(blocks, tuple(coupling), deadline)
 
 
-def _matching(pattern: csr_matrix) -> NDArray[np.int32] | None:
-    """A row for each column, as a maximum flow. SciPy's own matching can take minutes."""
-    size = pattern.shape[0]
-    ones = np.ones((1, size), dtype=np.int32)
-    # Nodes are the source, the rows, the columns and the sink, in that order.
-    edges = block_diag([ones, pattern, ones.T], format="coo")
-    network = csr_matrix((edges.data, (edges.row, edges.col + 1)), shape=(2 * size + 2,) * 2)
-    result = csgraph.maximum_flow(network, 0, 2 * size + 1, method="dinic")
-    if result.flow_value < size:
-        return None
-    rows, columns = (result.flow[1 : size + 1, size + 1 : -1] > 0).nonzero()
-    matched: NDArray[np.int32] = rows[np.argsort(columns)]
-    return matched
-
-
-def _solvers(rows: list[Row], deadline: Deadline) -> tuple[_Solve, _Solve] | None:
+def _factor_block(rows: list[Row], deadline: Deadline) -> Factors | None:
     size = len(rows)
-    if size == 1:
-
-        def divide(rhs: Sequence[Q]) -> list[Q]:
-            return [rhs[0] / rows[0][0][1]]
-
-        return divide, divide
     try:
-        lu = SparseLU(rows, size, deadline, budget=3000 + 10 * size)
+        lu = SparseLU(rows, size, deadline, _BUDGET + _BUDGET_A_ROW * size)
     except OverBudgetError:
+        from reflsn.linalg.float_lu import IllConditionedError
+        from reflsn.linalg.lifting import LiftedFactors
+
         try:
-            lifted = LiftedFactors(rows, deadline)
+            return LiftedFactors(rows, deadline, lambda: _without_floats(rows, deadline))
         except IllConditionedError:
             if len(nonsingular_part(rows, size, deadline)[0]) < size:
                 return None
-            lu = SparseLU(rows, size, deadline)
-        else:
-            return lifted.solve, lifted.solve_transposed
-    return (lu.solve, lu.solve_transposed) if lu.rank == size else None
+            return _without_floats(rows, deadline)
+    return lu if lu.rank == size else None
+
+
+def _without_floats(rows: list[Row], deadline: Deadline) -> Factors:
+    """For a nonsingular matrix that is too badly conditioned for the lifting."""
+    if suits_dense(rows):
+        return DenseFactors(rows, deadline)
+    return SparseLU(rows, len(rows), deadline)

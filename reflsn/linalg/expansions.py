@@ -6,10 +6,18 @@ import numpy as np
 from gmpy2 import mpz
 from numpy.typing import NDArray
 
+from reflsn.model.deadline import NEVER, Deadline
+
 Digits = NDArray[np.int64]
 
+# An expansion that the lifting has cut off is good to this many units of its last place.
+EXPANSION_ERROR = 4
 # A chance fraction passes for the true one about once in 2^this times; substitution catches it.
 _MARGIN_BITS = 32
+# Euclid's steps are found from this many leading bits, and then applied together (Lehmer).
+_LEADING_BITS = 1024
+# Digits are transposed for this many values at a time, which stay in the processor's cache.
+_VALUES_AT_ONCE = 64
 
 
 def to_digits(values: Sequence[mpz], width: int) -> Digits:
@@ -25,23 +33,29 @@ def to_digits(values: Sequence[mpz], width: int) -> Digits:
     return digits
 
 
-def from_digits(digits: Sequence[NDArray[np.int32]], width: int) -> list[mpz]:
+def from_digits(digits: Sequence[NDArray[np.int32]], width: int, deadline: Deadline) -> list[mpz]:
     """The values of signed, possibly oversized digits, given from the most significant down."""
     count, size = len(digits), len(digits[0])
-    plain = np.empty((size, count), dtype="<u4")
+    plain = np.empty((count, size), dtype="<u4")
     carry = np.zeros(size, dtype=np.int64)
-    for k, digit in enumerate(reversed(digits)):
+    for k, digit in enumerate(deadline.watching(reversed(digits))):
         carry += digit
-        plain[:, k] = carry & (1 << width) - 1
+        plain[k] = carry & (1 << width) - 1
         carry >>= width
-    octets = plain.view(np.uint8).reshape(size, count, 4)[:, :, : width // 8]
-    return [
-        mpz.from_bytes(row.tobytes(), "little") + (mpz(top) << count * width)
-        for row, top in zip(octets, carry.tolist())
-    ]
+    values = []
+    for first in range(0, size, _VALUES_AT_ONCE):
+        deadline.check()
+        part = slice(first, first + _VALUES_AT_ONCE)
+        words = np.ascontiguousarray(plain[:, part].T)
+        octets = np.ascontiguousarray(words.view(np.uint8).reshape(-1, count, 4)[..., : width // 8])
+        for row, top in zip(octets, carry[part].tolist()):
+            values.append(mpz(int.from_bytes(row.data, "little")) + (mpz(top) << count * width))
+    return values
 
 
-def recover_denominator(value: mpz, shift: int, error: mpz) -> mpz | None:
+def recover_denominator(
+    value: mpz, shift: int, error: mpz, deadline: Deadline = NEVER
+) -> mpz | None:
     """The denominator of a fraction within error/2^shift of value/2^shift, if one stands out.
 
     >>> recover_denominator(mpz(2**100 // 7), 100, mpz(1))
@@ -56,27 +70,55 @@ def recover_denominator(value: mpz, shift: int, error: mpz) -> mpz | None:
     while (length := denominator.bit_length()) <= longest:
         if remainder.bit_length() <= length + slack:
             return denominator
-        quotient, following = divmod(above, remainder)
-        above, remainder = remainder, following
-        before, denominator = denominator, before + quotient * denominator
+        deadline.check()
+        is_far = remainder.bit_length() - 2 * _LEADING_BITS > length + slack
+        a, b, c, d = _leading_steps(above, remainder) if is_far else (1, 0, 0, 1)
+        if not b:
+            a, b, c, d = 0, 1, 1, -(above // remainder)
+        above, remainder = a * above + b * remainder, c * above + d * remainder
+        before, denominator = (
+            abs(a) * before + abs(b) * denominator,
+            abs(c) * before + abs(d) * denominator,
+        )
     return None
 
 
-def recover(values: Sequence[mpz], shift: int, denominator: mpz) -> tuple[list[mpz], mpz] | None:
+def _leading_steps(above: mpz, remainder: mpz) -> tuple[int, int, int, int]:
+    """The matrix of the steps of Euclid's method that the leading bits decide (Jebelean's test)."""
+    cut = above.bit_length() - _LEADING_BITS
+    u, v = int(above >> cut), int(remainder >> cut)
+    a, b, c, d = 1, 0, 0, 1
+    while v:
+        quotient, w = divmod(u, v)
+        e, f = a - quotient * c, b - quotient * d
+        # The cofactors bound what the lost bits could change. f is the larger one.
+        if w < abs(f) or v - w < abs(f - d):
+            break
+        u, v, a, b, c, d = v, w, c, d, e, f
+    return a, b, c, d
+
+
+def recover(
+    values: Sequence[mpz], shift: int, denominator: mpz, deadline: Deadline
+) -> tuple[list[mpz], mpz] | None:
     """Numerators for values/2^shift, each good to a few units, over a multiple of `denominator`."""
     found = []
     for value in values:
+        deadline.check()
         # Digits far below 1/denominator cannot change the numerator, and would double the work.
         spare = max(0, shift - denominator.bit_length() - 2 * _MARGIN_BITS)
         numerator, miss = _nearest((value >> spare) * denominator, shift - spare)
-        if miss > 8 * denominator:
-            extra = recover_denominator(value * denominator, shift, 4 * denominator)
+        if miss > 2 * EXPANSION_ERROR * denominator:
+            extra = recover_denominator(
+                value * denominator, shift, EXPANSION_ERROR * denominator, deadline
+            )
             if extra is None:
                 return None
             denominator *= extra
             numerator, _ = _nearest(value * denominator, shift)
         found.append((numerator, denominator))
-    return [numerator * (denominator // own) for numerator, own in found], denominator
+    cofactors = {own: denominator // own for own in {own for _, own in found}}
+    return [numerator * cofactors[own] for numerator, own in found], denominator
 
 
 def _nearest(value: mpz, shift: int) -> tuple[mpz, mpz]:

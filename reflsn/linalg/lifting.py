@@ -1,43 +1,71 @@
 """Exact solutions from a floating-point LU, a few digits at a time (Wan's method).
 
-The float factors suggest the next digit of every unknown, the residual is updated in integers, and
-the fractions are recovered from their expansions. A solution counts once it has been substituted
-exactly, so rounding can cost time and nothing else.
+This is long division with a matrix for divisor. The float factors suggest the next digit of every
+unknown, the residual is updated in integers, and the fractions are recovered from their binary
+expansions. A solution counts once it has been substituted exactly, so rounding can cost time and
+nothing else. No constant below bears on whether an answer is right.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+import random
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from itertools import islice
+from operator import mul
+from typing import Any
 
-import gmpy2
 import numpy as np
 from gmpy2 import mpq, mpz
 from numpy.typing import NDArray
-from scipy.sparse import csr_matrix, diags, vstack
-from scipy.sparse.linalg import splu
 
-from reflsn.linalg.expansions import Digits, from_digits, recover, recover_denominator, to_digits
-from reflsn.linalg.lu import SparseLU
+from reflsn.linalg.expansions import (
+    EXPANSION_ERROR,
+    Digits,
+    from_digits,
+    recover,
+    recover_denominator,
+    to_digits,
+)
+from reflsn.linalg.float_lu import Floats, IllConditionedError, float_solver
+from reflsn.linalg.singletons import Factors
 from reflsn.model.deadline import Deadline
-from reflsn.model.numbers import Q, to_float
-from reflsn.model.sparse import Row, divide_all, transpose
+from reflsn.model.numbers import Q
+from reflsn.model.sparse import Row, as_integers, divide_all, transpose
 
-# Two 24-bit digits and a row's length fit in an int64. Narrower ones bear worse conditioning.
+# Bits in a digit. A row's sum of products of two 24-bit digits fits in an int64. A narrower digit
+# takes more steps, but asks less accuracy of the floats, so it bears worse conditioning.
 _DIGIT_WIDTHS = (24, 16, 8)
-_MAX_ENTRY_BITS = 800
+# A suggested digit may be this many times too large. A larger one means that errors are growing.
+_DIGIT_SLACK = 32
+# Digits of the residual above those that a product can reach, in bits, to take its carries.
+_CARRY_BITS = 48
+# Longer entries, or a solution this many bits larger than its right-hand side, overflow doubles.
+_MAX_ENTRY_BITS, _MAX_GROWTH_BITS = 800, 200
+# Growth is estimated from this many random vectors, and then raised by this many bits for safety.
+_SAMPLES, _SPARE_GROWTH_BITS = 4, 4
+# A lifting that diverges has done so within this many steps on every model tried.
 _TRIAL_STEPS = 24
-
-
-class IllConditionedError(Exception):
-    """Doubles cannot suggest digits for this matrix, which may be singular."""
+# Steps of the power method that balances the unknowns. Only powers of two are wanted of it.
+_BALANCING_STEPS = 3
+# Bits in the weights of the random sum of unknowns. With a 29-bit digit, sums fit in an int64.
+_WEIGHT_BITS = 12
+# Recovery is first tried after this many bits. Each failure adds some bits and a share of those so
+# far, so the tries are few, and at most that share of the digits is found in vain.
+_FIRST_BITS, _MORE_BITS, _MORE_SHARE = 192, 96, 1 / 8
+# By Hadamard's bound H, 2H bits are enough. At this multiple of H and these more, we give up.
+_GIVE_UP_MULTIPLE, _GIVE_UP_BITS = 3, 1000
 
 
 class LiftedFactors:
-    """A square matrix on which a trial of the lifting has converged."""
+    """A square matrix on which a trial of the lifting has converged.
 
-    def __init__(self, rows: Sequence[Row], deadline: Deadline) -> None:
-        self._rows, self._deadline = rows, deadline
+    `fallback` makes other factors, for a system on which the lifting fails after all.
+    """
+
+    def __init__(
+        self, rows: Sequence[Row], deadline: Deadline, fallback: Callable[[], Factors]
+    ) -> None:
+        self._rows, self._deadline, self._make_fallback = rows, deadline, fallback
         self._forward = _Lifter(rows, deadline)
         # A divisor of the determinant. Known from one solve, it halves the digits of the next.
         self._denominator = mpz(1)
@@ -47,8 +75,8 @@ class LiftedFactors:
         return _Lifter(transpose(self._rows, len(self._rows)), self._deadline)
 
     @cached_property
-    def _fallback(self) -> SparseLU:
-        return SparseLU(self._rows, len(self._rows), self._deadline)
+    def _fallback(self) -> Factors:
+        return self._make_fallback()
 
     def solve(self, rhs: Sequence[Q]) -> list[Q]:
         try:
@@ -69,41 +97,43 @@ class _Lifter:
     """Solves with the integer matrix RMC, where C balances the unknowns and R clears fractions."""
 
     def __init__(self, rows: Sequence[Row], deadline: Deadline) -> None:
-        self._deadline = deadline
-        self._random = np.random.default_rng(0)
-        self._size = len(rows)
-        self._indices = np.array([j for row in rows for j, _ in row])
+        self._deadline, self._size = deadline, len(rows)
+        self._chance = random.Random(0)
+        self._columns = [[j for j, _ in row] for row in rows]
+        self._indices = np.array([j for columns in self._columns for j in columns])
         self._starts = np.cumsum([0, *map(len, rows)])
-        shifts = self._balance(self._sparse([to_float(v) for row in rows for _, v in row]))
-        self._column_scales = [mpz(1) << shift for shift in shifts]
-        self._row_scales = [gmpy2.lcm(*(v.denominator for _, v in row)) for row in rows]
-        self._rows = [
-            [(j, (v * scale).numerator << shifts[j]) for j, v in row]
-            for row, scale in zip(rows, self._row_scales)
+        cleared = [as_integers([value for _, value in row]) for row in deadline.watching(rows)]
+        self._row_scales = [scale for _, scale in cleared]
+        self._shifts = self._balance(_as_floats([v for values, _ in cleared for v in values]))
+        self._values = [
+            [value << self._shifts[j] for j, value in zip(columns, values)]
+            for columns, (values, _) in zip(self._columns, cleared)
         ]
-        entries = [v for row in self._rows for _, v in row]
-        if max(v.bit_length() for v in entries) > _MAX_ENTRY_BITS:
-            raise IllConditionedError
-        floats = self._sparse([float(v) for v in entries])
-        self._lu, self._row_weights = _float_lu(floats)
-        self._hadamard_bits = np.log2(abs(floats).sum(axis=1)).sum()
+        self._entries = [value for values in self._values for value in values]
+        floats = _as_floats(self._entries)
+        self._solve_in_floats = float_solver(floats, self._indices, self._starts, deadline)
+        self._hadamard_bits = float(np.log2(self._row_sums(np.abs(floats))).sum())
         self._widths = list(_DIGIT_WIDTHS)
-        self._entries = entries
         self._next_width()
 
-    def _sparse(self, values: Sequence[float] | Digits) -> csr_matrix:
-        shape = (self._size, self._size)
-        return csr_matrix((values, self._indices.copy(), self._starts.copy()), shape=shape)
+    def _row_sums(self, terms: NDArray[Any]) -> NDArray[Any]:
+        """The sum over each row, of terms that are laid out as the matrix's entries are."""
+        return np.add.reduceat(terms, self._starts[:-1], axis=-1)
 
-    def _balance(self, matrix: csr_matrix) -> list[int]:
-        """Powers of two near the Perron vector of |M⁻¹||M|, which evens out rounding errors."""
-        lu, weights = _float_lu(matrix)
+    def _noise(self, count: int, bits: int) -> Digits:
+        """`count` vectors of random signed integers of that many bits."""
+        words = np.frombuffer(self._chance.randbytes(4 * count * self._size), dtype=np.int32)
+        return words.astype(np.int64).reshape(count, self._size) >> 32 - bits
+
+    def _balance(self, values: Floats) -> list[int]:
+        """Exponents of two near the Perron vector of |M⁻¹||M|, which evens out rounding errors."""
+        solve = float_solver(values, self._indices, self._starts, self._deadline)
         sizes = np.ones(self._size)
         with np.errstate(all="ignore"):
-            for _ in range(3):
-                noise = self._random.standard_normal((self._size, 4))
-                spread = lu.solve(noise * (weights * (abs(matrix) @ sizes))[:, None])
-                sizes = np.maximum(sizes, np.abs(spread).max(axis=1))
+            for _ in range(_BALANCING_STEPS):
+                errors = self._row_sums(np.abs(values) * sizes[self._indices])
+                spread = solve(self._noise(_SAMPLES, 32) / 2.0**30 * errors)
+                sizes = np.maximum(sizes, np.abs(spread).max(axis=0))
                 sizes /= sizes.min()
         if not np.isfinite(sizes).all():
             raise IllConditionedError
@@ -113,15 +143,14 @@ class _Lifter:
         """Move to the next digit width at which a random system converges."""
         while self._widths:
             width = self._width = self._widths.pop(0)
-            limbs = [self._sparse(limb) for limb in to_digits(self._entries, width)]
-            self._limbs = vstack(limbs, format="csr")
-            self._limbs.eliminate_zeros()
-            trial = self._random.integers(-(1 << width - 1), 1 << width - 1, (4, self._size))
-            # The right-hand side enters this many places down, so that M⁻¹ of it fits in a digit.
-            growth = np.abs(self._lu.solve(self._row_weights[:, None] * trial.T)).max()
-            if not 0 < growth < 2.0**200:
+            self._matrix_digits = to_digits(self._entries, width)
+            trial = self._noise(_SAMPLES, width)
+            with np.errstate(all="ignore"):
+                growth = np.abs(self._solve_in_floats(trial.astype(float))).max()
+            if not 0 < growth < 2.0**_MAX_GROWTH_BITS:
                 break
-            self._places = max(0, math.ceil((math.log2(growth) + 4) / width) - 1)
+            # The right-hand side enters this many places down, so that M⁻¹ of it fits in a digit.
+            self._places = max(0, math.ceil((math.log2(growth) + _SPARE_GROWTH_BITS) / width) - 1)
             try:
                 list(islice(self._digits(trial), _TRIAL_STEPS + self._places))
             except IllConditionedError:
@@ -130,21 +159,25 @@ class _Lifter:
         raise IllConditionedError
 
     def _digits(self, rhs: Digits) -> Iterator[Digits]:
-        """The digits of M⁻¹rhs, from the most significant down, for ever."""
-        width, places, size = self._width, self._places, self._size
-        count = self._limbs.shape[0] // size
-        residual = np.zeros((places + count + 48 // width + 1, size), dtype=np.int64)
-        values = 2.0 ** (width * (np.arange(len(residual)) - places))
+        """The digits of M⁻¹rhs, from the most significant down, for ever.
+
+        Row k of `residual` holds digit k of each equation's residual. Its first `places` rows lie
+        below the binary point, and hold the digits of `rhs` that are on their way in.
+        """
+        width, places, count = self._width, self._places, len(self._matrix_digits)
+        residual = np.zeros((places + count + _CARRY_BITS // width + 1, self._size), dtype=np.int64)
+        place_values = 2.0 ** (width * (np.arange(len(residual)) - places))
         incoming, half = list(rhs), 1 << width - 1
         while True:
             self._deadline.check()
             residual[1:] = residual[:-1]
             residual[0] = incoming.pop() if incoming else 0
-            suggestion = self._lu.solve(self._row_weights * (values @ residual))
-            if not np.abs(suggestion).max() < 32 * half:
+            suggestion = self._solve_in_floats(place_values @ residual)
+            if not np.abs(suggestion).max() < _DIGIT_SLACK * half:
                 raise IllConditionedError
             digit = np.rint(suggestion).astype(np.int64)
-            residual[places : places + count] -= (self._limbs @ digit).reshape(count, size)
+            products = self._matrix_digits * digit.take(self._indices)
+            residual[places : places + count] -= self._row_sums(products)
             for k in range(places, len(residual) - 1):
                 carry = (residual[k] + half) >> width
                 residual[k] -= carry << width
@@ -153,58 +186,52 @@ class _Lifter:
 
     def solve(self, rhs: Sequence[Q], known: mpz) -> tuple[list[Q], mpz]:
         """The solution, and its denominator for an integer rhs, taken as a multiple of `known`."""
-        scaled = [value * scale for value, scale in zip(rhs, self._row_scales)]
-        common = mpz(1)
-        for denominator in {value.denominator for value in scaled}:
-            if not gmpy2.is_divisible(common, denominator):
-                common = gmpy2.lcm(common, denominator)
-        integers = [value.numerator * (common // value.denominator) for value in scaled]
+        integers, common = as_integers(list(map(mul, rhs, self._row_scales)))
         while True:
             try:
                 numerators, denominator = self._lift(integers, known)
                 break
             except IllConditionedError:
                 self._next_width()
-        x = [mpq(numerator * scale) for numerator, scale in zip(numerators, self._column_scales)]
-        return divide_all(x, denominator * common), denominator
+        x = [mpq(numerator << shift) for numerator, shift in zip(numerators, self._shifts)]
+        return divide_all(x, denominator * common, self._deadline), denominator
 
     def _lift(self, rhs: list[mpz], known: mpz) -> tuple[list[mpz], mpz]:
-        width = self._width
+        """Numerators and their denominator, from as few digits as will do."""
+        width, deadline = self._width, self._deadline
         rhs_digits = to_digits(rhs, width)
         whole_steps = len(rhs_digits) + self._places
         stream = self._digits(rhs_digits)
         # One random sum of the unknowns has their common denominator, and is cheap to watch.
-        mixture = self._random.integers(1, 1 << 12, self._size)
-        mixture_error = 4 * int(mixture.sum())
+        weights = np.abs(self._noise(1, _WEIGHT_BITS)[0]) + 1
+        sum_error = EXPANSION_ERROR * int(weights.sum())
         digits: list[NDArray[np.int32]] = []
-        mixed = mpz(0)
-        bits = known.bit_length() + 192
-        while bits < 3 * (self._hadamard_bits + known.bit_length()) + 1000:
-            for digit in islice(stream, whole_steps + bits // width - len(digits)):
+        weighted_sum = mpz(0)
+        known_bits, bits = known.bit_length(), _FIRST_BITS
+        while bits < _GIVE_UP_MULTIPLE * (self._hadamard_bits + known_bits) + _GIVE_UP_BITS:
+            for digit in islice(stream, whole_steps + (known_bits + bits) // width - len(digits)):
                 digits.append(digit.astype(np.int32))
-                mixed = (mixed << width) + int(mixture @ digit)
+                weighted_sum = (weighted_sum << width) + int(weights @ digit)
             shift = (len(digits) - whole_steps) * width
-            extra = recover_denominator(mixed * known, shift, mixture_error * known)
-            found = extra and recover(from_digits(digits, width), shift, known * extra)
-            if found and self._solves(*found, rhs):
-                return found
-            bits += 96 + (bits - known.bit_length()) // 5
+            extra = recover_denominator(weighted_sum * known, shift, sum_error * known, deadline)
+            if extra is not None:
+                expansions = from_digits(digits, width, deadline)
+                found = recover(expansions, shift, known * extra, deadline)
+                if found and self._solves(*found, rhs):
+                    return found
+            bits += _MORE_BITS + int(bits * _MORE_SHARE)
         raise IllConditionedError
 
     def _solves(self, numerators: list[mpz], denominator: mpz, rhs: list[mpz]) -> bool:
         return all(
-            sum(value * numerators[j] for j, value in row) == side * denominator
-            for row, side in zip(self._rows, rhs)
+            sum(map(mul, values, map(numerators.__getitem__, columns))) == side * denominator
+            for columns, values, side in self._deadline.watching(
+                zip(self._columns, self._values, rhs)
+            )
         )
 
 
-def _float_lu(matrix: csr_matrix) -> tuple["splu", NDArray[np.float64]]:
-    """The LU of the matrix with each row scaled to size 1, and those scales."""
-    with np.errstate(all="ignore"):
-        weights = 1 / abs(matrix).max(axis=1).toarray().ravel()
-    if not (np.isfinite(weights).all() and np.isfinite(matrix.data).all()):
+def _as_floats(entries: list[mpz]) -> Floats:
+    if max(map(mpz.bit_length, entries)) > _MAX_ENTRY_BITS:
         raise IllConditionedError
-    try:
-        return splu((diags(weights) @ matrix).tocsc()), weights
-    except RuntimeError:
-        raise IllConditionedError from None
+    return np.array(list(map(int, entries)), dtype=float)

@@ -87,7 +87,7 @@ class SparseLU:
             if value:
                 self._deadline.check()
                 x[c] = value / pivot
-        return divide_all(x, scale)
+        return divide_all(x, scale, self._deadline)
 
     def solve_transposed(self, rhs: Sequence[Q]) -> list[Q]:
         """y with yM = rhs, if there is one."""
@@ -101,7 +101,7 @@ class SparseLU:
                 for j, entry in rest:
                     work[j] -= entry * value
         self._backward(y)
-        return divide_all(y, scale)
+        return divide_all(y, scale, self._deadline)
 
     def contradiction(self, rhs: Sequence[Q]) -> list[Q] | None:
         """y with yM = 0 and y·rhs > 0, or None where Mx = rhs has a solution."""
@@ -125,6 +125,8 @@ class SparseLU:
 
     def _backward(self, y: list[Q]) -> None:
         for r, _, _, _, multipliers in reversed(self._steps):
+            if multipliers:
+                self._deadline.check()
             for i, multiplier in multipliers:
                 if y[i]:
                     y[r] -= multiplier * y[i]

@@ -5,15 +5,20 @@ from collections.abc import Sequence
 from operator import mul
 from typing import Any
 
-import gmpy2
 from gmpy2 import mpq, mpz
 
 from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.numbers import ZERO, Q
-from reflsn.model.sparse import Matrix, Row, multiply, sparse_row, transpose
+from reflsn.model.sparse import (
+    Matrix,
+    Row,
+    as_integers,
+    common_denominator,
+    multiply,
+    sparse_row,
+    transpose,
+)
 
-# A common denominator is worth having until it is this much longer than the longest one.
-_SPARE_BITS = 512
 # Fewer products of rationals than this take less time than importing FLINT.
 _FEW_PRODUCTS = 20_000
 # A product of rationals in Python costs about as much as this many in FLINT's dense product.
@@ -24,10 +29,7 @@ _BLOCK_PRODUCTS = 10**7
 
 def integer_row(row: Row) -> tuple[list[mpz], mpz]:
     """Return (the row's values times s, s), for the least integer s > 0 that makes them whole."""
-    scale = gmpy2.lcm(1, *{value.denominator for _, value in row})
-    if scale == 1:
-        return [value.numerator for _, value in row], scale
-    return [value.numerator * (scale // value.denominator) for _, value in row], scale
+    return as_integers([value for _, value in row])
 
 
 class IntegerMatrix:
@@ -38,25 +40,14 @@ class IntegerMatrix:
         self._cleared = [([j for j, _ in row], *integer_row(row)) for row in rows]
 
     def times(self, x: Sequence[Q]) -> list[Q]:
-        common = _common_denominator(x)
+        common = common_denominator(x, only_related=True)
         if common is None:
             return multiply(self._rows, x)
-        entry = [value.numerator * (common // value.denominator) for value in x].__getitem__
+        entry = as_integers(x, common)[0].__getitem__
         return [
             mpq(sum(map(mul, values, map(entry, columns))), scale * common)
             for columns, values, scale in self._cleared
         ]
-
-
-def _common_denominator(x: Sequence[Q]) -> mpz | None:
-    denominators = {value.denominator for value in x}
-    common = max(denominators, default=mpz(1))
-    limit = 2 * common.bit_length() + _SPARE_BITS
-    for denominator in denominators:
-        common = gmpy2.lcm(common, denominator)
-        if common.bit_length() > limit:
-            return None
-    return common
 
 
 def transposed_product(

@@ -3,11 +3,13 @@
 from collections.abc import Sequence
 
 from reflsn.linalg.lu import OverBudgetError, SparseLU
+from reflsn.linalg.singletons import peel
 from reflsn.model.deadline import Deadline
-from reflsn.model.sparse import Row
+from reflsn.model.sparse import Row, restricted, transpose
 
 _PRIME = 2**61 - 31
-_EXACT_BUDGET = 5000
+# In SparseLU's units: about half of what it costs to load FLINT.
+_EXACT_BUDGET = 20_000
 
 
 def nonsingular_part(
@@ -17,11 +19,17 @@ def nonsingular_part(
 
     A determinant that is nonzero modulo a prime is nonzero. The converse fails by rare chance.
     """
+    order = peel(rows, transpose(rows, width))
+    nucleus = restricted([rows[i] for i in order.rows], order.columns)
     try:
-        lu = SparseLU(rows, width, deadline, _EXACT_BUDGET)
+        lu = SparseLU(nucleus, len(order.columns), deadline, _EXACT_BUDGET)
     except OverBudgetError:
-        lu = SparseLU(_residues(rows), width, deadline)
-    return lu.pivot_rows, lu.pivot_columns
+        lu = SparseLU(_residues(nucleus), len(order.columns), deadline)
+    pivots = order.first + order.last
+    return (
+        [i for i, _, _ in pivots] + [order.rows[i] for i in lu.pivot_rows],
+        [j for _, j, _ in pivots] + [order.columns[j] for j in lu.pivot_columns],
+    )
 
 
 def _residues(rows: Sequence[Row]) -> Sequence[Row]:

@@ -1,35 +1,32 @@
 """Solve linear equations exactly, by whichever method is cheaper for the matrix."""
 
 from collections.abc import Sequence
-from typing import Protocol
 
 from reflsn.linalg.lu import OverBudgetError, SparseLU
 from reflsn.linalg.rank import nonsingular_part
+from reflsn.linalg.singletons import Factors, PeeledFactors, peel
 from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.numbers import ZERO, Q
 from reflsn.model.sparse import Row, multiply, restricted, spread, transpose
 
-# About what it costs to load SciPy and set up the lifting, in SparseLU's units.
-_ELIMINATION_BUDGET = 60_000
-
-
-class Factors(Protocol):
-    """A nonsingular matrix, ready to be solved with."""
-
-    def solve(self, rhs: Sequence[Q]) -> list[Q]: ...
-
-    def solve_transposed(self, rhs: Sequence[Q]) -> list[Q]: ...
+# About what it costs to load NumPy and set up the lifting, in SparseLU's units.
+_ELIMINATION_BUDGET = 50_000
 
 
 def factor(rows: Sequence[Row], deadline: Deadline = NEVER) -> Factors | None:
     """Factor a square matrix, or return None if it is singular."""
+    columns = transpose(rows, len(rows))
+    order = peel(rows, columns)
+    nucleus = restricted([rows[i] for i in order.rows], order.columns)
+    factors: Factors | None
     try:
-        lu = SparseLU(rows, len(rows), deadline, _ELIMINATION_BUDGET)
+        lu = SparseLU(nucleus, len(nucleus), deadline, _ELIMINATION_BUDGET)
+        factors = lu if lu.rank == len(nucleus) else None
     except OverBudgetError:
         from reflsn.linalg.blocks import block_factors
 
-        return block_factors(rows, deadline)
-    return lu if lu.rank == len(rows) else None
+        factors = block_factors(nucleus, deadline)
+    return factors and PeeledFactors(rows, columns, order, factors, deadline)
 
 
 def solve_system(

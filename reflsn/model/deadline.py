@@ -2,10 +2,17 @@
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain, islice
+from typing import TypeVar
 
 from reflsn.model.errors import InputError, TimeLimitError
 from reflsn.model.numbers import quoted
+
+T = TypeVar("T")
+
+# Items between looks at the clock: too many for it to cost anything, and too few to take a second.
+_STRIDE = 128
 
 
 class Deadline:
@@ -38,6 +45,18 @@ class Deadline:
     def check(self) -> None:
         if time.monotonic() >= self._end:
             raise TimeLimitError(f"the time limit of {self.seconds:g} s was reached")
+
+    def watching(self, items: Iterable[T]) -> Iterator[T]:
+        """The items, with the time checked every so often. For loops too tight to call `check`."""
+        source = iter(items)
+        if self.seconds == math.inf:
+            return source
+
+        def stride() -> list[T]:
+            self.check()
+            return list(islice(source, _STRIDE))
+
+        return chain.from_iterable(iter(stride, []))
 
     def report(self, stage: str) -> None:
         """Tell whoever is watching what runs now, and check the time."""

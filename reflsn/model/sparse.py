@@ -1,10 +1,13 @@
 """Sparse rows of exact numbers, and their products with vectors."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
+from operator import mul
 
 import gmpy2
 from gmpy2 import mpq, mpz
 
+from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.numbers import ONE, ZERO, Q, from_coprime
 
 Row = tuple[tuple[int, Q], ...]
@@ -12,8 +15,13 @@ Row = tuple[tuple[int, Q], ...]
 
 Matrix = tuple[Row, ...]
 
-_SHORT_BITS = 256
+# Below this length, the gcd in a sum of fractions costs less than clearing the denominators.
+_SHORT_BITS = 128
+# From this length, it pays to avoid even a gcd with a short number, and to look at the deadline.
 _LONG_BITS = 4000
+# Denominators are unrelated if their multiple is this many times longer than the longest of them.
+_UNRELATED = 6
+# A gcd of long numbers costs about ten products, so one in this many entries adds little.
 _BATCH = 96
 
 
@@ -32,7 +40,7 @@ def transpose(rows: Iterable[Row], width: int) -> Matrix:
 def restricted(rows: Iterable[Row], columns: Iterable[int], first: int = 0) -> list[Row]:
     """The entries in the given columns, which are numbered afresh from `first`."""
     position = {j: k for k, j in enumerate(columns, first)}
-    return [tuple((position[j], value) for j, value in row if j in position) for row in rows]
+    return [tuple([(position[j], value) for j, value in row if j in position]) for row in rows]
 
 
 def negated(rows: Iterable[Row]) -> Matrix:
@@ -68,40 +76,72 @@ def row_dot(row: Row, x: Sequence[Q]) -> Q:
     return total
 
 
+def common_denominator(values: Iterable[Q], *, only_related: bool = False) -> mpz | None:
+    """The least s > 0 that makes every value whole.
+
+    With `only_related`, None where s would dwarf the longest denominator, and so save no work.
+    """
+    denominators = {value.denominator for value in values}
+    common = max(denominators, default=mpz(1))
+    limit = _UNRELATED * max(common.bit_length(), _SHORT_BITS)
+    for denominator in denominators:
+        if not gmpy2.is_divisible(common, denominator):
+            common = gmpy2.lcm(common, denominator)
+            if only_related and common.bit_length() > limit:
+                return None
+    return common
+
+
+def as_integers(values: Sequence[Q], scale: mpz | None = None) -> tuple[list[mpz], mpz]:
+    """Return (s·values, s), where s is `scale` or else the values' common denominator."""
+    common: mpz = scale or common_denominator(values)
+    if common == 1:
+        return [value.numerator for value in values], common
+    if common.bit_length() < _LONG_BITS:
+        return [value.numerator * (common // value.denominator) for value in values], common
+    cofactor = cache(lambda denominator: gmpy2.divexact(common, denominator))
+    return [value.numerator * cofactor(value.denominator) for value in values], common
+
+
 def clear_denominator(x: Sequence[Q]) -> tuple[Sequence[Q], Q]:
     """Return (s·x, s) for an integer s > 0 that makes sums over x cheap.
 
     Adding long fractions costs a gcd each time, so their common denominator is taken out. s is 1
-    where the denominators are short, or so unrelated that their multiple would dwarf them.
+    where the denominators are short or unrelated.
     """
-    denominators = {value.denominator for value in x}
-    common = max(denominators, default=mpz(1))
-    longest = common.bit_length()
-    if longest < _SHORT_BITS:
+    nonzero = list(filter(None, x))
+    if max([value.denominator for value in nonzero], default=1).bit_length() < _SHORT_BITS:
         return x, mpz(1)
-    for denominator in denominators:
-        if not gmpy2.is_divisible(common, denominator):
-            common = gmpy2.lcm(common, denominator)
-            if common.bit_length() > 6 * longest:
-                return x, mpz(1)
-    cofactors = {denominator: common // denominator for denominator in denominators}
-    return [mpq(value.numerator * cofactors[value.denominator]) for value in x], common
+    if (common := common_denominator(nonzero, only_related=True)) is None:
+        return x, mpz(1)
+    scaled = map(mpq, as_integers(nonzero, common)[0])
+    return [next(scaled) if value else ZERO for value in x], common
 
 
-def scaled_products(rows: Iterable[Row], scaled: Sequence[Q], scale: Q) -> list[Q]:
-    """Each row times a vector from `clear_denominator`: integers, unless `scale` is 1."""
-    if scale.bit_length() < _LONG_BITS:
-        return [row_dot(row, scaled) for row in rows]
-    integers = [value.numerator for value in scaled]
+def scaled_products(
+    rows: Iterable[Row], scaled: Sequence[Q], scale: Q, deadline: Deadline = NEVER
+) -> list[Q]:
+    """Each row times a vector from `clear_denominator`, whose entries are whole unless s is 1."""
     products = []
+    if scale.bit_length() < _LONG_BITS:
+        entries = [value or None for value in scaled]  # None is quicker to skip than a zero.
+        for row in deadline.watching(rows):
+            total = ZERO
+            for j, value in row:
+                if (entry := entries[j]) is not None:
+                    total += value * entry
+            products.append(total)
+        return products
+    integers = [value.numerator for value in scaled]
     for row in rows:
-        terms = [(value, integers[j]) for j, value in row if integers[j]]
-        common = gmpy2.lcm(*(value.denominator for value, _ in terms))
-        products.append(mpq(sum((value * common).numerator * n for value, n in terms), common))
+        deadline.check()
+        weights, common = as_integers([value for j, value in row if integers[j]])
+        total = sum(map(mul, weights, [integers[j] for j, _ in row if integers[j]]))
+        products.append(mpq(total, common))
     return products
 
 
-def divide_all(values: Sequence[Q], scale: Q) -> list[Q]:
+def divide_all(values: Sequence[Q], scale: Q, deadline: Deadline = NEVER) -> list[Q]:
     """Each value over the positive integer `scale`: the way back from `clear_denominator`.
 
     Reducing a long fraction costs a gcd, which is worth many products. Every factor that a
@@ -110,10 +150,12 @@ def divide_all(values: Sequence[Q], scale: Q) -> list[Q]:
     if scale == 1:
         return list(values)
     if scale.bit_length() < _LONG_BITS:
-        return [value / scale for value in values]
+        divisor = mpq(scale)
+        return [value and value / divisor for value in values]
     quotients = [ZERO] * len(values)
     nonzero = [k for k, value in enumerate(values) if value]
     for start in range(0, len(nonzero), _BATCH):
+        deadline.check()
         batch = nonzero[start : start + _BATCH]
         product = mpz(1)
         for k in batch:
@@ -126,18 +168,20 @@ def divide_all(values: Sequence[Q], scale: Q) -> list[Q]:
     return quotients
 
 
-def multiply(rows: Iterable[Row], x: Sequence[Q]) -> list[Q]:
+def multiply(rows: Iterable[Row], x: Sequence[Q], deadline: Deadline = NEVER) -> list[Q]:
     """The product Ax."""
     rows = list(rows)
     if all(len(row) < 2 for row in rows):
         return [row_dot(row, x) for row in rows]
     scaled, scale = clear_denominator(x)
-    return divide_all(scaled_products(rows, scaled, scale), scale)
+    return divide_all(scaled_products(rows, scaled, scale, deadline), scale, deadline)
 
 
-def dot(x: Sequence[Q], y: Sequence[Q]) -> Q:
-    (x, x_scale), (y, y_scale) = clear_denominator(x), clear_denominator(y)
-    return sum((a * b for a, b in zip(x, y, strict=True) if a and b), ZERO) / (x_scale * y_scale)
+def dot(x: Sequence[Q], y: Sequence[Q], deadline: Deadline = NEVER) -> Q:
+    pairs = [(a, b) for a, b in zip(x, y, strict=True) if a and b]
+    x, x_scale = clear_denominator([a for a, _ in pairs])
+    y, y_scale = clear_denominator([b for _, b in pairs])
+    return sum(map(mul, deadline.watching(x), y), ZERO) / (x_scale * y_scale)
 
 
 def distance2(x: Sequence[Q], z: Sequence[Q]) -> Q:
@@ -152,6 +196,7 @@ def reduced_costs(
     y: Sequence[Q],
     hessian: Matrix = (),
     x: Sequence[Q] = (),
+    deadline: Deadline = NEVER,
 ) -> tuple[list[Q], Q]:
     """Return (s·d, s) for some s > 0, where d is costs + Px − Aᵀy followed by y itself.
 
@@ -161,13 +206,13 @@ def reduced_costs(
     scaled, scale = clear_denominator([*costs, *y, *(x if hessian else ())])
     gradient, prices = scaled[:n], scaled[n : n + m]
     if hessian:
-        bends = scaled_products(hessian, scaled[n + m :], scale)
+        bends = scaled_products(hessian, scaled[n + m :], scale, deadline)
         gradient = [cost + bend for cost, bend in zip(gradient, bends, strict=True)]
-    paid = scaled_products(columns, prices, scale)
+    paid = scaled_products(columns, prices, scale, deadline)
     return [g - price for g, price in zip(gradient, paid, strict=True)] + list(prices), scale
 
 
-def quadratic_form(rows: Matrix, x: Sequence[Q]) -> Q:
+def quadratic_form(rows: Matrix, x: Sequence[Q], deadline: Deadline = NEVER) -> Q:
     """xPx."""
     scaled, scale = clear_denominator(x)
-    return dot(scaled, scaled_products(rows, scaled, scale)) / scale**2
+    return dot(scaled, scaled_products(rows, scaled, scale, deadline), deadline) / scale**2

@@ -5,7 +5,6 @@ from contextlib import contextmanager
 from fractions import Fraction
 from unittest.mock import patch
 
-import pytest
 from gmpy2 import mpq
 from hypothesis import given
 from hypothesis import strategies as st
@@ -13,7 +12,7 @@ from hypothesis import strategies as st
 import reflsn
 from reflsn.exact.degeneracy import Stall
 from reflsn.exact.hints.floats import NearOptimum, Vertex
-from reflsn.exact.queries import least_violation, nearest_optimum, second_optimum
+from reflsn.exact.queries import least_violation, nearest_optimum
 from reflsn.exact.solver import certify, optimise, prove
 from tests.exact import brute_force
 from tests.exact.programs import programs
@@ -170,14 +169,12 @@ def test_uniqueness_and_projection_agree_with_brute_force(problem):
             nearest = [a + b for a, b in zip(point, brute_force.answer(shifted(problem, point))[1])]
             assert nearest_optimum(problem, proof, [mpq(v) for v in point]) == nearest
             unique = unique and nearest == proof.x
-    other = second_optimum(problem, proof)
+    other = prove(problem, unique=True).uniqueness.second_optimum
     assert (other is None) == unique
     if other is not None:
         assert other != proof.x
         assert nearest_optimum(problem, proof, other) == other
 
 
-@pytest.mark.parametrize(("relative", "expected"), [(False, 3), (True, Fraction(3, 7))])
-def test_least_violation_splits_a_gap(relative, expected):
-    problem = reflsn.Problem([0], [[1]], row_lo=10, hi=4)
-    assert least_violation(problem, relative=relative)[0] == expected
+def test_least_violation_splits_a_gap():
+    assert least_violation(reflsn.Problem([0], [[1]], row_lo=10, hi=4))[0] == 3

@@ -5,16 +5,19 @@ from unittest.mock import patch
 
 import pytest
 from flint import fmpq, fmpq_mat
-from gmpy2 import mpq
+from gmpy2 import mpq, mpz
 from hypothesis import given
 from hypothesis import strategies as st
 
 from reflsn.linalg.blocks import block_factors
+from reflsn.linalg.dense import DenseFactors
+from reflsn.linalg.expansions import recover_denominator
+from reflsn.linalg.float_lu import IllConditionedError
 from reflsn.linalg.ldl import analyse
-from reflsn.linalg.lifting import IllConditionedError, LiftedFactors
+from reflsn.linalg.lifting import LiftedFactors
 from reflsn.linalg.rank import nonsingular_part
 from reflsn.linalg.rounded_ldl import proves_definite
-from reflsn.linalg.systems import solve_or_refute
+from reflsn.linalg.systems import factor, solve_or_refute
 from reflsn.model.deadline import NEVER
 from reflsn.model.sparse import sparse_row
 
@@ -62,8 +65,44 @@ def test_any_system_is_solved_or_refuted(chance, budget):
         assert (flint([y]) * column(rhs))[0, 0] > 0
 
 
-@pytest.mark.parametrize("seed", range(8))
-@pytest.mark.parametrize("method", [LiftedFactors, block_factors])
+@given(seeds, st.sampled_from([factor, block_factors]))
+def test_a_sparse_matrix_is_factored_or_found_singular(chance, method):
+    n = chance.randint(1, 14)
+    dense = random_matrix(chance, n, n, density=1.5 / n)
+    for i, j in enumerate(chance.sample(range(n), n)):
+        dense[i][j] += chance.random() < 0.95
+    factors, rhs = method(sparse(dense), NEVER), [mpq(k, 3**100) for k in range(n)]
+    assert (factors is None) == (flint(dense).det() == 0)
+    if factors:
+        assert flint(dense) * column(factors.solve(rhs)) == column(rhs)
+        assert flint([factors.solve_transposed(rhs)]) * flint(dense) == flint([rhs])
+
+
+@given(seeds, st.sampled_from([40, 3000, 9000]))
+def test_a_denominator_is_recovered_from_twice_its_digits(chance, bits):
+    fraction, shift = mpq(chance.getrandbits(bits), chance.getrandbits(bits) + 1), 2 * bits + 40
+    expansion = (fraction.numerator << shift) // fraction.denominator
+    assert recover_denominator(expansion, shift, mpz(1)) == fraction.denominator
+
+
+def lifted(rows, deadline):
+    return LiftedFactors(rows, deadline, fallback=lambda: pytest.fail("the lifting gave up"))
+
+
+def lifted_by_superlu(rows, deadline):
+    with patch("reflsn.linalg.float_lu._DENSE_SIZE", 0):
+        return lifted(rows, deadline)
+
+
+def lifted_by_the_helper(rows, deadline):
+    with patch("reflsn.linalg.float_lu._SHORT_SIZE", 0):
+        return lifted_by_superlu(rows, deadline)
+
+
+@pytest.mark.parametrize("seed", range(0, 8, 3))
+@pytest.mark.parametrize(
+    "method", [lifted, lifted_by_superlu, lifted_by_the_helper, block_factors, DenseFactors]
+)
 def test_large_systems_match_flint(method, seed):
     chance = random.Random(seed)
     dense = random_matrix(chance, 45, 45, density=[0.05, 0.5][seed % 2], size=10 ** (1 + 3 * seed))
@@ -79,7 +118,7 @@ def test_large_systems_match_flint(method, seed):
 def test_a_matrix_beyond_doubles_falls_back_to_elimination():
     hilbert = [[mpq(1, i + j + 1) for j in range(40)] for i in range(40)]
     with pytest.raises(IllConditionedError):
-        LiftedFactors(sparse(hilbert), NEVER)
+        lifted(sparse(hilbert), NEVER)
     # The entries of the inverse of a Hilbert matrix add up to n².
     assert sum(block_factors(sparse(hilbert), NEVER).solve([mpq(1)] * 40)) == 1600
     assert block_factors(sparse([*hilbert[:39], hilbert[0]]), NEVER) is None

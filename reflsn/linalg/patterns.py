@@ -1,0 +1,76 @@
+"""Graph algorithms on the pattern of a square matrix, given as each row's columns.
+
+SciPy has both, but takes longer to load than they take to run, and cannot be interrupted.
+"""
+
+from collections.abc import Sequence
+
+from reflsn.model.deadline import Deadline
+
+Pattern = Sequence[Sequence[int]]
+
+
+def match_rows(pattern: Pattern, deadline: Deadline) -> list[int] | None:
+    """A row of its own for each column, or None if there is none (Pothen and Fan's method).
+
+    Each pass searches depth first for augmenting paths that share no column.
+    """
+    row_of = [-1] * len(pattern)
+    unmatched = sorted(range(len(pattern)), key=lambda i: len(pattern[i]))
+    while unmatched:
+        seen: set[int] = set()
+        left = [i for i in deadline.watching(unmatched) if not _augment(pattern, row_of, seen, i)]
+        if len(left) == len(unmatched):
+            return None
+        unmatched = left
+        pattern = [row[::-1] for row in pattern]  # Turning about avoids the same long detours.
+    return row_of
+
+
+def _augment(pattern: Pattern, row_of: list[int], seen: set[int], start: int) -> bool:
+    rows, columns, untried = [start], [], [iter(pattern[start])]
+    while rows:
+        if len(columns) < len(rows):  # A new row: look first for a column that is still free.
+            columns.append(next((j for j in pattern[rows[-1]] if row_of[j] < 0), -1))
+            if columns[-1] >= 0:
+                for i, j in zip(rows, columns):
+                    row_of[j] = i
+                return True
+        columns[-1] = j = next((j for j in untried[-1] if j not in seen), -1)
+        if j < 0:
+            del rows[-1], columns[-1], untried[-1]
+        else:
+            seen.add(j)
+            rows.append(row_of[j])
+            untried.append(iter(pattern[row_of[j]]))
+    return False
+
+
+def strong_components(successors: Pattern) -> list[list[int]]:
+    """The strongly connected components, each after all that it can reach (Tarjan's method)."""
+    size = len(successors)
+    number, low = [-1] * size, [0] * size
+    open_nodes: list[int] = []
+    components = []
+    for root in range(size):
+        path = [(root, iter(successors[root]))] if number[root] < 0 else []
+        while path:
+            node, rest = path[-1]
+            if number[node] < 0:
+                number[node] = low[node] = len(open_nodes)
+                open_nodes.append(node)
+            for other in rest:
+                if number[other] < 0:
+                    path.append((other, iter(successors[other])))
+                    break
+                low[node] = min(low[node], low[other])
+            else:
+                path.pop()
+                if low[node] == number[node]:
+                    components.append(sorted(open_nodes[number[node] :]))
+                    del open_nodes[number[node] :]
+                    for member in components[-1]:
+                        low[member] = size  # A closed component lowers nobody's link.
+                if path:
+                    low[path[-1][0]] = min(low[path[-1][0]], low[node])
+    return components
