@@ -1,7 +1,7 @@
 """What the MPS and LP readers share: the current line, numbers, limits and held warnings."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
 from reflsn.formats.notes import Note, find_notes, parse_note, restored
@@ -16,15 +16,22 @@ Side = Q | float
 """One side of a range: an exact number, or ±math.inf."""
 
 _ROUNDING = 10**17
+# Two letters swapped in a word of three, such as RSH for RHS, score 2/3.
+_SIMILARITY = 0.66
+_LONGEST_COMPARED = 100
 
 
 class Reading:
-    """One pass over a file. Warnings are held back until the pass has succeeded."""
+    """One pass over a file. Warnings are held back until the pass has succeeded.
+
+    Once `form_is_settled`, an error is final: reading the file in another form would not help.
+    """
 
     def __init__(self, source: Source, *, relax: bool, infinity: Side) -> None:
         self.source = source
         self.relax = relax
         self.line = 1
+        self.form_is_settled = False
         self._landmark = (0, 1)
         self.numbers = NumberTable()
         self._infinity = infinity
@@ -102,6 +109,19 @@ class Reading:
         if not agree:
             raise InputError(f"{quoted(note.written)} is no rounding of {quoted(note.meant)}")
         self._noted_sides[note.written] = meant
+
+
+def near_spelling(word: str, known: Iterable[str]) -> str | None:
+    """The known word, if any, that `word` could be a slip for. Case is ignored.
+
+    >>> near_spelling("Bonds", ["bounds", "end"]), near_spelling("cost", ["bounds", "end"])
+    ('bounds', None)
+    """
+    from difflib import get_close_matches
+
+    spellings = {name.lower()[:_LONGEST_COMPARED]: name for name in known}
+    matches = get_close_matches(word.lower()[:_LONGEST_COMPARED], spellings, 1, _SIMILARITY)
+    return spellings[matches[0]] if matches else None
 
 
 def as_limit(side: Side, kind: str, name: str, *, upper: bool) -> Q | None:

@@ -67,7 +67,7 @@ def test_each_departure_is_said(problem, said, suffix, tmp_path):
 
 
 def test_what_cannot_be_written(tmp_path):
-    assert "--format" in refusal(reflsn.write, WORKSHOP, tmp_path / "a.txt")
+    assert "`format=`" in refusal(reflsn.write, WORKSHOP, tmp_path / "a.txt")
     assert "'toml'" in refusal(reflsn.write, WORKSHOP, tmp_path / "a", format="toml")
     assert "Problem" in refusal(reflsn.write, "a.mps", tmp_path / "a.mps")
     assert "limit" in refusal(reflsn.write, Problem([10**100_001]), tmp_path / "a.mps")

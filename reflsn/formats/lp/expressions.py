@@ -3,7 +3,8 @@
 import re
 from typing import NamedTuple
 
-from reflsn.formats.lp.syntax import LABEL, NAME, NUMBER, OPERATOR, SIDE, SIGNS, Section
+from reflsn.formats.lp.sections import Section
+from reflsn.formats.lp.syntax import LABEL, NAME, NUMBER, OPERATOR, SIDE, SIGNS
 from reflsn.formats.reading import Reading, Side
 from reflsn.formats.tokens import INFINITY
 from reflsn.model.errors import InputError

@@ -12,14 +12,9 @@ from reflsn.formats.lp.expressions import (
     signed_side,
     total,
 )
-from reflsn.formats.lp.syntax import (
-    NAME,
-    OPERATOR,
-    SIDE,
-    Section,
-    split_sections,
-    without_comments,
-)
+from reflsn.formats.lp.sections import SENSES, Section, split_sections
+from reflsn.formats.lp.slips import Slips
+from reflsn.formats.lp.syntax import NAME, OPERATOR, SIDE, as_bound, without_comments
 from reflsn.formats.reading import Reading, Side, as_limit, mirrored, with_zero
 from reflsn.formats.source import Source, lines_of, split_name
 from reflsn.formats.spelling import Namespace
@@ -28,9 +23,6 @@ from reflsn.model.numbers import ONE, ZERO, Q, quoted
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import Row
 
-_BOUND = re.compile(
-    rf"(?:{SIDE}\s*+{OPERATOR})?+\s*+({NAME})\s*+(?:{OPERATOR}{SIDE}|((?i:free)))?+\s*+"
-)
 _SIDE_FIRST = re.compile(rf"{SIDE}\s*+{OPERATOR}")
 _LAST_SIDE = re.compile(rf"{SIDE}[^\S\n]*+(?:\n|\Z|(?<=\s)[^\s:<>=]++[^\S\n]*+:)")
 _LINE_END = re.compile(r"[^\S\n]*+(?:\n|\Z)")
@@ -59,6 +51,7 @@ class _Parser:
     def __init__(self, reading: Reading) -> None:
         self.reading = reading
         self.columns = Columns(reading)
+        self.slips = Slips(reading)
         self.hessian: Products = {}
         self.rows: list[Row] = []
         self.row_names: dict[str, int] = {}
@@ -74,7 +67,9 @@ class _Parser:
         objective = self._objective(Cursor(self.reading, self.columns, first))
         for section in others:
             self._read_section(section)
-        self._doubt_keywords(others)
+        bounded = {column for column, j in self.columns.items() if j in self.lower}
+        labelled = list(self.row_names.values())
+        self.slips.warn([first, *others], self.columns, labelled, len(self.rows), bounded)
         self._settle_bounds()
         columns = range(len(self.columns))
         return Problem.from_exact(
@@ -107,7 +102,6 @@ class _Parser:
         cursor = Cursor(self.reading, self.columns, section)
         self.reading.move_to(section.start)
         if section.kind == "constraints":
-            cursor.take(re.compile(":"))
             while cursor.upcoming():
                 self._read_row(cursor)
         elif section.kind == "bounds":
@@ -116,7 +110,7 @@ class _Parser:
                 self.reading.line = number
                 if line.strip():
                     self._read_bound(line)
-        elif section.kind in ("minimize", "maximize"):
+        elif section.kind in SENSES:
             raise InputError("a second objective is refused")
         elif cursor.upcoming() and section.kind == "refused":
             raise InputError(f"the section {section.word} is refused")
@@ -127,26 +121,22 @@ class _Parser:
                 )
                 if not re.fullmatch(NAME, name):
                     raise InputError(f"{quoted(name)} in the section {section.word} is not a name")
+                if name not in self.columns:  # It may be the next header, mistyped.
+                    self.reading.assume(
+                        "listed", f"{quoted(name)} in the section {section.word} is a new column"
+                    )
                 self.discrete[section.kind].append(self.columns[name])
 
-    def _doubt_keywords(self, sections: list[Section]) -> None:
-        """A line break before a column called `gen` takes it out of its sum."""
-        for section in sections:
-            if section.word in self.columns:
-                self.reading.move_to(section.start)
-                self.reading.assume(
-                    "keyword",
-                    f"{quoted(section.word)} starts a line, so it is taken as a keyword, "
-                    "although a column has that name",
-                )
-
     def _read_row(self, cursor: Cursor) -> None:
-        name = cursor.label()
+        start, name = cursor.position, cursor.label()
         if name in self.row_names:
             raise InputError(f"the row name {quoted(name)} comes twice, and duals go by name")
         if name is not None:
             self.row_names[name] = len(self.rows)
         terms, comparisons = self._comparisons(cursor)
+        self.slips.see_row(
+            len(self.rows), start, cursor.position, labelled=bool(name), terms=len(terms.linear)
+        )
         if terms.constant and terms.linear:
             self.reading.assume("constant", "the constant beside the variables is moved across")
         sides: dict[str, Side] = {"<": math.inf, ">": -math.inf}
@@ -196,22 +186,21 @@ class _Parser:
         )
 
     def _read_bound(self, line: str) -> None:
-        found = _BOUND.fullmatch(line)
-        if found is None or not (found[3] or found[5] or found[8]) or (found[3] and found[8]):
+        bound = as_bound(line)
+        if bound is None:
             raise InputError(
                 f"{quoted(line.strip())} is not one bound, such as `0 <= x <= 4` or `x free`"
             )
-        comparisons: list[Comparison] = [(">", -math.inf), ("<", math.inf)] if found[8] else []
-        if found[3]:
-            side = signed_side(self.reading, found[1], found[2])
-            comparisons.append((_FLIPPED[direction(found[3])], side))
-        if found[5]:
-            comparisons.append((direction(found[5]), signed_side(self.reading, found[6], found[7])))
-        if found[3] and found[5]:
-            _check_directions(direction(found[3]), direction(found[5]))
+        comparisons: list[Comparison] = [(">", -math.inf), ("<", math.inf)] if bound.free else []
+        if left := bound.left:
+            comparisons.append((_FLIPPED[direction(left[0])], signed_side(self.reading, *left[1:])))
+        if right := bound.right:
+            comparisons.append((direction(right[0]), signed_side(self.reading, *right[1:])))
+        if left and right:
+            _check_directions(direction(left[0]), direction(right[0]))
         for operator, side in comparisons:
             for which in "<>" if operator == "=" else operator:
-                self._set_bound(found[4], side, upper=which == "<")
+                self._set_bound(bound.name, side, upper=which == "<")
 
     def _set_bound(self, name: str, side: Side, *, upper: bool) -> None:
         j, sides = self.columns[name], self.upper if upper else self.lower

@@ -1,19 +1,19 @@
-"""The tokens and sections of the CPLEX LP format."""
+"""The tokens and keywords of the CPLEX LP format."""
 
 import re
 from typing import NamedTuple
 
-from reflsn.formats.reading import Reading
-from reflsn.model.errors import InputError
-
 # Every quantifier is possessive, so that matching takes linear time on any text.
-_LETTER = r"[^\s+\-*^<>=:\[\]]"
+LETTER = r"[^\s+\-*^<>=:\[\]]"
 _INDEX = r"\[(?:[^\s\[\]]++|\[[^\s\[\]]*+\])*+\]"
-NAME = rf"(?![0-9./]){_LETTER}++(?:{_INDEX}{_LETTER}*+)*+"
+NAME = rf"(?![0-9./]){LETTER}++(?:{_INDEX}{LETTER}*+)*+"
 NUMBER = r"(?>[0-9]++/[0-9]++|(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][+-]?+[0-9]++)?+)"
 SIGNS = r"[-+\s]*+"
-SIDE = rf"({SIGNS})({NUMBER}|(?i:inf(?:inity)?+)(?!{_LETTER}|\[))"
+SIDE = rf"({SIGNS})({NUMBER}|(?i:inf(?:inity)?+)(?!{LETTER}|\[))"
 OPERATOR = r"(<=|=<|>=|=>|==|[<>=])"
+_BOUND = re.compile(
+    rf"(?:{SIDE}\s*+{OPERATOR})?+\s*+({NAME})\s*+(?:{OPERATOR}{SIDE}|((?i:free)))?+\s*+"
+)
 LABEL = r"([^\s:<>=]++)[^\S\n]*+:"
 
 _KEYWORDS = {
@@ -29,65 +29,34 @@ _KEYWORDS = {
 }
 KEYWORD = "|".join(f"(?P<{kind}>{words})" for kind, words in _KEYWORDS.items())
 
-_HEADER = re.compile(rf"\n[^\S\n]*+(?i:{KEYWORD})(?!{_LETTER}|\[[^\s\[\]]*+\](?!\s*+/))")
-# These show that a keyword is a name after all: `end: ...`, `gen <= 5`, `bin free`.
-_NAME_FOLLOWS = re.compile(r"[^\S\n]*+(?:[:<>=]|(?i:free)[^\S\n]*+(?:\n|\Z))")
-_LINE_ENDS = re.compile(r"[^\S\n]*+(?:\n|\Z)")
 _TYPESET = {"−": "-", "–": "-", "≤": "<", "≥": ">"}
 
 
-class Section(NamedTuple):
-    kind: str
-    word: str
-    start: int
-    end: int
+class Bound(NamedTuple):
+    """A line such as `0 <= x <= 4` or `x free`. Each side is (operator, signs, number)."""
+
+    name: str
+    left: tuple[str, str, str] | None
+    right: tuple[str, str, str] | None
+    free: bool
+
+    def allows_negative(self) -> bool:
+        """Whether, as a bound, it would lift the default x ≥ 0, which as a row it would not."""
+        lower_sides = [self.left] if self.left and ">" not in self.left[0] else []
+        lower_sides += [self.right] if self.right and "<" not in self.right[0] else []
+        return self.free or any(signs.count("-") % 2 for _, signs, _ in lower_sides)
+
+
+def as_bound(line: str) -> Bound | None:
+    found = _BOUND.fullmatch(line)
+    if found is None or not (found[3] or found[5] or found[8]) or (found[3] and found[8]):
+        return None
+    left = (found[3], found[1], found[2]) if found[3] else None
+    right = (found[5], found[6], found[7]) if found[5] else None
+    return Bound(found[4], left, right, bool(found[8]))
 
 
 def without_comments(text: str) -> str:
     """The text on the same lines, with no comments and with typeset operators in ASCII."""
     text = re.sub(r"\\.*", "", text)
     return text if text.isascii() else text.translate(str.maketrans(_TYPESET))
-
-
-def split_sections(reading: Reading) -> list[Section]:
-    """The objective and the sections after it, up to End."""
-    text = reading.source.text
-    _check_start(reading)
-    sections: list[Section] = []
-    for header in _HEADER.finditer("\n" + text):
-        kind, start = header.lastgroup or "", header.end() - 1
-        if sections and len(header[kind].split()) == 1 and _is_name(text, start, kind):
-            continue
-        if sections:
-            sections[-1] = sections[-1]._replace(end=header.start())
-        if kind == "end":
-            if rest := text[start:].lstrip():
-                reading.move_to(len(text) - len(rest))
-                raise InputError("text follows End, where solvers would ignore it")
-            return sections
-        sections.append(Section(kind, " ".join(header[kind].split()), start, len(text)))
-    reading.move_to(len(text.rstrip()))
-    raise InputError("the file ends without End, so it may be cut short")
-
-
-def _is_name(text: str, position: int, kind: str) -> bool:
-    if kind in ("minimize", "maximize"):
-        return not _LINE_ENDS.match(text, position)
-    return bool(_NAME_FOLLOWS.match(text, position))
-
-
-def _check_start(reading: Reading) -> None:
-    text = reading.source.text
-    start = len(text) - len(text.lstrip())
-    reading.move_to(start)
-    head = "\n" + text[start : start + 200]
-    if re.match(r"\n(?:/\*|//|(?:min|max)\w*\s*:)", head, re.IGNORECASE):
-        raise InputError(
-            "this is lp_solve's LP format, and reflsn reads CPLEX's. "
-            "Have lp_solve write the model as MPS, with -wfmps"
-        )
-    header = _HEADER.match(head)
-    if header is None or header.lastgroup not in ("minimize", "maximize"):
-        raise InputError("an LP file starts with Minimize or Maximize")
-    if re.match(r"\s*multi-objective", head[header.end() :], re.IGNORECASE):
-        raise InputError("several objectives (multi-objectives) are refused")

@@ -1,9 +1,9 @@
 """The BOUNDS section of an MPS file, and the choice among several named sets."""
 
 import math
-from collections.abc import Mapping
 
-from reflsn.formats.mps.layout import without_comment
+from reflsn.formats.mps.columns import Columns
+from reflsn.formats.mps.fields import without_comment
 from reflsn.formats.reading import Reading, Side, as_limit, with_zero
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import ONE, ZERO, Q, quoted
@@ -50,7 +50,7 @@ class FirstSet:
 class Bounds:
     """Collects bound records, and applies the defaults once all are known."""
 
-    def __init__(self, reading: Reading, columns: Mapping[str, int]) -> None:
+    def __init__(self, reading: Reading, columns: Columns) -> None:
         self._reading, self._columns = reading, columns
         self._sets = FirstSet(reading, "BOUNDS")
         self._lower: dict[str, Q | None] = {}
@@ -62,13 +62,14 @@ class Bounds:
     def add(self, fields: list[str]) -> None:
         kind = fields[0].upper()
         set_name, column, token = self._parts(kind, fields)
-        if column not in self._columns:
-            raise InputError(f"the column {quoted(column)} is not declared in COLUMNS")
+        if not column:
+            raise InputError(f"the {kind} bound names no column")
         if kind in _VALUELESS and token:
             self._reading.numbers.extended(token)
         if not self._sets.holds(set_name):
             self._reading.numbers.extended(token or "0")
             return
+        self._columns.admit(column)
         if kind in _DISCRETE:
             self._reading.need_relaxation(f"the column {quoted(column)} is {_DISCRETE[kind]}")
         low, high = _VALUELESS.get(kind) or self._sides(kind, column, self._reading.side(token))
@@ -110,8 +111,10 @@ class Bounds:
                 raise InputError(f"the {kind} bound of {quoted(parts[1])} has no value")
             return "", parts[0], parts[1]
         if len(parts) == 2:
-            named = parts[1] in self._columns and self._sets.name != ""
-            if named or parts[0] not in self._columns:
+            # These are a set and a column, or a column and a value that will be ignored.
+            first_is_column, second_is_column = (part in self._columns for part in parts)
+            has_sets = self._sets.name != ""
+            if has_sets if first_is_column == second_is_column else second_is_column:
                 return parts[0], parts[1], ""
             return "", parts[0], parts[1]
         if len(parts) == 1 and not valued:

@@ -3,106 +3,95 @@
 import math
 import re
 from collections.abc import Iterator
+from itertools import product
 
 from reflsn.formats.mps.bounds import Bounds, FirstSet
-from reflsn.formats.mps.layout import QUADRATIC, Section, records, split_sections, without_comment
+from reflsn.formats.mps.columns import Columns
+from reflsn.formats.mps.fields import records, without_comment
+from reflsn.formats.mps.quadratic import read_quadratic
+from reflsn.formats.mps.sections import QUADRATIC, Section, split_sections
+from reflsn.formats.mps.settings import SETTINGS, Settings
 from reflsn.formats.reading import Reading, Side, as_limit, mirrored
-from reflsn.formats.source import Source, split_name
+from reflsn.formats.source import Source
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import ZERO, Q, quoted
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import Row
 
-_MAXIMIZES = {
-    **dict.fromkeys(("MAX", "MAXIMIZE", "MAXIMISE"), True),
-    **dict.fromkeys(("MIN", "MINIMIZE", "MINIMISE"), False),
-}
 Records = Iterator[list[str]]
+
+# What writers usually put first on the lines of each section.
+_USUAL_FIRST_FIELDS = {
+    "RHS": r"\W?rhs.*",
+    "RANGES": r"\W?(?:rng|ran$|rang).*",
+    "BOUNDS": r"up|lo|fx|mi|fr",
+}
 
 
 def parse_mps(source: Source, *, relax: bool, infinity: Side) -> Problem:
-    """Read as free MPS, or failing that as fixed. If both fail, the later error is the real one."""
+    """Read as free MPS, or failing that as fixed; then both again, whatever the indentation.
+
+    If every way fails, the error that lies furthest on is the real one.
+    """
     failures = []
-    for fixed in (False, True):
+    tried = []
+    for by_indent, fixed in product((True, False), (False, True)):
         reading = Reading(source, relax=relax, infinity=infinity)
-        parser = _Parser(reading, fixed=fixed)
         try:
             with reading.locating_errors():
-                return reading.finish(parser.parse())
+                sections = split_sections(reading, by_indent=by_indent)
+                if (sections, fixed) not in tried:
+                    tried.append((sections, fixed))
+                    return reading.finish(_Parser(reading, sections, fixed=fixed).parse())
         except InputError as error:
-            if parser.form_is_settled:
+            if reading.form_is_settled:
                 raise
             failures.append((reading.line, error.with_traceback(None)))
     raise max(failures, key=lambda failure: failure[0])[1]
 
 
 class _Parser:
-    def __init__(self, reading: Reading, *, fixed: bool) -> None:
-        self.reading, self.fixed = reading, fixed
-        self.form_is_settled = False
-        self.name = split_name(reading.source.name)[0]
-        self.preamble = ""
-        self.maximize: bool | None = None
+    def __init__(self, reading: Reading, sections: list[Section], *, fixed: bool) -> None:
+        self.reading, self.sections, self.fixed = reading, sections, fixed
+        rows_start = next(section.start for section in sections if section.keyword == "ROWS")
+        self.settings = Settings(reading, reading.source.text[:rows_start])
         self.objective: str | None = None
-        self.objective_line = 0
         self.offset = ZERO
         self.kinds: dict[str, str] = {}
         self.entries: dict[str, list[tuple[int, Q]]] = {}
-        self.columns: dict[str, int] = {}
+        self.columns = Columns(reading)
         self.sides: dict[str, dict[str, tuple[Side, int]]] = {"RHS": {}, "RANGES": {}}
         self.bounds = Bounds(reading, self.columns)
         self.hessian: dict[tuple[int, int], Q] = {}
 
     def parse(self) -> Problem:
-        sections = split_sections(self.reading)
         self.reading.read_notes()
-        rows_start = next(section.start for section in sections if section.keyword == "ROWS")
-        self.preamble = self.reading.source.text[:rows_start]
         # OBJNAME may come anywhere, and decides what the other sections mean.
-        for section in sorted(sections, key=lambda section: section.keyword != "OBJNAME"):
+        for section in sorted(self.sections, key=lambda section: section.keyword != "OBJNAME"):
             self.reading.line = section.line
             self._read_section(section)
-        self.form_is_settled = True
+        self.reading.form_is_settled = True
         return self._problem()
 
     def _read_section(self, section: Section) -> None:
         keyword = section.keyword
         data = records(self.reading, section, fixed=self.fixed)
-        if keyword in ("NAME", "OBJSENSE", "OBJNAME"):
-            self._read_setting(section)
+        if keyword in SETTINGS:
+            self.settings.read(section)
         elif keyword == "ROWS":
+            self.objective = self.settings.objective
             self._read_rows(data)
             self._choose_objective(section)
         elif keyword == "COLUMNS":
             self._read_columns(data)
+            self._doubt_last_column()
         elif keyword == "BOUNDS":
             for fields in data:
                 self.bounds.add(fields)
         elif keyword in QUADRATIC:
-            self._read_quadratic(section, data)
+            self.hessian = read_quadratic(self.reading, section, data, self.columns, self.objective)
         else:
             self._read_sides(keyword, data)
-
-    def _read_setting(self, section: Section) -> None:
-        values = [section.argument.split(), *records(self.reading, section)]
-        given = [" ".join(without_comment(self.reading, v, 1, ())) for v in values if v]
-        if section.keyword == "NAME":
-            if len(given) > 1:
-                raise InputError("data follows NAME, where ROWS should")
-            # Netlib puts a remark after the name.
-            title = re.split(r"\s\s|\s\(|\sFREE$", section.argument or "".join(given), maxsplit=1)
-            self.name = title[0] or self.name
-        elif section.keyword == "OBJNAME":
-            if len(given) > 1:
-                raise InputError("OBJNAME needs the name of one row")
-            self.objective, self.objective_line = next(iter(given), None), self.reading.line
-        else:
-            for word in given:
-                if word.upper() not in _MAXIMIZES:
-                    raise InputError(f"OBJSENSE is {quoted(word)}. Give MAX or MIN")
-                if self.maximize not in (None, _MAXIMIZES[word.upper()]):
-                    raise InputError("OBJSENSE gives both senses")
-                self.maximize = _MAXIMIZES[word.upper()]
 
     def _read_rows(self, data: Records) -> None:
         for fields in data:
@@ -130,7 +119,7 @@ class _Parser:
             self.reading.line = rows.line
             self.reading.assume("objective", "there is no N row, so the objective is taken as 0")
         elif self.kinds.get(self.objective) != "N":
-            self.reading.line, self.form_is_settled = self.objective_line, True
+            self.reading.line, self.reading.form_is_settled = self.settings.objective_line, True
             raise InputError(f"OBJNAME gives {quoted(self.objective)}, which is not an N row")
 
     def _read_columns(self, data: Records) -> None:
@@ -139,6 +128,8 @@ class _Parser:
         for fields in data:
             if len(fields) not in (3, 5) or fields[1] not in entries or fields[-2] not in entries:
                 if marker := _marker(fields):
+                    if marker == "INTEND" and not integer:
+                        self.reading.assume("marker", "this INTEND has no INTORG, and is ignored")
                     integer = marker == "INTORG"
                     continue
                 fields = self._pairs(fields, "a column")
@@ -164,20 +155,45 @@ class _Parser:
             self.reading.need_relaxation(f"the column {quoted(name)} is integer")
             self.bounds.marked[name] = self.reading.line
 
-    def _pairs(self, fields: list[str], first: str, *, of_columns: bool = False) -> list[str]:
-        """A record of a name and one or two pairs, each a declared name and a value."""
-        declared = self.columns if of_columns else self.entries
-        fields = without_comment(self.reading, fields, 3, declared)
-        kind, home = ("column", "COLUMNS") if of_columns else ("row", "ROWS")
+    def _pairs(self, fields: list[str], first: str) -> list[str]:
+        """A record of a name and one or two pairs, each a declared row and a value."""
+        fields = without_comment(self.reading, fields, 3, self.entries)
         if len(fields) not in (3, 5):
             raise InputError(
-                f"a line here has {first} and one or two pairs of a {kind} and a value, "
+                f"a line here has {first} and one or two pairs of a row and a value, "
                 f"not {len(fields)} fields"
             )
         for name in fields[1::2]:
-            if name not in declared:
-                raise InputError(f"the {kind} {quoted(name)} is not declared in {home}")
+            if name not in self.entries:
+                raise InputError(f"the row {quoted(name)} is not declared in ROWS")
         return fields
+
+    def _lacks(self, keyword: str) -> bool:
+        return all(section.keyword != keyword for section in self.sections)
+
+    def _doubt_header(self, name: str, role: str) -> None:
+        """Lines of COLUMNS, RHS and RANGES look alike, so only a name can show a lost header."""
+        for keyword, usual in _USUAL_FIRST_FIELDS.items():
+            if self._lacks(keyword) and re.fullmatch(usual, name, re.IGNORECASE):
+                self.reading.assume(
+                    "header",
+                    f"{quoted(name)} is taken as {role}, although the header {keyword} may be "
+                    "missing above it",
+                )
+
+    def _doubt_last_column(self) -> None:
+        """Without their header, the lines of RHS would pass for one more column, with no cost."""
+        if not self.columns or not self._lacks("RHS"):
+            return
+        name, costs = next(reversed(self.columns)), self.entries.get(self.objective or "")
+        if costs and costs[-1][0] != self.columns[name]:
+            self.reading.assume(
+                "header",
+                f"{quoted(name)} is taken as a column, and every right-hand side as 0, since "
+                "there is no header RHS",
+            )
+        elif len(name) > 2:  # A column with a cost may well be called up.
+            self._doubt_header(name, "a column")
 
     def _read_sides(self, keyword: str, data: Records) -> None:
         reading, sides, sets = self.reading, self.sides[keyword], FirstSet(self.reading, keyword)
@@ -186,6 +202,8 @@ class _Parser:
             if len(fields) == 2 and fields[0] not in self.entries and fields[1] in self.entries:
                 raise InputError(f"the row {quoted(fields[1])} has no value")
             fields = self._pairs(["", *fields] if len(fields) in (2, 4) else fields, "a set name")
+            if sets.name is None:
+                self._doubt_header(fields[0], f"the name of a set in {keyword}")
             counts = sets.holds(fields[0])
             for row, token in zip(fields[1::2], fields[2::2]):
                 if counts and row in sides:
@@ -206,47 +224,11 @@ class _Parser:
             self.reading.assume("range", f"the range on the N row {quoted(row)} is ignored")
         elif row == self.objective:
             self.offset = -self.reading.numbers[token]
-            if self.offset and re.search(r"^\* Problem:.*\n\* Class:", self.preamble, re.MULTILINE):
+            if self.offset and self.settings.is_from_glpk():
                 self.reading.assume(
                     "constant",
                     "the objective's RHS is taken as minus its constant, as most solvers do; "
                     "GLPK, which wrote this file, takes it as plus",
-                )
-
-    def _read_quadratic(self, section: Section, data: Records) -> None:
-        owner = without_comment(self.reading, section.argument.split(), 1, ())
-        if section.keyword == "QSECTION" and owner and " ".join(owner) != self.objective:
-            raise InputError(
-                f"QSECTION is for {quoted(section.argument)}, which is not the objective. "
-                "Quadratic constraints are refused"
-            )
-        both_triangles = section.keyword == "QMATRIX"
-        lines = {}
-        for fields in data:
-            fields = self._pairs(fields, "a column", of_columns=True)
-            if fields[0] not in self.columns:
-                raise InputError(f"the column {quoted(fields[0])} is not declared in COLUMNS")
-            for other, token in zip(fields[1::2], fields[2::2]):
-                i, j = self.columns[fields[0]], self.columns[other]
-                key = (i, j) if both_triangles or i <= j else (j, i)
-                if key in self.hessian:
-                    raise InputError(
-                        f"{section.keyword} gives the pair {quoted(fields[0])}, {quoted(other)} "
-                        + ("twice" if both_triangles else "twice. It takes one triangle")
-                    )
-                self.hessian[key], lines[key] = self.reading.numbers[token], self.reading.line
-        if both_triangles:
-            self._check_symmetry(lines)
-
-    def _check_symmetry(self, lines: dict[tuple[int, int], int]) -> None:
-        for (i, j), value in self.hessian.items():
-            if self.hessian.get((j, i), ZERO) != value:
-                self.reading.line = lines[i, j]
-                self.form_is_settled = True
-                names = list(self.columns)
-                raise InputError(
-                    f"QMATRIX is not symmetric at {quoted(names[i])}, {quoted(names[j])}. "
-                    "It takes both triangles, and QUADOBJ takes one"
                 )
 
     def _row_limits(self, row: str) -> tuple[Q | None, Q | None]:
@@ -264,17 +246,6 @@ class _Parser:
             high, "the row", row, upper=True
         )
 
-    def _maximizes(self) -> bool:
-        if self.maximize is not None:
-            return self.maximize
-        comment = re.search(r"^\*\s?SENSE:[ \t]*Max", self.preamble, re.MULTILINE | re.IGNORECASE)
-        if comment:
-            self.reading.move_to(comment.start())
-            self.reading.assume(
-                "sense", "maximising, as PuLP's *SENSE comment says; solvers ignore it and minimise"
-            )
-        return bool(comment)
-
     def _problem(self) -> Problem:
         names = [name for name, kind in self.kinds.items() if kind != "N"]
         limits = [self._row_limits(name) for name in names]
@@ -287,10 +258,10 @@ class _Parser:
             *self.bounds.limits(),
             hessian=mirrored(self.hessian, len(self.columns)),
             offset=self.offset,
-            maximize=self._maximizes(),
+            maximize=self.settings.maximizes(),
             column_names=self.columns,
             row_names=names,
-            name=self.name,
+            name=self.settings.name,
         )
 
 

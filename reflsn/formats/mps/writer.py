@@ -9,6 +9,12 @@ from reflsn.model.sparse import transpose
 
 # HiGHS takes a line that starts with one of these for a header, indented or not.
 _RESERVED = ("NAME", "OBJSENSE", "QSECTION", "QCMATRIX", "CSECTION", "'MARKER'")
+# Older releases, such as 1.8, do the same with these, but only in capitals.
+_RESERVED_IN_CAPITALS = (
+    *("MAX", "MIN", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "QUADOBJ", "QMATRIX", "ENDATA"),
+    *("DELAYEDROWS", "MODELCUTS", "INDICATORS", "SETS", "SOS", "GENCONS"),
+    *("PWLOBJ", "PWLNAM", "PWLCON"),
+)
 
 
 def mps_text(problem: Problem, *, fractions: bool = False) -> tuple[str, list[str]]:
@@ -34,7 +40,8 @@ def mps_text(problem: Problem, *, fractions: bool = False) -> tuple[str, list[st
 def mps_name(name: str) -> str:
     if " " in name or not name.isprintable():
         name = "".join(c if c.isprintable() and c != " " else "_" for c in name)
-    return f"_{name}" if name[0] in "$*" or name.upper() in _RESERVED else name
+    is_reserved = name.upper() in _RESERVED or name in _RESERVED_IN_CAPITALS
+    return f"_{name}" if name[0] in "$*" or is_reserved else name
 
 
 def _record(first: str, second: str, token: str, kind: str = "") -> str:

@@ -165,6 +165,45 @@ def test_refusals_name_the_line_and_the_cause(text, line, cause):
     assert message.startswith(f"a.lp, line {line}: ") and cause in message
 
 
+@pytest.mark.parametrize(
+    ("lines", "rows", "bounds", "warns"),
+    [
+        ("Bounds:\n -5 <= x <= 5", (), (-5, 5), None),
+        ("bound :\n x free", (), (None, None), None),
+        ("Bounds:", (), (0, None), None),
+        ("Bounds:\n x <= 5", (), (0, 5), "taken as the header"),
+        ("Bounds:\n x >= -5\n x <= 5", (), (-5, 5), "taken as the header"),
+        ("bounds: x + y <= 4", ("bounds",), (0, None), None),
+        ("bounds:\n +1 x\n <= 4", ("bounds",), (0, None), None),
+        ("bounds: x <= 4\n end: y <= 1", ("bounds", "end"), (0, None), None),
+        ("bounds: x <= 4\nBounds\n x >= -5", ("bounds",), (-5, None), None),
+        ("st: x <= 4\n gen:\n y <= 1\n max: x >= 0", ("st", "gen", "max"), (0, None), None),
+        ("Bonds:\n x >= -5", ("Bonds",), (0, None), "keeps its lower bound"),
+        ("Bonds:\n x <= 5", ("Bonds",), (0, None), "Bounds may be missing"),
+        ("-5 <= x <= 5", ("r2",), (0, None), "keeps its lower bound"),
+        ("x <= 5", ("r2",), (0, None), "Bounds may be missing"),
+        ("floor: x >= -5", ("floor",), (0, None), None),
+    ],
+)
+def test_bounds_or_rows(lines, rows, bounds, warns):
+    problem = parse(lp("c: x + y >= -10", lines), warns=warns)
+    assert (problem.row_names[1:], problem.lo[0], problem.hi[0]) == (rows, *bounds)
+
+
+@pytest.mark.parametrize("lines", ["bounds: x <= 4", "Bounds: -5 <= x <= 5", "Bounds:\n x >= -5"])
+def test_two_readings_of_a_colon_are_refused(lines):
+    assert "line 5: " in (message := model_refusal(lp("c: x + y >= -10", lines)))
+    assert "head the bounds or label a row" in message
+
+
+@pytest.mark.parametrize("label", ["", "obj:", "min:", "st:", "bounds:\n", "gen:", "end:"])
+def test_a_colon_after_every_keyword(label):
+    text = f"Max:\n {label} x + y\ns.t.:\n x + y <= 4\nBounds:\n -1 <= x <= 3\nBinary:\n y\nEnd:"
+    assert parse(text, relax=True) == parse(
+        "max x + y\nst x + y <= 4\nbounds\n -1 <= x <= 3\n y <= 1\nend"
+    )
+
+
 def test_a_column_that_is_taken_for_a_keyword_is_reported():
     problem = parse(lp("x + gen >= 1", objective="x + 3\n gen"), warns="taken as a keyword")
     assert (problem.c, problem.offset) == ((1, 0), 3)

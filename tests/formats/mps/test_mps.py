@@ -98,7 +98,7 @@ def test_the_threshold_of_infinity_moves():
         ("OBJSENSE\n MAX\n", True, None),
         ("objsense\nmaximize\nNAME a\n", True, None),
         ("NAME\nOBJSEN Max\n", True, None),
-        ("OBJSENSE\nOBJNAME\n", False, None),
+        ("OBJSENSE\nOBJNAME\n", False, "OBJSENSE is empty"),
         ("OBJSENSE MINIMIZE\n", False, None),
         ("*SENSE:Maximize\n", True, "PuLP"),
         ("*SENSE:Minimize\n", False, None),
@@ -251,7 +251,7 @@ BAD_NUMBERS = (
         (mps(columns=" x cup 1\n"), 5, "'cup' is not declared"),
         (mps(columns=" x cost 1 cap 2 cap 3\n"), 5, "7 fields"),
         (mps(columns=" m 'MARKER' 'SOSORG'\n"), 5, "SOSORG"),
-        (mps(columns="x cap 1\n"), 5, "starts with a space"),
+        (mps("RHS cap 1\n"), 7, "starts with a space"),
         (mps(rows=" N cost\n L cap\n G cap\n"), 4, "declared twice"),
         (mps(rows=" X cost\n"), 2, "type of row"),
         (mps("RHS\n r cap 1\n r cap 1\n"), 9, "twice"),
@@ -263,7 +263,6 @@ BAD_NUMBERS = (
         (mps("RHS\nRHS\n"), 8, "second time"),
         (mps("BOUNDS\n FR b x\n UP b x 1\n"), 9, "given twice"),
         (mps("BOUNDS\n LO b x 1e30\n"), 8, "lower limit of +infinity"),
-        (mps("BOUNDS\n UP b z 1\n"), 8, "'z' is not declared"),
         (mps("BOUNDS\n UP b x\n"), 8, "no value"),
         (mps("BOUNDS\n XX b x 1\n"), 8, "type of bound"),
         (mps("QUADOBJ\n x y 1\n y x 1\n"), 9, "twice"),
@@ -286,6 +285,54 @@ BAD_NUMBERS = (
 def test_refusals_name_the_line_and_the_cause(text, line, cause):
     message = model_refusal(text, "a.mps")
     assert message.startswith(f"a.mps, line {line}: ") and cause in message
+
+
+@pytest.mark.parametrize(
+    ("tail", "bounds"),
+    [
+        ("BOUNDS\n UP b z 4\n", (0, 4)),
+        ("BOUNDS\n FR b z\n", (None, None)),
+        ("BOUNDS\n UP x 1\n MI z 0\n", (None, None)),
+        ("QUADOBJ\n x z 1\n", (0, None)),
+        ("QMATRIX\n z z 1\nBOUNDS\n LO b z 2\n", (2, None)),
+    ],
+)
+def test_a_column_may_first_appear_after_columns(tail, bounds):
+    problem = parse(mps(tail), warns="'z' is not declared in COLUMNS")
+    assert (problem.column_names, problem.c) == (("x", "y", "z"), (1, 3, 0))
+    assert (problem.lo[2], problem.hi[2]) == bounds
+
+
+def test_a_late_column_is_shown_beside_its_near_spelling():
+    text = mps("BOUNDS\n UP b z 1\n UP b haet 4\n", columns=" heat cost 1\n")
+    assert parse(text, warns="slip for 'heat'").column_names == ("heat", "z", "haet")
+
+
+@pytest.mark.parametrize("tail", ["IMPORTANCES\nx 2\n", "ENDATA\n", "Bounds are from 1994.\n"])
+def test_a_remark_after_endata(tail):
+    assert parse(mps() + tail, warns="after ENDATA") == parse(mps())
+
+
+@pytest.mark.parametrize(
+    "tail", ["NAME b\nQUADOBJ\n x x 1\n", " bounds\n UP x 1\n", "OBJSENSE MAX"]
+)
+def test_a_section_after_endata(tail):
+    assert "follows ENDATA" in model_refusal(mps() + tail)
+
+
+@pytest.mark.parametrize("indent", ["", " ", "\t"])
+def test_headers_and_data_may_be_indented_alike(indent):
+    lines = ["NAME RHS", "OBJSENSE", "MAX", "ROWS", "N cost", "L cap", "COLUMNS", "NAME cap 2"]
+    lines += ["RHS cost 3", "RHS", "RHS cap 4", "BOUNDS", "UP BOUNDS RHS 5", "ENDATA"]
+    assert parse("".join(f"{indent}{line}\n" for line in lines)) == Problem(
+        [0, 3],
+        [[2, 0]],
+        row_hi=4,
+        hi=[None, 5],
+        maximize=True,
+        column_names=["NAME", "RHS"],
+        row_names=["cap"],
+    )
 
 
 def test_editing_a_token_cancels_its_note():
