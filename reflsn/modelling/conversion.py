@@ -87,7 +87,7 @@ def converted(statement: Statement) -> Conversion:
             f"the model has {', '.join(dict.fromkeys(statement.rounded))}, which is not rational. "
             "The answer is that of the model with this rounded to a double.",
             ReflsnWarning,
-            stacklevel=5,
+            stacklevel=4,
         )
     try:
         return Conversion(statement, *to_problem(statement))

@@ -121,6 +121,10 @@ def are_numbers(values: Iterable[Value]) -> bool:
     return Expression not in map(type, values)
 
 
+def numbers_in(values: Iterable[Value]) -> list[Q]:
+    return [value for value in values if not isinstance(value, Expression)]
+
+
 def total(values: Iterable[Value]) -> Value:
     constant = ZERO
     summands = []
@@ -145,13 +149,15 @@ def quotient(numerator: Value, denominator: Value) -> Value:
 
 
 def absolute(value: Value) -> Value:
-    return term("abs", value) if type(value) is Expression else abs(value)
+    return term("abs", value) if isinstance(value, Expression) else abs(value)
 
 
 def largest(values: Sequence[Value]) -> Value:
     if not values:
         raise InputError("it takes the largest or smallest of no entries")
-    return max(values) if len(values) == 1 or are_numbers(values) else term("max", *values)
+    if len(values) == 1:
+        return values[0]
+    return max(numbers_in(values)) if are_numbers(values) else term("max", *values)
 
 
 def smallest(values: Sequence[Value]) -> Value:
@@ -163,12 +169,12 @@ def sum_largest(values: Sequence[Value], count: Q) -> Value:
         return total(values)
     if not are_numbers(values):
         return term("sum_largest", *values, number=count) if count else ZERO
-    ranked, whole = sorted(values, reverse=True), int(count)
+    ranked, whole = sorted(numbers_in(values), reverse=True), int(count)
     return sum(ranked[:whole], ZERO) + (count - whole) * ranked[whole]
 
 
 def huber(value: Value, threshold: Q) -> Value:
-    if type(value) is Expression:
+    if isinstance(value, Expression):
         return term("huber", value, number=threshold)
     inner = min(abs(value), threshold)
     return inner * (2 * abs(value) - inner)

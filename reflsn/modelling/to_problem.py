@@ -148,7 +148,7 @@ class _Helpers:
         if key.kind == "sum_largest":
             return self._sum_largest(key.args, key.number)
         branches = key.args if key.kind == "max" else (key.args[0], -key.args[0])
-        floor = max((arg for arg in branches if type(arg) is not Expression), default=None)
+        floor = max(algebra.numbers_in(branches), default=None)
         helper = self._helper(key.kind, Expression({key: ONE}), floor)
         self._keep_above(helper, [arg for arg in branches if type(arg) is Expression])
         return helper

@@ -36,7 +36,7 @@ def fibres(array: Array, axis: int | tuple[int, ...] | None) -> list[list[Value]
     kept = [k for k in range(array.ndim) if k not in axes]
     count = int(np.prod([array.shape[k] for k in kept]))
     moved = array.transpose(kept + axes[::-1])
-    return moved.reshape(count, array.size // count if count else 0).tolist()  # type: ignore[no-any-return]
+    return moved.reshape(count, array.size // count if count else 0).tolist()
 
 
 def leaf_value(leaf: Any) -> Any:

@@ -39,8 +39,8 @@ MOVES: dict[str, Callable[..., Any]] = {
     "diag_vec": lambda atom, a: _diagonal_matrix(a.ravel(), atom.k),
     "upper_tri": lambda atom, a: a[(..., *np.triu_indices(a.shape[-1], 1))],
     "negexpression": lambda atom, a: -a,
-    **dict.fromkeys(("real", "conj", *WRAPS), lambda atom, a: a),
 }
+MOVES.update({kind: lambda atom, a: a for kind in ("real", "conj", *WRAPS)})
 
 # Other atoms that act on whole arrays.
 ON_ARRAYS: dict[str, Callable[..., Any]] = {
@@ -104,7 +104,7 @@ def nonnegative_parts(kind: str, atom: Any, args: Sequence[Array]) -> list[Value
     if kind in ("log", "entr", "xexp", "rel_entr", "kl_div"):
         return [value for arg in args for value in arg.flat]
     if kind == "log1p":
-        return [value + 1 for value in args[0].flat]
+        return [value + 1 for value in args[0].ravel().tolist()]
     if kind == "quad_over_lin":
         return [args[1].item()]
     if kind == "geomean":

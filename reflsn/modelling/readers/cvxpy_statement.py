@@ -61,8 +61,8 @@ class CvxpyStatement(Statement):
         del self._walk
 
     def find(self, key: Any) -> Found | None:
-        if id(key) in self._variables:
-            return Found(_unwrapped(self._variables[id(key)][1]))
+        if kind_of(key) == "variable" and key.id in self._variables:
+            return Found(_unwrapped(self._variables[key.id][1]))
         if id(key) in self._constraints and kind_of(key) != "soc":
             return Found(_unwrapped(shaped(self._constraints[id(key)][1], key.shape)), True)
         return None
@@ -83,6 +83,8 @@ class CvxpyStatement(Statement):
         return LastSolve(claim, values, duals)
 
     def _variable(self, variable: Any) -> Array:
+        if variable.id in self._variables:  # To CVXPY, copies that share an id are one variable.
+            return self._variables[variable.id][1]
         name, shape, attributes = variable.name(), variable.shape, variable.attributes
         _require_continuous(variable)
         lower, upper = (self._bounds(variable, side) for side in (0, 1))
@@ -92,8 +94,8 @@ class CvxpyStatement(Statement):
             upper = [ZERO if end is None else min(end, ZERO) for end in upper]
         names = _entry_names(name, shape)
         values = [
-            column(self.add_column(*entry)) if present else ZERO
-            for present, *entry in zip(_pattern(variable), names, lower, upper)
+            column(self.add_column(label, lo, hi)) if present else ZERO
+            for present, label, lo, hi in zip(_pattern(variable), names, lower, upper)
         ]
         array = shaped(values, shape)
         if attributes["symmetric"]:
@@ -102,7 +104,7 @@ class CvxpyStatement(Statement):
                 if index[-2] < index[-1]:
                     difference = array[index] - array[(*index[:-2], index[-1], index[-2])]
                     self._implied.append(Row(f"{label}.symmetric", difference, ZERO, ZERO))
-        self._variables[id(variable)] = variable, array
+        self._variables[variable.id] = variable, array
         return array
 
     def _bounds(self, variable: Any, side: int) -> list[Q | None]:

@@ -1,5 +1,7 @@
 """A Pyomo model, read exactly."""
 
+import math
+from contextlib import suppress
 from typing import Any
 
 import pyomo.environ as pyo
@@ -125,9 +127,10 @@ class PyomoStatement(Statement):
         try:
             found = self._walk.read(given)
         except InputError:
-            if abs(constant_of(given)) != float("inf"):
-                raise
-            return limit(constant_of(given), upper=upper)
+            with suppress(InputError):
+                if math.isinf(end := constant_of(given)):
+                    return limit(end, upper=upper)
+            raise
         assert are_numbers([found])
         return found
 

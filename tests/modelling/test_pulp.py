@@ -1,0 +1,97 @@
+"""PuLP problems through `solve`, `check` and `write`, and reflsn as PuLP's solver."""
+
+from fractions import Fraction
+
+import pulp
+import pytest
+
+import reflsn
+from reflsn import InputError
+from reflsn.modelling.pulp import Solver
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*PULP_CBC_CMD.*:DeprecationWarning")
+
+
+def blend(sense=pulp.LpMinimize):
+    problem = pulp.LpProblem("blend", sense)
+    oats, corn, hay = (problem.add_variable(name, 0, 8) for name in ("oats", "corn", "hay"))
+    problem += sense * (0.3 * oats + 0.2 * corn + hay + 5)
+    problem += 3 * oats + corn + hay >= 7, "protein"
+    problem += oats + corn + hay == 4, "weight"
+    problem += corn <= 2 * oats + 1, "taste"
+    problem += oats + corn >= 1
+    return problem, (oats, corn, hay)
+
+
+def test_the_answer_has_the_constant_and_the_duals():
+    problem, variables = blend()
+    before, solution = problem.toDict(), reflsn.solve(problem)
+    assert problem.toDict() == before
+    assert [solution[v] for v in variables] == [Fraction(3, 2), Fraction(5, 2), 0]
+    assert solution.objective == Fraction("5.95")
+    assert solution[problem.get_constraint_by_name("protein")] == Fraction("0.05")
+    assert solution["weight"] == Fraction("0.15")
+
+
+@pytest.mark.parametrize("sense", [pulp.LpMinimize, pulp.LpMaximize])
+def test_cbc_passes_and_the_solver_fills_in_the_same(sense):
+    (ours, variables), (theirs, others) = blend(sense), blend(sense)
+    with pytest.raises(InputError, match=r"'corn' has no value to check. Call problem.solve\(\)"):
+        reflsn.check(theirs)
+    assert ours.solve(Solver()) == theirs.solve(pulp.PULP_CBC_CMD(msg=False))
+    assert ours.sol_status == theirs.sol_status
+    assert (grade := reflsn.check(theirs)) and grade.dual_fit.fits
+    for a, b in zip(variables, others):
+        assert (a.varValue, a.dj) == pytest.approx((b.varValue, b.dj))
+    for a, b in zip(ours.constraints(), theirs.constraints()):
+        assert (a.pi, a.slack) == pytest.approx((b.pi, b.slack))
+    others[0].varValue = 1
+    assert not reflsn.check(theirs)
+
+
+def test_no_optimum_is_reported_and_a_false_claim_of_it_fails():
+    problem, (oats, _, hay) = blend()
+    problem.status = pulp.LpStatusInfeasible
+    assert not reflsn.check(problem)
+    problem += oats >= 5, "order"
+    assert problem.solve(Solver()) == pulp.LpStatusInfeasible and reflsn.check(problem)
+    assert {member.name for member in reflsn.solve(problem).conflict} >= {"order", "weight"}
+    problem, (oats, _, hay) = blend()
+    problem.setObjective(-problem.add_variable("free") + hay)
+    assert problem.solve(Solver()) == pulp.LpStatusUnbounded
+    assert blend()[0].solve(Solver(timeLimit=1e-9)) == pulp.LpStatusNotSolved
+
+
+def test_a_problem_with_no_objective_gets_its_point_of_least_norm():
+    problem = pulp.LpProblem()
+    x, y = problem.add_variable("x"), problem.add_variable("y")
+    problem += x + 2 * y == 5
+    assert problem.solve(Solver()) == pulp.LpStatusOptimal
+    assert (x.varValue, y.varValue) == (1, 2)
+    assert reflsn.check(problem).claims["least-norm"]
+
+
+def test_a_changed_right_side_counts():
+    problem, (oats, _, _) = blend()
+    problem.get_constraint_by_name("protein").changeRHS(8)
+    assert reflsn.solve(problem)[oats] == 2
+
+
+def test_integers_are_refused_unless_the_solver_is_told_to_relax_them():
+    problem, (oats, _, _) = blend()
+    oats.cat = pulp.LpInteger
+    for call in (lambda: reflsn.solve(problem), lambda: problem.solve(Solver())):
+        with pytest.raises(InputError, match=r"'oats' is integer.*LpContinuous"):
+            call()
+    problem.solve(Solver(mip=False))
+    assert oats.varValue == 1.5
+    problem.sos1["choice"] = {oats: 1}
+    with pytest.raises(InputError, match="special ordered sets"):
+        reflsn.solve(problem)
+
+
+@pytest.mark.parametrize("suffix", ["mps", "lp", "json"])
+def test_a_written_problem_is_the_same(suffix, tmp_path):
+    problem, _ = blend(pulp.LpMaximize)
+    reflsn.write(problem, tmp_path / f"blend.{suffix}")
+    assert reflsn.read(tmp_path / f"blend.{suffix}") == reflsn.solve(problem).problem
