@@ -14,7 +14,7 @@ from reflsn.modelling import package_of
 
 if TYPE_CHECKING:
     from reflsn.exact.solution import Solution
-    from reflsn.nonlinear import Enclosure, Program
+    from reflsn.nonlinear import Enclosure, Infeasibility, Program
 
 Model: TypeAlias = "Problem | Program"
 Path: TypeAlias = str | os.PathLike[str]
@@ -80,7 +80,7 @@ def solve(
     repair: Any = None,
     unique: bool = False,
     norm_over: Iterable[str] | None = None,
-) -> "Enclosure": ...
+) -> "Enclosure | Infeasibility": ...
 @overload
 def solve(
     problem: object,

@@ -1,18 +1,17 @@
 """`verify`: check a certificate of any kind, and say exactly what it has proved."""
 
-import os
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from reflsn.api.models import Model, Path, as_program
+from reflsn.api.models import Model, as_program
 from reflsn.certificates.checker import check_proof
 from reflsn.certificates.document import from_document, read_repair
 from reflsn.certificates.repair import Repair
-from reflsn.formats.source import read_source
+from reflsn.formats.certificate_file import certificate_document
 from reflsn.model.deadline import Deadline, TimeLimit
-from reflsn.model.errors import CertificateError, InputError, ReflsnWarning
+from reflsn.model.errors import ReflsnWarning
 from reflsn.model.problem import Problem
 from reflsn.modelling import package_of
 
@@ -45,20 +44,14 @@ def verify(problem: Any, certificate: object, *, time_limit: TimeLimit = None) -
     repaired model, and then the call warns and returns the changes. Otherwise it returns None.
     A stored certificate whose norm leaves out some columns gets a warning too.
     """
-    document = getattr(certificate, "certificate", certificate)
-    if document is None and certificate is not None:
-        raise CertificateError("it holds no certificate, and so claims nothing")
-    if isinstance(document, str) and document.lstrip().startswith("{"):
-        raise InputError("certificate is JSON text. Give json.loads of it, or the path of a file.")
-    if isinstance(document, (str, os.PathLike)):
-        document = read_certificate(document)
+    document = certificate_document(certificate)
     own_columns = None
     if package_of(problem) is not None:
         from reflsn.modelling.conversion import convert
 
         conversion = convert(problem)
         problem, own_columns = conversion.problem, conversion.norm_over(None)
-    verdict = check_certificate(problem, _out_of_run(document), Deadline.of(time_limit))
+    verdict = check_certificate(problem, document, Deadline.of(time_limit))
     caveats = [verdict.unchecked_warning]
     if verdict.repair is not None:
         caveats.append(f"the proof is about a repaired model, not the one given: {verdict.repair}")
@@ -96,29 +89,3 @@ def check_certificate(problem: Model, document: object, deadline: Deadline) -> V
 def _remarks(document: object) -> tuple[str, ...]:
     assert isinstance(document, Mapping)
     return tuple(field for field in ("unique", "second_optimum") if field in document)
-
-
-def read_certificate(path: Path) -> object:
-    """A file that is not JSON is bad input. Any that is JSON is a certificate, if a wrong one."""
-    from reflsn.formats.json_text import DuplicateKeyError, NestingError, parse_json
-
-    try:
-        return _out_of_run(parse_json(read_source(path)))
-    except (DuplicateKeyError, NestingError) as error:
-        raise CertificateError(str(error)) from None
-
-
-def _out_of_run(document: object) -> object:
-    """The certificate in the JSON of a run, which must claim no more than that. Else `document`."""
-    if not isinstance(document, Mapping) or document.get("format") != "reflsn-run":
-        return document
-    certificate = document.get("certificate")
-    if not isinstance(certificate, Mapping):
-        raise CertificateError("the run holds no certificate, and so claims nothing")
-    is_optimal = certificate.get("status") == "optimal"
-    status = "proved" if is_optimal else certificate.get("status")
-    if any(document.get(key, status) != status for key in ("status", "stop")):
-        raise CertificateError("the run's status is not the one that its certificate proves")
-    if document.get("x") != (certificate.get("x") if is_optimal else None):
-        raise CertificateError("the run's x is not the one that its certificate proves")
-    return certificate

@@ -27,7 +27,7 @@ _UNIQUENESS = ("dual", "curvature")
 
 
 def header(problem_name: str, status: str) -> dict[str, Any]:
-    """A certificate stays at version 1 unless `repair` or `norm_over` changes what it proves."""
+    """A certificate stays at version 1 unless it holds a claim or a proof that came with 2."""
     return {"format": CERTIFICATE_FORMAT, "version": 1, "problem": problem_name, "status": status}
 
 

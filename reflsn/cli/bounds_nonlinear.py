@@ -13,7 +13,7 @@ from reflsn.model.display import exact_text
 from reflsn.model.errors import LimitError
 from reflsn.model.numbers import Q
 from reflsn.nonlinear import Enclosure, Program
-from reflsn.nonlinear.at_point import explicit_constants
+from reflsn.nonlinear.at_point import explicit_constants, require_optimum
 from reflsn.nonlinear.proof.distance import distance_factor
 
 # The constants of Theorem 2.5. Here α is only known at one feasible point.
@@ -57,7 +57,7 @@ def _survey(
     found = Survey()
     with common.watched(arguments) as deadline:
         if x is None:
-            enclosure = nonlinear.solve(program, time_limit=deadline)
+            enclosure = require_optimum(nonlinear.solve(program, time_limit=deadline))
         else:
             point = found.point = nonlinear.bounds_at(program, x, dual=dual, time_limit=deadline)
             enclosure = point.enclosure

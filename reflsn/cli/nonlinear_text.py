@@ -1,4 +1,4 @@
-"""An enclosure as a summary for people."""
+"""An enclosure, or a proof of infeasibility, as a summary for people."""
 
 from fractions import Fraction
 
@@ -37,13 +37,25 @@ def show_enclosure(program: Program, enclosure: Enclosure, digits: int) -> None:
     say(f"verified: the certificate passed the interval checker{caveat}")
 
 
+def show_infeasibility(program: Program) -> None:
+    say_table([_model(program), ("convexity", "proved"), ("status", "infeasible")])
+    say()
+    say("No point of the domain meets all of the constraints.")
+    say("verified: the certificate passed the interval checker")
+
+
 def facts(program: Program, enclosure: Enclosure) -> list[tuple[str, str]]:
-    size = f"nonlinear; variables {program.n}, constraints {program.m}"
+    where = " (on a small ball around x)" if enclosure.is_local else ""
     return [
-        ("model", f"{program.name} ({size})" if program.name else size),
+        _model(program),
         ("convexity", _CONVEXITY[enclosure.convexity]),
-        ("modulus", decimal_text(enclosure.modulus, 12, "down")),
+        ("modulus", decimal_text(enclosure.modulus, 12, "down") + where),
     ]
+
+
+def _model(program: Program) -> tuple[str, str]:
+    size = f"nonlinear; variables {program.n}, constraints {program.m}"
+    return "model", f"{program.name} ({size})" if program.name else size
 
 
 def _places(error: Fraction, most: int) -> int:

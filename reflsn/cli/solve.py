@@ -92,16 +92,21 @@ def _solve(problem: Problem, arguments: argparse.Namespace, deadline: Deadline) 
 
 
 def _enclose(program: "Program", arguments: argparse.Namespace, deadline: Deadline) -> _Answer:
-    from reflsn.cli.nonlinear_text import show_enclosure
+    from reflsn.cli.nonlinear_text import show_enclosure, show_infeasibility
 
     digits = arguments.digits or _ENCLOSURE_DIGITS
     enclosure = models.solve(program, digits=digits, time_limit=deadline, repair=arguments.repair)
-    unique = {"unique": True} if arguments.unique else {}
+    if enclosure.status == "infeasible":
+        return _Answer(lambda: enclosure.certificate, None, lambda: show_infeasibility(program))
+    unique = {"unique": True} if arguments.unique and enclosure.is_unique else {}
 
     def show() -> None:
         show_enclosure(program, enclosure, digits)
         if unique:
-            common.say("unique: yes, since the objective is strongly convex")
+            why = "the objective is strongly convex" if enclosure.radius else "the radius is 0"
+            common.say(f"unique: yes, since {why}")
+        elif arguments.unique:
+            common.say("unique: not proved, but every optimum lies within the radius")
 
     return _Answer(lambda: enclosure.certificate | unique, list(map(exact, enclosure.x)), show)
 

@@ -3,9 +3,10 @@
 import argparse
 from typing import Any
 
-from reflsn.api.verification import Verdict, check_certificate, read_certificate
+from reflsn.api.verification import Verdict, check_certificate
 from reflsn.certificates.document import repair_document
 from reflsn.cli import common
+from reflsn.formats.certificate_file import read_certificate
 from reflsn.model.errors import CertificateError
 
 _SHOWN = 6

@@ -162,7 +162,7 @@ def _check_nonlinear(
 
     started = time.monotonic()
     grade, enclosure = grade_enclosed(program, answer, deadline)
-    if not paper_bounds or answer.x is None:
+    if not paper_bounds or answer.x is None or enclosure is None or enclosure.is_local:
         return grade
     seconds = _bounds_seconds(started, deadline)
     try:

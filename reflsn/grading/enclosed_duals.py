@@ -6,10 +6,11 @@ from dataclasses import replace
 from reflsn.grading.figures import DualFit, Part
 from reflsn.grading.measures import summarise_fit
 from reflsn.grading.ranges import Range, magnitude, range_of, scaled
+from reflsn.model.deadline import Deadline
 from reflsn.model.numbers import ZERO, Q
 from reflsn.nonlinear import Interval, Program, Values
 from reflsn.nonlinear.at_point import multipliers_from_duals
-from reflsn.nonlinear.enclosure import enclose_gradients, enclose_values
+from reflsn.nonlinear.values import enclose_gradients, enclose_values
 
 _Misfit = tuple[tuple[Part, str], Range, Range]
 """A row or column, the size of a price of the wrong sign there, and |price × slack|."""
@@ -18,11 +19,11 @@ _NOTHING: Range = (ZERO, ZERO)
 
 
 def enclosed_dual_fit(
-    program: Program, x: Sequence[Q], dual: Sequence[Q], tol: Q, digits: int
+    program: Program, x: Sequence[Q], dual: Sequence[Q], tol: Q, digits: int, deadline: Deadline
 ) -> DualFit:
     """The figures are upper bounds. `fits` is None where the intervals leave it open."""
-    values = enclose_values(program, x, digits=digits)
-    gradients = enclose_gradients(program, x, digits=digits)
+    values = enclose_values(program, x, digits=digits, time_limit=deadline)
+    gradients = enclose_gradients(program, x, digits, deadline)
     u = multipliers_from_duals(program, dual)
     misfits = [*_row_misfits(program, u, values), *_column_misfits(program, x, u, gradients)]
 

@@ -10,14 +10,17 @@ from gmpy2 import mpq
 from reflsn import nonlinear
 from reflsn.grading import measures
 from reflsn.grading.enclosed_duals import enclosed_dual_fit
-from reflsn.grading.figures import Violation
+from reflsn.grading.figures import CLAIMS, Violation
 from reflsn.grading.grade import Grade, status_is_correct
 from reflsn.grading.inputs import Submission
 from reflsn.grading.ranges import Range, difference, magnitude, range_of
 from reflsn.model.deadline import Deadline
 from reflsn.model.numbers import ONE, ZERO, Q, digits_in, exact, log2, to_fraction
 from reflsn.model.sparse import distance2, dot
-from reflsn.nonlinear import Enclosure, Interval, Program, UndecidedError
+from reflsn.nonlinear import Enclosure, Infeasibility, Interval, Program, UndecidedError
+from reflsn.nonlinear.at_point import require_optimum
+from reflsn.nonlinear.errors import NoValueError
+from reflsn.nonlinear.values import domain_fault, enclose_constraints
 
 _FIRST_DIGITS = 30
 _SPARE_DIGITS = 10
@@ -26,37 +29,39 @@ _DOUBLINGS = 3
 
 def grade_enclosed(
     program: Program, answer: Submission, deadline: Deadline
-) -> tuple[Grade, Enclosure]:
+) -> tuple[Grade, Enclosure | None]:
     """Raise the digits until every claim is decided. One that never is stays None."""
     digits = _FIRST_DIGITS
     if answer.tol:
         digits = max(digits, _SPARE_DIGITS - digits_in(log2(answer.tol)))
     enclosure = nonlinear.solve(program, digits=digits, time_limit=deadline)
-    grade = _grade(program, enclosure, answer, digits)
+    if isinstance(enclosure, Infeasibility):
+        return _grade_infeasible(program, enclosure, answer, digits << _DOUBLINGS, deadline), None
+    grade = _grade(program, enclosure, answer, digits, deadline)
     for _ in range(_DOUBLINGS):
         if answer.x is None or None not in grade.claims.values():
             return grade, enclosure
         try:
-            enclosure = nonlinear.solve(program, digits=2 * digits, time_limit=deadline)
+            enclosure = require_optimum(
+                nonlinear.solve(program, digits=2 * digits, time_limit=deadline)
+            )
         except UndecidedError:
             break
         digits *= 2
-        grade = _grade(program, enclosure, answer, digits)
+        grade = _grade(program, enclosure, answer, digits, deadline)
     if None in grade.claims.values():
         note = f"With {digits} digits, a figure still cannot be told apart from its tolerance."
         grade = replace(grade, notes=(*grade.notes, note))
     return grade, enclosure
 
 
-def _grade(program: Program, enclosure: Enclosure, answer: Submission, digits: int) -> Grade:
+def _grade(
+    program: Program, enclosure: Enclosure, answer: Submission, digits: int, deadline: Deadline
+) -> Grade:
     assumed = "This grade rests on the model's word that it is convex: it is assumed, not proved."
     best, blur = enclosure.objective, enclosure.objective_radius
-    grade = Grade(
-        status="enclosed",
-        claimed_status=answer.status,
-        status_correct=status_is_correct(answer.status, "enclosed"),
-        tol=to_fraction(answer.tol),
-        column_names=program.column_names,
+    grade = replace(
+        _blank(program, enclosure.status, answer),
         optimal_objective=best,
         least_norm_optimum=enclosure.x,
         intervals={"optimal_objective": (best - blur, best + blur)},
@@ -64,14 +69,69 @@ def _grade(program: Program, enclosure: Enclosure, answer: Submission, digits: i
     )
     if answer.x is None:
         return grade
-    values = nonlinear.enclose_values(program, answer.x, digits=digits)
-    grade = _with_violations(grade, list(_violations(program, answer.x, values.constraints)))
-    grade = _with_gap(grade, range_of(values.objective), program.maximize)
+    grade, objective = _with_point(grade, program, answer.x, enclosure, digits, deadline)
     grade = _with_distance(grade, answer.x, enclosure, digits)
+    if objective is None:
+        return grade
+    grade = _with_gap(grade, objective, program.maximize)
     if answer.dual is None:
         return grade
-    fit = enclosed_dual_fit(program, answer.x, answer.dual, answer.tol, digits)
+    try:
+        fit = enclosed_dual_fit(program, answer.x, answer.dual, answer.tol, digits, deadline)
+    except NoValueError:
+        note = "The duals are not graded, since a function has no gradient at x."
+        return replace(grade, notes=(*grade.notes, note))
     return replace(grade, dual_fit=fit)
+
+
+def _grade_infeasible(
+    program: Program, proof: Infeasibility, answer: Submission, digits: int, deadline: Deadline
+) -> Grade:
+    grade = _blank(program, proof.status, answer)
+    if answer.x is None:
+        return grade
+    grade = replace(grade, claims=dict.fromkeys(CLAIMS, False))
+    grade, _ = _with_point(grade, program, answer.x, proof, digits, deadline)
+    if grade.claims["feasible"] is False:
+        return grade
+    note = "No point meets every constraint exactly, but x may within the tolerance."
+    claims = {**dict.fromkeys(CLAIMS), "feasible": grade.claims["feasible"]}
+    return replace(grade, claims=claims, status_correct=None, notes=(note,))
+
+
+def _blank(program: Program, status: str, answer: Submission) -> Grade:
+    return Grade(
+        status=status,
+        claimed_status=answer.status,
+        status_correct=status_is_correct(answer.status, status),
+        tol=to_fraction(answer.tol),
+        column_names=program.column_names,
+    )
+
+
+def _with_point(
+    grade: Grade,
+    program: Program,
+    x: Sequence[Q],
+    proved: Enclosure | Infeasibility,
+    digits: int,
+    deadline: Deadline,
+) -> tuple[Grade, Range | None]:
+    """The grade with x's violations, and x's objective unless it is outside the domain."""
+    fault = domain_fault(program, x, proved._signs, digits, deadline)
+    if fault is None:
+        values = nonlinear.enclose_values(program, x, digits=digits, time_limit=deadline)
+        missed = list(_violations(program, x, values.constraints))
+        return _with_violations(grade, missed), range_of(values.objective)
+    operation, argument = fault
+    least, most = map(to_fraction, magnitude(range_of(argument)))
+    outside = Violation(
+        most, "domain", operation, "upper" if argument.lo > 0 else "lower", Fraction(0)
+    )
+    missed = list(_violations(program, x, enclose_constraints(program, x, digits, deadline)))
+    grade = _with_violations(grade, [(replace(outside, amount=least), outside), *missed])
+    claims = {**grade.claims, "feasible": False, "optimal": False}
+    return replace(grade, claims=claims, failed_violation=outside), None
 
 
 def _with_violations(grade: Grade, missed: list[tuple[Violation, Violation]]) -> Grade:
@@ -104,7 +164,7 @@ def _with_gap(grade: Grade, value: Range, maximize: bool) -> Grade:
 
 
 def _with_distance(grade: Grade, x: Sequence[Q], enclosure: Enclosure, digits: int) -> Grade:
-    """The optimum is unique, so the nearest one is the one of least norm."""
+    """The enclosure holds every optimum, so one range serves the nearest and that of least norm."""
     centre, radius = list(map(exact, enclosure.x)), exact(enclosure.radius)
     to_centre = distance2(x, centre)
     distance = _blurred_root(to_centre, radius, digits)
@@ -128,10 +188,13 @@ def _adding(grade: Grade, **ranges: Range) -> dict[str, tuple[Fraction, Fraction
 
 
 def _violations(
-    program: Program, x: Sequence[Q], values: Sequence[Interval]
+    program: Program, x: Sequence[Q], values: Sequence[Interval | None]
 ) -> Iterator[tuple[Violation, Violation]]:
     """Each bound that x may miss: by at least the first amount, and by at most the second."""
-    for constraint, (lo, hi) in zip(program.constraints, values):
+    for constraint, value in zip(program.constraints, values):
+        if value is None:
+            continue
+        lo, hi = value
         sign, limit = constraint.limit_sign, to_fraction(constraint.limit)
         for direction, least, most in [(1, lo, hi), (-1, -hi, -lo)][: 1 + constraint.equality]:
             if most > 0:

@@ -12,10 +12,14 @@ Part = Literal["row", "column"]
 
 @dataclass(frozen=True)
 class Violation:
-    """x misses the `side` bound `limit` of the row or column `name`, by `amount`."""
+    """x misses the `side` bound `limit` of the row or column `name`, by `amount`.
+
+    The part "domain" says that the operation `name` of a nonlinear program has no value at x. Its
+    argument is `amount` beyond the edge at 0, and no tolerance excuses that.
+    """
 
     amount: Fraction
-    part: Part
+    part: Part | Literal["domain"]
     name: str
     side: Literal["lower", "upper"]
     limit: Fraction

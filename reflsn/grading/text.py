@@ -51,7 +51,9 @@ def reason(grade: Grade, claim: Claim) -> str:
     failed = grade.failed_violation
     if grade.relaxed is not None and not (failed and claim in ("feasible", "optimal")):
         return reason(grade.relaxed, claim)
-    if claim != "feasible" and grade.objective_gap is None and grade.relaxed is None:
+    if failed and failed.part == "domain" and claim in ("feasible", "optimal"):
+        return f"it is outside {_bound(failed)}"
+    if claim != "feasible" and grade.nearest_optimum is None and grade.relaxed is None:
         return f"the model is {grade.status}"
     if failed and claim in ("feasible", "optimal"):
         return f"it misses {_bound(failed)} by {_small(failed.amount)}"
@@ -118,9 +120,10 @@ def _optimum_lines(grade: Grade) -> Iterator[_Line]:
     if grade.optimal_objective is not None:
         show = decimal_text if grade.intervals else number_text
         yield "optimal objective", show(grade.optimal_objective, 15)
-    if grade.objective_gap is None or grade.nearest_optimum is None:
+    if grade.nearest_optimum is None:
         return
-    yield "objective gap", _blurred(grade, "objective_gap") or _small(grade.objective_gap)
+    if grade.objective_gap is not None:
+        yield "objective gap", _blurred(grade, "objective_gap") or _small(grade.objective_gap)
     for label in ("optimal set", "least norm"):
         name = f"distance2_to_{label.replace(' ', '_')}"
         yield f"distance to {label}", _blurred(grade, name) or _root(getattr(grade, name))
@@ -164,6 +167,8 @@ def point_text(names: tuple[str, ...], point: tuple[Fraction, ...]) -> str:
 
 
 def _bound(violation: Violation) -> str:
+    if violation.part == "domain":
+        return f"the domain of {violation.name}"
     limit = decimal_text(violation.limit)
     return f"the {violation.side} bound {limit} of {violation.part} {violation.name}"
 

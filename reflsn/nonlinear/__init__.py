@@ -1,4 +1,4 @@
-"""Strongly convex programs given as expressions, enclosed to any number of digits.
+"""Convex programs given as expressions, enclosed to any number of digits.
 
 docs/nonlinear.md is the guide. Names load on first use, so that `verify` loads no solver.
 """
@@ -9,25 +9,28 @@ from reflsn.model.lazy import lazy_names
 
 if TYPE_CHECKING:
     from reflsn.nonlinear.at_point import PointBounds, bounds_at
-    from reflsn.nonlinear.enclosure import Enclosure, Interval, Values, enclose_values, verify
+    from reflsn.nonlinear.enclosure import Enclosure, Infeasibility, verify
     from reflsn.nonlinear.errors import UndecidedError
     from reflsn.nonlinear.program import Program
     from reflsn.nonlinear.search.solver import solve
+    from reflsn.nonlinear.values import Interval, Values, enclose_values
 
 _HOMES = {
     "Enclosure": "enclosure",
-    "Interval": "enclosure",
+    "Infeasibility": "enclosure",
+    "Interval": "values",
     "PointBounds": "at_point",
     "Program": "program",
     "UndecidedError": "errors",
-    "Values": "enclosure",
+    "Values": "values",
     "bounds_at": "at_point",
-    "enclose_values": "enclosure",
+    "enclose_values": "values",
     "solve": "search.solver",
     "verify": "enclosure",
 }
 __all__ = [
     "Enclosure",
+    "Infeasibility",
     "Interval",
     "PointBounds",
     "Program",

@@ -19,13 +19,7 @@ from reflsn.model.deadline import Deadline, TimeLimit
 from reflsn.model.errors import InputError, TimeLimitError
 from reflsn.model.numbers import ZERO, Q, digits_in, exact, log2, to_fraction
 from reflsn.model.sparse import distance2, sparse_row
-from reflsn.nonlinear.enclosure import (
-    MAX_DIGITS,
-    Enclosure,
-    Interval,
-    checked_point,
-    require_program,
-)
+from reflsn.nonlinear.enclosure import Enclosure, Infeasibility
 from reflsn.nonlinear.errors import NoValueError
 from reflsn.nonlinear.expressions.calculus import differentiate
 from reflsn.nonlinear.program import Program
@@ -41,8 +35,9 @@ from reflsn.nonlinear.proof.balls import (
     upper,
 )
 from reflsn.nonlinear.proof.checker import working_precision
-from reflsn.nonlinear.proof.claim import EXPLICIT, LAGRANGIAN
+from reflsn.nonlinear.proof.claim import EXPLICIT, LAGRANGIAN, Evidence, LocalEvidence
 from reflsn.nonlinear.search.solver import solve
+from reflsn.nonlinear.values import MAX_DIGITS, Interval, checked_point, require_program
 
 _DIGITS = 30
 
@@ -77,6 +72,13 @@ def bounds_at(
         enclosure = _enclosure_for(program, point, deadline)
     elif not isinstance(enclosure, Enclosure) or enclosure._program != program:
         raise InputError("enclosure is not an Enclosure of this program.")
+    if enclosure.is_local:
+        equations = ("2.7", "2.13", "2.15", EXPLICIT, LAGRANGIAN)
+        unmet = dict.fromkeys(equations, str(_not_strongly_convex()))
+        with precision(
+            2 * working_precision(program, [*point, *map(exact, enclosure.x)]), deadline
+        ):
+            return PointBounds(_distance2(point, enclosure), {}, unmet, enclosure)
     site = _Site(program, enclosure, point, given, deadline)
     steps: dict[str, Callable[[], Bound]] = {
         "2.13": site.lipschitz,
@@ -92,6 +94,18 @@ def bounds_at(
         return PointBounds(_distance2(point, enclosure), bounds, unmet, enclosure)
 
 
+def require_optimum(found: Enclosure | Infeasibility) -> Enclosure:
+    if isinstance(found, Infeasibility):
+        raise InputError("the program is infeasible, so there is no optimum to be near.")
+    return found
+
+
+def _not_strongly_convex() -> UnmetHypothesisError:
+    return UnmetHypothesisError(
+        "smooth functions and a modulus on all of Rⁿ", "only a local bound was proved"
+    )
+
+
 def _finite(step: Callable[[], Bound]) -> Bound:
     try:
         return step()
@@ -102,6 +116,8 @@ def _finite(step: Callable[[], Bound]) -> Bound:
 def explicit_constants(enclosure: Enclosure) -> dict[str, Q]:
     """k, and upper bounds on α(x⁰), β(x̂, û) and γ(x̂, û) for the points in the certificate."""
     program, claim = enclosure._program, enclosure._claim
+    if isinstance(claim.evidence, LocalEvidence):
+        raise _not_strongly_convex()
     if (anchor := claim.evidence.anchor) is None:
         has_equality = any(constraint.equality for constraint in program.constraints)
         cause = "the model has an equality" if has_equality else "none was found"
@@ -157,7 +173,9 @@ class _Site:
         return _bound("2.15", self._factor / self._k, {"complementarity": gap}, {"k": self._k})
 
     def lagrangian(self) -> Bound:
-        u = self._enclosure._claim.evidence.u if self._given is None else self._given
+        evidence = self._enclosure._claim.evidence
+        assert isinstance(evidence, Evidence)
+        u = evidence.u if self._given is None else self._given
         terms = distance.lagrangian_terms(self._program, self._k, self._x, u)
         return _bound(LAGRANGIAN, 1 / self._k, terms, {"k": self._k})
 
@@ -205,7 +223,7 @@ def _enclosure_for(program: Program, x: Sequence[Q], deadline: Deadline) -> Encl
     """One whose radius is far below the distance to x, unless x is right to all of its digits."""
     digits, enough = _DIGITS, min(working_precision(program, x), MAX_DIGITS)
     while True:
-        enclosure = solve(program, digits=digits, time_limit=deadline)
+        enclosure = require_optimum(solve(program, digits=digits, time_limit=deadline))
         apart = max(abs(a - exact(b)) for a, b in zip(x, enclosure.x))
         if apart >= exact(enclosure.radius) * 10**15 or digits >= enough:
             return enclosure

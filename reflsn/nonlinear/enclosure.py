@@ -1,45 +1,37 @@
-"""The public results: an enclosure of the optimum, and enclosures of a program's values."""
+"""The public results: an enclosure of the optimum, or a proof of infeasibility."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, Literal, NamedTuple
+from typing import Any, ClassVar, Literal
 
-from flint import arb
-
-from reflsn.model import arrays
+from reflsn.formats.certificate_file import certificate_document
 from reflsn.model.deadline import Deadline, TimeLimit
-from reflsn.model.display import decimal_text
-from reflsn.model.errors import InputError
-from reflsn.model.numbers import Q, exact, quoted, to_fraction, to_fractions
-from reflsn.model.options import whole_number
-from reflsn.nonlinear.expressions.calculus import differentiate, evaluate
+from reflsn.model.display import decimal_text, printable
+from reflsn.model.numbers import exact, to_fraction, to_fractions
 from reflsn.nonlinear.program import Program
-from reflsn.nonlinear.proof.balls import BALLS, Ball, balls, lower, precision, upper
-from reflsn.nonlinear.proof.checker import check_claim, working_precision
-from reflsn.nonlinear.proof.claim import Claim, Convexity, from_document, to_document
+from reflsn.nonlinear.proof.checker import check_claim, check_conflict
+from reflsn.nonlinear.proof.claim import (
+    Claim,
+    Conflict,
+    Convexity,
+    LocalEvidence,
+    from_document,
+    to_document,
+)
+from reflsn.nonlinear.proof.domains.polyhedron import Multipliers
+from reflsn.nonlinear.values import Interval, enclose_values, require_program
 
-MAX_DIGITS = 100_000
-
-
-class Interval(NamedTuple):
-    """A number that is proved to lie in [lo, hi]."""
-
-    lo: Fraction
-    hi: Fraction
-
-
-class Values(NamedTuple):
-    """The objective in the model's own sense, and each constraint's g, which should be ≤ 0 or 0."""
-
-    objective: Interval
-    constraints: tuple[Interval, ...]
+_SHOWN_COLUMNS = 6
 
 
 @dataclass(frozen=True, repr=False)
 class Enclosure:
-    """A checked claim that the optimum x̄ lies within `radius` of `x`, in the 2-norm."""
+    """A checked claim that there is an optimum, and that each one is within `radius` of `x`.
+
+    The distance is in the 2-norm. `x` and the other numbers are Fractions.
+    """
 
     _program: Program
     _claim: Claim
@@ -58,6 +50,7 @@ class Enclosure:
 
     @property
     def modulus(self) -> Fraction:
+        """The k of the bound. That of a local bound holds only on a small ball around x."""
         return to_fraction(self._claim.modulus)
 
     @property
@@ -84,66 +77,72 @@ class Enclosure:
     def _objective_range(self) -> Interval:
         return enclose_values(self._program, self.x, radius=self.radius).objective
 
+    @property
+    def is_local(self) -> bool:
+        """Whether the radius comes from the local bound, and not from one of the paper's."""
+        return isinstance(self._claim.evidence, LocalEvidence)
+
+    @property
+    def is_unique(self) -> bool:
+        """Whether it is proved that there is just one optimum."""
+        return not (self.is_local and self.radius)
+
+    @property
+    def _signs(self) -> Sequence[Multipliers]:
+        evidence = self._claim.evidence
+        return evidence.signs if isinstance(evidence, LocalEvidence) else ()
+
+    def __str__(self) -> str:
+        shown = zip(self._program.column_names, self.x[:_SHOWN_COLUMNS])
+        values = [f"{printable(name)} = {decimal_text(value, 15)}" for name, value in shown]
+        values += ["..."] * (len(self.x) > _SHOWN_COLUMNS)
+        return f"{self!r}\nobjective {decimal_text(self.objective, 15)} at {', '.join(values)}"
+
     def __repr__(self) -> str:
         radius = decimal_text(self.radius, 3, "up")
         return f"<Enclosure of {self._program.name!r}: radius {radius}, convexity {self.convexity}>"
 
 
-def verify(program: Program, certificate: object, *, time_limit: TimeLimit = None) -> Enclosure:
-    """Check a certificate against the program, with no solver. Raises CertificateError."""
-    require_program(program)
-    claim = from_document(program, certificate)
-    check_claim(program, claim, Deadline.of(time_limit))
-    return Enclosure(program, claim)
+@dataclass(frozen=True, repr=False)
+class Infeasibility:
+    """A checked claim that no point of the program's domain meets all of its constraints.
+
+    As for an infeasible `Problem`, `x` and `objective` are None.
+    """
+
+    _program: Program
+    _conflict: Conflict
+
+    status: ClassVar[Literal["infeasible"]] = "infeasible"
+    convexity: ClassVar[Convexity] = "proved"
+    x: ClassVar[None] = None
+    objective: ClassVar[None] = None
+
+    @property
+    def certificate(self) -> dict[str, Any]:
+        """Ready for JSON."""
+        return to_document(self._program, self._conflict)
+
+    @property
+    def _signs(self) -> Sequence[Multipliers]:
+        return self._conflict.signs
+
+    def __repr__(self) -> str:
+        return f"<Infeasibility of {self._program.name!r}: it is proved that no point is feasible>"
 
 
-def enclose_values(
-    program: Program, x: Iterable[Any], *, digits: int = 30, radius: Any = 0
-) -> Values:
-    """Intervals that hold the objective and each g at every point within `radius` of x.
+def verify(
+    program: Program, certificate: object, *, time_limit: TimeLimit = None
+) -> Enclosure | Infeasibility:
+    """Check a certificate, given as a JSON value, a path or a result of `solve`, with no solver.
 
-    They are computed with `digits` digits to spare, and are exact for a rational polynomial.
-
-    >>> enclose_values(Program(["x"], maximize="-x**2", subject_to="x >= 1"), ["1/2"]).objective
-    Interval(lo=Fraction(-1, 4), hi=Fraction(-1, 4))
+    Returns what it proves, or raises CertificateError, naming the condition that fails.
     """
     require_program(program)
-    point, spread = checked_point(program, x), exact(radius, "radius")
-    if spread < 0:
-        raise InputError("radius is negative. Give 0 or more.")
-    with precision(working_precision(program, [*point, spread]) + 4 * checked_digits(digits)):
-        box = balls(point)
-        if spread:
-            box = [value + arb(0, 1) * BALLS.number(spread) for value in box]
-        objective, *rows = (evaluate(function, box, BALLS) for function in program.functions)
-        objective = -objective if program.maximize else objective
-        return Values(_interval(objective), tuple(map(_interval, rows)))
-
-
-def enclose_gradients(
-    program: Program, x: Iterable[Any], *, digits: int = 30
-) -> list[tuple[Interval, ...]]:
-    """The gradient at x of the objective, in the model's own sense, and then that of each g."""
-    point = checked_point(program, x)
-    with precision(working_precision(program, point) + 4 * checked_digits(digits)):
-        gradients = [differentiate(f, balls(point), BALLS).gradient for f in program.functions]
-        if program.maximize:
-            gradients[0] = {j: -slope for j, slope in gradients[0].items()}
-        return [tuple(_interval(row.get(j, 0)) for j in range(program.n)) for row in gradients]
-
-
-def _interval(value: Ball) -> Interval:
-    return Interval(to_fraction(lower(value)), to_fraction(upper(value)))
-
-
-def require_program(program: object) -> None:
-    if not isinstance(program, Program):
-        raise InputError(f"program is {quoted(program)}. Give a reflsn.nonlinear.Program.")
-
-
-def checked_point(program: Program, x: Iterable[Any]) -> Sequence[Q]:
-    return arrays.vector(x, "x", program.floats, program.n)
-
-
-def checked_digits(digits: Any) -> int:
-    return whole_number(digits, "digits", 1, MAX_DIGITS)
+    deadline = Deadline.of(time_limit)
+    claim = from_document(program, certificate_document(certificate))
+    if isinstance(claim, Conflict):
+        check_conflict(program, claim, deadline)
+        return Infeasibility(program, claim)
+    check_claim(program, claim, deadline)
+    return Enclosure(program, claim)

@@ -63,7 +63,8 @@ def test_no_interior_is_a_limit(run, save, verb):
 
 
 def test_a_nonconvex_model_is_bad_input(run, save):
-    status, _, err = run("solve", save("m.toml", 'variables = ["x"]\nminimize = "x**2 + x**3"'))
+    text = 'variables = ["x"]\nfree = ["x"]\nminimize = "x**2 + x**3"'
+    status, _, err = run("solve", save("m.toml", text))
     assert status == 2 and "not convex" in err and "x = -1" in err
 
 

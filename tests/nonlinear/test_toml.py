@@ -134,7 +134,7 @@ def test_mutated_files_give_a_program_or_our_own_error(fixtures):
             text = text[:at] + generator.choice(pieces) + text[at + generator.randint(0, 2) :]
         try:
             with warnings.catch_warnings(action="ignore"):
-                outcomes.add(establish_modulus(parse(text), NEVER)[1])
+                outcomes.add((establish_modulus(parse(text), NEVER) or (0, "no modulus"))[1])
         except reflsn.InputError as error:
             outcomes.add(type(error).__name__)
-    assert outcomes == {"proved", "assumed", "InputError", "NotConvexError"}
+    assert outcomes == {"proved", "assumed", "no modulus", "InputError", "NotConvexError"}

@@ -79,11 +79,18 @@ def _times_log(line: Node, term: Node) -> Node | None:
                 found = entropy(weighted_sum([(scale, factor)]), below)
                 return weighted_sum([(share / scale, found)])
     # Otherwise the ratio has to be b/line, and then the product is −line·log(line/b).
-    numerators = [(weight, _cancelled(line, term)) for weight, term in terms]
-    found_all = [(weight, part) for weight, part in numerators if part is not None]
-    if len(found_all) < len(terms) or ratio.is_constant:
-        return None
-    return weighted_sum([(-1, entropy(line, weighted_sum([*found_all, (constant, line)])))])
+    b = times_quotients(line, ratio)
+    return None if b is None else weighted_sum([(-1, entropy(line, b))])
+
+
+def times_quotients(line: Node, ratio: Node) -> Node | None:
+    """line·ratio with the line cancelled, if each varying term of the ratio divides by it."""
+    parts = [(ratio.number if ratio.kind == "sum" else ZERO, line)]
+    for weight, term in summands(ratio):
+        if (part := _cancelled(line, term)) is None:
+            return None
+        parts.append((weight, part))
+    return None if ratio.is_constant else weighted_sum(parts)
 
 
 def _cancelled(line: Node, term: Node) -> Node | None:

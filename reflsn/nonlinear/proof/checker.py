@@ -1,6 +1,7 @@
-"""The checker of enclosures. It runs no solver, and trusts no field of a claim."""
+"""The checker of nonlinear certificates. It runs no solver, and trusts no field of a claim."""
 
 from collections.abc import Callable, Iterable
+from functools import partial
 from itertools import chain
 
 from reflsn.bounds.hypotheses import UnmetHypothesisError
@@ -11,10 +12,14 @@ from reflsn.model.numbers import Q
 from reflsn.nonlinear.errors import NoValueError
 from reflsn.nonlinear.expressions.tree import number_bits
 from reflsn.nonlinear.program import Program
-from reflsn.nonlinear.proof import distance
+from reflsn.nonlinear.proof import distance, tangents
 from reflsn.nonlinear.proof.balls import BALLS, Ball, lower, precision, upper
-from reflsn.nonlinear.proof.claim import Claim, Evidence
+from reflsn.nonlinear.proof.claim import Claim, Conflict, Evidence, LocalEvidence
 from reflsn.nonlinear.proof.convexity import derive_curvature, require_well_formed
+from reflsn.nonlinear.proof.domains.polyhedron import Multipliers, Polyhedron
+from reflsn.nonlinear.proof.domains.rules import DomainRules
+from reflsn.nonlinear.proof.epigraphs import Epigraphs
+from reflsn.nonlinear.proof.local_bound import local_radius
 from reflsn.nonlinear.proof.refutation import refute
 
 _PRECISION_FACTORS = (1, 2, 4, 8)
@@ -28,8 +33,11 @@ def check_claim(program: Program, claim: Claim, deadline: Deadline) -> None:
     if claim.modulus <= 0:
         raise CertificateError("modulus is not positive")
     try:
-        _check_convexity(program, claim, deadline)
-        square = proved_radius2(program, claim.modulus, claim.evidence, claim.radius**2, deadline)
+        if isinstance(evidence := claim.evidence, LocalEvidence):
+            square = _local_radius(program, claim, evidence, deadline) ** 2
+        else:
+            _check_convexity(program, claim, deadline)
+            square = proved_radius2(program, claim.modulus, evidence, claim.radius**2, deadline)
     except UnmetHypothesisError as error:
         raise CertificateError(f"the bound {error}") from None
     except (InputError, NoValueError) as error:
@@ -39,6 +47,48 @@ def check_claim(program: Program, claim: Claim, deadline: Deadline) -> None:
             f"the bound comes to {sqrt_text(square, 6, 'up')}, which is more than the radius "
             f"{decimal_text(claim.radius, 6, 'down')}"
         )
+
+
+def check_conflict(program: Program, conflict: Conflict, deadline: Deadline) -> None:
+    """Raise CertificateError unless no point of the domain meets every constraint."""
+    numbers = chain(conflict.farkas.values(), *([*t.x, t.multiplier] for t in conflict.tangents))
+    try:
+        require_well_formed(program, deadline)
+        with precision(2 * working_precision(program, numbers), deadline):
+            if tangents.lines_conflict(Polyhedron(program, deadline), conflict.farkas):
+                return
+            rules = proved_rules(program, conflict.signs, deadline)
+            if tangents.is_plainly_infeasible(program, rules):
+                return
+            cutter = tangents.Cutter(program, rules)
+            if tangents.cuts_conflict(cutter, rules.polyhedron, conflict, deadline):
+                return
+    except (InputError, NoValueError) as error:
+        raise CertificateError(str(error)) from None
+    raise CertificateError("the combination of rows and tangents is not proved positive")
+
+
+def proved_rules(program: Program, signs: Iterable[Multipliers], deadline: Deadline) -> DomainRules:
+    """Rules that have proved the program convex on its domain, from this evidence of signs."""
+    with precision(program.base_precision, deadline):
+        rules = DomainRules(Polyhedron(program, deadline, signs), deadline)
+        if gap := rules.gap(program):
+            raise CertificateError(f"convexity is 'proved', but the rules do not prove {gap}")
+    return rules
+
+
+def smooth_form(program: Program, signs: Iterable[Multipliers], deadline: Deadline) -> Epigraphs:
+    rules = proved_rules(program, signs, deadline)
+    with precision(program.base_precision, deadline):
+        return Epigraphs(program, rules)
+
+
+def _local_radius(program: Program, claim: Claim, evidence: LocalEvidence, deadline: Deadline) -> Q:
+    require_well_formed(program, deadline)
+    form = smooth_form(program, evidence.signs, deadline)
+    bits = working_precision(program, [claim.radius**2, claim.modulus, *evidence.numbers])
+    bound = partial(local_radius, form, claim.modulus, evidence, deadline)
+    return _tight_upper(bound, claim.radius, bits, deadline)
 
 
 def proved_radius2(program: Program, k: Q, evidence: Evidence, target2: Q, deadline: Deadline) -> Q:

@@ -1,8 +1,8 @@
-"""What a certificate of status `enclosed` says, and its form as JSON."""
+"""What the certificates of a nonlinear program say, and their form as JSON."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from reflsn.certificates import document
 from reflsn.model.display import exact_text
@@ -12,7 +12,9 @@ from reflsn.nonlinear.program import Program
 
 Convexity = Literal["proved", "assumed"]
 
-EXPLICIT, LAGRANGIAN = "2.19", "lagrangian"
+EXPLICIT, LAGRANGIAN, LOCAL = "2.19", "lagrangian", "local"
+# The version of the format that brought local bounds and proofs of infeasibility.
+_DOMAIN_VERSION = 2
 
 
 @dataclass(frozen=True, repr=False)
@@ -34,56 +36,175 @@ class Evidence:
 
 
 @dataclass(frozen=True, repr=False)
+class LocalEvidence:
+    """What the local bound needs on the ball of radius `ball`. Keys name the smooth form's rows.
+
+    Each of `signs` is a combination of linear rows, from which the rules may take a sign.
+    """
+
+    x: Sequence[Q]
+    ball: Q
+    u: Mapping[str, Q]
+    penalties: Mapping[str, Q]
+    subgradients: Mapping[str, Sequence[Q]]
+    signs: Sequence[Mapping[str, Q]]
+
+    @property
+    def numbers(self) -> Iterator[Q]:
+        yield from (*self.x, self.ball, *self.u.values(), *self.penalties.values())
+
+
+class Tangent(NamedTuple):
+    row: str
+    x: Sequence[Q]
+    multiplier: Q
+
+
+@dataclass(frozen=True, repr=False)
+class Conflict:
+    """That no point is feasible. `farkas` has the multipliers of the linear rows."""
+
+    farkas: Mapping[str, Q]
+    tangents: Sequence[Tangent] = ()
+    signs: Sequence[Mapping[str, Q]] = ()
+
+
+@dataclass(frozen=True, repr=False)
 class Claim:
     """That ‖evidence.x − x̄‖₂ ≤ radius."""
 
-    evidence: Evidence
+    evidence: Evidence | LocalEvidence
     radius: Q
     modulus: Q
     convexity: Convexity
 
 
-def to_document(program: Program, claim: Claim) -> dict[str, Any]:
-    evidence, anchor = claim.evidence, claim.evidence.anchor
+def to_document(program: Program, claim: Claim | Conflict) -> dict[str, Any]:
+    def point(x: Sequence[Q]) -> dict[str, str]:
+        return document.vector_document(program.column_names, x)
+
+    if isinstance(claim, Conflict):
+        return document.header(program.name, "infeasible") | {
+            "version": _DOMAIN_VERSION,
+            "convexity": "proved",
+            "farkas": _texts(claim.farkas),
+            "tangents": [
+                {"row": row, "x": point(x), "multiplier": exact_text(y)}
+                for row, x, y in claim.tangents
+            ],
+            "signs": list(map(_texts, claim.signs)),
+            "floats": program.floats,
+        }
+    evidence = claim.evidence
     fields = document.header(program.name, "enclosed") | {
-        "x": document.vector_document(program.column_names, evidence.x),
+        "x": point(evidence.x),
         "radius": exact_text(claim.radius),
         "modulus": exact_text(claim.modulus),
         "convexity": claim.convexity,
-        "bound": LAGRANGIAN if anchor is None else EXPLICIT,
-        "u": document.vector_document(program.row_names, evidence.u),
     }
-    if anchor is not None:
-        fields["x0"] = document.vector_document(program.column_names, anchor.x0)
-        fields["x_hat"] = document.vector_document(program.column_names, anchor.x_hat)
-        fields["u_hat"] = document.vector_document(program.row_names, anchor.u_hat)
+    if isinstance(evidence, LocalEvidence):
+        fields |= {
+            "version": _DOMAIN_VERSION,
+            "bound": LOCAL,
+            "ball": exact_text(evidence.ball),
+            "u": _texts(evidence.u),
+            "penalties": _texts(evidence.penalties),
+            "subgradients": {
+                name: list(map(exact_text, w)) for name, w in evidence.subgradients.items()
+            },
+            "signs": list(map(_texts, evidence.signs)),
+        }
+    else:
+        fields["bound"] = LAGRANGIAN if evidence.anchor is None else EXPLICIT
+        fields["u"] = document.vector_document(program.row_names, evidence.u)
+        if (anchor := evidence.anchor) is not None:
+            fields |= {"x0": point(anchor.x0), "x_hat": point(anchor.x_hat)}
+            fields["u_hat"] = document.vector_document(program.row_names, anchor.u_hat)
     return fields | {"floats": program.floats}
 
 
-def from_document(program: Program, fields: Any) -> Claim:
+def from_document(program: Program, given: Any) -> Claim | Conflict:
     """Reads untrusted input, and checks its form alone."""
-    if (status := document.check_header(fields)) != "enclosed":
-        raise CertificateError(f"status is {quoted(status)}, but a nonlinear program is 'enclosed'")
+    status, fields = document.check_header(given), _Fields(program, given)
+    if status == "infeasible":
+        fields.choice("convexity", "proved")
+        tangents = [_tangent(program, entry) for entry in fields.listed("tangents")]
+        return Conflict(fields.by_row("farkas"), tangents, fields.signs())
+    if status != "enclosed":
+        raise CertificateError(
+            f"status is {quoted(status)}, but a nonlinear program is 'enclosed' or 'infeasible'"
+        )
+    x, radius, modulus = fields.vector("x"), fields.number("radius"), fields.number("modulus")
+    bound = fields.choice("bound", EXPLICIT, LAGRANGIAN, LOCAL)
+    if bound == LOCAL:
+        subgradients = {
+            name: [document.read_number(v, "subgradients") for v in _listed(w, "a subgradient")]
+            for name, w in _keyed(fields.entry("subgradients"), "subgradients").items()
+        }
+        u, penalties = fields.by_row("u"), fields.by_row("penalties")
+        local = LocalEvidence(x, fields.number("ball"), u, penalties, subgradients, fields.signs())
+        return Claim(local, radius, modulus, fields.choice("convexity", "proved"))
+    anchor = Anchor(*map(fields.vector, ("x0", "x_hat", "u_hat"))) if bound == EXPLICIT else None
+    evidence = Evidence(x, fields.vector("u"), anchor)
+    return Claim(evidence, radius, modulus, fields.choice("convexity", "proved", "assumed"))
 
-    def entry(key: str) -> Any:
-        if key not in fields:
+
+@dataclass(frozen=True)
+class _Fields:
+    program: Program
+    given: Mapping[str, Any]
+
+    def entry(self, key: str) -> Any:
+        if key not in self.given:
             raise CertificateError(f"the field {key} is missing")
-        return fields[key]
+        return self.given[key]
 
-    def choice(key: str, *allowed: str) -> Any:
-        if type(entry(key)) is not str or entry(key) not in allowed:
+    def choice(self, key: str, *allowed: str) -> Any:
+        if type(value := self.entry(key)) is not str or value not in allowed:
             listed = " or ".join(map(repr, allowed))
-            raise CertificateError(f"{key} is {quoted(entry(key))}, not the string {listed}")
-        return entry(key)
+            raise CertificateError(f"{key} is {quoted(value)}, not the string {listed}")
+        return value
 
-    def vector(key: str) -> list[Q]:
-        names = program.row_names if key.startswith("u") else program.column_names
-        return document.read_vector(entry(key), key, names)
+    def number(self, key: str) -> Q:
+        return document.read_number(self.entry(key), key)
 
-    x = vector("x")
-    radius, modulus = (document.read_number(entry(key), key) for key in ("radius", "modulus"))
-    anchor = None
-    if choice("bound", EXPLICIT, LAGRANGIAN) == EXPLICIT:
-        anchor = Anchor(vector("x0"), vector("x_hat"), vector("u_hat"))
-    evidence = Evidence(x, vector("u"), anchor)
-    return Claim(evidence, radius, modulus, choice("convexity", "proved", "assumed"))
+    def vector(self, key: str) -> list[Q]:
+        names = self.program.row_names if key.startswith("u") else self.program.column_names
+        return document.read_vector(self.entry(key), key, names)
+
+    def listed(self, key: str) -> list[Any]:
+        return _listed(self.entry(key), key)
+
+    def by_row(self, key: str) -> dict[str, Q]:
+        return _by_row(self.entry(key), key)
+
+    def signs(self) -> list[dict[str, Q]]:
+        return [_by_row(entry, "an entry of signs") for entry in self.listed("signs")]
+
+
+def _tangent(program: Program, given: object) -> Tangent:
+    fields = _Fields(program, _keyed(given, "a tangent"))
+    if type(row := fields.entry("row")) is not str:
+        raise CertificateError("the row of a tangent is not a string")
+    return Tangent(row, fields.vector("x"), fields.number("multiplier"))
+
+
+def _by_row(value: object, where: str) -> dict[str, Q]:
+    entries = _keyed(value, where).items()
+    return {name: document.read_number(v, f"{where}[{quoted(name)}]") for name, v in entries}
+
+
+def _keyed(value: object, where: str) -> Mapping[str, Any]:
+    if not isinstance(value, Mapping):
+        raise CertificateError(f"{where} is not an object keyed by name")
+    return value
+
+
+def _listed(value: object, where: str) -> list[Any]:
+    if not isinstance(value, list):
+        raise CertificateError(f"{where} is not a list")
+    return value
+
+
+def _texts(values: Mapping[str, Q]) -> dict[str, str]:
+    return {name: exact_text(value) for name, value in values.items() if value}

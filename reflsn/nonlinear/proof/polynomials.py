@@ -25,6 +25,8 @@ def expand(node: Node, degree: int, deadline: Deadline = NEVER) -> Polynomial | 
     if node.kind == "variable":
         return {(node.index,): BALLS.number(ONE)}
     deadline.check()
+    if node.kind == "nonneg":
+        return expand(node.child, degree, deadline)
     if node.kind == "sum":
         total = combine([(1, {(): BALLS.number(node.number)})])
         for weight, child in node.terms:

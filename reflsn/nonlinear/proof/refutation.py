@@ -51,19 +51,23 @@ def refute(program: Program, deadline: Deadline, points: Sequence[Sequence[Q]] =
     deadline.report("looking for a point where convexity fails")
     with precision(program.base_precision, deadline):
         for position, function in enumerate(program.functions):
-            count = min(max(_WORK // function.size // program.n, _POINTS[0]), _POINTS[-1])
-            sample = [*map(list, points)] or list(islice(_sample(function, program.n), count))
+            count = sample_size(function, program.n)
+            sample = [*map(list, points)] or list(islice(sample_points(function, program.n), count))
             _refute_domain(program, position, sample, deadline)
             if polynomials.expand(function, 2, deadline) is not None:
                 sample = sample[:1]  # Its Hessian is the same everywhere.
-            _refute_curvature(program, position, sample, ZERO, deadline)
+            refute_curvature(program, position, sample, ZERO, deadline)
             if position == 0:
                 objective_sample = sample
         if program.modulus is not None:
-            _refute_curvature(program, 0, objective_sample, program.modulus, deadline)
+            refute_curvature(program, 0, objective_sample, program.modulus, deadline)
 
 
-def _sample(function: Node, n: int) -> Iterator[Point]:
+def sample_size(function: Node, n: int) -> int:
+    return min(max(_WORK // function.size // n, _POINTS[0]), _POINTS[-1])
+
+
+def sample_points(function: Node, n: int) -> Iterator[Point]:
     """Simple points, then in turn those where an inner affine part vanishes, and random ones."""
     yield from ([mpq(value)] * n for value in (0, 1, -1, 2, -2))
     generator = random.Random(0)
@@ -96,11 +100,11 @@ def _refute_domain(
         sides: dict[bool, Point] = {}
         for point, value in _values(node.child, sample, deadline):
             if value == 0 or (value <= 0 and not divides):
-                _refuse_domain(node, f"{place} is not smooth at {_point_text(program, point)}")
+                _refuse_domain(node, f"{place} is not smooth at {point_text(program, point)}")
             if value > 0 or value < 0:
                 sides.setdefault(value > 0, point)
         if len(sides) == 2:
-            ends = " and ".join(f"({_point_text(program, point)})" for point in sides.values())
+            ends = " and ".join(f"({point_text(program, point)})" for point in sides.values())
             _refuse_domain(node, f"{place} divides by zero somewhere between {ends}")
 
 
@@ -114,12 +118,12 @@ def _values(node: Node, sample: list[Point], deadline: Deadline) -> Iterator[tup
 def _refuse_domain(node: Node, fault: str) -> None:
     hint = " To bound a norm, square both sides." if node.number == ONE / 2 else ""
     raise InputError(
-        f"{fault}. The error bounds need functions that are differentiable on all of Rⁿ, "
-        f"outside the feasible set too.{hint}"
+        f"{fault}. A modulus, and assume_convex, are for functions that are differentiable on all "
+        f"of Rⁿ, outside the feasible set too.{hint}"
     )
 
 
-def _refute_curvature(
+def refute_curvature(
     program: Program, position: int, sample: list[Point], k: Q, deadline: Deadline
 ) -> None:
     """Look for x and d with dᵀ∇²f(x)d < k·dᵀd."""
@@ -191,7 +195,7 @@ def _least_eigenvector(hessian: Matrix) -> Point:
 def _refusal(
     program: Program, position: int, point: Point, direction: Point, curvature: Q
 ) -> InputError:
-    where = f"at {_point_text(program, point)}, along ({_point_text(program, direction)})"
+    where = f"at {point_text(program, point)}, along ({point_text(program, direction)})"
     if curvature >= 0:
         return InputError(
             f"the modulus is too large: {where}, the objective has a curvature of only "
@@ -204,12 +208,12 @@ def _refusal(
     else:
         fault = f"{program.labels[position]}, as g(x) <= 0, is not convex"
     return NotConvexError(
-        f"{fault} on all of Rⁿ: {where}, its second derivative is {decimal_text(curvature, 6)}.",
+        f"{fault}: {where}, its second derivative is {decimal_text(curvature, 6)}.",
         dict(zip(program.column_names, to_fractions(point))),
     )
 
 
-def _point_text(program: Program, point: Point) -> str:
+def point_text(program: Program, point: Point) -> str:
     entries = list(zip(program.column_names, point))
     if len(entries) > _SHOWN_ENTRIES:
         entries = [entry for entry in entries if entry[1]] or entries[:1]

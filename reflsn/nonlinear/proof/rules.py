@@ -4,10 +4,11 @@ Each rule is sufficient and none is necessary: False or None means "not proved".
 signs and curvature presume that `undefined_part` finds nothing.
 """
 
+from abc import ABC, abstractmethod
 from functools import cache
 
 from reflsn.linalg.ldl import analyse
-from reflsn.model.deadline import Deadline
+from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.numbers import ONE
 from reflsn.nonlinear.expressions.calculus import evaluate
 from reflsn.nonlinear.expressions.tree import Node, is_whole, product, walk, weighted_sum
@@ -20,25 +21,16 @@ ROUGH_KINDS = ("max", "entropy", "nonneg")
 """The kinds of node that have a kink or an edge, whatever their children are."""
 
 
-class Rules:
-    """Remembers what it has proved. Use it within one `precision` block."""
+class SumRules(ABC):
+    """The rules for sums, constant factors and quadratics, which hold on any convex set.
+
+    It remembers what it has proved. Use it within a `precision` block.
+    """
 
     def __init__(self, deadline: Deadline) -> None:
         self._deadline = deadline
-        self._sign = cache(self._find_sign)
         self.is_convex = cache(self._is_convex)
         self._is_log_convex = cache(self._find_log_convexity)
-
-    def undefined_part(self, root: Node) -> Node | None:
-        """The first operation that is not proved smooth on all of Rⁿ."""
-        for node in walk([root]):
-            if node.kind in ROUGH_KINDS and not node.is_constant:
-                return node
-            if has_domain(node) and self._sign(node.child) != POSITIVE:
-                divides = node.kind == "power" and node.number.denominator == 1
-                if not (divides and self._sign(weighted_sum([(-1, node.child)])) == POSITIVE):
-                    return node
-        return None
 
     def floors(self, node: Node, sign: int = 1) -> list[Polynomial]:
         """Quadratic forms q for which sign·node − q is convex."""
@@ -92,8 +84,42 @@ class Rules:
         polynomial = polynomials.expand(node, 2, self._deadline)
         return None if polynomial is None else combine([(sign, quadratic_part(polynomial))])
 
+    def _affine(self, node: Node) -> Polynomial | None:
+        return polynomials.expand(node, 1, self._deadline)
+
+    def _is_semidefinite(self, form: Polynomial) -> bool:
+        if all(i == j for i, j in form):
+            return all(value >= 0 for value in form.values())
+        return polynomials.is_semidefinite(hessian_floor(form), self._deadline)
+
+    @abstractmethod
     def _composes(self, node: Node, sign: int) -> bool:
         """Is sign·node convex as a function of its children?"""
+
+    @abstractmethod
+    def _find_log_convexity(self, node: Node, sign: int) -> bool:
+        """Is sign·log(node) convex?"""
+
+
+class Rules(SumRules):
+    """The rules for all of Rⁿ."""
+
+    def __init__(self, deadline: Deadline) -> None:
+        super().__init__(deadline)
+        self._sign = cache(self._find_sign)
+
+    def undefined_part(self, root: Node) -> Node | None:
+        """The first operation that is not proved smooth on all of Rⁿ."""
+        for node in walk([root]):
+            if node.kind in ROUGH_KINDS and not node.is_constant:
+                return node
+            if has_domain(node) and self._sign(node.child) != POSITIVE:
+                divides = node.kind == "power" and node.number.denominator == 1
+                if not (divides and self._sign(weighted_sum([(-1, node.child)])) == POSITIVE):
+                    return node
+        return None
+
+    def _composes(self, node: Node, sign: int) -> bool:
         inner = node.child
         if node.kind == "log":
             return self._is_log_convex(inner, sign)
@@ -160,31 +186,26 @@ class Rules:
         signs = [self._sign(child) if weight > 0 else UNKNOWN for weight, child in node.terms]
         signs.append(POSITIVE if node.number > 0 else NONNEGATIVE if not node.number else UNKNOWN)
         termwise = max(signs) if all(signs) else UNKNOWN
-        return termwise if termwise == POSITIVE else max(termwise, self._quadratic_sign(node))
+        if termwise == POSITIVE:
+            return termwise
+        return max(termwise, quadratic_sign(node, self._deadline))
 
-    def _quadratic_sign(self, node: Node) -> int:
-        """Write q(x) = (x, 1)ᵀM(x, 1). It is nonnegative when M ⪰ 0, and then positive unless a
-        null vector of M ends in 1, in which case the last row adds nothing to the rank."""
-        polynomial = polynomials.expand(node, 2, self._deadline)
-        if polynomial is None:
-            return UNKNOWN
-        one = 1 + max((j for monomial in polynomial for j in monomial), default=0)
-        matrix = hessian_floor({(*m, one, one)[:2]: c for m, c in ({(): 0} | polynomial).items()})
-        whole = analyse(matrix, self._deadline)
-        if not whole.semidefinite:
-            return UNKNOWN
-        last = len(matrix) - 1
-        corner = tuple(tuple(entry for entry in row if entry[0] < last) for row in matrix[:last])
-        rank = len(analyse(corner, self._deadline).pivots)
-        return POSITIVE if len(whole.pivots) > rank else NONNEGATIVE
 
-    def _affine(self, node: Node) -> Polynomial | None:
-        return polynomials.expand(node, 1, self._deadline)
-
-    def _is_semidefinite(self, form: Polynomial) -> bool:
-        if all(i == j for i, j in form):
-            return all(value >= 0 for value in form.values())
-        return polynomials.is_semidefinite(hessian_floor(form), self._deadline)
+def quadratic_sign(node: Node, deadline: Deadline = NEVER) -> int:
+    """Write q(x) = (x, 1)ᵀM(x, 1). It is nonnegative when M ⪰ 0, and then positive unless a
+    null vector of M ends in 1, in which case the last row adds nothing to the rank."""
+    polynomial = polynomials.expand(node, 2, deadline)
+    if polynomial is None:
+        return UNKNOWN
+    one = 1 + max((j for monomial in polynomial for j in monomial), default=0)
+    matrix = hessian_floor({(*m, one, one)[:2]: c for m, c in ({(): 0} | polynomial).items()})
+    whole = analyse(matrix, deadline)
+    if not whole.semidefinite:
+        return UNKNOWN
+    last = len(matrix) - 1
+    corner = tuple(tuple(entry for entry in row if entry[0] < last) for row in matrix[:last])
+    rank = len(analyse(corner, deadline).pivots)
+    return POSITIVE if len(whole.pivots) > rank else NONNEGATIVE
 
 
 def has_domain(node: Node) -> bool:

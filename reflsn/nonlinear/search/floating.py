@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, TypeAlias
 
-from flint import arb, arb_mat
+from flint import arb
 from gmpy2 import mpq
 from mpmath import MPContext
 
@@ -13,6 +13,7 @@ from reflsn.nonlinear.errors import NoValueError, UndecidedError
 from reflsn.nonlinear.expressions.calculus import Gradient, Jet
 from reflsn.nonlinear.expressions.tree import Node
 from reflsn.nonlinear.proof.balls import precision
+from reflsn.nonlinear.search.newton_system import solve_newton
 
 Real: TypeAlias = Any
 
@@ -103,40 +104,23 @@ class Floating:
         self, n: int, model: Jet, rows: Sequence[Jet], damping: Sequence[Real] = ()
     ) -> tuple[list[Real], list[Real]]:
         """Solve [[H, Jᵀ], [J, −D]](d, w) = −(∇, r), for the model's gradient ∇ and Hessian H, the
-        rows' values r and Jacobian J, and the diagonal D = `damping`. FLINT does the dense work."""
-        size = n + len(rows)
+        rows' values r and Jacobian J, and the diagonal D = `damping`."""
         with precision(self.mp.prec, self._deadline):
-            matrix = _hessian(model, size)
-            for i, row in enumerate(rows, n):
-                for j, slope in _converted(row.gradient).items():
-                    matrix[i, j] = matrix[j, i] = slope
-            for i, weight in enumerate(damping, n):
-                matrix[i, i] = -_arb(weight)
+            bends = [(_arb(w), *_converted_pair(a, b)) for w, a, b in model.bends]
             sides = [*(model.gradient.get(j, 0) for j in range(n)), *(row.value for row in rows)]
+            weights = [*map(_arb, damping), *[arb(0)] * (len(rows) - len(damping))]
+            borders = [(_converted(row.gradient), -w) for row, w in zip(rows, weights)]
             try:
-                step = matrix.solve(arb_mat([[-_arb(v)] for v in sides]), algorithm="approx")
+                step = solve_newton(n, bends, borders, [-_arb(v) for v in sides], self._deadline)
             except ZeroDivisionError:
                 raise NoValueError("a Newton system is singular") from None
-        values = [self.mp.mpf(tuple(map(int, v.mid().man_exp()))) for v in step.entries()]
+        values = [self.mp.mpf(tuple(map(int, v.mid().man_exp()))) for v in step]
         return values[:n], values[n:]
 
 
-def _hessian(model: Jet, size: int) -> Any:
-    """Short outer products are added one by one, and long ones by one matrix product."""
-    rows = [[0] * size for _ in range(size)]
-    lefts, rights = [], []
-    for weight, a, b in model.bends:
-        scale, left = _arb(weight), _converted(a)
-        right = left if a is b else _converted(b)
-        if len(a) * len(b) > 4 * size:
-            lefts.append([scale * left[j] if j in left else 0 for j in range(size)])
-            rights.append([right.get(j, 0) for j in range(size)])
-            continue
-        for i, first in left.items():
-            for j, second in right.items():
-                rows[i][j] += scale * first * second
-    matrix = arb_mat(rows)
-    return matrix + arb_mat(lefts).transpose() * arb_mat(rights) if lefts else matrix
+def _converted_pair(a: Gradient, b: Gradient) -> tuple[Gradient, Gradient]:
+    left = _converted(a)
+    return left, left if a is b else _converted(b)
 
 
 def _converted(gradient: Gradient) -> Gradient:

@@ -5,7 +5,7 @@ import warnings
 from reflsn.bounds.eigenvalue import least_eigenvalue_floor
 from reflsn.model.deadline import Deadline
 from reflsn.model.display import number_text
-from reflsn.model.errors import InputError, ReflsnWarning
+from reflsn.model.errors import ReflsnWarning
 from reflsn.model.numbers import ZERO, Q
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import Matrix
@@ -14,29 +14,27 @@ from reflsn.nonlinear.proof.claim import Convexity
 from reflsn.nonlinear.proof.convexity import derive_curvature, require_well_formed
 from reflsn.nonlinear.proof.refutation import refute
 
-_VOUCH = "you may vouch for it with modulus and assume_convex; results then say 'assumed'"
 
+def establish_modulus(program: Program, deadline: Deadline) -> tuple[Q, Convexity] | None:
+    """The k of (1.2), or None if there is neither a proof of one nor the user's word.
 
-def establish_modulus(program: Program, deadline: Deadline) -> tuple[Q, Convexity]:
-    """The k of (1.2). Raises InputError where there is neither a proof nor the user's word."""
+    Raises InputError where a point refutes what the model states.
+    """
     require_well_formed(program, deadline)
     curvature = derive_curvature(program, deadline)
     stated = program.modulus
-    if stated is not None and curvature.proves_modulus(stated, deadline):
-        return stated, "proved"
-    if stated is not None or curvature.gap:
+    if stated is not None:
+        if curvature.proves_modulus(stated, deadline):
+            return stated, "proved"
         refute(program, deadline)
-    if stated is not None and program.assume_convex:
-        return stated, "assumed"
-    if curvature.gap:
-        raise InputError(f"the rules do not prove {curvature.gap}. If it is, {_VOUCH}.")
-    best = max(_least_eigenvalue(floor, deadline) for floor in curvature.floors)
+        if program.assume_convex:
+            return stated, "assumed"
+    best = max((_least_eigenvalue(floor, deadline) for floor in curvature.floors), default=ZERO)
     if not best:
-        shape = "concave" if program.maximize else "convex"
-        raise InputError(
-            f"the objective is {shape}, but the rules prove no modulus k > 0, and the error bounds "
-            f"need it strongly {shape} in every variable. If it is, {_VOUCH}."
-        )
+        if stated is not None:
+            message = f"the rules do not prove the modulus {number_text(stated)}; it is not used."
+            warnings.warn(message, ReflsnWarning, stacklevel=2)
+        return None
     if stated is not None:
         warnings.warn(
             f"the rules prove the modulus {number_text(best)}, not the stated "

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from reflsn.model.deadline import Deadline
 from reflsn.nonlinear.errors import NoValueError
 from reflsn.nonlinear.expressions.calculus import add_derivatives, differentiate
+from reflsn.nonlinear.expressions.tree import Node
 from reflsn.nonlinear.search.barrier import CentralPath
 from reflsn.nonlinear.search.floating import Floating, Real
 
@@ -38,32 +39,48 @@ def strongly_active(before: Estimate, after: Estimate, mu_ratio: Real) -> tuple[
 def polish(
     path: CentralPath, active: Sequence[int], goal: int, deadline: Deadline
 ) -> Estimate | None:
-    """Reduce the equations' residual to 2^−goal, or return None if it does not fall.
+    """The solution of the KKT equations of the `active` inequalities, or None if none is found."""
+    landscape, start = path.landscape, central_estimate(path)
+    inequalities = [
+        (landscape.inequalities[i], start.u[i], path.mu / start.u[i] ** 2) for i in active
+    ]
+    equalities = [(h, price, 0) for h, price in zip(landscape.equalities, start.prices)]
+    if (found := solve_kkt(path, inequalities + equalities, goal, deadline)) is None:
+        return None
+    x, weights = found
+    u = dict(zip(active, weights))
+    zero = path.arithmetic.mp.zero
+    return Estimate(x, [u.get(i, zero) for i in range(len(start.u))], weights[len(active) :])
 
-    Damping that shrinks with the residual keeps the steps quadratic when the active gradients are
-    dependent, and keeps the multipliers near the barrier's, which are positive.
+
+def solve_kkt(
+    path: CentralPath, equations: Sequence[tuple[Node, Real, Real]], goal: int, deadline: Deadline
+) -> tuple[list[Real], list[Real]] | None:
+    """x and the multipliers, with a residual of 2^−goal, or None if the residual does not fall.
+
+    Each equation is a function that is to be 0, its multiplier so far, and its damping. Damping
+    that shrinks with the residual keeps the steps quadratic when the gradients are dependent, and
+    keeps the multipliers near the barrier's, which are positive. The path's proximal term does the
+    same for variables that the equations leave open.
     """
-    landscape, start, guard = path.landscape, central_estimate(path), path.arithmetic.mp.prec
+    landscape, guard = path.landscape, path.arithmetic.mp.prec
     arithmetic = Floating(guard, deadline)
-    nodes = [*(landscape.inequalities[i] for i in active), *landscape.equalities]
-    x = [arithmetic.mp.convert(value) for value in start.x]
-    weights = [arithmetic.mp.convert(w) for w in (*(start.u[i] for i in active), *start.prices)]
-    softness = [arithmetic.mp.convert(path.mu) / w**2 for w in weights[: len(active)]]
+    convert = arithmetic.mp.convert
+    x, weights = list(map(convert, path.x)), [convert(w) for _, w, _ in equations]
+    tether = differentiate(landscape.proximal, x, arithmetic)._replace(gradient={})
     first = best = None
     stalls = 0
     for _ in range(_MOST_STEPS):
         deadline.check()
         try:
-            rows = [differentiate(node, x, arithmetic) for node in nodes]
+            rows = [differentiate(node, x, arithmetic) for node, _, _ in equations]
             model = differentiate(landscape.objective, x, arithmetic)
             for weight, row in zip(weights, rows):
                 add_derivatives(model, weight, row)
-            residual = max(map(abs, [*model.gradient.values(), *(row.value for row in rows)]))
+            residual = max(map(abs, [0, *model.gradient.values(), *(row.value for row in rows)]))
             bits = arithmetic.bits(residual) if residual else -arithmetic.mp.prec
             if bits <= -goal and arithmetic.mp.prec >= guard + goal:
-                found = dict(zip(active, weights))
-                u = [found.get(i, arithmetic.mp.zero) for i in range(len(start.u))]
-                return Estimate(x, u, weights[len(active) :])
+                return x, weights
             stalls += best is not None and bits >= best
             if stalls > _MOST_STALLS:
                 return None
@@ -72,7 +89,8 @@ def polish(
                 bits if best is None else min(bits, best),
             )
             gained = min(first - best, max(goal + first, 0) // 2 + 32)
-            damping = [arithmetic.mp.ldexp(value, -gained) for value in softness]
+            damping = [arithmetic.mp.ldexp(convert(soft), -gained) for _, _, soft in equations]
+            add_derivatives(model, arithmetic.mp.ldexp(convert(path.mu), -gained), tether)
             step, changes = arithmetic.newton_step(len(x), model, rows, damping)
         except NoValueError:
             return None

@@ -3,27 +3,20 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from gmpy2 import mpq
-
 from reflsn.model.deadline import Deadline
-from reflsn.model.numbers import ONE, ZERO, Q
-from reflsn.model.problem import Problem
-from reflsn.model.sparse import Row, sparse_row
+from reflsn.model.numbers import Q
 from reflsn.nonlinear.errors import UndecidedError
-from reflsn.nonlinear.expressions.calculus import Jet, differentiate, evaluate
-from reflsn.nonlinear.expressions.tree import Node, power, variable, weighted_sum
+from reflsn.nonlinear.expressions.tree import Node, rational, variable, weighted_sum
 from reflsn.nonlinear.program import Program
 from reflsn.nonlinear.proof import polynomials
-from reflsn.nonlinear.proof.balls import precision, upper
+from reflsn.nonlinear.proof.balls import precision
+from reflsn.nonlinear.proof.domains.polyhedron import Line
 from reflsn.nonlinear.proof.equalities import spanning
 from reflsn.nonlinear.proof.polynomials import Polynomial
-from reflsn.nonlinear.search.barrier import CentralPath, Landscape
+from reflsn.nonlinear.search.barrier import Landscape
 from reflsn.nonlinear.search.floating import Floating, Real
-from reflsn.nonlinear.search.start import tamed
-
-_NO_INTERIOR = "no strictly feasible point was found"
-_MOST_ROUNDS = 2_000
-_MOST_REACH_BITS = 16_000
+from reflsn.nonlinear.search.linear import relative_interior
+from reflsn.nonlinear.search.tether import NO_INTERIOR, nearest_on, relaxations
 
 
 @dataclass(frozen=True)
@@ -45,13 +38,10 @@ class Region:
         loose, pinned = ([self.rows[i] for i in part] for part in (self.loose, self.pinned))
         return Landscape(objective, loose, pinned)
 
-    def rational_row(self, i: int) -> tuple[Row, Q] | None:
-        """Row i as (a, b) in ax + b, if it is affine with rational coefficients."""
+    def rational_row(self, i: int) -> Line | None:
+        """Row i, if it is affine with rational coefficients."""
         line = self.lines.get(i)
-        if line is None or not polynomials.is_rational(line):
-            return None
-        slopes = {monomial[0]: upper(value) for monomial, value in line.items() if monomial}
-        return sparse_row(slopes), upper(line.get((), 0))
+        return Line.of(line) if line is not None and polynomials.is_rational(line) else None
 
 
 def find_interior(program: Program, deadline: Deadline) -> tuple[Region, list[Real]]:
@@ -66,16 +56,6 @@ def find_interior(program: Program, deadline: Deadline) -> tuple[Region, list[Re
             raise
     region = _region(program, balance, deadline)
     return region, _strictly_feasible(region, program.base_precision, deadline)
-
-
-def _nearest_to_origin(region: Region, arithmetic: Floating) -> list[Real]:
-    """The point of least norm at which the pinned rows are 0."""
-    origin, one = [arithmetic.mp.zero] * region.n, arithmetic.mp.one
-    if not region.pinned:
-        return origin
-    identity = Jet(None, {}, [(one, {j: one}, {j: one}) for j in range(region.n)])
-    rows = [differentiate(region.rows[i], origin, arithmetic) for i in region.pinned]
-    return arithmetic.newton_step(region.n, identity, rows)[0]
 
 
 def _region(program: Program, balance: Mapping[int, Q], deadline: Deadline) -> Region:
@@ -94,75 +74,24 @@ def _region(program: Program, balance: Mapping[int, Q], deadline: Deadline) -> R
 
 
 def _strictly_feasible(region: Region, bits: int, deadline: Deadline) -> list[Real]:
-    """Minimise s over g(x) ≤ s, until s < 0.
-
-    A tether μΣ(xⱼ/Rⱼ)² keeps the path bounded. It is lengthened whenever it pulls harder than the
-    barrier can push, for it then holds x back from where s is lower.
-    """
-    arithmetic, s = Floating(bits, deadline), variable(region.n)
-    x, inner = _nearest_to_origin(region, arithmetic), region.landscape(s)
+    arithmetic, inner = Floating(bits, deadline), region.landscape(rational(0))
+    x = nearest_on(inner.equalities, [arithmetic.mp.zero] * region.n, arithmetic)
     if not inner.inequalities:
         return x
-    x = tamed(x, inner.inequalities, replace(inner, inequalities=()), arithmetic, deadline)
-    worst = max(evaluate(g, x, arithmetic) for g in inner.inequalities)
-    margin = max(arithmetic.mp.one, abs(worst))
-    rows = [weighted_sum([(1, g), (-1, s)]) for g in inner.inequalities]
-    reach = [max(0, arithmetic.bits(value)) for value in x]
-    relaxed = Landscape(s, rows, inner.equalities, _tether(reach))
-    path = CentralPath(relaxed, [*x, worst + margin], bits, deadline)
-    path.start(margin)
-    for _ in range(_MOST_ROUNDS):
+    for path in relaxations(x, inner.inequalities, replace(inner, inequalities=()), bits, deadline):
         if path.x[-1] < 0:
             return path.x[:-1]
-        if arithmetic.bits(path.mu) < -2 * bits:
-            break
-        strain = evaluate(path.landscape.proximal, path.x, arithmetic) / len(rows)
-        if strain < 4:
-            path.advance()
-            continue
-        reach = [max(old, arithmetic.bits(value)) for old, value in zip(reach, path.x)]
-        if max(reach) > _MOST_REACH_BITS:
-            break
-        path.landscape = replace(relaxed, proximal=_tether(reach))
-        path.start(path.mu * strain)
-    raise UndecidedError(f"{_NO_INTERIOR}: the program may be infeasible, or have no interior")
-
-
-def _tether(reach: Sequence[int]) -> Node:
-    """Σ(xⱼ/Rⱼ)², where Rⱼ is 2 to the power reach[j]."""
-    squares = (power(variable(j), mpq(2)) for j in range(len(reach)))
-    return weighted_sum(
-        (mpq(1, 4 ** min(r, _MOST_REACH_BITS)), x2) for r, x2 in zip(reach, squares)
-    )
+    raise UndecidedError(f"{NO_INTERIOR}: the program may be infeasible, or have no interior")
 
 
 def _balance(region: Region, deadline: Deadline) -> dict[int, Q]:
-    """Find the rational linear inequalities that hold with equality at every feasible point.
-
-    Maximise Σtᵢ over aᵢx + bᵢτ + tᵢ ≤ 0, 0 ≤ tᵢ ≤ 1 and τ ≥ 1. Scaling lets tᵢ be 1 wherever row i
-    can be slack, and the exact prices of the other rows are the weights.
-    """
-    from reflsn.exact.solver import optimise
-
-    n, slack = region.n, set(region.loose)
-    found = {i: row for i in (*region.pinned, *region.loose) if (row := region.rational_row(i))}
-    rows = [
-        sparse_row(dict(slopes) | {n: constant, n + 1 + k: ONE * (i in slack)})
-        for k, (i, (slopes, constant)) in enumerate(found.items())
-    ]
-    count = len(rows)
-    proof = optimise(
-        Problem.from_exact(
-            [ZERO] * (n + 1) + [-ONE] * count,
-            rows,
-            [None if i in slack else ZERO for i in found],
-            [ZERO] * count,
-            [None] * n + [ONE] + [ZERO] * count,
-            [None] * (n + 1) + [ONE] * count,
-        ),
-        deadline,
-        hints=False,
-    )
-    if proof.status == "infeasible":
-        raise UndecidedError(f"{_NO_INTERIOR}: the linear constraints contradict each other")
-    return {i: -price for i, price in zip(found, proof.dual)}
+    """Weights on the rational linear rows, positive on those that are 0 at every feasible point."""
+    lines = {
+        i: line._replace(equality=i in region.pinned)
+        for i in (*region.pinned, *region.loose)
+        if (line := region.rational_row(i))
+    }
+    point, weights = relative_interior(region.n, list(lines.values()), deadline)
+    if point is None:
+        raise UndecidedError(f"{NO_INTERIOR}: the linear constraints contradict each other")
+    return dict(zip(lines, weights))

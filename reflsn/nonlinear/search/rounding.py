@@ -3,20 +3,21 @@
 from collections.abc import Sequence
 from functools import partial
 
+from flint import arb
 from gmpy2 import mpq
 
 from reflsn.bounds.hypotheses import UnmetHypothesisError
 from reflsn.linalg.systems import solve_system
 from reflsn.model.deadline import Deadline
 from reflsn.model.numbers import ONE, ZERO, Q, digits_in, log2
-from reflsn.model.sparse import row_dot
 from reflsn.nonlinear.errors import NoValueError
 from reflsn.nonlinear.expressions.calculus import evaluate
 from reflsn.nonlinear.program import Program
 from reflsn.nonlinear.proof import distance
-from reflsn.nonlinear.proof.balls import BALLS, balls, precision, upper
+from reflsn.nonlinear.proof.balls import BALLS, balls, precision, rounded_up, upper
 from reflsn.nonlinear.proof.checker import working_precision
 from reflsn.nonlinear.proof.claim import Anchor, Evidence
+from reflsn.nonlinear.proof.domains.polyhedron import Line
 from reflsn.nonlinear.search.floating import Floating, Real
 from reflsn.nonlinear.search.polish import Estimate
 from reflsn.nonlinear.search.region import Region
@@ -64,18 +65,9 @@ class Rounder:
         return Evidence(x, self._multipliers(estimate, places))
 
     def _point(self, values: Sequence[Real], places: int) -> list[Q]:
-        """Rounded, and then moved to meet the pinned rational rows exactly."""
         x = [self._arithmetic.rounded(value, places) for value in values]
-        rows = [row for i in self._region.pinned if (row := self._region.rational_row(i))]
-        misses = [-row_dot(slopes, x) - constant for slopes, constant in rows]
-        if not any(misses):
-            return x
-        # A variable that is at its bound stays there if the others can make up the difference.
-        for movable in ({j for j, value in enumerate(x) if value}, set(range(len(x)))):
-            matrix = [tuple(entry for entry in slopes if entry[0] in movable) for slopes, _ in rows]
-            if move := solve_system(matrix, len(x), misses, self._deadline):
-                return [value + change for value, change in zip(x, move)]
-        return x
+        lines = [line for i in self._region.pinned if (line := self._region.rational_row(i))]
+        return onto_lines(x, lines, self._deadline)
 
     def _multipliers(self, estimate: Estimate, places: int) -> list[Q]:
         region, rounded = self._region, partial(self._arithmetic.rounded, places=places)
@@ -93,3 +85,26 @@ class Rounder:
         with precision(working_precision(self._program, [*x, mpq(10) ** places]), self._deadline):
             point = distance.on_equalities(self._program, balls(x))
             return [upper(evaluate(self._region.rows[i], point, BALLS)) for i in self._region.loose]
+
+
+def onto_lines(x: list[Q], lines: Sequence[Line], deadline: Deadline) -> list[Q]:
+    """x, moved so that each line is exactly 0."""
+    misses = [-line.value(x) for line in lines]
+    if not any(misses):
+        return x
+    # A variable that is at its bound stays there if the others can make up the difference.
+    for movable in ({j for j, value in enumerate(x) if value}, set(range(len(x)))):
+        matrix = [tuple(entry for entry in line.slopes if entry[0] in movable) for line in lines]
+        if move := solve_system(matrix, len(x), misses, deadline):
+            return [value + change for value, change in zip(x, move)]
+    return x
+
+
+def short_radius(square: Q, digits: int, deadline: Deadline) -> Q:
+    """A short upper bound on the root. One far below the target would only take up room."""
+    if not square:
+        return square
+    target = mpq(1, 10) ** digits
+    with precision(64, deadline):
+        root = upper(arb(BALLS.number(square)).sqrt())
+    return min(rounded_up(max(root, target**3 / 10**100), 2), target)

@@ -4,26 +4,27 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import cached_property, partial
 
-from flint import arb
 from gmpy2 import mpq
 
 from reflsn.bounds.hypotheses import UnmetHypothesisError
 from reflsn.model.deadline import Deadline, TimeLimit
+from reflsn.model.errors import InputError
 from reflsn.model.numbers import Q, log2
-from reflsn.nonlinear.enclosure import Enclosure, checked_digits, require_program
+from reflsn.nonlinear.enclosure import Enclosure, Infeasibility
 from reflsn.nonlinear.errors import NoValueError, UndecidedError
 from reflsn.nonlinear.expressions.calculus import along, differentiate
 from reflsn.nonlinear.program import Program
-from reflsn.nonlinear.proof.balls import BALLS, precision, rounded_up, upper
 from reflsn.nonlinear.proof.checker import check_claim, proved_radius2
-from reflsn.nonlinear.proof.claim import Anchor, Claim, Evidence
+from reflsn.nonlinear.proof.claim import Anchor, Claim, Conflict, Convexity, Evidence
 from reflsn.nonlinear.proof.refutation import refute
 from reflsn.nonlinear.search.barrier import CentralPath
+from reflsn.nonlinear.search.local import local_claim
 from reflsn.nonlinear.search.modulus import establish_modulus
 from reflsn.nonlinear.search.polish import Estimate, central_estimate, polish, strongly_active
 from reflsn.nonlinear.search.region import find_interior
-from reflsn.nonlinear.search.rounding import Rounder
+from reflsn.nonlinear.search.rounding import Rounder, short_radius
 from reflsn.nonlinear.search.start import tamed
+from reflsn.nonlinear.values import checked_digits, require_program
 
 _MOST_ROUNDS = 5_000
 _MOST_RAISES = 6
@@ -32,28 +33,46 @@ _SPARE_BITS = 24
 _ANCHOR_BITS = (40, 160, 640)
 
 
-def solve(program: Program, *, digits: int = 30, time_limit: TimeLimit = None) -> Enclosure:
-    """Enclose the optimum in a ball of radius at most 10^−digits, with a checked certificate.
+def solve(
+    program: Program, *, digits: int = 30, time_limit: TimeLimit = None
+) -> Enclosure | Infeasibility:
+    """Enclose the optimum in a ball of radius at most 10^−digits, or prove that no point is
+    feasible. The checker has accepted the certificate of either.
 
-    Raises InputError or NotConvexError for a program outside the theory, and UndecidedError or
-    TimeLimitError where nothing can be claimed.
+    Raises InputError or NotConvexError for a program that is not proved convex, and UndecidedError
+    or TimeLimitError where nothing can be claimed.
 
     >>> disc = Program(["x", "y"], minimize="(x-3)**2 + (y-4)**2", subject_to="x**2 + y**2 <= 1")
     >>> solve(disc, digits=50).x
     (Fraction(3, 5), Fraction(4, 5))
     """
     require_program(program)
-    digits = checked_digits(digits)
-    return Enclosure(program, Search(program, Deadline.of(time_limit)).claim(digits))
+    claim = _claim(program, checked_digits(digits), Deadline.of(time_limit))
+    return (
+        Infeasibility(program, claim) if isinstance(claim, Conflict) else Enclosure(program, claim)
+    )
+
+
+def _claim(program: Program, digits: int, deadline: Deadline) -> Claim | Conflict:
+    """The paper's own bounds where its hypotheses hold, and otherwise the local one."""
+    if (modulus := establish_modulus(program, deadline)) is None:
+        return local_claim(program, digits, deadline)
+    try:
+        return Search(program, *modulus, deadline).claim(digits)
+    except UndecidedError as undecided:
+        try:
+            return local_claim(program, digits, deadline)
+        except (InputError, UndecidedError):
+            raise undecided from None
 
 
 class Search:
     """Follows the central path, and at each point of it tries to finish by Newton's method."""
 
-    def __init__(self, program: Program, deadline: Deadline) -> None:
+    def __init__(self, program: Program, k: Q, convexity: Convexity, deadline: Deadline) -> None:
         self._program = program
         self._deadline = deadline
-        self.modulus, self.convexity = establish_modulus(program, deadline)
+        self.modulus, self.convexity = k, convexity
         self._region, self._inside = find_interior(program, deadline)
         self._rounder = Rounder(program, self._region, deadline)
         landscape = self._region.landscape(program.f)
@@ -70,7 +89,7 @@ class Search:
             raise
         if self.convexity == "assumed":
             refute(self._program, self._deadline, [evidence.x])
-        radius = _radius(square, digits, self._deadline)
+        radius = short_radius(square, digits, self._deadline)
         claim = Claim(evidence, radius, self.modulus, self.convexity)
         check_claim(self._program, claim, self._deadline)
         return claim
@@ -166,13 +185,3 @@ class Search:
             with suppress(UndecidedError):
                 x = [self.path.arithmetic.rounded(value, 12) for value in self.path.x]
                 refute(self._program, self._deadline, [x])
-
-
-def _radius(square: Q, digits: int, deadline: Deadline) -> Q:
-    """A short upper bound on the root. One far below the target would only take up room."""
-    if not square:
-        return square
-    target = mpq(1, 10) ** digits
-    with precision(64, deadline):
-        root = upper(arb(BALLS.number(square)).sqrt())
-    return min(rounded_up(max(root, target**3 / 10**100), 2), target)

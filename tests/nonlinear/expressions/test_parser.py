@@ -8,7 +8,7 @@ import sympy
 
 from reflsn import InputError
 from reflsn.nonlinear import Program, enclose_values, solve
-from reflsn.nonlinear.enclosure import enclose_gradients
+from reflsn.nonlinear.values import enclose_gradients
 from tests.nonlinear.helpers import program
 
 X, Y = sympy.symbols("x y")

@@ -94,7 +94,7 @@ def test_the_modulus_is_within_a_percent_of_the_best(objective, best):
 @pytest.mark.parametrize("options", [{}, {"modulus": 1, "assume_convex": True}])
 def test_a_nonconvex_program_is_refused_with_a_point_that_shows_it(f, options):
     with pytest.raises(NotConvexError, match="the objective is not convex") as caught:
-        solve(Program([X, Y], minimize=f, **options))
+        solve(Program([X, Y], free=[X, Y], minimize=f, **options))
     point = {symbol: sympy.Rational(caught.value.witness[symbol.name]) for symbol in (X, Y)}
     hessian = sympy.hessian(f, (X, Y)).subs(point).evalf(100)
     assert hessian.det() < 0 or hessian.trace() < 0
@@ -112,7 +112,7 @@ def test_many_variables_are_searched_too():
 def test_the_sense_decides_which_curvature_is_needed():
     assert modulus(RIDGE, ["1 - x**2 >= exp(y) - 3"]) == (2, "proved")
     with pytest.raises(NotConvexError, match="constraint 'c1'"):
-        modulus(RIDGE, ["x**2 >= 1"])
+        solve(program("x y", RIDGE, ["x**2 >= 1"]))
     with pytest.raises(NotConvexError, match="not concave"):
         solve(Program(["x"], maximize="x**2"))
 
@@ -133,12 +133,15 @@ def test_the_sense_decides_which_curvature_is_needed():
         "sqrt(x**2 + 2*x*y + y**2)",
         "log(exp(x) - 1)",
         "0/(x*x - 2)",
+        "abs(x)",
+        "x*log(x)",
+        "nonneg(x)",
     ],
 )
-@pytest.mark.parametrize("options", [{}, {"modulus": 1, "assume_convex": True}])
-def test_a_function_must_be_smooth_everywhere(term, options):
+def test_a_modulus_needs_a_function_that_is_smooth_everywhere(term):
+    assert modulus(f"{RIDGE} + {term}") is None
     with pytest.raises(InputError, match="differentiable on all of Rⁿ"):
-        modulus(f"{RIDGE} + {term}", **options)
+        modulus(f"{RIDGE} + {term}", modulus=1, assume_convex=True)
 
 
 @pytest.mark.parametrize("constant", ["log(3 - pi)", "1/(pi - pi)", "exp(exp(exp(exp(9))))"])
@@ -148,9 +151,8 @@ def test_a_constant_must_have_a_value(constant):
 
 
 @pytest.mark.parametrize("objective", ["x + y", "x**4 + y**2", "(x + y)**2", "exp(x) + y**2", "1"])
-def test_convex_is_not_enough(objective):
-    with pytest.raises(InputError, match="no modulus k > 0"):
-        modulus(objective)
+def test_convex_is_not_enough_for_a_modulus(objective):
+    assert modulus(objective) is None
 
 
 def test_an_equality_must_be_linear():
@@ -169,8 +171,10 @@ def test_a_stated_modulus_is_proved_refuted_replaced_or_assumed():
     with pytest.warns(ReflsnWarning, match="the proved one is used"):
         assert modulus(steep, modulus=4) == (2, "proved")
     assert modulus(steep, modulus=4, assume_convex=True) == (4, "assumed")
+    with pytest.warns(ReflsnWarning, match="it is not used"):
+        assert modulus(f"{RIDGE} + sin(x)", modulus=1) is None
     with pytest.raises(InputError, match="the rules do not prove that the objective is convex"):
-        modulus(f"{RIDGE} + sin(x)", modulus=1)
+        solve(program("x y", f"{RIDGE} + sin(x)"))
 
 
 EXPRESSIONS = st.recursive(

@@ -239,16 +239,18 @@ def test_an_assumed_program_says_so(read):
     [
         ["x**2 <= 0"],
         ["x**2 + y**2 <= 1", "x >= 1"],
-        ["x**2 + y**2 <= 1", "x + y == 2"],
-        ["exp(x - y) <= 0"],
-        ["x <= -1"],
-        ["x == 1", "2*x == 3"],
-        ["1 <= 0"],
     ],
 )
 def test_without_a_strictly_feasible_point_nothing_is_claimed(constraints):
     with pytest.raises(UndecidedError, match="no strictly feasible point was found"):
         solve(program("x y", TOWARDS, constraints))
+
+
+@pytest.mark.parametrize(
+    "constraints", [["exp(x - y) <= 0"], ["x <= -1"], ["x == 1", "2*x == 3"], ["1 <= 0"]]
+)
+def test_an_infeasible_program_is_proved_so(constraints):
+    assert solve(program("x y", TOWARDS, constraints)).status == "infeasible"
 
 
 def test_limits_and_bad_arguments(read):

@@ -1,0 +1,1 @@
+"""Convexity on a domain: where functions are defined, which signs hold there, and the rules."""

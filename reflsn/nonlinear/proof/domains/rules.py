@@ -1,0 +1,169 @@
+"""Composition rules that prove convexity on a domain, as disciplined convex programming does.
+
+Each statement is about the points of the polyhedron at which the node is defined. The rules for
+curvature presume that those points are a convex set, which `gap` proves from the inside out.
+"""
+
+from reflsn.model.deadline import Deadline
+from reflsn.nonlinear.expressions.entropies import times_quotients
+from reflsn.nonlinear.expressions.tree import Node, negated, product, summands, weighted_sum
+from reflsn.nonlinear.program import Program
+from reflsn.nonlinear.proof.convexity import short_text
+from reflsn.nonlinear.proof.domains.conditions import Condition, conditions
+from reflsn.nonlinear.proof.domains.monomials import Monomials, real_powers
+from reflsn.nonlinear.proof.domains.polyhedron import Line, Polyhedron
+from reflsn.nonlinear.proof.domains.signs import Signs
+from reflsn.nonlinear.proof.polynomials import is_rational
+from reflsn.nonlinear.proof.rules import POSITIVE, SumRules
+
+# Multiplying out more sums than this could take exponential time.
+_MOST_SUMS = 2
+
+
+class DomainRules(SumRules):
+    """Remembers what it has proved. Use it within a `precision` block."""
+
+    def __init__(self, polyhedron: Polyhedron, deadline: Deadline) -> None:
+        super().__init__(deadline)
+        self.polyhedron = polyhedron
+        self.signs = Signs(polyhedron, deadline)
+        self._monomials = Monomials(self.signs, self.is_convex, self._is_log_convex, deadline)
+
+    def gap(self, program: Program) -> str | None:
+        """What is not proved, of the domain's convexity and then of the functions'."""
+        for label, function in zip(program.labels, program.functions):
+            for condition in conditions([function]):
+                if not self._keeps_domain_convex(condition):
+                    part = short_text(program, condition.source)
+                    return f"that the points where {part} in {label} is defined are a convex set"
+        for constraint in program.constraints:
+            if not (constraint.equality or self.is_convex(constraint.g)):
+                return f"that {constraint.label} is convex"
+        if not self.is_convex(program.f):
+            return f"that the objective is {'concave' if program.maximize else 'convex'}"
+        return None
+
+    def _keeps_domain_convex(self, condition: Condition) -> bool:
+        source, h, need = condition
+        if source.kind == "entropy":
+            a, b = source.children
+            is_oriented = self.signs.of(a, 1) or self.signs.of(b, 1)
+            return bool(is_oriented) and self._affine(a) is not None and self.is_convex(b, -1)
+        if need == "nonnegative":
+            return bool(self.signs.of(h, 1)) or self.is_convex(h, -1)
+        if need == "positive":
+            return self._has_convex_support(h)
+        side = self.signs.side(h)
+        return bool(side) and self._has_convex_support(h if side > 0 else negated(h))
+
+    def _has_convex_support(self, h: Node) -> bool:
+        """Are the points where h > 0 a convex set?"""
+        sign = self.signs.of(h, 1)
+        if sign == POSITIVE or self.is_convex(h, -1):
+            return True
+        factors = self._monomials.factors(h, 1) if sign else None
+        return factors is not None and all(
+            self.signs.of(base, 1) == POSITIVE or self._monomials.is_power_of_concave(base)
+            for base in factors
+        )
+
+    def _composes(self, node: Node, sign: int) -> bool:
+        inner = node.child
+        match node.kind:
+            case "nonneg":
+                return self.is_convex(inner, sign)
+            case "max":
+                return sign > 0 and all(self.is_convex(child) for child in node.children)
+            case "entropy":
+                b = node.children[1]
+                return sign > 0 and self._affine(inner) is not None and self.is_convex(b, -1)
+            case "log":
+                return self._is_log_convex(inner, sign)
+            case "cosh":
+                if sign < 0 or self._affine(inner) is not None:
+                    return sign > 0
+                side = self.signs.side(inner)
+                return bool(side) and self.is_convex(inner, side)
+            case "exp":
+                if sign > 0 and self.is_convex(inner):
+                    return True
+                return real_powers(node) is not None and self._is_convex_monomial(node, sign)
+            case "power":
+                return self._is_convex_monomial(node, sign)
+            case "product":
+                return self._is_convex_monomial(node, sign) or self._is_convex_product(node, sign)
+        return False
+
+    def _is_convex_monomial(self, node: Node, sign: int) -> bool:
+        side = self.signs.side(node)
+        factors = self._monomials.factors(node, side) if side else None
+        return factors is not None and self._monomials.is_convex(factors, sign * side)
+
+    def _is_convex_product(self, node: Node, sign: int) -> bool:
+        """A few products with an affine factor, and those that are convex when multiplied out."""
+        if len(node.children) == 2:
+            for line, other in (node.children, node.children[::-1]):
+                if other.kind == "power" and other.number == -1:
+                    # (s·b + c)/b is s + c/b.
+                    parallel = self._parallel(line, other.child)
+                    if parallel and self.is_convex(product([parallel[1], other]), sign):
+                        return True
+                elif other.kind == "exp" and sign > 0 and self._is_convex_times_exp(line, other):
+                    return True
+        sums = [k for k, child in enumerate(node.children) if child.kind == "sum"]
+        for k in sums if len(sums) <= _MOST_SUMS else ():
+            total, rest = node.children[k], node.children[:k] + node.children[k + 1 :]
+            terms = [(weight, product([term, *rest])) for weight, term in summands(total)]
+            if self.is_convex(weighted_sum([*terms, (total.number, product(rest))]), sign):
+                return True
+        return False
+
+    def _is_convex_times_exp(self, t: Node, exponential: Node) -> bool:
+        """For an affine t ≥ 0: t·exp(s·t + c) with s > 0, and the perspective t·exp(h/t)."""
+        if self._affine(t) is None or not self.signs.of(t, 1):
+            return False
+        if (parallel := self._parallel(exponential.child, t)) is not None:
+            return parallel[0]
+        h = times_quotients(t, exponential.child)
+        return h is not None and self.is_convex(h)
+
+    def _parallel(self, a: Node, b: Node) -> tuple[bool, Node] | None:
+        """If a = s·b + c for rational affine a and b and some s ≠ 0: whether s > 0, and c."""
+        first, second = self._affine(a), self._affine(b)
+        if first is None or second is None or not (is_rational(first) and is_rational(second)):
+            return None
+        left, right = Line.of(first), Line.of(second)
+        if not (left.slopes and right.slopes):
+            return None
+        s = left.slopes[0][1] / right.slopes[0][1]
+        rest = weighted_sum([(1, left.node), (-s, right.node)])
+        return (bool(s > 0), rest) if rest.is_rational else None
+
+    def _find_log_convexity(self, node: Node, sign: int) -> bool:
+        """For the sign 1: is the node positive, with a convex logarithm? For −1: is its logarithm
+        concave, on any convex set where the node is positive?"""
+        if node.is_constant:
+            return self.signs.of(node, 1) == POSITIVE
+        if sign < 0 and self.is_convex(node, -1):
+            return True
+        if node.kind == "exp":
+            return self.is_convex(node.child, sign)
+        if node.kind == "cosh":
+            return sign > 0 and self._affine(node.child) is not None
+        if node.kind == "max":
+            return sign > 0 and all(self._is_log_convex(child, 1) for child in node.children)
+        terms = list(node.terms)
+        if node.kind == "sum" and (node.number or len(terms) != 1):
+            if sign < 0:
+                return self._monomials.is_power_of_concave(node)
+            return (
+                bool(terms)
+                and node.number >= 0
+                and all(weight > 0 and self._is_log_convex(child, 1) for weight, child in terms)
+            )
+        if node.kind not in ("sum", "product", "power", "nonneg") or not self.signs.of(node, 1):
+            return False
+        factors = self._monomials.factors(node, 1)
+        if factors is None or node in factors:
+            return False
+        return self._monomials.is_log_convex(factors, sign)

@@ -1,0 +1,78 @@
+"""The linear system of a Newton step, on the midpoints of FLINT's intervals. It proves nothing."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import flint
+from flint import arb
+
+from reflsn.model.deadline import Deadline
+from reflsn.nonlinear.expressions.calculus import Bend, Gradient
+from reflsn.nonlinear.proof import matrices
+
+# Below this size FLINT's dense solve is quicker than any bookkeeping in Python. A pivot with more
+# neighbours than this costs more in Python than its row adds to the dense solve.
+_SMALL = 32
+
+
+def solve_newton(
+    n: int,
+    bends: Sequence[Bend],
+    borders: Sequence[tuple[Gradient, Any]],
+    sides: Sequence[Any],
+    deadline: Deadline,
+) -> list[Any]:
+    """Solve [[H, Jᵀ], [J, D]]·z = sides. H is the sum of the bends, and each border is a row of J
+    with its entry of D. Raises ZeroDivisionError if that is singular."""
+    size = n + len(borders)
+    long = [(w, a, b) for w, a, b in bends if len(a) > _SMALL and len(b) > _SMALL and w != 0]
+    if size <= _SMALL or 2 * len(long) > n or any(a is not b for _, a, b in long):
+        dense = matrices.outer_sum(bends, {j: j for j in range(size)}, deadline)
+        for i, (slopes, corner) in enumerate(borders, n):
+            dense[i][i] = corner
+            for j, slope in slopes.items():
+                dense[i][j] = dense[j][i] = slope
+        return matrices.approximate_solution(dense, sides, deadline)
+    # A long w·aaᵀ would fill H, so it becomes one more border, with the corner −1/w.
+    borders = [*borders, *((a, (-1 / w).mid()) for w, a, _ in long)]
+    rows: list[Gradient] = [{} for _ in range(n)]
+    for weight, a, b in bends:
+        deadline.check()
+        if min(len(a), len(b)) <= _SMALL:
+            for i, first in a.items():
+                _add(rows[i], weight * first, b)
+    for i, (slopes, corner) in enumerate(borders, n):
+        rows.append({**slopes, i: corner})
+        for j, slope in slopes.items():
+            rows[j][i] = slope
+    return _eliminate(rows, [*sides, *[arb(0)] * len(long)], n, deadline)[:size]
+
+
+def _eliminate(rows: list[Gradient], sides: list[Any], n: int, deadline: Deadline) -> list[Any]:
+    """Pivot on the short rows of H whose diagonal has not cancelled, and solve the rest densely."""
+    noise = arb(2) ** -(flint.ctx.prec * 3 // 4)
+    floors = [noise * abs(rows[j].get(j, 0)) for j in range(n)]
+    pivots = []
+    for p in sorted(range(n), key=lambda j: len(rows[j])):
+        deadline.check()
+        row = rows[p]
+        if len(row) > _SMALL or p not in row or not row[p].mid() > floors[p]:
+            continue
+        pivot = row.pop(p).mid()
+        pivots.append((p, pivot))
+        for i in row:
+            ratio = (-rows[i].pop(p) / pivot).mid()
+            _add(rows[i], ratio, row)
+            sides[i] += ratio * sides[p]
+    rest = sorted(set(range(len(rows))) - {p for p, _ in pivots})
+    dense = [[rows[i].get(j, 0) for j in rest] for i in rest]
+    found = matrices.approximate_solution(dense, [sides[i] for i in rest], deadline) if rest else []
+    z = dict(zip(rest, found))
+    for p, pivot in reversed(pivots):
+        z[p] = ((sides[p] - sum(value * z[j] for j, value in rows[p].items())) / pivot).mid()
+    return [z[j] for j in range(len(rows))]
+
+
+def _add(row: Gradient, scale: Any, other: Gradient) -> None:
+    for j, value in other.items():
+        row[j] = row[j] + scale * value if j in row else scale * value

@@ -1,0 +1,77 @@
+"""Programs that are not strongly convex on Rⁿ: enclosures hold answers known from elsewhere."""
+
+import csv
+import json
+from fractions import Fraction
+
+import pytest
+
+import reflsn
+from reflsn.nonlinear import UndecidedError, solve, verify
+from tests.nonlinear.helpers import distance2, program
+from tests.nonlinear.textbook import INFEASIBLE, MP, OPTIMA, model
+
+
+def assert_encloses(given, optimum, digits=30, known_digits=120):
+    enclosure = solve(given, digits=digits)
+    assert (enclosure.status, enclosure.convexity) == ("enclosed", "proved")
+    assert enclosure.radius <= Fraction(1, 10**digits)
+    reach = enclosure.radius + Fraction(1, 10**known_digits)
+    assert distance2(enclosure.x, [Fraction(str(value)) for value in optimum]) <= reach**2
+    assert verify(given, json.loads(json.dumps(enclosure.certificate))).x == enclosure.x
+    return enclosure
+
+
+def assert_infeasible(given):
+    found = solve(given)
+    assert (found.status, found.convexity, found.x) == ("infeasible", "proved", None)
+    assert verify(given, json.loads(json.dumps(found.certificate))).status == "infeasible"
+
+
+@pytest.mark.parametrize(
+    "name", ["hs10", "hs34", "hs64", "hs73", "hs112", "die", "centre", "cosh", "apart"]
+)
+def test_the_stored_programs(fixtures, name):
+    folder = fixtures / "nonlinear" / "textbook"
+    rows = csv.DictReader((folder / "expected.tsv").read_text().splitlines(), delimiter="\t")
+    expected, given = {row["name"]: row for row in rows}[name], reflsn.read(folder / f"{name}.toml")
+    if expected["status"] == "infeasible":
+        assert_infeasible(given)
+    else:
+        found = assert_encloses(given, expected["x"].split(), known_digits=41)
+        error = abs(found.objective - Fraction(expected["objective"]))
+        assert error <= found.objective_radius + Fraction(1, 10**40) < Fraction(1, 10**25)
+
+
+@pytest.mark.parametrize("name", OPTIMA)
+def test_closed_forms(name):
+    assert_encloses(model(OPTIMA[name]), OPTIMA[name][4])
+
+
+@pytest.mark.parametrize("name", INFEASIBLE)
+def test_infeasible_programs(name):
+    assert_infeasible(model(INFEASIBLE[name]))
+
+
+@pytest.mark.parametrize("digits", [1, 1_000])
+def test_any_number_of_digits(digits):
+    with MP.workdps(1_100):
+        assert_encloses(program("x", "x*log(x)"), [1 / MP.e], digits, known_digits=1_090)
+
+
+@pytest.mark.parametrize(
+    ("objective", "constraints", "seems"),
+    [
+        ("x + y", ["x + y >= 1"], "not to be isolated"),
+        ("exp(x) - 2*x", [], "not to be isolated"),
+        ("abs(x - 1) + abs(x - 2) + y", [], "not to be isolated"),
+        ("1/x + y", [], "not to be attained"),
+        ("exp(-x) + y", [], "not to be attained"),
+        ("y - x", [], "unbounded"),
+        ("y - log(x)", [], "unbounded"),
+        ("(x - sqrt(2))**4 + y", [], "flat to second order"),
+    ],
+)
+def test_what_cannot_be_proved_is_named_and_not_claimed(objective, constraints, seems):
+    with pytest.raises(UndecidedError, match=seems):
+        solve(program("x y", objective, constraints))
