@@ -40,6 +40,10 @@ class Fraction(fractions.Fraction):
     def __array_function__(self, function: Any, types: Any, arguments: Any, keywords: Any) -> Any:
         return _apply_function(function, types, arguments, keywords)
 
+    def item(self) -> "Fraction":
+        """As NumPy's scalars have it. Some versions of `pytest.approx` ask each entry for it."""
+        return self
+
     def __rpow__(self, base: Any) -> Any:  # type: ignore[override]
         return _from_numpy(base ** fractions.Fraction(self))
 

@@ -58,11 +58,16 @@ def test_the_next_line_of_a_users_test(ours, expected):
             with pytest.raises(AssertionError):
                 check(*pair)
     testing.assert_array_less(ours, wrong)
-    assert ours == pytest.approx(np.array(expected) if np.ndim(expected) else expected)
     assert not np.isnan(ours).any() and not np.isinf(ours).any() and np.isfinite(ours).all()
     assert np.array_equal(np.round(ours, 3), np.round(expected, 3))
     for function in (np.linalg.norm, np.exp, np.rint, np.std, np.mean, np.sign, np.floor, np.abs):
         assert function(ours) == pytest.approx(function(np.array(expected, float)))
+
+
+def test_pytests_approx():
+    x, fun = X, FUN
+    assert x == pytest.approx([1 / 3, 2 / 7]) and x == pytest.approx(np.array([1 / 3, 2 / 7]))
+    assert fun == pytest.approx(13 / 21) and x != pytest.approx(np.array([1 / 3, 0.285]))
 
 
 def test_what_is_rational_stays_exact():
