@@ -44,7 +44,7 @@ class Fraction(fractions.Fraction):
         """As NumPy's scalars have it. Some versions of `pytest.approx` ask each entry for it."""
         return self
 
-    def __rpow__(self, base: Any) -> Any:  # type: ignore[override]
+    def __rpow__(self, base: Any) -> Any:
         return _from_numpy(base ** fractions.Fraction(self))
 
     def __repr__(self) -> str:

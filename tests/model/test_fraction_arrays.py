@@ -61,7 +61,7 @@ def test_the_next_line_of_a_users_test(ours, expected):
     assert not np.isnan(ours).any() and not np.isinf(ours).any() and np.isfinite(ours).all()
     assert np.array_equal(np.round(ours, 3), np.round(expected, 3))
     for function in (np.linalg.norm, np.exp, np.rint, np.std, np.mean, np.sign, np.floor, np.abs):
-        assert function(ours) == pytest.approx(function(np.array(expected, float)))
+        testing.assert_allclose(function(ours), function(np.array(expected, float)), atol=1e-15)
 
 
 def test_pytests_approx():
