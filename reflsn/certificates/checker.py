@@ -6,6 +6,8 @@ columns with the values x, then the m rows with the values Ax.
 
 from collections.abc import Sequence
 
+from gmpy2 import mpq
+
 from reflsn.certificates.proof import Proof, Uniqueness
 from reflsn.certificates.rank import undetermined
 from reflsn.linalg.ldl import analyse
@@ -15,6 +17,7 @@ from reflsn.model.errors import CertificateError
 from reflsn.model.numbers import ZERO, Q
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import (
+    add_multiple,
     clear_denominator,
     dot,
     multiply,
@@ -49,11 +52,11 @@ def check_some_optimum(problem: Problem, proof: Proof, deadline: Deadline = NEVE
 def _check_stationary(model: Problem, proof: Proof, deadline: Deadline) -> "_Point":
     problem = model.minimizing()
     x = _sized(proof.x, problem.n, "x")
-    point = _Point(problem, x)
+    point = _Point(problem, x, deadline)
     point.check_feasible()
     if proof.objective is None:
         raise CertificateError("objective is missing")
-    if error := proof.objective - model.objective(x):
+    if error := proof.objective - model.objective(x, deadline):
         raise CertificateError(f"objective differs from the value at x by {number_text(error)}")
     deadline.check()
     point.check_fit(problem.c, x, proof.dual, "dual")
@@ -89,8 +92,8 @@ def _check_least_norm(point: "_Point", proof: Proof, deadline: Deadline) -> None
         raise CertificateError(f"epsilon is {number_text(proof.epsilon)}, and must be positive")
     deadline.check()
     # The gradient g + ε(x + Pw) is (c + εx) + P(x + εw).
-    costs = [cost + proof.epsilon * value for cost, value in zip(problem.c, proof.counted(proof.x))]
-    bent = [value + proof.epsilon * w for value, w in zip(proof.x, proof.curvature)]
+    costs = add_multiple(problem.c, proof.epsilon, proof.counted(proof.x), deadline)
+    bent = () if problem.is_lp else add_multiple(proof.x, proof.epsilon, proof.curvature, deadline)
     point.check_fit(costs, bent, proof.perturbed_dual, "least norm is not shown: perturbed_dual")
 
 
@@ -167,20 +170,25 @@ def _check_unbounded(problem: Problem, proof: Proof) -> None:
 class _Point:
     """The values of all lines at x, times a positive scale that keeps long fractions cheap."""
 
-    def __init__(self, problem: Problem, x: Sequence[Q]) -> None:
-        self.problem = problem
+    def __init__(self, problem: Problem, x: Sequence[Q], deadline: Deadline = NEVER) -> None:
+        self.problem, self.deadline = problem, deadline
         self.limits = problem.line_limits
-        scaled, self.scale = clear_denominator(x)
-        self.values = [*scaled, *scaled_products(problem.rows, scaled, self.scale)]
+        scaled, scale = clear_denominator(x)
+        self.values = [*scaled, *scaled_products(problem.rows, scaled, scale, deadline)]
+        self.scale = mpq(scale)
 
     def check_feasible(self, field: str = "x") -> None:
         for k, (value, (lo, hi)) in enumerate(zip(self.values, self.limits)):
-            for bound, sign in ((lo, 1), (hi, -1)):
-                if bound is not None and (excess := sign * (bound * self.scale - value)) > 0:
-                    raise CertificateError(
-                        f"{field} is not feasible: {line_name(self.problem, k)} breaks its "
-                        f"{_side(sign)} bound by {number_text(excess / self.scale)}"
-                    )
+            if lo is not None and value < lo * self.scale:
+                side, excess = "lower", lo - value / self.scale
+            elif hi is not None and value > hi * self.scale:
+                side, excess = "upper", value / self.scale - hi
+            else:
+                continue
+            raise CertificateError(
+                f"{field} is not feasible: {line_name(self.problem, k)} breaks its "
+                f"{side} bound by {number_text(excess)}"
+            )
 
     def check_fit(self, costs: Sequence[Q], z: Sequence[Q], y: Sequence[Q], field: str) -> list[Q]:
         """Check that y fits for the gradient costs + Pz, and return a multiple of all prices.
@@ -189,9 +197,9 @@ class _Point:
         """
         problem = self.problem
         _sized(y, problem.m, field)
-        prices, scale = reduced_costs(problem.columns, costs, y, problem.hessian, z)
+        prices, scale = reduced_costs(problem.columns, costs, y, problem.hessian, z, self.deadline)
         for k, (price, value, (lo, hi)) in enumerate(zip(prices, self.values, self.limits)):
-            bound = lo if price > 0 else hi
+            bound = lo if price > ZERO else hi
             if price and (bound is None or bound * self.scale != value):
                 away = None if bound is None else number_text(abs(bound - value / self.scale))
                 raise CertificateError(

@@ -5,12 +5,19 @@ from collections.abc import Sequence
 from reflsn.certificates.proof import Proof
 from reflsn.exact.convexity import inertia_of
 from reflsn.model.deadline import NEVER, Deadline
-from reflsn.model.numbers import ONE, ZERO, Q
+from reflsn.model.numbers import ONE, ZERO, Q, coincide
 from reflsn.model.problem import Problem
-from reflsn.model.sparse import multiply, reduced_costs
+from reflsn.model.sparse import Prices, multiply, reduced_costs
 
 
-def optimal_face(problem: Problem, proof: Proof, deadline: Deadline = NEVER) -> Problem:
+def optimal_prices(problem: Problem, proof: Proof, deadline: Deadline) -> Prices:
+    """The reduced costs of a minimisation under the proof's dual, the same at every optimum."""
+    return reduced_costs(problem.columns, problem.c, proof.dual, problem.hessian, proof.x, deadline)
+
+
+def optimal_face(
+    problem: Problem, proof: Proof, deadline: Deadline = NEVER, prices: Prices | None = None
+) -> Problem:
     """A program with no objective and the same columns, whose feasible points are the optima.
 
     Every optimum shares the prices of `proof`, so each line with a price stays at its bound, and
@@ -18,19 +25,19 @@ def optimal_face(problem: Problem, proof: Proof, deadline: Deadline = NEVER) -> 
     """
     problem = problem.minimizing()
     n = problem.n
-    prices, _ = reduced_costs(problem.columns, problem.c, proof.dual, problem.hessian, proof.x)
+    prices = prices or optimal_prices(problem, proof, deadline)
     lo, hi = list(problem.lo + problem.row_lo), list(problem.hi + problem.row_hi)
-    for k, price in enumerate(prices):
+    for k, price in enumerate(prices[0]):
         if price:
-            lo[k] = hi[k] = lo[k] if price > 0 else hi[k]
+            lo[k] = hi[k] = lo[k] if price > ZERO else hi[k]
     extra = tuple(problem.hessian[j] for j in curved_rows(problem, deadline))
-    levels = multiply(extra, proof.x) if extra else []
+    levels = multiply(extra, proof.x, deadline) if extra else []
     return problem.replace_exact(
         c=[ZERO] * n,
         hessian=(),
         offset=ZERO,
         rows=problem.rows + extra,
-        row_names=None,
+        row_names=None if extra else problem.row_names,
         row_lo=lo[n:] + levels,
         row_hi=hi[n:] + levels,
         lo=lo[:n],
@@ -54,7 +61,23 @@ def boxed_cone(problem: Problem, x: Sequence[Q], costs: Sequence[Q]) -> Problem:
     fit the direction 0 too, which touches no side of the box.
     """
     values = problem.line_values(x)
-    lo = [ZERO if v == b else -ONE for v, b in zip(values, problem.lo + problem.row_lo)]
-    hi = [ZERO if v == b else ONE for v, b in zip(values, problem.hi + problem.row_hi)]
+    lo = [ZERO if coincide(v, b) else -ONE for v, b in zip(values, problem.lo + problem.row_lo)]
+    hi = [ZERO if coincide(v, b) else ONE for v, b in zip(values, problem.hi + problem.row_hi)]
     n = problem.n
     return Problem.from_exact(costs, problem.rows, lo[n:], hi[n:], lo[:n], hi[:n])
+
+
+def recession(problem: Problem, deadline: Deadline) -> Problem:
+    """Minimise cd over the directions d in a unit box that keep feasibility and have Pd = 0.
+
+    A feasible minimisation is unbounded exactly when the value is negative, and d is then a ray.
+    """
+    flat = tuple(problem.hessian[j] for j in curved_rows(problem, deadline))
+    return Problem.from_exact(
+        problem.c,
+        problem.rows + flat,
+        [None if bound is None else ZERO for bound in problem.row_lo] + [ZERO] * len(flat),
+        [None if bound is None else ZERO for bound in problem.row_hi] + [ZERO] * len(flat),
+        [-ONE if bound is None else ZERO for bound in problem.lo],
+        [ONE if bound is None else ZERO for bound in problem.hi],
+    )

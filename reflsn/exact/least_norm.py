@@ -7,13 +7,13 @@ from dataclasses import replace
 from gmpy2 import mpq
 
 from reflsn.certificates.proof import Proof
-from reflsn.exact.face import curved_rows
+from reflsn.exact.face import curved_rows, optimal_prices
 from reflsn.exact.point import Iterate
 from reflsn.exact.search import search
 from reflsn.model.deadline import Deadline
-from reflsn.model.numbers import ONE, ZERO, Q, log2
+from reflsn.model.numbers import ONE, ZERO, Q, coincide, log2
 from reflsn.model.problem import Problem
-from reflsn.model.sparse import multiply, reduced_costs, restricted
+from reflsn.model.sparse import Prices, add_multiple, multiply, reduced_costs, restricted
 
 
 def minimise_norm(
@@ -42,35 +42,46 @@ def minimise_norm(
     point.deadline.report("pricing the least-norm point")
     members = point.basis.members
     pinned = [k for k in members if k not in moving]
-    paid = dict(zip(pinned, multiply([point.columns[k] for k in pinned], prices)))
+    paid = dict(zip(pinned, multiply([point.columns[k] for k in pinned], prices, point.deadline)))
     costs = [value if j in counted else ZERO for j, value in enumerate(x)] + [ZERO] * face.m
     rest = point.basis.solve_transposed(
         [costs[k] - paid[k] if k in paid else ZERO for k in members]
     )
-    return x, [a + b for a, b in zip(prices, rest)]
+    return x, add_multiple(rest, ONE, prices, point.deadline)
 
 
 def with_least_norm(
-    problem: Problem, optimum: Proof, x: Sequence[Q], face_prices: Sequence[Q], deadline: Deadline
+    problem: Problem,
+    optimum: Proof,
+    x: Sequence[Q],
+    face_prices: Sequence[Q],
+    deadline: Deadline,
+    known: Prices | None = None,
 ) -> Proof:
-    """Join the optimum's prices y and the face's prices w as y + εw, for an ε that keeps signs."""
+    """Join the optimum's prices y and the face's prices w as y + εw, for an ε that keeps signs.
+
+    `known` holds the reduced costs under y, if the caller has them.
+    """
     w = face_prices[: problem.m]
     curvature = []
     if not problem.is_lp:
         curvature = [ZERO] * problem.n
         for j, price in zip(curved_rows(problem, deadline), face_prices[problem.m :]):
             curvature[j] = -price
-    prices, scale = reduced_costs(problem.columns, problem.c, optimum.dual, problem.hessian, x)
+    prices, scale = known or optimal_prices(problem, optimum, deadline)
     gradient = optimum.counted(x)
-    slopes, slope_scale = reduced_costs(problem.columns, gradient, w, problem.hessian, curvature)
-    exponent = 0
-    for price, slope, (lo, hi) in zip(prices, slopes, problem.line_limits):
-        if price and slope and (price > 0) != (slope > 0) and lo != hi:
-            # Each of the four logarithms is off by less than 1.
-            ratio = log2(price) - log2(scale) - log2(slope) + log2(slope_scale)
-            exponent = min(exponent, ratio - 4)
-    epsilon = mpq(2) ** exponent
-    perturbed = [y + epsilon * change for y, change in zip(optimum.dual, w)]
+    slopes, slope_scale = reduced_costs(
+        problem.columns, gradient, w, problem.hessian, curvature, deadline
+    )
+    opposed = [
+        log2(price) - log2(slope)
+        for price, slope, (lo, hi) in zip(prices, slopes, problem.line_limits)
+        if slope and price and (price > ZERO) != (slope > ZERO) and not coincide(lo, hi)
+    ]
+    # Each of the four logarithms is off by less than 1.
+    exponent = min(opposed) - log2(scale) + log2(slope_scale) - 4 if opposed else 0
+    epsilon = mpq(2) ** min(0, exponent)
+    perturbed = add_multiple(optimum.dual, epsilon, w, deadline)
     return replace(optimum, x=x, epsilon=epsilon, perturbed_dual=perturbed, curvature=curvature)
 
 
@@ -80,7 +91,7 @@ def _on_face(face: Problem, optimum: Iterate) -> Iterate:
     values = optimum.values + list(face.row_lo[optimum.problem.m :])
     point = Iterate(face, [*optimum.basic, *added], values, optimum.deadline)
     if not added:
-        point.basis = optimum.basis
+        point.basis, point.columns = optimum.basis, optimum.columns
     return point
 
 
@@ -91,11 +102,14 @@ def _moving_lines(point: Iterate) -> set[int]:
     make the checker reject the proof.
     """
     members = point.basis.members
-    loose = [k for k in point.nonbasic() if point.lo[k] is None or point.lo[k] != point.hi[k]]
+    fixed = point.fixed
+    loose = [k for k in point.nonbasic() if not fixed[k]]
+    if not loose:
+        return set()
     chance = random.Random(len(loose))
     mix = [ZERO] * point.problem.m
     for k in loose:
-        weight = chance.getrandbits(96) + 1
+        weight = mpq(chance.getrandbits(96) + 1)
         for i, value in point.columns[k]:
             mix[i] += weight * value
     return {*loose, *(k for k, move in zip(members, point.basis.solve(mix)) if move)}

@@ -8,7 +8,7 @@ from reflsn.exact.face import is_definite
 from reflsn.model.deadline import Deadline
 from reflsn.model.numbers import ONE, ZERO, Q, coincide
 from reflsn.model.problem import Problem
-from reflsn.model.sparse import Matrix, multiply, reduced_costs
+from reflsn.model.sparse import Matrix, Prices, reduced_costs
 
 
 class Iterate:
@@ -16,6 +16,7 @@ class Iterate:
 
     Lines outside the basis are within their bounds. Those strictly inside are *superbasic*.
     `dual` holds row prices once a method has found some for the present point.
+    `optimal_prices` keeps the reduced costs of an optimum, where finding it has computed them.
     """
 
     def __init__(
@@ -26,6 +27,7 @@ class Iterate:
         self.hi = problem.hi + problem.row_hi
         self.values = list(values)
         self.dual: list[Q] = []
+        self.optimal_prices: Prices | None = None
         self._wanted = list(basic)
 
     @classmethod
@@ -33,7 +35,8 @@ class Iterate:
         """The slack basis, with each column at its bound nearer to 0, or at 0 if it is free."""
         x = list(map(_nearer_to_zero, problem.lo, problem.hi))
         slacks = range(problem.n, problem.n + problem.m)
-        return cls(problem, slacks, problem.line_values(x), deadline)
+        values = problem.line_values(x) if any(x) else [ZERO] * slacks.stop
+        return cls(problem, slacks, values, deadline)
 
     @cached_property
     def columns(self) -> Matrix:
@@ -109,8 +112,11 @@ class Iterate:
         members = self.basis.members
         for k in members:
             self.values[k] = ZERO
-        slacks = self.values[self.problem.n :]
-        rhs = [s - activity for s, activity in zip(slacks, multiply(self.problem.rows, self.x))]
+        rhs = self.values[self.problem.n :]
+        for column, value in self.deadline.watching(zip(self.problem.columns, self.values)):
+            if value:
+                for i, entry in column:
+                    rhs[i] -= entry * value
         for k, value in zip(members, self.basis.solve(rhs)):
             self.values[k] = value
 
@@ -122,9 +128,10 @@ class Iterate:
         """Find the row prices under which no basic line has a price."""
         self.dual = self.basis.solve_transposed([costs[k] for k in self.basis.members])
 
-    def prices(self, costs: Sequence[Q]) -> tuple[list[Q], Q]:
+    def prices(self, costs: Sequence[Q]) -> Prices:
         """(s·d, s) for the prices d of the nonbasic lines, since no nonbasic slack has a cost."""
-        return reduced_costs(self.problem.columns, costs[: self.problem.n], self.dual)
+        columns = self.problem.columns
+        return reduced_costs(columns, costs[: len(columns)], self.dual, deadline=self.deadline)
 
     def mispriced(self, prices: Sequence[Q], lines: Iterable[int]) -> list[int]:
         """The lines whose price does not fit their place."""

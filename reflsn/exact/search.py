@@ -4,7 +4,7 @@ A hint proposes where to start, and the exact method finishes from there.
 """
 
 from reflsn.exact.active_set import Ending, pivot_to_the_end
-from reflsn.exact.face import curved_rows
+from reflsn.exact.face import recession
 from reflsn.exact.point import Iterate
 from reflsn.exact.units import Units
 from reflsn.model.deadline import Deadline
@@ -13,8 +13,10 @@ from reflsn.model.problem import Problem
 from reflsn.model.sparse import dot
 
 # Up to these sizes, pivoting is quicker than loading a floating-point solver.
-_SMALL_LINES, _SMALL_WARM_LINES = 120, 200
+_SMALL_LINES = 120
 _SMALL_NONZEROS = 700
+# From a feasible start, pivots of this much work take as long as one exchange with the helper.
+_LITTLE_WORK = 1500
 
 
 def search(
@@ -22,7 +24,7 @@ def search(
 ) -> Ending:
     """`start`, if given, is feasible, and then the program is known to have an optimum."""
     point = start or Iterate.cold(problem, deadline)
-    if not hints or _is_small(problem, warm=start is not None):
+    if not hints or _is_small(problem, start):
         return pivot_to_the_end(point)
     return _search_hinted(point, solvable=start is not None)
 
@@ -63,10 +65,13 @@ def _search_quadratic(start: Iterate, solvable: bool) -> Ending:
     return Ending("optimal", guesser.best)
 
 
-def _is_small(problem: Problem, warm: bool) -> bool:
+def _is_small(problem: Problem, start: Iterate | None) -> bool:
     nonzeros = problem.nonzeros + sum(map(len, problem.hessian))
-    lines = _SMALL_WARM_LINES if warm else _SMALL_LINES
-    return problem.m + problem.n <= lines and nonzeros <= _SMALL_NONZEROS
+    if start is None:
+        return problem.m + problem.n <= _SMALL_LINES and nonzeros <= _SMALL_NONZEROS
+    # Each nonbasic line that can move takes about one pivot, which costs about the matrix's size.
+    movable = sum(not start.fixed[k] for k in start.nonbasic())
+    return movable * (nonzeros + problem.m + problem.n) <= _LITTLE_WORK
 
 
 def _repair(guess: Iterate) -> Ending:
@@ -95,7 +100,7 @@ def _diagnose(problem: Problem, deadline: Deadline) -> Ending | Iterate:
         return Ending("infeasible", point)
     if point.definite:
         return point
-    ray = _solve_auxiliary(_recession(problem, deadline), deadline).x
+    ray = _solve_auxiliary(recession(problem, deadline), deadline).x
     return Ending("unbounded", point, ray) if dot(problem.c, ray) < 0 else point
 
 
@@ -119,16 +124,3 @@ def _elastic(problem: Problem) -> tuple[Problem, list[int]]:
         problem.hi + (None,) * added,
     )
     return elastic, [*owners, *range(problem.m)]
-
-
-def _recession(problem: Problem, deadline: Deadline) -> Problem:
-    """Minimise cd over the directions d in a unit box that keep feasibility and have Pd = 0."""
-    flat = tuple(problem.hessian[j] for j in curved_rows(problem, deadline))
-    return Problem.from_exact(
-        problem.c,
-        problem.rows + flat,
-        [None if bound is None else ZERO for bound in problem.row_lo] + [ZERO] * len(flat),
-        [None if bound is None else ZERO for bound in problem.row_hi] + [ZERO] * len(flat),
-        [-ONE if bound is None else ZERO for bound in problem.lo],
-        [ONE if bound is None else ZERO for bound in problem.hi],
-    )

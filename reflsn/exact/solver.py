@@ -7,7 +7,7 @@ from functools import partial
 from reflsn.certificates.checker import check_proof, check_some_optimum
 from reflsn.certificates.proof import Proof, Uniqueness
 from reflsn.exact.convexity import inertia_of, require_convex
-from reflsn.exact.face import boxed_cone, is_definite, optimal_face
+from reflsn.exact.face import boxed_cone, is_definite, optimal_face, optimal_prices
 from reflsn.exact.least_norm import minimise_norm, with_least_norm
 from reflsn.exact.point import Iterate
 from reflsn.exact.search import search
@@ -40,9 +40,10 @@ def prove(
     proof, found_first = replace(proof, norm_over=norm_over), proof.x
     if not is_definite(minimizing, deadline):
         deadline.report("finding the optimal face")
-        face = optimal_face(minimizing, proof, deadline)
-        x, prices = minimise_norm(face, point, hints, norm_over)
-        proof = with_least_norm(minimizing, proof, x, prices, deadline)
+        prices = point.optimal_prices or optimal_prices(minimizing, proof, deadline)
+        face = optimal_face(minimizing, proof, deadline, prices)
+        x, face_prices = minimise_norm(face, point, hints, norm_over)
+        proof = with_least_norm(minimizing, proof, x, face_prices, deadline, prices)
     if unique and proof.counted(found_first) != proof.counted(proof.x):
         proof = replace(proof, uniqueness=Uniqueness(second_optimum=found_first))
     elif unique:
@@ -70,11 +71,12 @@ def certify(
         return None
     proof = Proof("optimal", x=x, objective=problem.objective(x), dual=cone.dual)
     if not is_definite(minimizing, deadline):
-        face = optimal_face(minimizing, proof, deadline)
+        prices = optimal_prices(minimizing, proof, deadline)
+        face = optimal_face(minimizing, proof, deadline, prices)
         cone = optimise(boxed_cone(face, x, x), deadline, hints=hints)
         if cone.objective != 0:
             return None
-        proof = with_least_norm(minimizing, proof, x, cone.dual, deadline)
+        proof = with_least_norm(minimizing, proof, x, cone.dual, deadline, prices)
     return checked(problem, proof, deadline)
 
 
@@ -89,7 +91,9 @@ def _optimise(
         return Proof("infeasible", farkas=point.dual), None
     if outcome.status == "unbounded":
         return Proof("unbounded", x=point.x, ray=outcome.ray), None
-    return Proof("optimal", x=point.x, objective=problem.objective(point.x), dual=point.dual), point
+    return Proof(
+        "optimal", x=point.x, objective=problem.objective(point.x, deadline), dual=point.dual
+    ), point
 
 
 def checked(

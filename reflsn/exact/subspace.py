@@ -1,7 +1,7 @@
 """Minimise a quadratic over some free lines, with the others held still."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from reflsn.exact.point import Iterate
 from reflsn.linalg.systems import solve_or_refute
@@ -9,16 +9,14 @@ from reflsn.model.numbers import ZERO, Q
 from reflsn.model.sparse import multiply, restricted
 
 
-@dataclass(frozen=True)
-class Minimum:
+class Minimum(NamedTuple):
     """A minimiser over all lines, which may break bounds, and its row prices."""
 
     values: list[Q]
     dual: list[Q]
 
 
-@dataclass(frozen=True)
-class Descent:
+class Descent(NamedTuple):
     """A direction over all lines, without curvature, along which the objective falls."""
 
     direction: list[Q]
@@ -53,8 +51,10 @@ def minimise_on_subspace(
 
     def stepped(start: list[Q], step: list[Q]) -> list[Q]:
         for j, change in zip(columns, step):
-            start[j] += change
-        for i, activity in zip(loose, multiply((problem.rows[i] for i in loose), start[:n])):
+            start[j] = start[j] + change if start[j] else change
+        for i, activity in zip(
+            loose, multiply((problem.rows[i] for i in loose), start[:n], point.deadline)
+        ):
             start[n + i] = activity
         return start
 

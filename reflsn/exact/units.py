@@ -1,22 +1,24 @@
 """Restate a program in units that floating-point solvers can bear, by exact powers of two."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache
+from typing import NamedTuple
 
 from gmpy2 import mpq
 
 from reflsn.exact.point import Iterate
-from reflsn.model.numbers import ONE, Q, log2
+from reflsn.model.numbers import Q, log2
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import Matrix, Row
 
 # Sizes from 2^−this to 2^this are left for the solvers' own scaling.
 _TOLERABLE = 24
+# Passes of alternate row and column scaling. Each is cheap, and long chains of rows need many.
 _PASSES = 200
+_TWO = mpq(2)
 
 
-@dataclass(frozen=True)
-class Units:
+class Units(NamedTuple):
     """What one new unit is in the old ones: for each column, each row, and for the objective."""
 
     columns: list[Q]
@@ -26,18 +28,21 @@ class Units:
     @classmethod
     def suiting(cls, problem: Problem) -> "Units | None":
         """None where the program's own units will do."""
-        lines = _balanced(problem)
-        limits = sorted(
-            abs(b) / u for u, pair in zip(lines, problem.line_limits) for b in pair if b
-        )
-        length = _unit(limits[len(limits) // 2]) if limits else ONE
-        lines = [unit * length for unit in lines]
-        terms = [abs(cost) * unit for cost, unit in zip(problem.c, lines)]
-        terms += [abs(v) * lines[i] * lines[j] for i, r in enumerate(problem.hessian) for j, v in r]
-        objective = _unit(max(terms, default=ONE) or ONE)
-        if all(unit == 1 for unit in (objective, *lines)):
+        size = cache(log2)  # A model has few distinct numbers.
+        lines = _balanced(problem, size)
+        sides = (problem.lo + problem.row_lo, problem.hi + problem.row_hi)
+        limits = sorted([size(b) - u for side in sides for b, u in zip(side, lines) if b])
+        length = _if_extreme(limits[len(limits) // 2]) if limits else 0
+        lines = [unit + length for unit in lines]
+        terms = [size(cost) + unit for cost, unit in zip(problem.c, lines) if cost]
+        terms += [
+            size(v) + lines[i] + lines[j] for i, r in enumerate(problem.hessian) for j, v in r
+        ]
+        objective = _if_extreme(max(terms, default=0))
+        if not (objective or any(lines)):
             return None
-        return cls(lines[: problem.n], lines[problem.n :], objective)
+        units = [_TWO**exponent for exponent in lines]
+        return cls(units[: problem.n], units[problem.n :], _TWO**objective)
 
     def restate(self, point: Iterate) -> Iterate:
         old, columns = point.problem, self.columns
@@ -69,23 +74,26 @@ class Units:
         return restored
 
 
-def _balanced(problem: Problem) -> list[Q]:
-    """Units for the lines that bring the entries' geometric means to 1, if some line is extreme.
+def _balanced(problem: Problem, size: Callable[[Q], int]) -> list[int]:
+    """Each line's exponent, to bring the entries' geometric means to 1, if some line is extreme.
 
     A column with curvature takes its unit from that, however small its entries in the rows are.
     """
     lines = (*problem.columns, *problem.rows)
     curved = {j: -log2(dict(row)[j]) / 2 for j, row in enumerate(problem.hessian) if row}
-    peaks = (
-        max(abs(v) for _, v in line) for k, line in enumerate(lines) if line and k not in curved
-    )
     spread = max(curved.values(), default=0) - min(curved.values(), default=0)
-    if not problem.nonzeros or (spread <= _TOLERABLE and all(_unit(peak) == 1 for peak in peaks)):
-        return [ONE] * len(lines)
+    distinct = {v for row in problem.rows for _, v in row}
+    has_extreme_line = any(_if_extreme(size(v)) for v in distinct) and any(
+        _if_extreme(max([size(v) for _, v in line]))
+        for k, line in enumerate(lines)
+        if line and k not in curved
+    )
+    if not distinct or (spread <= _TOLERABLE and not has_extreme_line):
+        return [0] * len(lines)
     import numpy as np
 
     n = problem.n
-    entries = [(i, j, log2(v)) for i, row in enumerate(problem.rows) for j, v in row]
+    entries = [(i, j, size(v)) for i, row in enumerate(problem.rows) for j, v in row]
     i, j, sizes = np.array(entries).T
     counts = np.maximum([len(line) for line in lines], 1)
     columns, rows = np.zeros(n), np.zeros(problem.m)
@@ -97,14 +105,11 @@ def _balanced(problem: Problem) -> list[Q]:
     # Where the rows alone are at fault the columns come out nearly alike, and are best left so.
     middle = np.median(columns[j])
     exponents = np.concatenate([columns, rows]) - middle
-    return [
-        mpq(2) ** round(e) if lines[k] or k in curved else ONE
-        for k, e in enumerate(exponents.tolist())
-    ]
+    return [round(e) if lines[k] or k in curved else 0 for k, e in enumerate(exponents.tolist())]
 
 
-def _unit(size: Q) -> Q:
-    return ONE if abs(log2(size)) <= _TOLERABLE else mpq(2) ** log2(size)
+def _if_extreme(exponent: int) -> int:
+    return exponent if abs(exponent) > _TOLERABLE else 0
 
 
 def _divided(values: Iterable[Q | None], units: Sequence[Q]) -> list[Q | None]:

@@ -191,7 +191,8 @@ def coincide(a: Q | None, b: Q | None) -> bool:
 
 def log2(value: Q) -> int:
     """log₂|value| to within 1, for a nonzero value of any size."""
-    return int(value.numerator.bit_length() - value.denominator.bit_length())
+    bits: int = value.numerator.bit_length() - value.denominator.bit_length()
+    return bits
 
 
 def digits_in(bits: int) -> int:

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from reflsn.model import arrays, plain
+from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.errors import InputError
 from reflsn.model.exporting import arguments_of, sparse_rows
 from reflsn.model.numbers import ZERO, Floats, Q, check_floats, exact, quoted
@@ -256,10 +257,10 @@ class Problem:
             return list(self.c)
         return [cost + bend for cost, bend in zip(self.c, multiply(self.hessian, x))]
 
-    def objective(self, x: Sequence[Q]) -> Q:
+    def objective(self, x: Sequence[Q], deadline: Deadline = NEVER) -> Q:
         """offset + cx + xPx/2, in the model's own sense."""
-        value = self.offset + dot(self.c, x)
-        return value if self.is_lp else value + quadratic_form(self.hessian, x) / 2
+        value = self.offset + dot(self.c, x, deadline)
+        return value if self.is_lp else value + quadratic_form(self.hessian, x, deadline) / 2
 
     def __repr__(self) -> str:
         return (

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
-from operator import mul
+from operator import attrgetter, mul, sub
 
 import gmpy2
 from gmpy2 import mpq, mpz
@@ -15,6 +15,9 @@ Row = tuple[tuple[int, Q], ...]
 
 Matrix = tuple[Row, ...]
 
+Prices = tuple[list[Q], Q]
+"""(s·d, s): the reduced costs d of all columns and rows, times some s > 0."""
+
 # Below this length, the gcd in a sum of fractions costs less than clearing the denominators.
 _SHORT_BITS = 128
 # From this length, it pays to avoid even a gcd with a short number, and to look at the deadline.
@@ -23,6 +26,8 @@ _LONG_BITS = 4000
 _UNRELATED = 6
 # A gcd of long numbers costs about ten products, so one in this many entries adds little.
 _BATCH = 96
+
+_denominator = attrgetter("denominator")
 
 
 def sparse_row(entries: Mapping[int, Q]) -> Row:
@@ -81,7 +86,7 @@ def common_denominator(values: Iterable[Q], *, only_related: bool = False) -> mp
 
     With `only_related`, None where s would dwarf the longest denominator, and so save no work.
     """
-    denominators = {value.denominator for value in values}
+    denominators = set(map(_denominator, values))
     common = max(denominators, default=mpz(1))
     limit = _UNRELATED * max(common.bit_length(), _SHORT_BITS)
     for denominator in denominators:
@@ -110,7 +115,7 @@ def clear_denominator(x: Sequence[Q]) -> tuple[Sequence[Q], Q]:
     where the denominators are short or unrelated.
     """
     nonzero = list(filter(None, x))
-    if max([value.denominator for value in nonzero], default=1).bit_length() < _SHORT_BITS:
+    if max(map(_denominator, nonzero), default=1).bit_length() < _SHORT_BITS:
         return x, mpz(1)
     if (common := common_denominator(nonzero, only_related=True)) is None:
         return x, mpz(1)
@@ -171,6 +176,8 @@ def divide_all(values: Sequence[Q], scale: Q, deadline: Deadline = NEVER) -> lis
 def multiply(rows: Iterable[Row], x: Sequence[Q], deadline: Deadline = NEVER) -> list[Q]:
     """The product Ax."""
     rows = list(rows)
+    if not any(x):
+        return [ZERO] * len(rows)
     if all(len(row) < 2 for row in rows):
         return [row_dot(row, x) for row in rows]
     scaled, scale = clear_denominator(x)
@@ -182,6 +189,12 @@ def dot(x: Sequence[Q], y: Sequence[Q], deadline: Deadline = NEVER) -> Q:
     x, x_scale = clear_denominator([a for a, _ in pairs])
     y, y_scale = clear_denominator([b for _, b in pairs])
     return sum(map(mul, deadline.watching(x), y), ZERO) / (x_scale * y_scale)
+
+
+def add_multiple(x: Sequence[Q], factor: Q, y: Sequence[Q], deadline: Deadline = NEVER) -> list[Q]:
+    """x + factor·y."""
+    pairs = deadline.watching(zip(x, y, strict=True))
+    return [a + factor * b if b else a for a, b in pairs]
 
 
 def distance2(x: Sequence[Q], z: Sequence[Q]) -> Q:
@@ -197,7 +210,7 @@ def reduced_costs(
     hessian: Matrix = (),
     x: Sequence[Q] = (),
     deadline: Deadline = NEVER,
-) -> tuple[list[Q], Q]:
+) -> Prices:
     """Return (s·d, s) for some s > 0, where d is costs + Px − Aᵀy followed by y itself.
 
     These are the prices of the columns, then of the rows. Their signs do not need the division.
@@ -209,7 +222,7 @@ def reduced_costs(
         bends = scaled_products(hessian, scaled[n + m :], scale, deadline)
         gradient = [cost + bend for cost, bend in zip(gradient, bends, strict=True)]
     paid = scaled_products(columns, prices, scale, deadline)
-    return [g - price for g, price in zip(gradient, paid, strict=True)] + list(prices), scale
+    return [*map(sub, gradient, paid), *prices], scale
 
 
 def quadratic_form(rows: Matrix, x: Sequence[Q], deadline: Deadline = NEVER) -> Q:

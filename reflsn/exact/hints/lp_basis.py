@@ -50,6 +50,7 @@ def guess_vertex(cold: Iterate) -> tuple[Iterate | None, bool]:
         breaches = [point.values[k] - point.clipped(k) for k in point.violated(point.basic)]
         wrong_prices = [prices[k] / scale for k in point.mispriced(prices, range(len(prices)))]
         if not (breaches or wrong_prices):
+            point.optimal_prices = prices, scale
             return point, True
         vertex = Vertex(sorted(point.basic), proposed.upper)
         # If the primal (or dual) point is already feasible, keep its scale factor. At a coarser
