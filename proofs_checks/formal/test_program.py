@@ -126,3 +126,9 @@ def test_a_model_in_another_form_is_bad_input(verify, old, new, reason):
 def test_a_missing_file_or_argument_is_bad_input(run, tmp_path):
     assert run(tmp_path / "absent.json", tmp_path)[0] == run(tmp_path, tmp_path)[0] == 2
     assert run() == (2, "usage: reflsn-verify MODEL.json CERTIFICATE.json\n")
+
+
+def test_another_encoding_is_named(run, tmp_path):
+    (tmp_path / "wide.json").write_text("{}", encoding="utf-16")
+    status, printed = run(tmp_path / "wide.json", tmp_path / "wide.json")
+    assert status == 2 and "UTF-16" in printed

@@ -57,7 +57,9 @@ let contents path =
   if marked then Buffer.sub buffer 3 (Buffer.length buffer - 3) else Buffer.contents buffer
 
 let load path =
-  let text = try contents path with Sys_error why -> raise (Unreadable why) in
+  let text = try contents path with Sys_error why -> raise (Unreadable (String.escaped why)) in
+  if String.contains text '\000' then
+    raise (Unreadable "this is compressed or in UTF-16. Give plain JSON in UTF-8.");
   refuse_extensions text;
   match Yojson.Safe.from_string text with
   | document -> refuse_duplicates document; document

@@ -61,18 +61,18 @@ let describe (model : Model.t) (certificate : Certificate.t) =
         (largest (at row_shift) model.rows) (largest (at cost_shift) model.columns)
           (size delta) claim
 
+let refuse path why = stop bad_input (Printf.sprintf "error: %s: %s" (String.escaped path) why)
+
 let read path reader ~on_malformed =
   try reader (Json.load path) with
-  | Json.Unreadable why -> stop bad_input (Printf.sprintf "error: %s: %s" (Json.quoted path) why)
+  | Json.Unreadable why -> refuse path why
   | Json.Malformed why -> on_malformed why
 
 let verify model_path certificate_path =
   let reject why = stop rejected ("rejected: " ^ why) in
   let model =
     read model_path Model.read ~on_malformed:(fun why ->
-        stop bad_input
-          (Printf.sprintf "error: %s: %s. Write the model with `reflsn convert MODEL MODEL.json`."
-             (Json.quoted model_path) why))
+        refuse model_path (why ^ ". Write the model with `reflsn convert MODEL MODEL.json`."))
   in
   let certificate = read certificate_path (Certificate.read model) ~on_malformed:reject in
   let program =
