@@ -108,7 +108,10 @@ def seconds(action, build):
     times = []
     for _ in range(3):
         model = build()
+        # A collection during the run should not have to scan all four packages and their models.
+        gc.unfreeze()
         gc.collect()
+        gc.freeze()
         started = time.process_time()
         action(model)
         times.append(time.process_time() - started)

@@ -137,6 +137,11 @@ def total(values: Iterable[Value]) -> Value:
             constant += value
     if len(summands) < 2:
         return Expression(summands[0], constant) if summands else constant
+    weights: Weights = {}
+    for summand in summands:
+        weights |= summand
+    if len(weights) == sum(map(len, summands)):  # No key is in two of them, as is usual.
+        return Expression(weights, constant)
     weights = dict(summands[0])
     for summand in summands[1:]:
         for key, weight in summand.items():

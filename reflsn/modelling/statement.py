@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, NamedTuple
 
+from gmpy2 import mpq
+
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import ZERO, Q, exact, extended, quoted
 from reflsn.modelling.expressions import Term, Value, column_of, parts
@@ -126,6 +128,8 @@ class Statement(ABC):
 # Models repeat a few numbers many times, and finding a float's shortest decimal is slow.
 @lru_cache(maxsize=4096, typed=True)
 def number(value: Any) -> Q:
+    if type(value) is float and math.isfinite(value):
+        return mpq(repr(value))  # As `exact` would read it, at a third of the cost.
     return exact(value, "a number in it")
 
 

@@ -150,6 +150,17 @@ def test_an_expression_has_the_value_that_pyomo_gives_it(build):
         assert float(found) == pytest.approx(pyo.value(m.cost), rel=1e-12)
 
 
+def test_the_names_are_pyomos():
+    m = pyo.ConcreteModel()
+    m.part = pyo.Block(["a b", 2])
+    x = m.part["a b"].x = pyo.Var([(1, "1"), ("a,b", 2.5), (None, "it's")])
+    m.y, m.row = pyo.Var(["k", 1.0]), pyo.Constraint([7], rule=lambda m, _: sum(x.values()) == 1)
+    m.cost = pyo.Objective(expr=sum(m.y.values()))
+    problem = convert(m).problem
+    assert problem.column_names == tuple(v.name for v in (*m.y.values(), *x.values()))
+    assert problem.row_names == (m.row[7].name,)
+
+
 def test_a_deep_recurrence_is_read():
     m = three()
     m.state = pyo.Expression(range(3000))

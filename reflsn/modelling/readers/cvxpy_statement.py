@@ -1,6 +1,6 @@
 """A `cvxpy.Problem`, read exactly."""
 
-from itertools import product
+from itertools import compress, product
 from typing import Any
 
 import numpy as np
@@ -93,11 +93,12 @@ class CvxpyStatement(Statement):
         if attributes["nonpos"] or attributes["neg"]:
             upper = [ZERO if end is None else min(end, ZERO) for end in upper]
         names = _entry_names(name, shape)
-        values = [
-            column(self.add_column(label, lo, hi)) if present else ZERO
-            for present, label, lo, hi in zip(_pattern(variable), names, lower, upper)
-        ]
-        array = shaped(values, shape)
+        present, start = _pattern(variable), len(self.lo)
+        self.column_names += compress(names, present)
+        self.lo += compress(lower, present)
+        self.hi += compress(upper, present)
+        array = np.full(shape, ZERO, dtype=object)
+        array.reshape(-1)[present] = shaped(map(column, range(start, len(self.lo))), (-1,))
         if attributes["symmetric"]:
             # Both triangles are columns, so that the norm is the matrix's Frobenius norm.
             for label, index in zip(names, np.ndindex(shape)):

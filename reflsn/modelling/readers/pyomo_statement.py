@@ -2,14 +2,16 @@
 
 import math
 from contextlib import suppress
+from functools import lru_cache
 from typing import Any
 
 import pyomo.environ as pyo
+from pyomo.core.base.component_namer import name_repr
 from pyomo.core.expr.numvalue import native_types
 
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import Q, quoted
-from reflsn.modelling.expressions import Value, are_numbers, column
+from reflsn.modelling.expressions import are_numbers, column
 from reflsn.modelling.readers.pyomo_walk import Walk, constant_of
 from reflsn.modelling.statement import (
     Found,
@@ -29,6 +31,8 @@ _COVERED = {
     *("Set", "RangeSet", "SetOf", "ContinuousSet", "BuildAction", "BuildCheck"),
     *("ExternalFunction", "BooleanVar"),
 }
+_PLAIN = (type(None), int, float)
+_spelt = lru_cache(maxsize=4096, typed=True)(name_repr)
 
 
 class PyomoStatement(Statement):
@@ -50,13 +54,14 @@ class PyomoStatement(Statement):
                 "Call deactivate() on all but one."
             )
         # These go by identity, since == on a variable builds a constraint.
-        self._columns: dict[int, Value] = {}
+        self._columns: dict[int, int] = {}
         self._row_of = {id(constraint): i for i, constraint in enumerate(self.constraints)}
-        self._declared = {
-            id(variable): (variable, variable.value if variable.fixed else None)
-            for variable in model.component_data_objects(pyo.Var)
-        }
-        self._walk = Walk(self._variable, self.rounded.append)
+        self._stems: dict[int, str] = {}
+        self._shared_bounds: dict[Any, tuple[Q | None, Q | None]] = {}
+        declared = (v for var in model.component_objects(pyo.Var) for v in var._data.values())
+        self._declared = {id(variable): variable for variable in declared}
+        self._fixed = {key: v.value for key, v in self._declared.items() if v.fixed}
+        self._walk = Walk(self._column_of, self.rounded.append)
         for objective in self.objectives:
             self.maximize = objective.sense == pyo.maximize
             try:
@@ -69,9 +74,9 @@ class PyomoStatement(Statement):
         if id(key) in self._row_of:
             return Found(self._row_of[id(key)], True)
         if id(key) in self._columns:
-            return Found(self._columns[id(key)])
+            return Found(column(self._columns[id(key)]))
         if id(key) in self._declared:
-            fixed = self._declared[id(key)][1]
+            fixed = self._fixed.get(id(key))
             return Found(nearest_zero(*self._bounds(key)) if fixed is None else number(fixed))
         if getattr(key, "ctype", None) in (pyo.Var, pyo.Constraint) and key.is_indexed():
             members = {index: self.find(member) for index, member in key.items()}
@@ -86,7 +91,7 @@ class PyomoStatement(Statement):
         return LastSolve(None, [variable.value for variable in self.variables], duals)
 
     def _row(self, constraint: Any) -> Row:
-        name = constraint.name
+        name = self._name(constraint)
         try:
             lo, body, hi = constraint.to_bounded_expression()
             return Row(name, self._walk.read(body), self._limit(lo, False), self._limit(hi, True))
@@ -98,19 +103,33 @@ class PyomoStatement(Statement):
                 "State its two sides as two constraints."
             ) from None
 
-    def _variable(self, variable: Any) -> Value:
-        if variable.fixed:
-            if variable.value is None:
-                raise InputError(f"variable {quoted(variable.name)} is fixed, with no value")
-            self._declared.setdefault(id(variable), (variable, variable.value))
-            return number(variable.value)
-        if not variable.is_continuous():
-            raise integer_error(variable.name, "apply the transformation core.relax_integer_vars")
-        self.variables.append(variable)
-        self._columns[id(variable)] = column(
-            self.add_column(variable.name, *self._bounds(variable))
-        )
-        return self._columns[id(variable)]
+    def _column_of(self, variable: Any) -> int:
+        j = self._columns.get(id(variable))
+        if j is None:
+            # Most variables share a domain and plain bounds, which Pyomo is slow to combine.
+            key = id(variable.domain), variable._lb, variable._ub
+            is_plain = type(key[1]) in _PLAIN and type(key[2]) in _PLAIN
+            bounds = self._shared_bounds.get(key) if is_plain else None
+            if bounds is None:
+                if not variable.is_continuous():
+                    mend = "apply the transformation core.relax_integer_vars"
+                    raise integer_error(variable.name, mend)
+                bounds = self._bounds(variable)
+                if is_plain:
+                    self._shared_bounds[key] = bounds
+            j = self._columns[id(variable)] = self.add_column(self._name(variable), *bounds)
+            self.variables.append(variable)
+        return j
+
+    def _name(self, member: Any) -> str:
+        """`member.name`, without spelling its component and each part of its index afresh."""
+        component, index = member.parent_component(), member.index()
+        if component is member or (type(index) is tuple and len(index) < 2):
+            return str(member.name)
+        if id(component) not in self._stems:
+            self._stems[id(component)] = component.name
+        parts = map(_spelt, index) if type(index) is tuple else (_spelt(index),)
+        return f"{self._stems[id(component)]}[{','.join(parts)}]"
 
     def _bounds(self, variable: Any) -> tuple[Q | None, Q | None]:
         return self._limit(variable.lower, False), self._limit(variable.upper, True)

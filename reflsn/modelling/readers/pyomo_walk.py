@@ -7,6 +7,7 @@ import math
 from collections.abc import Callable, Generator
 from typing import Any
 
+from pyomo.core.base.var import ScalarVar, VarData
 from pyomo.core.expr import numeric_expr as nodes
 from pyomo.core.expr.numvalue import is_fixed, native_types, value
 
@@ -18,13 +19,14 @@ from reflsn.modelling.statement import number
 
 _ELEMENTARY = ("exp", "log", "cosh", "sinh", "tanh", "sin", "cos", "atan")
 _SUMS = (nodes.LinearExpression, nodes.SumExpression)
+_VARIABLES = (VarData, ScalarVar)
 
 
 class Walk:
-    """`variable` gives a variable's value, and `round_off` is told of each irrational constant."""
+    """`column_of` gives a free variable's column. `round_off` is told of irrational constants."""
 
-    def __init__(self, variable: Callable[[Any], Value], round_off: Callable[[str], None]) -> None:
-        self._variable = variable
+    def __init__(self, column_of: Callable[[Any], int], round_off: Callable[[str], None]) -> None:
+        self._column_of = column_of
         self._round_off = round_off
         # By identity, as == builds a constraint. Each node is kept, so that its id is not reused.
         self._known: dict[int, tuple[Any, Value]] = {}
@@ -52,7 +54,14 @@ class Walk:
             return number(node)
         if node.is_expression_type():
             return None
-        found = self._variable(node) if node.is_variable_type() else number(constant_of(node))
+        if not node.is_variable_type():
+            found = number(constant_of(node))
+        elif not node.fixed:
+            found = algebra.column(self._column_of(node))
+        elif node.value is None:
+            raise InputError(f"variable {quoted(node.name)} is fixed, with no value. Give it one")
+        else:
+            found = number(node.value)
         self._known[id(node)] = node, found
         return found
 
@@ -84,17 +93,13 @@ class Walk:
         return result
 
     def _monomials(self, args: list[Any]) -> tuple[Value, list[Any]]:
-        """The sum of the terms that are a coefficient times a variable, and the other terms."""
+        """The sum of the terms that are a number times a free variable, and the other terms."""
         weights: algebra.Weights = {}
         others = []
         for arg in args:
-            weight, variable = ONE, arg
-            if type(arg) is nodes.MonomialTermExpression:
-                weight, variable = self._simple(arg.args[0]), arg.args[1]
-            found = None if weight is None else self._simple(variable)
-            if type(found) is Expression and len(found.weights) == 1 and not found.constant:
-                [(key, inner)] = found.weights.items()
-                weight = weight if inner is ONE else weight * inner
+            factor, variable = arg.args if type(arg) is nodes.MonomialTermExpression else (1, arg)
+            if type(variable) in _VARIABLES and not variable.fixed and type(factor) in native_types:
+                key, weight = self._column_of(variable), number(factor)
                 weights[key] = weights[key] + weight if key in weights else weight
             else:
                 others.append(arg)
