@@ -27,6 +27,10 @@ class PrecisionLost(Exception):
     """An inner solver can get no further in its arithmetic."""
 
 
+class DoublesFailed(PrecisionLost):
+    """Not even exact residuals let a factorisation in doubles get further on this model."""
+
+
 @dataclass(frozen=True)
 class Arithmetic(ABC):
     """Works at `bits` bits (None is unrounded), and may be raised as far as `ceiling`."""

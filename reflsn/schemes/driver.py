@@ -96,7 +96,9 @@ class _Driver:
     ) -> None:
         self._schedule, self._start, self._on_step = schedule, start, on_step
         self._states = states(schedule, inner, start)
-        self._test = StoppingTest(start.form.source, inner.budget.deadline)
+        self._test = StoppingTest(
+            start.form.source, inner.budget.deadline, is_accurate=inner.is_newton
+        )
         self._steps: list[Step] = []
         self._last: State | None = None
 
@@ -112,12 +114,15 @@ class _Driver:
                 state = self._advance()
             except MissedTargetError as error:
                 # An iterate that has stalled at rounding level has often found its active set.
-                if error.limit == "precision" and (proof := self._test(self._last_point)):
+                if error.limit == "precision" and (
+                    proof := self._test.by_pivoting(self._last_point)
+                ):
                     return self._proved(proof)
                 raise
             if state.is_accepted or state.sweeps >= due:
                 due = _LONG_STEP_SWEEPS if state.is_accepted else state.sweeps * 3 // 2
-                if proof := self._test(state.point):
+                test = self._test.after_step if state.is_accepted else self._test.by_pivoting
+                if proof := test(state.point):
                     return self._proved(proof)
 
     def at_limit(self, limit: RunLimit, reason: str) -> Run:

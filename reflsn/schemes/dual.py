@@ -90,6 +90,20 @@ def at_epsilon(point: DualPoint, epsilon: Q) -> DualPoint:
     return moved
 
 
+def line_multipliers(point: DualPoint) -> list[Q]:
+    """One multiplier for each column and then each row of the user's model, as a minimisation.
+
+    It is positive at a lower limit and negative at an upper one. v belongs to a column's bound only
+    where that is 0: any other bound is a row of the paper's form.
+    """
+    source = point.form.source
+    y = [v if lo == 0 else ZERO for v, lo in zip(point.v, source.lo)] + [ZERO] * source.m
+    for (is_bound, position, sign), u in zip(point.form.origins, point.u):
+        if u:
+            y[position if is_bound else source.n + position] += sign * u
+    return y
+
+
 def require_diagonal(problem: Problem) -> None:
     """SOR needs x from w without a solve, so a QP's Hessian must be a definite diagonal."""
     for j, row in enumerate(problem.minimizing().hessian):

@@ -1,7 +1,10 @@
-"""The stopping test that the paper lacks. It solves one linear system and never moves x."""
+"""The stopping test that the paper lacks. It proves the point of the iterate's active set."""
 
 import math
 from collections.abc import Sequence
+from functools import partial
+
+from gmpy2 import mpq
 
 from reflsn.bounds.section3.dual_program import DualPoint
 from reflsn.certificates.proof import Proof
@@ -11,30 +14,46 @@ from reflsn.model.deadline import Deadline
 from reflsn.model.numbers import ONE, ZERO, Q
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import Row
+from reflsn.schemes.active_set import ActiveSet, active_set, proof_from_iterates
 from reflsn.schemes.limits import Share
-
-ActiveSet = tuple[tuple[int, ...], tuple[int, ...]]
-"""The rows that are taken to hold with equality, and the columns that are taken to be positive."""
 
 # Only on a model this large does the test take turns with the iteration, and so depend on a clock.
 _LARGE_NONZEROS = 50_000
 _TURN_SECONDS, _PART = 10.0, 1 / 2
+# Up to this size, exact pivoting takes about as long as one step of a scheme.
+_SMALL_NONZEROS = 150
+# The move of x in a step, over its size. A looser figure costs tests, and a tighter one steps.
+_SETTLED = mpq(1, 2**20)
 
 
 class StoppingTest:
-    """Proves that an iterate's active set is that of x̄, or says nothing."""
+    """Proves that an iterate's active set is that of x̄, or says nothing.
 
-    def __init__(self, problem: Problem, deadline: Deadline) -> None:
+    Accurate iterates give the multipliers too. For rough ones, such as SOR's, they are sought by
+    exact pivoting, which is always affordable on a small model.
+    """
+
+    def __init__(self, problem: Problem, deadline: Deadline, *, is_accurate: bool) -> None:
         is_large = problem.nonzeros > _LARGE_NONZEROS
         self._share = Share(deadline, _TURN_SECONDS if is_large else math.inf, _PART)
+        self._pivots = not is_accurate or problem.nonzeros <= _SMALL_NONZEROS
+        self._before: DualPoint | None = None
         self._refuted_guess: tuple[Q, ActiveSet] | None = None
         self._refuted_x: list[Q] | None = None
 
-    def __call__(self, point: DualPoint) -> Proof | None:
-        """A checked proof for the user's model, if the iterate leads to one."""
-        return self._share.attempt(lambda deadline: self._test(point, deadline))
+    def after_step(self, point: DualPoint) -> Proof | None:
+        """A checked proof for the user's model, if this accepted iterate leads to one."""
+        before, self._before = self._before, point
+        proof = None
+        if before is not None and _has_settled(point, before):
+            proof = self._share.attempt(partial(proof_from_iterates, point, before))
+        return proof or (self.by_pivoting(point) if self._pivots else None)
 
-    def _test(self, point: DualPoint, deadline: Deadline) -> Proof | None:
+    def by_pivoting(self, point: DualPoint) -> Proof | None:
+        """The same for any iterate, at a greater cost."""
+        return self._share.attempt(partial(self._pivot, point))
+
+    def _pivot(self, point: DualPoint, deadline: Deadline) -> Proof | None:
         guess, form = active_set(point), point.form
         if (point.epsilon, guess) == self._refuted_guess:
             return None
@@ -48,6 +67,12 @@ class StoppingTest:
         return None
 
 
+def _has_settled(point: DualPoint, before: DualPoint) -> bool:
+    """Whether x has all but stopped, as it does from ε̄ on. Until then a test would be wasted."""
+    move = max((abs(new - old) for new, old in zip(point.x, before.x)), default=ZERO)
+    return bool(move <= _SETTLED * (1 + max(map(abs, point.x), default=ZERO)))
+
+
 def _may_be_optimal(point: DualPoint, deadline: Deadline) -> bool:
     """Whether x is feasible and has multipliers of any sign: far cheaper than the right sign."""
     if min([*point.w, *point.slack], default=ZERO) < 0:
@@ -55,16 +80,6 @@ def _may_be_optimal(point: DualPoint, deadline: Deadline) -> bool:
     problem, positive = point.form.problem, [j for j, w in enumerate(point.w) if w]
     tight = [tuple((i, a) for i, a in problem.columns[j] if not point.slack[i]) for j in positive]
     return solve_system(tight, problem.m, [problem.c[j] for j in positive], deadline) is not None
-
-
-def active_set(point: DualPoint) -> ActiveSet:
-    """A constraint is active if its multiplier would stay positive, were it alone to move."""
-    rows = [
-        i
-        for i, (row, u, slack) in enumerate(zip(point.form.problem.rows, point.u, point.slack))
-        if slack < 0 or (u and u * sum(a * a for _, a in row) > point.epsilon * slack)
-    ]
-    return tuple(rows), tuple(j for j, (w, v) in enumerate(zip(point.w, point.v)) if w > v)
 
 
 def exact_finish(point: DualPoint, deadline: Deadline) -> DualPoint | None:

@@ -1,19 +1,22 @@
 """Bring the residual at one ε down to a target, raising the precision where that is allowed."""
 
 from collections.abc import Iterator
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 from reflsn.bounds.section3.dual_program import DualPoint
 from reflsn.model.display import decimal_text, sqrt_text
 from reflsn.model.numbers import Q
 from reflsn.model.options import between, one_of
-from reflsn.schemes.arithmetic import Arithmetic, PrecisionLost
+from reflsn.schemes.arithmetic import Arithmetic, DoublesFailed, Float, PrecisionLost
 from reflsn.schemes.dual import Dual
 from reflsn.schemes.inner.callback import InnerFunction, OwnSolver
-from reflsn.schemes.inner.newton import NewtonSolver
+from reflsn.schemes.inner.newton.multiple import MultipleNewton
 from reflsn.schemes.inner.sor import SorSolver
 from reflsn.schemes.limits import Budget, MissedTargetError
 from reflsn.schemes.stopping import exact_finish
+
+if TYPE_CHECKING:
+    from reflsn.schemes.inner.newton.refinement import RefinedNewton
 
 NAMES = ("sor", "newton")
 
@@ -47,6 +50,13 @@ class Inner:
         self._omega = between(omega, "omega", 0, 2)
         self._skip_drift = skip_drift
         self._solver: Solver | None = None
+        # Newton's method factors in doubles if the run starts in them, until they fail.
+        self._refines = method == "newton" and isinstance(arithmetic, Float)
+        self._refined: RefinedNewton | None = None
+
+    @property
+    def is_newton(self) -> bool:
+        return self._method == "newton"
 
     @property
     def precision(self) -> tuple[str, int | None]:
@@ -67,7 +77,8 @@ class Inner:
                     yield point
                     if point.residual2 <= target2:
                         return
-            except PrecisionLost:
+            except PrecisionLost as lost:
+                self._refines &= not isinstance(lost, DoublesFailed)
                 if not target2:  # No precision is enough for that.
                     yield self._solution_near(point)
                     return
@@ -77,8 +88,14 @@ class Inner:
     def _new_solver(self) -> Solver:
         if callable(self._method):
             return OwnSolver(self.dual, self.budget, self._method)
+        if self._refines:
+            from reflsn.schemes.inner.newton.refinement import RefinedNewton
+
+            self._refined = self._refined or RefinedNewton(self.dual, self._arithmetic, self.budget)
+            self._refined.arithmetic = self._arithmetic
+            return self._refined
         if self._method == "newton":
-            return NewtonSolver(self.dual, self._arithmetic, self.budget)
+            return MultipleNewton(self.dual, self._arithmetic, self.budget)
         return SorSolver(self.dual, self._arithmetic, self.budget, self._omega, self._skip_drift)
 
     def _raise_precision(self, point: DualPoint, target2: Q) -> None:

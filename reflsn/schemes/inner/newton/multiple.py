@@ -1,4 +1,4 @@
-"""The proximal point method on (3.12), with semismooth Newton steps: an inner solver.
+"""The proximal point method on (3.12), with semismooth Newton steps, in any arithmetic.
 
 Write the rows and the signs of (3.3) as Gx ≥ h, and y for (u, v). A proximal step minimises
 θ(y + Δ) + Σ Δᵢ²/(2pᵢ) over y + Δ ≥ 0, where pᵢ = κ/‖Gᵢ‖² and κ is the penalty. With g = ∇θ(y), the
@@ -18,7 +18,7 @@ from reflsn.bounds.section3.dual_program import DualPoint
 from reflsn.model.numbers import ONE, ZERO, Q
 from reflsn.schemes.arithmetic import Arithmetic, Number, PrecisionLost, exact_values
 from reflsn.schemes.dual import Dual
-from reflsn.schemes.inner.factor import Links, solve_quasidefinite
+from reflsn.schemes.inner.newton.factor import Links, solve_quasidefinite
 from reflsn.schemes.limits import Budget
 
 _FIRST_PENALTY_BITS, _GROWTH_BITS = 6, 3
@@ -27,7 +27,7 @@ _MOST_NEWTON_STEPS = 50
 _PATIENCE, _PATIENCE_AT_THE_CEILING = 4, 40
 
 
-class NewtonSolver:
+class MultipleNewton:
     def __init__(self, dual: Dual, arithmetic: Arithmetic, budget: Budget) -> None:
         self._dual, self._arithmetic, self._budget = dual, arithmetic, budget
         rows = [*dual.rows, *(((j, ONE),) for j in range(dual.n))]
