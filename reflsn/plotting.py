@@ -3,6 +3,7 @@
 import io
 import math
 import os
+import threading
 from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
@@ -14,6 +15,8 @@ from reflsn.model.numbers import Q, exact
 FORMATS = ("png", "svg", "pdf")
 # Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+# matplotlib's settings are shared by all threads, and two overlapping changes would not be undone.
+_SETTINGS_LOCK = threading.Lock()
 
 
 def log10(value: Q | Fraction | int | None) -> float:
@@ -77,6 +80,6 @@ def figure_bytes(figure: Any, format: str) -> bytes:
     """The figure as a file's content, which is the same each time it is drawn."""
     undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(format)
     content = io.BytesIO()
-    with import_extra("matplotlib", "plot").rc_context({"svg.hashsalt": "reflsn"}):
+    with _SETTINGS_LOCK, import_extra("matplotlib", "plot").rc_context({"svg.hashsalt": "reflsn"}):
         figure.savefig(content, format=format, metadata=undated)
     return content.getvalue()

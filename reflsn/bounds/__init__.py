@@ -74,6 +74,7 @@ from reflsn.bounds.section3.perturbed import (
     perturbed_bound,
     perturbed_optimum,
 )
+from reflsn.bounds.section3.sharp import beta_sharp
 
 __all__ = [
     "BasicSolution",
@@ -98,6 +99,7 @@ __all__ = [
     "best_multipliers",
     "beta",
     "beta_basis",
+    "beta_sharp",
     "bounds_at",
     "cramer_hadamard_bound",
     "dual_from_u",

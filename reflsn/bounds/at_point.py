@@ -15,9 +15,10 @@ from reflsn.bounds.section2 import theorems
 from reflsn.bounds.section2.constants import best_multipliers, exact_evaluation
 from reflsn.bounds.section2.theorems import Bound, make_bound
 from reflsn.bounds.section3 import lp_optimum
-from reflsn.bounds.section3.constants import Constants, epsilon_star
+from reflsn.bounds.section3.constants import Constants
 from reflsn.bounds.section3.dual_program import DualPoint
 from reflsn.bounds.section3.perturbed import perturbed_bound
+from reflsn.bounds.section3.schedule import epsilon_star
 from reflsn.certificates.proof import Proof
 from reflsn.model.deadline import Deadline, TimeLimit
 from reflsn.model.errors import InputError, TimeLimitError

@@ -10,7 +10,7 @@ from reflsn.bounds.form import FormLike, PaperForm, source_of
 from reflsn.bounds.hypotheses import UnmetHypothesisError
 from reflsn.certificates.checker import check_proof
 from reflsn.certificates.proof import Proof
-from reflsn.model.deadline import Deadline
+from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.display import decimal_text
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import ZERO, Q, quoted
@@ -35,8 +35,8 @@ def given_proof(
 ) -> Proof | None:
     """The proof that a caller hands over, in either way. `adopt_proof` checks it."""
     if reference is None:
-        if proof is not None and not isinstance(proof, Proof):
-            raise InputError(f"proof is {quoted(proof)}. Give `reference=`, with a Solution.")
+        if proof is not None and (not isinstance(proof, Proof) or proof.norm_over is not None):
+            raise InputError("proof is not that of a solve without `norm_over=`. Give one that is.")
         return proof
     if proof is not None:
         raise InputError("reference holds a proof already. Give one of reference and proof.")
@@ -45,7 +45,7 @@ def given_proof(
     return reference_proof(reference, source_of(problem))
 
 
-def adopt_proof(form: PaperForm, proof: Proof | None, deadline: Deadline) -> None:
+def adopt_proof(form: PaperForm, proof: Proof | None, deadline: Deadline = NEVER) -> None:
     """Take a caller's proof for the user's model, once checked, and so spare a solve."""
     if proof is not None and "proof" not in form.known:
         check_proof(form.source, proof, deadline)

@@ -12,9 +12,11 @@ from reflsn.bounds.form import PaperForm, paper_form
 from reflsn.bounds.hypotheses import UnmetHypothesisError, positive
 from reflsn.bounds.section2 import constants, formulas, multipliers
 from reflsn.bounds.section3.bases import basis_norm, require_nonzero_b
-from reflsn.bounds.section3.constants import Constants, checked_rate, scheme_constants, tau
+from reflsn.bounds.section3.constants import Constants, paper_constants, tau
 from reflsn.bounds.section3.dual_program import residual2
 from reflsn.bounds.section3.perturbed import epsilon_bar
+from reflsn.bounds.section3.schedule import checked_rate
+from reflsn.bounds.section3.sharp import beta_sharp
 from reflsn.model.deadline import Deadline
 from reflsn.model.errors import TimeLimitError
 from reflsn.model.numbers import Q
@@ -88,7 +90,13 @@ def survey(
         )
         found.unmet.update(point.unmet)
         found.unfinished.extend(point.unfinished)
-    if found.form and not request.problem.is_lp:
+    if found.form and request.problem.is_lp:
+        # Last, since it takes longest.
+        schedule = {"epsilon0": request.epsilon0, "mu": request.mu}
+        sharp = partial(beta_sharp, found.form, **schedule, time_limit=deadline)
+        found.attempt("beta_sharp", sharp)
+        found.attempt("sigma2_sharp", lambda: max(1, sharp()))
+    elif found.form:
         _qp_figures(found, found.form, deadline)
     return found
 
@@ -109,17 +117,20 @@ def _lp_figures(
 
     @cache
     def constants() -> Constants:
-        return scheme_constants(form, epsilon0=start, budget=budget, time_limit=deadline)
+        return paper_constants(form, start, deadline, budget)
 
     def constants_with_bases() -> Constants:
         require_nonzero_b(form)
         return constants()
 
-    # The schemes start at u = v = 0, and take r₀ = 1 where that start is exact.
-    first = residual2(form, start, [0] * form.problem.m, [0] * form.problem.n) or 1
+    def delta2() -> Any:
+        # The schemes start at u = v = 0, and take r₀ = 1 where that start is exact.
+        known, zeros = constants_with_bases(), ([0] * form.problem.m, [0] * form.problem.n)
+        return known.delta2(residual2(form, start, *zeros) or 1)
+
     found.attempt("beta_bar", lambda: constants_with_bases().beta_bar)
     found.attempt("sigma2", lambda: constants_with_bases().sigma2)
-    found.attempt("delta2", lambda: constants_with_bases().delta2(first))
+    found.attempt("delta2", delta2)
     found.attempt("first_exact_step", lambda: constants().first_exact_step(request.mu))
     return None if found.figures["first_exact_step"] is None else constants()
 

@@ -45,7 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=common.number,
         default="1/4",
         metavar="M",
-        help="the factor by which ε shrinks, for ī (default: 1/4)",
+        help="the factor by which ε shrinks, for ī and β* (default: 1/4)",
     )
     parser.add_argument(
         "--budget",

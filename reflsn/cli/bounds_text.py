@@ -22,6 +22,8 @@ FIGURES = {
     "sigma2": ("σ", "3.27", "the constant of (3.26) and Theorem 3.8"),
     "delta2": ("δ", "3.31", "the constant of Theorem 3.7, from u = v = 0"),
     "first_exact_step": ("ī", "3.32", "the first step with ε ≤ ε̄"),
+    "beta_sharp": ("β*", "ours", "the least bound on the multipliers along the schedule"),
+    "sigma2_sharp": ("σ*", "ours", "serves for σ along the schedule"),
     "modulus": ("k", "1.2", "the modulus, within 1% of the best"),
     "alpha": ("α", "2.8", "bounds ‖x̄‖∞"),
     "beta": ("β", "2.9", "the least ‖u‖₁ over W"),

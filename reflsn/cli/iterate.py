@@ -38,6 +38,12 @@ _RUN_OPTIONS = ("inner", "arithmetic", "digits", "steps", "max_sweeps")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.description = (
+        "Approach an LP's optimum of least 2-norm by the paper's method: solve the LP with a small "
+        "multiple of the squared norm added, shrink that multiple, and repeat until the answer is "
+        "proved. Use it to study the method, or to test an implementation of it. For the answer "
+        "alone, reflsn solve is faster."
+    )
     common.add_model(parser)
     _add_schedule(parser.add_argument_group("the schedule"))
     _add_solver(parser.add_argument_group("the inner solver"))
@@ -91,7 +97,9 @@ def _add_schedule(group: Any) -> None:
 
 def _add_solver(group: Any) -> None:
     group.add_argument(
-        "--inner", choices=target.NAMES, help="newton suits real models (default: sor)"
+        "--inner",
+        choices=target.NAMES,
+        help="successive overrelaxation, or for real models newton (default: sor)",
     )
     group.add_argument(
         "--omega", type=common.number, metavar="N", help="SOR's factor, in (0, 2) (default: 3/2)"

@@ -6,15 +6,28 @@ from fractions import Fraction
 from itertools import islice
 
 from reflsn.certificates.document import from_document
+from reflsn.cli.bounds_text import constant_text
 from reflsn.cli.common import say, say_table
 from reflsn.cli.solve_text import show_proof
-from reflsn.model.display import Rounding, decimal_text, number_text, sqrt_text
+from reflsn.model.display import Rounding, decimal_text, sqrt_text
 from reflsn.schemes.conformance.trace import TraceGrade
 from reflsn.schemes.reference import Reference
 from reflsn.schemes.results import Run, Step
 
-_COLUMNS = {"i": 3, "epsilon": 11, "r": 11, "target": 11, "sweeps": 10, "precision": 13}
-_REFERENCE_COLUMNS = {"error": 11, "bound": 11}
+# By the heading of each column: its width and its meaning.
+_COLUMNS = {
+    "i": (3, "the step, which solves the LP with epsilon·‖x‖²/2 added to its objective"),
+    "epsilon": (11, "that weight, which falls from step to step"),
+    "r": (11, "the residual (3.14), evaluated exactly: 0 just at the step's solution"),
+    "target": (11, "the largest r at which the step is accepted"),
+    "sweeps": (10, "the SOR sweeps or Newton steps that the step took"),
+    "precision": (13, "the iterate's arithmetic and bits"),
+}
+_REFERENCE_COLUMNS = {
+    "error": (11, "the true distance from x to the optimum of least norm"),
+    "bound": (11, "the theorem's bound on the error from step ī on, with reflsn's constant σ*"),
+    "paper's": (11, "the same bound with the paper's constant σ"),
+}
 _SHOWN_ENTRIES = 10
 _CLEAR_LINE = "\r\x1b[2K"
 
@@ -37,8 +50,10 @@ class StepTable:
         note = "" if is_accepted else "unfinished"
         if self._reference is not None:
             first = self._reference.first_exact_step
-            bound2 = self._reference.bound2(step) if is_accepted and step.index >= first else None
-            cells += [_root(self._reference.error2(step)), _root(bound2, "up")]
+            applies = is_accepted and step.index >= first
+            bounds = (self._reference.sharp_bound2, self._reference.bound2)
+            cells += [_root(self._reference.error2(step))]
+            cells += [_root(bound2(step) if applies else None, "up") for bound2 in bounds]
             note = note or ("<- ī" if step.index == first else "")
         self._line(cells, note)
 
@@ -47,29 +62,30 @@ class StepTable:
             self.show(run.unfinished, is_accepted=False)
         if self._is_started:
             say()
+            say_table(((name, meaning) for name, (_, meaning) in self._columns.items()), "  ")
+            say()
         if self._reference is not None:
             _explain(self._reference)
 
     def _line(self, cells: Sequence[str], note: str = "") -> None:
         if sys.stdout.isatty():  # The progress line may be there. It draws itself again below.
             sys.stdout.write(_CLEAR_LINE)
-        padded = (cell.rjust(width) for cell, width in zip(cells, self._columns.values()))
+        padded = (cell.rjust(width) for cell, (width, _) in zip(cells, self._columns.values()))
         say(f"{' '.join(padded)}  {note}".rstrip())
         sys.stdout.flush()
 
 
 def _explain(reference: Reference) -> None:
     constants = reference.constants
-    epsilon_bar = constants.epsilon_bar
-    limit = "infinity" if isinstance(epsilon_bar, float) else number_text(epsilon_bar, 6)
-    say(
-        f"ī = {reference.first_exact_step} is the first step with epsilon <= epsilon_bar = {limit}."
-    )
+    threshold = constant_text("epsilon_bar", constants.epsilon_bar)
+    say(f"ī = {reference.first_exact_step} is the first step with epsilon ≤ ε̄ = {threshold}.")
+    if constants.sigma2_sharp is not None:
+        say(f"σ* = {constant_text('sigma2_sharp', constants.sigma2_sharp)}.")
     if constants.sigma2 is None or constants.basis_norm is None:
-        say("The theorems give no bound, since they need b to be nonzero.")
+        say("The paper has no σ here, since it needs b to be nonzero.")
     else:
         origin = "" if constants.basis_norm.exact else ", from an upper bound on K"
-        say(f"The bound holds from ī on, with sigma = {_root(constants.sigma2, 'up')}{origin}.")
+        say(f"σ = {constant_text('sigma2', constants.sigma2)}{origin}.")
     say()
 
 

@@ -40,6 +40,8 @@ def run_document(run: Run, reference: Reference | None = None) -> dict[str, Any]
             "epsilon_bar": figure_text(reference.constants.epsilon_bar),
             "first_exact_step": reference.first_exact_step,
             "sigma2": figure_text(reference.constants.sigma2),
+            "beta_sharp": figure_text(reference.constants.beta_sharp),
+            "sigma2_sharp": figure_text(reference.constants.sigma2_sharp),
         }
     document["steps"] = [_step_document(run.form, step, reference) for step in run.steps]
     if run.unfinished is not None:
@@ -63,4 +65,5 @@ def _step_document(form: PaperForm, step: Step, reference: Reference | None) -> 
     if reference is not None:
         document["error2"] = exact_text(reference.error2(step))
         document["bound2"] = figure_text(reference.bound2(step))
+        document["bound2_sharp"] = figure_text(reference.sharp_bound2(step))
     return document

@@ -16,7 +16,7 @@ from reflsn.schemes.dual import Dual
 from reflsn.schemes.inner.callback import InnerFunction
 from reflsn.schemes.inner.target import Inner
 from reflsn.schemes.limits import Budget, MissedTargetError, RunLimit
-from reflsn.schemes.no_optimum import UnsolvableError
+from reflsn.schemes.no_optimum import SolvabilityWatch, UnsolvableError
 from reflsn.schemes.results import Run, State, Step, Stop
 from reflsn.schemes.schedules import Schedule, checked_schedule
 from reflsn.schemes.scheme import OMEGA, envelope_start2, states
@@ -24,6 +24,9 @@ from reflsn.schemes.stopping import StoppingTest
 
 # A step this long is worth testing before it ends: its active set may long be right.
 _LONG_STEP_SWEEPS = 10_000
+# A proof of x̄ shows that there is an optimum, so Newton's method first tries for one. Most of
+# Netlib needs fewer Newton steps than these, at one ε and in all, and fewer steps of the scheme.
+_USUAL_NEWTON_STEPS, _USUAL_NEWTON_STEPS_IN_ALL, _USUAL_STEPS = 400, 2000, 24
 
 
 class RunInterrupt(KeyboardInterrupt):
@@ -99,6 +102,8 @@ class _Driver:
         self._test = StoppingTest(
             start.form.source, inner.budget.deadline, is_accurate=inner.is_newton
         )
+        self._watch = SolvabilityWatch(start.form.source, inner.budget.deadline, rays=True)
+        self._inner, self._expects_optimum = inner, False
         self._steps: list[Step] = []
         self._last: State | None = None
 
@@ -109,10 +114,12 @@ class _Driver:
 
     def run_until_proved(self) -> Run:
         due = _LONG_STEP_SWEEPS
+        self._expects_optimum = self._start.form.source.crossed_line() is None
         while True:
             try:
                 state = self._advance()
             except MissedTargetError as error:
+                self._watch.check()
                 # An iterate that has stalled at rounding level has often found its active set.
                 if error.limit == "precision" and (
                     proof := self._test.by_pivoting(self._last_point)
@@ -156,7 +163,16 @@ class _Driver:
         return self._start if self._last is None else self._last.point
 
     def _advance(self) -> State:
-        state = self._last = next(self._states)
+        state = next(self._states)
+        self._expects_optimum &= (
+            self._inner.refines
+            and state.sweeps < _USUAL_NEWTON_STEPS
+            and self._inner.budget.sweeps < _USUAL_NEWTON_STEPS_IN_ALL
+            and state.index < _USUAL_STEPS
+        )
+        if not self._expects_optimum:
+            self._watch.check()
+        self._last = state
         if state.is_accepted:
             self._steps.append(state.step())
             if self._on_step is not None:

@@ -68,7 +68,7 @@ def sor(
     inner = Inner(dual, "sor", numbers, omega, skip_drift, Budget(time_limit, max_sweeps))
     watch = SolvabilityWatch(dual.form.source, inner.budget.deadline, rays=False)
     target2 = between(residual, "residual", 0) ** 2
-    return deque(states_at(0, inner, watch, point, target2), maxlen=1).pop().step()
+    return deque(watch.over(states_at(0, inner, point, target2)), maxlen=1).pop().step()
 
 
 def sor_sweeps(

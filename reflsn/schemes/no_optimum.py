@@ -3,6 +3,7 @@
 It asks only whether there is a feasible point and an improving ray. Neither question involves x̄.
 """
 
+from collections.abc import Iterable, Iterator
 from functools import partial
 from typing import Any
 
@@ -15,6 +16,7 @@ from reflsn.model.errors import ReflsnError
 from reflsn.model.numbers import ZERO
 from reflsn.model.problem import Limits, Problem
 from reflsn.schemes.limits import Share
+from reflsn.schemes.results import State
 
 _UNAIDED_SECONDS, _TURN_SECONDS = 3.0, 5.0
 _SMALL_NONZEROS, _HUGE_NONZEROS = 2_000, 200_000
@@ -49,6 +51,12 @@ class SolvabilityWatch:
             self._unaided.attempt(partial(self._settle, hints=False))
         if not self._settled:
             self._share.attempt(partial(self._settle, hints=True))
+
+    def over(self, states: Iterable[State]) -> Iterator[State]:
+        """The same iterates, with a check before each."""
+        for state in states:
+            self.check()
+            yield state
 
     def _settle(self, deadline: Deadline, *, hints: bool) -> None:
         problem = self._problem

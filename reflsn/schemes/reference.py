@@ -12,7 +12,7 @@ from reflsn.schemes.schedules import Schedule, checked_schedule
 
 
 class Reference:
-    """x̄ and the paper's `constants` for a solvable LP and a scheme, from the exact solver.
+    """x̄ and the `constants` for a solvable LP and a scheme, from the exact solver.
 
     `first_exact_step` is ī, the first i with εᵢ ≤ ε̄. Distances are in the user's variables.
     """
@@ -22,7 +22,7 @@ class Reference:
     ) -> None:
         schedule = checked_schedule(scheme)
         self.constants = scheme_constants(
-            linear_form(problem), epsilon0=schedule.epsilon0, time_limit=time_limit
+            linear_form(problem), epsilon0=schedule.epsilon0, mu=schedule.mu, time_limit=time_limit
         )
         self.first_exact_step: int = self.constants.first_exact_step(schedule.mu)
 
@@ -39,6 +39,12 @@ class Reference:
         if self.constants.sigma2 is None:
             return None
         return self.constants.residual_bound2(step.epsilon, step.target2)
+
+    def sharp_bound2(self, step: Step) -> Fraction | None:
+        """The same with reflsn's σ* for σ, which allows b = 0. None if β* was not found."""
+        if self.constants.beta_sharp is None:
+            return None
+        return self.constants.sharp_bound2(step.epsilon, step.target2)
 
     def __repr__(self) -> str:
         return f"<Reference: ī = {self.first_exact_step}, with {self.constants!r}>"

@@ -41,11 +41,12 @@ def _draw_residuals(axes: Any, run: Run) -> None:
 def _draw_errors(axes: Any, run: Run, reference: Reference) -> None:
     axes.set_title("Distance to the least-norm optimum")
     first = reference.first_exact_step
-    bounds = [reference.bound2(step) if step.index >= first else None for step in run.steps]
+    bounds = [reference.sharp_bound2(step) if step.index >= first else None for step in run.steps]
     if any(bounds):
         equation = "3.18" if run.scheme.name == "linear" else "3.34"
+        label = f"({equation}) with reflsn's σ*"
         heights = plotting.root_log10s(bounds)
-        axes.plot(heights, "s--", markersize=3, color=COLOURS[1], label=f"bound ({equation})")
+        axes.plot(heights, "s--", markersize=3, color=COLOURS[1], label=label)
     _draw_measured(axes, [reference.error2(step) for step in run.steps], "true error")
     where = "" if first < len(run.steps) else ", not reached"
     axes.axvline(first, color=COLOURS[2], linewidth=1, label=rf"$\bar\imath$ = {first}{where}")

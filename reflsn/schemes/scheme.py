@@ -29,13 +29,12 @@ def envelope_start2(start: DualPoint) -> Q:
 
 def states(schedule: Schedule, inner: Inner, start: DualPoint) -> Iterator[State]:
     """Every iterate that is evaluated exactly. Each ε begins from the last one's (u, v)."""
-    watch = SolvabilityWatch(start.form.source, inner.budget.deadline, rays=True)
     start2 = envelope_start2(start)
     previous = None
     for index in count():
         point = start if previous is None else at_epsilon(previous, schedule._epsilon(index))
         target2 = schedule._target2(index, start2, (previous or start).residual2)
-        for state in states_at(index, inner, watch, point, target2, previous):
+        for state in states_at(index, inner, point, target2, previous):
             yield state
         previous = state.point
 
@@ -43,7 +42,6 @@ def states(schedule: Schedule, inner: Inner, start: DualPoint) -> Iterator[State
 def states_at(
     index: int,
     inner: Inner,
-    watch: SolvabilityWatch,
     start: DualPoint,
     target2: Q,
     previous: DualPoint | None = None,
@@ -51,7 +49,6 @@ def states_at(
     """The iterates at one ε. The last, and no other, meets the target."""
     inner.budget.begin(f"step {index}, epsilon {decimal_text(start.epsilon, 3)}")
     for point in inner.approach(start, target2, previous):
-        watch.check()
         yield State(index, point, target2, inner.budget.stage_sweeps, inner.precision)
 
 
@@ -83,5 +80,6 @@ def scheme_steps(
     schedule, dual = checked_schedule(scheme), Dual(linear_form(problem))
     numbers = choose_arithmetic(arithmetic, digits, bits, rounded)
     solver = Inner(dual, inner, numbers, omega, skip_drift, Budget(time_limit, max_sweeps))
-    sequence = states(schedule, solver, dual.start(schedule._epsilon(0), start))
+    watch = SolvabilityWatch(dual.form.source, solver.budget.deadline, rays=True)
+    sequence = watch.over(states(schedule, solver, dual.start(schedule._epsilon(0), start)))
     return (state.step() for state in sequence if state.is_accepted)

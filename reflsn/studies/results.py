@@ -22,7 +22,7 @@ PARAMETERS = ("scheme", "inner", "bits", "omega", "mu", "nu", "path", "solver")
 RUN_COLUMNS = (
     *_RUN,
     *PARAMETERS,
-    *("answer", "epsilon_bar", "sigma", "sigma_exact", "first_exact_step"),
+    *("answer", "epsilon_bar", "sigma", "sigma_exact", "sigma_sharp", "first_exact_step"),
     *("steps", "stall_step", "sweeps", "least_error", "log10_least_error"),
     *("observed_rate", "proved_rate", "observed_order", "proved_order", "solver_version", "note"),
 )
@@ -30,7 +30,14 @@ RESULT_COLUMNS = (
     *_RUN,
     *PARAMETERS,
     *("step", "accepted", "epsilon", "sweeps", "working_bits", "residual"),
-    *("error", "log10_error", "envelope", "log10_envelope"),
+    *(
+        "error",
+        "log10_error",
+        "envelope",
+        "log10_envelope",
+        "envelope_sharp",
+        "log10_envelope_sharp",
+    ),
     *("equation", "multipliers", "bound", "ratio", "log10_ratio"),
     *("tolerance", "answer", "verdict", "correct_digits", "note"),
 )

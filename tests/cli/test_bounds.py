@@ -39,7 +39,8 @@ def command(capsys, tmp_path):
 def test_the_stored_sample_of_the_format(command, fixtures):
     folder = fixtures / "bounds"
     found = command(folder / "example.lp", folder / "example.sol", "--json")
-    assert found == json.loads((folder / "example_v1.json").read_text())
+    stored = json.loads((folder / "example_v1.json").read_text())
+    assert found == stored | {"beta_sharp": "2", "sigma2_sharp": "2"}
     names = ("epsilon_bar", "basis_norm", "basis_norm_exact", "tau", "beta_bar", "distance2")
     assert [found[name] for name in names] == ["inf", "5", True, "6", "245", "1"]
     assert (found["bound2"]["3.6"], found["bound2"]["3.9"]) == ("2", "1")

@@ -62,7 +62,7 @@ def test_steps_runs_exactly_so_many_and_the_reference_marks_i_bar(command, edge)
     status, out, _ = command(edge, "--steps", 4, "--reference")
     rows = [line.split() for line in out.splitlines()[:6]]
     assert status == 0
-    assert rows[0][-2:] == ["error", "bound"]
+    assert rows[0][-3:] == ["error", "bound", "paper's"]
     assert [row[-1] == "ī" for row in rows[1:5]] == [False, True, False, False]
     assert rows[5] == []
     assert "not proved" in out

@@ -1,9 +1,8 @@
-"""The constants of Theorems 3.7 and 3.8: τ, β̄, σ, δ and ī."""
+"""The constants of Theorems 3.7 and 3.8: τ, β̄, σ, δ and ī, with β* beside them."""
 
-import math
 from collections.abc import Sequence
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
@@ -15,18 +14,19 @@ from reflsn.bounds.auxiliary import (
     remembered,
     solve_auxiliary,
 )
-from reflsn.bounds.form import FormLike, linear_form
+from reflsn.bounds.form import FormLike, PaperForm, linear_form
 from reflsn.bounds.hypotheses import UnmetHypothesisError, positive
 from reflsn.bounds.section2.constants import least_peak_rows
 from reflsn.bounds.section2.formulas import norm_1, norm_inf
 from reflsn.bounds.section3.bases import DEFAULT_BUDGET, BasisNorm, basis_norm
 from reflsn.bounds.section3.perturbed import epsilon_bar
+from reflsn.bounds.section3.schedule import checked_rate, epsilon_star, least_power
+from reflsn.bounds.section3.sharp import MU, beta_sharp
 from reflsn.certificates.proof import Proof
 from reflsn.model.deadline import Deadline, TimeLimit
-from reflsn.model.display import decimal_text, number_text
-from reflsn.model.errors import InputError
+from reflsn.model.display import decimal_text
+from reflsn.model.errors import InputError, TimeLimitError
 from reflsn.model.numbers import Q, exact, to_fraction, to_fractions
-from reflsn.model.precision import precision
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import dot
 
@@ -42,6 +42,9 @@ class Constants:
     `basis_norm`, `beta_bar` and `sigma2` are None. Unless `basis_norm.exact`, they are upper
     bounds, which serve in every theorem. σ and δ bound distances in the paper's coordinates:
     multiply their squares by `distance_factor` for the user's.
+
+    `beta_sharp` is reflsn's β* for the schedule with the factor `mu`. It is None only if time ran
+    out after the paper's constants were found, or if μ is too near 1 to compute with.
     """
 
     problem: Problem
@@ -53,6 +56,13 @@ class Constants:
     basis_norm: BasisNorm | None
     beta_bar: Fraction | None
     distance_factor: int
+    mu: Fraction = MU
+    beta_sharp: Fraction | None = None
+
+    @property
+    def sigma2_sharp(self) -> Fraction | None:
+        """σ*² = max{1, β*}."""
+        return None if self.beta_sharp is None else max(Fraction(1), self.beta_sharp)
 
     @property
     def sigma2(self) -> Fraction | None:
@@ -65,35 +75,42 @@ class Constants:
 
     def residual_bound2(self, epsilon: object, residual2: object) -> Fraction:
         """(3.26): bound ‖x(ε) − x̄(ε)‖² in the user's variables. Needs b ≠ 0 and ε ≤ ε₀."""
+        if self.sigma2 is None:
+            raise UnmetHypothesisError("b ≠ 0", "b = 0, so there is no β̄")
+        return self._bound2(self.sigma2, epsilon, residual2)
+
+    def sharp_bound2(self, epsilon: object, residual2: object) -> Fraction:
+        """(3.26) with σ* for σ. Needs ε to be on the schedule, or below its value at ī."""
+        if self.sigma2_sharp is None:
+            raise UnmetHypothesisError("β*", "it was not found")
+        bound2 = self._bound2(self.sigma2_sharp, epsilon, residual2)
+        rate, share = exact(self.mu), exact(epsilon) / exact(self.epsilon0)
+        step = least_power(rate, share)
+        if step <= self.first_exact_step(rate) and rate**step != share:
+            raise UnmetHypothesisError("an ε of the schedule μⁱε₀", "ε lies between two of them")
+        return bound2
+
+    def _bound2(self, sigma2: Fraction, epsilon: object, residual2: object) -> Fraction:
         size, square = positive(epsilon, "epsilon"), exact(residual2, "residual2")
         if square < 0:
             raise InputError("residual2 is negative. Give the square of a residual.")
-        if self.sigma2 is None:
-            raise UnmetHypothesisError("b ≠ 0", "b = 0, so there is no β̄")
         if size > self.epsilon0:
             raise UnmetHypothesisError("ε ≤ ε₀", "ε is larger")
-        return to_fraction(self.distance_factor * exact(self.sigma2) * square / size)
+        return to_fraction(self.distance_factor * exact(sigma2) * square / size)
 
     def first_exact_step(self, mu: object) -> int:
         """ī: the first i with μⁱε₀ ≤ ε̄, from which on x̄(εᵢ) = x̄."""
         goal = exact(self.epsilon_star / self.epsilon0)
-        return _least_power(checked_rate(mu), goal)
+        return least_power(checked_rate(mu), goal)
 
     def __repr__(self) -> str:
         threshold = self.epsilon_bar
         shown = [
             "ε̄ = " + ("inf" if isinstance(threshold, float) else decimal_text(threshold, 6, "down"))
         ]
-        for symbol, value in (("τ", self.tau), ("β̄", self.beta_bar)):
+        for symbol, value in (("τ", self.tau), ("β̄", self.beta_bar), ("β*", self.beta_sharp)):
             shown += [] if value is None else [f"{symbol} = {decimal_text(value, 6, 'up')}"]
         return f"<Constants at ε₀ = {decimal_text(self.epsilon0, 6)}: {', '.join(shown)}>"
-
-
-def checked_rate(mu: object) -> Q:
-    rate = exact(mu, "mu")
-    if not 0 < rate < 1:
-        raise InputError(f"mu is {number_text(rate)}, but (3.15) needs 0 < μ < 1.")
-    return rate
 
 
 def tau(problem: FormLike, *, epsilon0: object = 1, time_limit: TimeLimit = None) -> Fraction:
@@ -114,24 +131,42 @@ def scheme_constants(
     problem: FormLike,
     *,
     epsilon0: object = 1,
+    mu: object = MU,
     budget: int = DEFAULT_BUDGET,
     executor: Executor | None = None,
     reference: "Solution | None" = None,
     proof: Proof | None = None,
     time_limit: TimeLimit = None,
 ) -> Constants:
-    """ε̄, τ, K and β̄ of (3.25), in which each printed ½ is gone. Needs an LP with an optimum.
+    """ε̄, τ, K and β̄ of (3.25), with each printed ½ gone, and β*. Needs an LP with an optimum.
 
+    `mu` is the schedule's factor, on which only β* depends.
     `budget` and `executor` are those of `basis_norm`. `reference`, a `Solution` of this model,
     spares a solve; so does its `proof` alone. Either is checked again.
 
     >>> found = scheme_constants(Problem([0, 1], [[-1, 0], [0, 1]], row_lo=[-2, 1]))
-    >>> found.epsilon_bar, found.tau, found.beta_bar
-    (inf, Fraction(6, 1), Fraction(245, 1))
+    >>> found.epsilon_bar, found.tau, found.beta_bar, found.beta_sharp
+    (inf, Fraction(6, 1), Fraction(245, 1), Fraction(2, 1))
     """
     form, start = linear_form(problem), positive(epsilon0, "epsilon0")
-    deadline = Deadline.of(time_limit)
+    rate, deadline = checked_rate(mu), Deadline.of(time_limit)
     adopt_proof(form, given_proof(form, reference, proof), deadline)
+    found = paper_constants(form, start, deadline, budget, executor)
+    try:
+        sharp = beta_sharp(form, epsilon0=start, mu=rate, time_limit=deadline)
+    except (TimeLimitError, UnmetHypothesisError):
+        sharp = None
+    return replace(found, mu=to_fraction(rate), beta_sharp=sharp)
+
+
+def paper_constants(
+    form: PaperForm,
+    start: Q,
+    deadline: Deadline,
+    budget: int = DEFAULT_BUDGET,
+    executor: Executor | None = None,
+) -> Constants:
+    """The same without β*, which costs several more solves. `start` is ε₀."""
     reach = tau(form, epsilon0=start, time_limit=deadline)
     x, least = exact_optimum(form, deadline), epsilon_star(form, start, deadline)
     largest = beta_bar = None
@@ -152,33 +187,7 @@ def scheme_constants(
     )
 
 
-def epsilon_star(problem: FormLike, epsilon0: Q, deadline: Deadline) -> Q:
-    """min{ε̄, ε₀}"""
-    threshold = epsilon_bar(problem, time_limit=deadline)
-    return epsilon0 if threshold == math.inf else min(exact(threshold), epsilon0)
-
-
 def _right_side_bound(c: Sequence[Q], x: Sequence[Q], start: Q, least: Q, tau: Q) -> Q:
     """The bracket of (3.25): in each maximum, first for ε ≤ ε* and then for ε* < ε ≤ ε₀."""
     gradient = max(least * norm_1(x), start * tau) + norm_1(c)
     return gradient + max(abs(dot(c, x)) + least * dot(x, x), norm_inf(c) * tau + start * tau**2)
-
-
-def _least_power(rate: Q, goal: Q) -> int:
-    """The least i with rateⁱ ≤ goal, for a goal in (0, 1]. Near a rate of 1, i can be huge."""
-    from flint import arb
-
-    def log(value: Q) -> arb:
-        return (arb(int(value.numerator)) / arb(int(value.denominator))).log()
-
-    bits = 64
-    while True:
-        with precision(bits):
-            steps = log(goal) / log(rate)
-            ceiling, inside = steps.ceil().unique_fmpz(), steps.unique_fmpz()
-        if ceiling is not None:
-            return int(ceiling)
-        # No precision settles a tie, rateⁱ = goal, but i is then small enough to try.
-        if inside is not None and 0 <= inside <= goal.denominator.bit_length():
-            return int(inside) + bool(rate ** int(inside) > goal)
-        bits *= 2

@@ -10,6 +10,7 @@ from gmpy2 import mpq
 from reflsn.bounds import perturbed_optimum
 from reflsn.bounds.form import FormLike, PaperForm, linear_form
 from reflsn.bounds.hypotheses import UnmetHypothesisError
+from reflsn.bounds.section3.constants import paper_constants
 from reflsn.bounds.section3.dual_program import DualPoint
 from reflsn.model import sparse
 from reflsn.model.deadline import Deadline, TimeLimit
@@ -25,7 +26,6 @@ from reflsn.schemes.conformance.recorded import (
 )
 from reflsn.schemes.documents import scheme_document
 from reflsn.schemes.dual import Dual
-from reflsn.schemes.reference import Reference
 from reflsn.schemes.schedules import Schedule, checked_schedule
 from reflsn.schemes.scheme import envelope_start2
 
@@ -113,7 +113,7 @@ def grade_with(
 class _Grader:
     def __init__(self, form: PaperForm, schedule: Schedule, deadline: Deadline) -> None:
         self._form, self._schedule, self._deadline = form, schedule, deadline
-        self._constants = Reference(form, scheme=schedule, time_limit=deadline).constants
+        self._constants = paper_constants(form, schedule._epsilon(0), deadline)
         self._faults: list[StepFault] = []
         self._index = 0
 

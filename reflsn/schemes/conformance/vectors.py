@@ -5,6 +5,7 @@ from typing import Any
 
 from reflsn.bounds import perturbed_optimum
 from reflsn.bounds.form import PaperForm
+from reflsn.bounds.section3.constants import paper_constants
 from reflsn.bounds.section3.dual_program import DualPoint, dual_point
 from reflsn.model.deadline import Deadline
 from reflsn.model.display import exact_text, figure_text, named_texts
@@ -12,7 +13,6 @@ from reflsn.model.numbers import Q
 from reflsn.schemes.documents import scheme_document
 from reflsn.schemes.dual import Dual
 from reflsn.schemes.fixed_epsilon import sor_sweeps
-from reflsn.schemes.reference import Reference
 from reflsn.schemes.schedules import Schedule
 from reflsn.schemes.scheme import envelope_start2
 
@@ -69,13 +69,12 @@ def vectors_document(
 def _constants(
     form: PaperForm, schedule: Schedule, start2: Q, deadline: Deadline
 ) -> dict[str, Any]:
-    reference = Reference(form, scheme=schedule, time_limit=deadline)
-    constants = reference.constants
+    constants = paper_constants(form, schedule._epsilon(0), deadline)
     norm = constants.basis_norm
     return {
         "x_bar": named_texts(form.source.column_names, constants.optimum),
         "epsilon_bar": figure_text(constants.epsilon_bar),
-        "first_exact_step": reference.first_exact_step,
+        "first_exact_step": constants.first_exact_step(schedule.mu),
         "basis_norm": None if norm is None else exact_text(norm.value),
         "basis_norm_exact": None if norm is None else norm.exact,
         "tau": figure_text(constants.tau),

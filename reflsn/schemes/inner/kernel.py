@@ -5,6 +5,7 @@ With D the Hessian's diagonal (I for an LP), `pulls` holds Aᵢⱼ/Dⱼ, and `le
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
@@ -104,7 +105,18 @@ def compiled() -> Kernels | None:
         from numba import njit
     except ImportError:
         return None
+    index, reals, real = "uint64[::1], uint32[::1]", "float64[::1], " * 7, "float64"
+    return (
+        _compile(njit, sweep, f"({index}, {reals}{real}, {real}, int64)"),
+        _compile(njit, gauge, f"({index}, {reals}{real})"),
+    )
+
+
+def _compile(njit: Any, function: Callable[..., Any], signature: str) -> Any:
+    """From numba's cache if that works. It may have no folder, or hold a damaged file."""
     try:
-        return njit(sweep, cache=True, nogil=True), njit(gauge, cache=True, nogil=True)
-    except RuntimeError:  # There is no folder in which to keep the machine code.
-        return njit(sweep, nogil=True), njit(gauge, nogil=True)
+        return njit(signature, cache=True, nogil=True)(function)
+    except Exception:  # Unpickling a damaged file can raise almost anything.
+        with suppress(Exception):
+            njit(cache=True)(function).recompile()  # This empties the cache, for the next run.
+        return njit(signature, nogil=True)(function)

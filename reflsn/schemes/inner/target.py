@@ -51,7 +51,7 @@ class Inner:
         self._skip_drift = skip_drift
         self._solver: Solver | None = None
         # Newton's method factors in doubles if the run starts in them, until they fail.
-        self._refines = method == "newton" and isinstance(arithmetic, Float)
+        self.refines = method == "newton" and isinstance(arithmetic, Float)
         self._refined: RefinedNewton | None = None
 
     @property
@@ -78,7 +78,9 @@ class Inner:
                     if point.residual2 <= target2:
                         return
             except PrecisionLost as lost:
-                self._refines &= not isinstance(lost, DoublesFailed)
+                if isinstance(lost, DoublesFailed):
+                    self.refines = False
+                    yield point  # The caller may want to ask whether there is an optimum at all.
                 if not target2:  # No precision is enough for that.
                     yield self._solution_near(point)
                     return
@@ -88,7 +90,7 @@ class Inner:
     def _new_solver(self) -> Solver:
         if callable(self._method):
             return OwnSolver(self.dual, self.budget, self._method)
-        if self._refines:
+        if self.refines:
             from reflsn.schemes.inner.newton.refinement import RefinedNewton
 
             self._refined = self._refined or RefinedNewton(self.dual, self._arithmetic, self.budget)

@@ -97,8 +97,10 @@ def _description(view: Overview) -> str:
     problem = view.subject.problem
     kind = "An LP" if problem.is_lp else "A QP"
     text = f"{kind} of size {problem.m:,} × {problem.n:,}, with {problem.nonzeros:,} nonzeros."
+    if sharp := short(view.cell("constants", "sigma_sharp"), 3, upper=True):
+        text += f" The envelopes use reflsn's sharp constant, σ* ≤ {sharp} at the first μ."
     if sigma := short(view.cell("constants", "sigma"), 3, upper=True):
-        text += f" The envelopes use σ ≤ {sigma}"
+        text += f" The paper's constant is σ ≤ {sigma}"
         if view.cell("constants", "sigma_exact") == "no":
             text += ", from a loose bound on K, since there are too many bases to enumerate"
         return text + "."

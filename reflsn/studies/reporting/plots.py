@@ -141,14 +141,19 @@ def _against_both(
     """The error against the step, under its envelope, and against the work done so far."""
     by_step, by_work = panels
     is_shared = len({(run["mu"], run["nu"]) for run in runs}) == 1
+    # Runs that the first release stored have the paper's envelope alone.
+    is_sharp = any(row["envelope_sharp"] for run in runs for row in run.rows)
+    envelope, constant = (
+        ("envelope_sharp", "reflsn's σ*") if is_sharp else ("envelope", "the paper's σ")
+    )
     for run, name, colour in zip(runs, names, cycle(COLOURS)):
         curve(by_step, run, "step", colour, name + _rate_text(run))
         curve(by_work, run, "sweeps", colour, None)
-        if rows := [row for row in run.rows if row["envelope"]]:
-            line = column(rows, "step"), column(rows, "log10_envelope")
+        if rows := [row for row in run.rows if row[envelope]]:
+            line = column(rows, "step"), column(rows, f"log10_{envelope}")
             by_step.plot(*line, "--", color=GREY if is_shared else colour, linewidth=1)
-    if any(row["envelope"] for run in runs for row in run.rows):
-        by_step.plot([], "--", color=GREY, linewidth=1, label="the theorem's envelope")
+    if any(row[envelope] for run in runs for row in run.rows):
+        by_step.plot([], "--", color=GREY, linewidth=1, label=f"envelope, with {constant}")
     mark_threshold(by_step, view, runs)
     by_step.set(xlabel="step i", ylabel="error")
     units = {"sweeps" if run["inner"] == "sor" else "Newton steps" for run in runs}

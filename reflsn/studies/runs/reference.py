@@ -1,21 +1,24 @@
 """The two runs that the others stand on: the exact answer, and an LP's constants."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from reflsn.bounds import Constants, scheme_constants
+from reflsn.bounds import Constants, UnmetHypothesisError, beta_sharp
+from reflsn.bounds.auxiliary import adopt_proof
 from reflsn.bounds.form import PaperForm, paper_form
 from reflsn.bounds.section3.bases import BasisNorm, candidate_count
+from reflsn.bounds.section3.constants import paper_constants
 from reflsn.certificates.checker import check_proof
 from reflsn.certificates.document import from_document, read_number, to_document
 from reflsn.certificates.proof import Proof
 from reflsn.exact.solver import prove
 from reflsn.model.deadline import Deadline
 from reflsn.model.display import decimal_text, exact_text, figure_text, sqrt_text
-from reflsn.model.numbers import to_fraction, to_fractions
+from reflsn.model.errors import TimeLimitError
+from reflsn.model.numbers import exact, to_fraction, to_fractions
 from reflsn.model.problem import Problem
 from reflsn.studies.results import DIGITS, DONE, Outcome, Row
 from reflsn.studies.settings import Settings
@@ -59,6 +62,22 @@ class Bench:
             distance_factor=self.form.distance_factor,
         )
 
+    def constants_along(self, mu: Fraction) -> Constants:
+        """The same with β* for this μ, if the constants' run found it or there is time to now."""
+        if (saved := self.known.get("beta_sharp", {}).get(exact_text(mu))) is not None:
+            sharp: Fraction | None = to_fraction(read_number(saved, "beta_sharp"))
+        else:
+            sharp = None if "beta_sharp" in self.known else self.beta_sharp(mu)
+        return replace(self.constants, mu=mu, beta_sharp=sharp)
+
+    def beta_sharp(self, mu: Fraction) -> Fraction | None:
+        adopt_proof(self.form, self.proof, self.deadline)
+        try:
+            start = self.settings.epsilon0
+            return beta_sharp(self.form, epsilon0=start, mu=mu, time_limit=self.deadline)
+        except (TimeLimitError, UnmetHypothesisError):
+            return None
+
     def _number(self, name: str) -> Fraction:
         return to_fraction(read_number(self.known[name], name))
 
@@ -71,18 +90,21 @@ def run_solve(bench: Bench) -> Outcome:
 
 
 def run_constants(bench: Bench) -> Outcome:
-    found = scheme_constants(
-        bench.form, epsilon0=bench.settings.epsilon0, proof=bench.proof, time_limit=bench.deadline
-    )
+    adopt_proof(bench.form, bench.proof, bench.deadline)
+    found = paper_constants(bench.form, exact(bench.settings.epsilon0), bench.deadline)
+    sharp = {mu: bench.beta_sharp(mu) for mu in bench.settings.mu}
     known: dict[str, Any] = {
         "epsilon_bar": figure_text(found.epsilon_bar),
         "tau": exact_text(found.tau),
+        "beta_sharp": {exact_text(mu): figure_text(value) for mu, value in sharp.items()},
     }
     summary = {"epsilon_bar": "inf"}
     if isinstance(found.epsilon_bar, Fraction):
-        summary["epsilon_bar"] = decimal_text(found.epsilon_bar, DIGITS)
+        summary["epsilon_bar"] = decimal_text(found.epsilon_bar, DIGITS, "down")
+    if (baseline := sharp[bench.settings.mu[0]]) is not None:
+        summary["sigma_sharp"] = sqrt_text(max(1, baseline), DIGITS, "up")
     if found.basis_norm is None or found.beta_bar is None or found.sigma2 is None:
-        return Outcome(DONE, "b = 0, so the theorems give no envelope", summary, known=known)
+        return Outcome(DONE, "b = 0, so the paper has no σ", summary, known=known)
     known |= {
         "basis_norm": exact_text(found.basis_norm.value),
         "basis_norm_exact": found.basis_norm.exact,

@@ -126,7 +126,7 @@ def _in_newton_steps(note: str) -> str:
 
 def _step_rows(bench: Bench, run: Run, first: int) -> list[Row]:
     """The accepted steps, and then the one that a limit cut short."""
-    constants, rows, sweeps = bench.constants, [], 0
+    constants, rows, sweeps = bench.constants_along(run.scheme.mu), [], 0
     for step in filter(None, (*run.steps, run.unfinished)):
         sweeps += step.sweeps
         is_accepted = step is not run.unfinished
@@ -143,5 +143,9 @@ def _step_rows(bench: Bench, run: Run, first: int) -> list[Row]:
         if is_accepted and step.index >= first and constants.sigma2 is not None:
             envelope2 = constants.residual_bound2(step.epsilon, step.target2)
             row |= root_cells("envelope", envelope2, "up")
+        if is_accepted and step.index >= first and constants.beta_sharp is not None:
+            row |= root_cells(
+                "envelope_sharp", constants.sharp_bound2(step.epsilon, step.target2), "up"
+            )
         rows.append(row)
     return rows

@@ -72,6 +72,10 @@ def test_the_envelope_holds_from_the_first_exact_step_on(edge):
     for row in rows:
         assert bool(row["envelope"]) == (int(row["step"]) >= int(first[row["run"]]))
         assert not row["envelope"] or Fraction(row["error"]) <= Fraction(row["envelope"])
+        assert bool(row["envelope_sharp"]) == bool(row["envelope"])
+        if row["envelope"]:
+            sharp = Fraction(row["envelope_sharp"])
+            assert Fraction(row["error"]) <= sharp < Fraction(row["envelope"])
 
 
 def test_observed_rates_and_errors_below_the_range_of_doubles(edge):

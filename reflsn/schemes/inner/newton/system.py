@@ -81,7 +81,6 @@ class NewtonSystem:
         return self._factors.solve
 
     def _pivoted_lu(self, diagonal: Array, kept: Array) -> Any:
-        self.lus = getattr(self, "lus", 0) + 1
         scales = abs(diagonal) ** -0.5
         whole = self._upper + sparse.triu(self._upper, 1).T
         scaled = sparse.csc_matrix(sparse.diags(scales) @ whole @ sparse.diags(scales))
