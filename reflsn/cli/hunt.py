@@ -10,6 +10,7 @@ from reflsn.formats.models import WRITTEN_FORMATS
 from reflsn.grading import CLAIMS
 from reflsn.model.display import exact_text, named_texts
 from reflsn.model.errors import InputError
+from reflsn.strategies import FAMILIES
 from reflsn.testing import Finding, Hunt, adapters, hunt
 from reflsn.testing.hunting.search import HuntInterrupt
 from reflsn.testing.solvers.catalogue import KINDS
@@ -35,26 +36,33 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--seed", type=int, default=0, metavar="N", help="picks the problems (default: 0)")
     add(
         "--kinds",
+        "--kind",
         type=lambda text: text.split(","),
         metavar="K,...",
         help=f"any of {', '.join(KINDS)} (default: all that the solver takes; lp for a command)",
     )
     add(
+        "--families",
+        type=lambda text: text.split(","),
+        metavar="F,...",
+        help=f"any of {', '.join(FAMILIES)} (default: all)",
+    )
+    add(
         "--size",
         type=common.positive_int,
-        default=8,
         metavar="N",
-        help="the most rows, and the most columns (default: 8)",
+        help="the most rows, and the most columns (default: from 8 to 60, by family)",
     )
     add(
         "--conditioning",
         choices=("well", "ill", "any"),
         default="well",
-        help="small integers, or wide scales and nearly dependent rows (default: well)",
+        help="problems that a sound solver in doubles gets right, or harsher (default: well)",
     )
     add("--require", choices=CLAIMS, default="optimal", help="what x must be (default: optimal)")
     add(
         "--tol",
+        "--tolerance",
         type=common.number,
         metavar="T",
         help="of that claim (default: 1e-6, or 100 times a built-in solver's own if that is more)",
@@ -82,7 +90,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="no answer to one problem within S seconds is a hang (default: 5)",
     )
     add("--first", action="store_true", help="stop at the first finding")
-    add("--out", default="findings", metavar="DIR", help="where to save (default: findings)")
+    add(
+        "-o",
+        "--output",
+        "--out",
+        default="findings",
+        metavar="DIR",
+        help="where to save (default: findings)",
+    )
     common.add_time_limit(parser)
     common.add_json(parser, "the findings")
 
@@ -93,7 +108,8 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.solver is None:
         raise InputError("give a SOLVER. `reflsn hunt --list` shows the built-in ones.")
     passed_on = (
-        "examples seed kinds size conditioning require tol solver_tol format timeout first out"
+        "examples seed kinds families size conditioning require tol solver_tol format timeout "
+        "first output"
     )
     with common.watched(arguments) as deadline:
         try:
@@ -162,6 +178,9 @@ def _finding_document(finding: Finding) -> dict[str, Any]:
         "kind": finding.kind,
         "message": finding.message,
         "count": finding.count,
+        "family": finding.family,
+        "stresses": finding.stresses,
+        "families": finding.families,
         "rows": problem.m,
         "columns": problem.n,
         "claimed_status": finding.answer.status,

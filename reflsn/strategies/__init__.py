@@ -12,16 +12,20 @@ from reflsn.strategies.planting.assembly import plant
 if TYPE_CHECKING:
     from reflsn.strategies.drawing import (
         convex_programs,
+        family_programs,
         linear_programs,
         points,
         quadratic_programs,
     )
+    from reflsn.strategies.families.catalogue import FAMILIES
     from reflsn.strategies.nonlinear import PlantedProgram, nonlinear_points, nonlinear_programs
 
 __all__ = [
+    "FAMILIES",
     "Planted",
     "PlantedProgram",
     "convex_programs",
+    "family_programs",
     "linear_programs",
     "nonlinear_points",
     "nonlinear_programs",
@@ -31,8 +35,10 @@ __all__ = [
 ]
 
 _HOMES = {
+    "FAMILIES": "families.catalogue",
     "PlantedProgram": "nonlinear",
     "convex_programs": "drawing",
+    "family_programs": "drawing",
     "linear_programs": "drawing",
     "nonlinear_points": "nonlinear",
     "nonlinear_programs": "nonlinear",

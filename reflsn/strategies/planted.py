@@ -30,6 +30,7 @@ class Planted:
     unique: bool | None = None
     """Whether x is the only optimum."""
     other_optimum: Point | None = None
+    """A second optimum, where `unique` is False."""
     other_dual: Point | None = None
     """Optimal row prices that differ from `dual`."""
     interior: Point | None = None

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Literal, cast
 
-from reflsn.grading.inputs import named_vector
 from reflsn.grading.text import point_text
+from reflsn.model.arrays import named_vector
 from reflsn.model.display import printable
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import Q, to_float, to_fraction, to_fractions

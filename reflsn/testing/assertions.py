@@ -51,7 +51,7 @@ def assert_least_norm(
 
 
 def check_solver(solve_fn: Solver, *, examples: int = 200, **options: Any) -> Hunt:
-    """Assert that `solve_fn` is right on planted problems. A failure shows a shrunk one.
+    """Assert that `solve_fn` is right on a hunt's problems. A failure shows a shrunk one.
 
     It takes the keywords of `hunt`, and stops at the first finding unless `first=False`.
     """

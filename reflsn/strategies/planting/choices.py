@@ -1,6 +1,6 @@
 """Where the planting code gets its choices: from Hypothesis, or from a seeded generator."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 BYTE = range(256)
@@ -22,3 +22,14 @@ class Choices:
     def pick(self, *pools: Sequence[Any]) -> list[Any]:
         """One value from each pool."""
         return [pool[byte % len(pool)] for pool, byte in zip(pools, self._source(len(pools)))]
+
+    def one(self, pool: Sequence[Any]) -> Any:
+        return self.pick(pool)[0]
+
+    def many(self, pool: Sequence[Any], count: int) -> list[Any]:
+        return self.pick(*[pool] * count)
+
+    def shuffled(self, values: Iterable[Any]) -> list[Any]:
+        """The values in a drawn order, of which the simplest is their own."""
+        left = list(values)
+        return [left.pop(k) for k in self.pick(*map(range, range(len(left), 0, -1)))]

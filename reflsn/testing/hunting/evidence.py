@@ -25,13 +25,14 @@ from reflsn.testing.solvers.subjects import SolverUnderTest
 from reflsn.testing.standalone.programs import call_program
 
 
-def check_folder(folder: Path) -> None:
+def check_folder(folder: Path) -> Path:
     """Fail before the hunt, but make nothing until there is something to save."""
     nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
     if not nearest.is_dir() or not os.access(nearest, os.W_OK):
         raise InputError(
             f"{folder}: findings cannot be saved here: {nearest} is no writable folder."
         )
+    return folder
 
 
 def save(

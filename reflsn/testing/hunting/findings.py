@@ -1,7 +1,8 @@
 """What a hunt found, as values and in words."""
 
+import textwrap
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from pathlib import Path
 from typing import Any
@@ -14,6 +15,7 @@ from reflsn.model.display import decimal_text, number_text, printable
 from reflsn.model.numbers import Q, to_fractions
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import Row
+from reflsn.strategies.families.catalogue import FAMILIES, RANDOM
 from reflsn.testing.answer import Answer
 from reflsn.testing.hunting.faults import FaultKind
 from reflsn.testing.solvers.catalogue import Kind
@@ -27,7 +29,9 @@ _TRACEBACK_LINES = 12
 class Finding:
     """A shrunk problem, the solver's answer to it, and the proof of the right one.
 
-    `count` is how many of the hunt's problems showed this symptom. `files` are those saved.
+    `kind` is "wrong status", "wrong point", "inaccurate", "crash" or "hang". `family` is that of
+    the problem before it was shrunk. `count` is how many of the hunt's problems showed this
+    symptom, and `families` counts them by family. `files` are those saved.
     """
 
     kind: FaultKind
@@ -37,6 +41,13 @@ class Finding:
     proof: Proof
     count: int = 1
     files: tuple[Path, ...] = ()
+    family: str = RANDOM
+    families: Mapping[str, int] = field(default_factory=dict, compare=False)
+
+    @property
+    def stresses(self) -> str:
+        """What the family stresses in a solver, and so where to look for the fault."""
+        return FAMILIES[self.family]
 
     @property
     def certificate(self) -> dict[str, Any]:
@@ -52,6 +63,9 @@ class Finding:
 
     def _details(self) -> Iterator[str]:
         names = self.problem.column_names
+        yield f"family      {self.family}, which stresses {self.stresses}"
+        if others := [name for name in self.families if name != self.family]:
+            yield from _wrapped("also in     ", others)
         yield from problem_lines(self.problem)
         if self.proof.objective is not None:
             optimum = point_text(names, to_fractions(self.proof.x))
@@ -72,7 +86,8 @@ class Hunt:
     """The result of a hunt. `examples` problems were tried, and `statuses` counts the answers.
 
     `stopped` says why it ended early: "first finding", "time limit", "interrupted" or "too many
-    crashes or hangs".
+    crashes or hangs". `families` counts, by family, the problems that the solver did not skip, and
+    `largest` has the rows and columns of the largest.
     """
 
     solver: str
@@ -85,6 +100,8 @@ class Hunt:
     statuses: Mapping[str, int]
     findings: tuple[Finding, ...]
     stopped: str | None = None
+    families: Mapping[str, int] = field(default_factory=dict)
+    largest: tuple[int, int] = (0, 0)
 
     def __repr__(self) -> str:
         return f"<Hunt of {self.solver}: {len(self.findings)} findings in {self.examples} problems>"
@@ -94,15 +111,34 @@ class Hunt:
         solver = f"{self.solver} {self.version}" if self.version else self.solver
         tried = ", ".join(_KIND_WORDS[kind] for kind in self.kinds)
         answers = ", ".join(f"{number:,} {status}" for status, number in self.statuses.items())
+        rows, columns = self.largest
         lines = [
             f"{solver}: {count or 'no'} finding{'s' * (count > 1)} in {self.examples:,} "
             f"problem{'s' * (self.examples != 1)}",
-            f"  tried    {tried}, from seed {self.seed}",
+            f"  tried    {tried}, from seed {self.seed}, up to {rows} by {columns}",
             f"  held to  {self.require}, at tol {decimal_text(self.tol, 6)}",
             f"  answers  {answers or 'none'}",
             *([f"  stopped  {self.stopped}"] if self.stopped else []),
+            *([] if self.findings else self._coverage()),
         ]
         return "\n\n".join(("\n".join(map(printable, lines)), *map(str, self.findings)))
+
+    def _coverage(self) -> Iterator[str]:
+        """What a hunt without findings shows, and what it does not."""
+        tried = {name: count for name, count in self.families.items() if count}
+        if untried := [name for name in FAMILIES if name not in tried]:
+            yield from _wrapped("  untried  ", untried)
+        if tried:
+            width = max(map(len, ("family", *tried)))
+            yield from ("", f"  {'family':{width}}  problems  what it stresses")
+            yield from (f"  {name:{width}}  {tried[name]:8,}  {FAMILIES[name]}" for name in tried)
+
+
+def _wrapped(label: str, names: list[str]) -> list[str]:
+    indent = " " * len(label)
+    return textwrap.wrap(
+        ", ".join(names), 96, initial_indent=label, subsequent_indent=indent, break_on_hyphens=False
+    )
 
 
 def problem_lines(problem: Problem) -> list[str]:

@@ -56,6 +56,7 @@ def _header(finding: Finding, solver: str) -> Iterator[str]:
         "Found by `reflsn hunt`. This script exits with 0 once the fault is gone.",
         "",
         *textwrap.wrap(printable(f"{solver}: {finding.kind}: {finding.message}"), 96),
+        *textwrap.wrap(f"The family {finding.family} stresses {finding.stresses}.", 96),
         "",
         *(f"    {line}" for line in problem_lines(finding.problem)),
     ]

@@ -1,43 +1,32 @@
-"""`hunt`: try planted problems on a solver, and shrink each new fault."""
+"""`hunt`: try a solver on problems with known answers, and shrink each new fault."""
 
-import contextlib
 import math
 import os
-import time
-from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from itertools import islice
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 from gmpy2 import mpq
 
-from reflsn.certificates.proof import Proof
-from reflsn.exact.solver import prove
 from reflsn.grading import Claim, inputs
 from reflsn.model.deadline import Deadline, TimeLimit
-from reflsn.model.errors import InputError, NotConvexError, TimeLimitError
+from reflsn.model.errors import InputError
 from reflsn.model.numbers import Q, exact, quoted, to_fraction
 from reflsn.model.options import plain_int
-from reflsn.model.problem import Problem
+from reflsn.model.options import tolerance as checked_tolerance
 from reflsn.strategies.planting.options import Conditioning
-from reflsn.testing.answer import Answer
-from reflsn.testing.hunting.evidence import check_folder, save
-from reflsn.testing.hunting.family import Family
-from reflsn.testing.hunting.faults import FAULT_KINDS, AnswerFault, Standard
-from reflsn.testing.hunting.findings import Finding, Hunt
-from reflsn.testing.hunting.shrinking import shrink
+from reflsn.testing.hunting.evidence import check_folder
+from reflsn.testing.hunting.faults import Standard
+from reflsn.testing.hunting.findings import Hunt
+from reflsn.testing.hunting.forms import ProblemForm
+from reflsn.testing.hunting.problems import ProblemSource, chosen_families, chosen_kinds
+from reflsn.testing.hunting.trials import Trials
 from reflsn.testing.solvers.catalogue import Kind
 from reflsn.testing.solvers.command import Command
 from reflsn.testing.solvers.subjects import Solver, SolverUnderTest, subject_of
 
-_SHRINK_SECONDS = 30
-_MOST_DEATHS = 10
-_MOST_STUCK = 8
-_SHORT_WAIT = 1.0
-# While a hang shrinks a mistake costs nothing, since the result must outlast the whole timeout.
-_SHORTEST_WAIT = 0.25
+_DEFAULT_TOL = mpq(1, 10**6)
 
 
 class HuntInterrupt(KeyboardInterrupt):
@@ -54,7 +43,8 @@ def hunt(
     examples: int = 500,
     seed: int = 0,
     kinds: Iterable[Kind] | None = None,
-    size: int = 8,
+    families: Iterable[str] | None = None,
+    size: int | None = None,
     conditioning: Conditioning = "well",
     require: Claim = "optimal",
     tol: Any = None,
@@ -63,159 +53,85 @@ def hunt(
     format: str = "mps",
     timeout: float = 5,
     first: bool = False,
-    out: str | os.PathLike[str] | None = None,
+    output: str | os.PathLike[str] | None = None,
     time_limit: TimeLimit = None,
+    out: str | os.PathLike[str] | None = None,
+    tolerance: Any = None,
 ) -> Hunt:
-    """Look for problems that `solver` gets wrong. The arguments are the flags of `reflsn hunt`.
+    """Look for problems that `solver` gets wrong, and shrink the first with each symptom.
 
-    A name or a command runs in a child process, and a function in this one.
+    solver: a function, which runs on a thread of this process; or "module:function", a command
+        with {model} in it, or a built-in adapter or its name, which run in a child process.
+    examples, seed: how many distinct problems to try, and which.
+    kinds: any of "lp", "definite" and "singular". By default all that the solver takes, and "lp"
+        for a command.
+    families: any of `reflsn.strategies.FAMILIES`. By default all that have problems of these kinds.
+    size: the most rows, and the most columns, up to 250. By default each family has its own limit.
+    conditioning: "well" for problems that a sound solver in doubles gets right, "ill" for harsher
+        ones, or "any".
+    require, tol: the claim of `reflsn.check` that x must meet, and its tolerance. By default that
+        is 1e-6, or 100 times a built-in solver's own if that is more. A looser one makes the
+        problems milder in proportion.
+    solver_tol, options: a built-in solver's own tolerance; its options, or a function's keywords.
+    format: "mps", "lp" or "json", for the model that a command reads.
+    timeout: no answer to one problem within these seconds is a hang. Loading a module is not
+        counted, and starting a command is.
+    first: stop at the first finding.
+    output: the folder in which to save the findings. By default nothing is saved.
+    time_limit: seconds for the whole hunt.
+    out, tolerance: other names for `output` and `tol`.
     """
     deadline, claim = Deadline.of(time_limit), inputs.checked_claim(require)
+    output, tol = _either(output, out, "output", "out"), _either(tol, tolerance, "tol", "tolerance")
     _check_numbers(examples, seed, timeout, solver_tol)
-    if out is not None:
-        check_folder(Path(out))
+    folder = None if output is None else check_folder(Path(output))
     with subject_of(solver, options or {}, solver_tol, format, deadline) as subject:
-        written = format if isinstance(subject.how, Command) else None
-        family = Family(_kinds(kinds, subject), size, conditioning, subject.nonnegative, written)
-        standard = Standard(
-            claim, _default_tol(subject) if tol is None else inputs.tolerance(tol), deadline
+        tol = _default_tol(subject) if tol is None else checked_tolerance(tol)
+        kinds = subject.kinds if kinds is None else chosen_kinds(kinds, subject.possible)
+        source = ProblemSource(
+            kinds,
+            chosen_families(families, kinds, conditioning),
+            size,
+            conditioning,
+            ProblemForm(subject.nonnegative, subject.equalities_only),
+            file_format=format if isinstance(subject.how, Command) else None,
+            milder_bits=(max(1, math.ceil(tol / _DEFAULT_TOL)) - 1).bit_length(),
+            deadline=deadline,
         )
-        search = _Search(subject, family, standard, timeout, deadline, out)
-        stopped = search.run(islice(family.problems(seed), examples), first)
-    findings = [replace(found, count=search.counts[key]) for key, found in search.findings.items()]
+        trials = Trials(subject, source, Standard(claim, tol, deadline), timeout, folder)
+        stopped = trials.run(islice(source.cases(seed), examples), first)
     result = Hunt(
         subject.name,
         subject.version,
         seed,
-        family.kinds,
+        kinds,
         claim,
-        to_fraction(standard.tol),
-        search.statuses.total(),
-        dict(search.statuses.most_common()),
-        tuple(sorted(findings, key=lambda found: FAULT_KINDS.index(found.kind))),
+        to_fraction(tol),
+        trials.statuses.total(),
+        dict(trials.statuses.most_common()),
+        tuple(trials.findings()),
         stopped,
+        dict(trials.families),
+        trials.largest,
     )
     if stopped == "interrupted":
         raise HuntInterrupt(result)
-    if search.statuses.keys() == {"unsupported"}:
+    if trials.statuses.keys() == {"unsupported"}:
         raise InputError("the solver raised NotImplementedError on every problem.")
+    if not (trials.statuses or stopped):
+        raise InputError(f"these families have no problem within a size of {size}. Give a larger.")
     return result
 
 
-class _Search:
-    def __init__(
-        self,
-        subject: SolverUnderTest,
-        family: Family,
-        standard: Standard,
-        timeout: float,
-        deadline: Deadline,
-        out: str | os.PathLike[str] | None,
-    ) -> None:
-        self.subject, self.family, self.standard = subject, family, standard
-        self.timeout, self.deadline, self.out = timeout, deadline, out
-        self.findings: dict[tuple[str, str], Finding] = {}
-        self.counts: Counter[tuple[str, str]] = Counter()
-        self.statuses: Counter[str] = Counter()
-        self.slowest = 0.0
-        self.deaths = 0
-
-    def run(self, problems: Iterable[tuple[Problem, Proof]], first: bool) -> str | None:
-        """Return why it stopped early, if it did."""
-        try:
-            for problem, proof in problems:
-                self.deadline.report(f"{self.statuses.total():,} tried, {len(self.findings)} found")
-                self._try(problem, proof)
-                if first and self.findings:
-                    return "first finding"
-                if self.deaths >= _MOST_DEATHS or self.subject.stuck() >= _MOST_STUCK:
-                    return "too many crashes or hangs"
-        except TimeLimitError:
-            return "time limit"
-        except KeyboardInterrupt:
-            return "interrupted"
-        return None
-
-    def _try(self, problem: Problem, proof: Proof) -> None:
-        # Once a hang has outlasted the whole timeout, the others are only counted.
-        answer = self._ask(problem, self._short_wait() if self.statuses["hang"] else self.timeout)
-        self.statuses[answer.status] += 1
-        fault = self.standard.fault(problem, proof, answer)
-        if fault is None:
-            return
-        key = fault.kind, fault.symptom
-        self.counts[key] += 1
-        self.deaths += fault.kind == "hang" or fault.symptom.startswith(("killed", "exit status"))
-        if key not in self.findings:
-            found = self._shrunk(Finding(fault.kind, fault.message, problem, answer, proof), fault)
-            if self.out is not None:
-                found = replace(found, files=self._save(found, Path(self.out)))
-            self.findings[key] = found
-
-    def _save(self, found: Finding, folder: Path) -> tuple[Path, ...]:
-        return save(found, self.subject, self.standard, self.timeout, folder)
-
-    def _shrunk(self, original: Finding, fault: AnswerFault) -> Finding:
-        """The simplest problem found with the same fault, if the fault shows on it once more."""
-        smallest, stop = original.problem, time.monotonic() + _SHRINK_SECONDS
-        least = _SHORTEST_WAIT if fault.kind == "hang" else _SHORT_WAIT
-        repeated: dict[Problem, Finding | None] = {}
-
-        def fails(candidate: Problem) -> bool:
-            self.deadline.report(f"shrinking a {fault.kind}: {smallest.m} by {smallest.n}")
-            if time.monotonic() > stop or self.subject.stuck() >= _MOST_STUCK:
-                raise TimeLimitError
-            repeated[candidate] = self._repeat(fault, candidate, self._short_wait(least))
-            return repeated[candidate] is not None
-
-        with contextlib.suppress(TimeLimitError):
-            for smallest in shrink(original.problem, fails):  # noqa: B007 (the last is wanted)
-                pass
-        if smallest is original.problem or fault.kind != "hang":
-            return repeated.get(smallest) or original
-        with contextlib.suppress(TimeLimitError):  # A short wait does not prove a hang.
-            return self._repeat(fault, smallest, self.timeout) or original
-        return original
-
-    def _repeat(self, fault: AnswerFault, problem: Problem, timeout: float) -> Finding | None:
-        if not self.family.admits(problem):
-            return None
-        try:
-            proof = prove(problem, self.deadline)
-        except NotConvexError:
-            return None
-        answer = self._ask(problem, timeout)
-        again = self.standard.fault(problem, proof, answer)
-        if again is None or (again.kind, again.symptom) != (fault.kind, fault.symptom):
-            return None
-        return Finding(again.kind, again.message, problem, answer, proof)
-
-    def _ask(self, problem: Problem, timeout: float) -> Answer:
-        self.subject.start(self.deadline)
-        started, wait = time.monotonic(), min(timeout, self.deadline.remaining() + 0.001)
-        answer = self.subject.answer(problem, wait)
-        if answer.status != "hang":
-            self.slowest = max(self.slowest, time.monotonic() - started)
-        elif wait < timeout:
-            raise TimeLimitError
-        return answer
-
-    def _short_wait(self, least: float = _SHORT_WAIT) -> float:
-        return min(self.timeout, max(least, 5 * self.slowest))
-
-
-def _kinds(asked: Iterable[Kind] | None, subject: SolverUnderTest) -> tuple[Kind, ...]:
-    if asked is None:
-        return subject.kinds
-    kinds = (cast(Kind, asked),) if isinstance(asked, str) else tuple(dict.fromkeys(asked))
-    if not kinds or not set(kinds) <= set(subject.possible):
-        raise InputError(f"kinds is {quoted(kinds)}. Choose from: {', '.join(subject.possible)}.")
-    return kinds
+def _either(value: Any, other: Any, name: str, other_name: str) -> Any:
+    if value is not None and other is not None:
+        raise InputError(f"{other_name} is another name for {name}. Give one of them.")
+    return other if value is None else value
 
 
 def _default_tol(subject: SolverUnderTest) -> Q:
     """A solver's own tolerance holds for its scaled residuals, so it needs some room."""
-    return max(mpq(1, 10**6), 100 * exact(subject.tolerance or 0))
+    return max(_DEFAULT_TOL, 100 * exact(subject.tolerance or 0))
 
 
 def _check_numbers(examples: int, seed: int, timeout: float, solver_tol: float | None) -> None:

@@ -14,6 +14,8 @@ from reflsn.strategies.planting.assembly import fits_doubles, numbers_in
 
 _SIDES = ("row_lo", "row_hi", "lo", "hi")
 _MOST_TO_MERGE = 4
+# Larger numbers are only halved. Counting down to a threshold of 1e9 would use up all the time.
+_MOST_TO_COUNT_DOWN = 256
 
 
 def shrink(problem: Problem, fails: Callable[[Problem], bool]) -> Iterator[Problem]:
@@ -191,7 +193,13 @@ def _simpler(value: Q | None) -> list[Q]:
     if not value:
         return []
     sign, whole = gmpy2.sign(value), gmpy2.t_div(value.numerator, value.denominator)
-    values = (0, 1, sign, gmpy2.t_div(whole, 2), whole, whole - sign, abs(value))
+    less = whole - sign if abs(whole) <= _MOST_TO_COUNT_DOWN else whole
+    values: tuple[Any, ...] = (0, 1, sign, gmpy2.t_div(whole, 2), whole, less, abs(value))
+    if (
+        value.denominator > 1
+    ):  # A small number, or a small part of one, grows while the fault stays.
+        nearest = round(value)
+        values += tuple(nearest + (value - nearest) * factor for factor in (16, 2))
     return [mpq(each) for each in dict.fromkeys(values) if each != value]
 
 

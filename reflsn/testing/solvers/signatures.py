@@ -15,8 +15,9 @@ _ROLES = {name: name for name in (*_LINPROG, "P", "lb", "ub")}
 _ROLES |= {"q": "c", "Q": "P", "H": "P", "G": "A_ub", "h": "b_ub", "Aeq": "A_eq", "beq": "b_eq"}
 _PAIRS = (("A_ub", "b_ub"), ("A_eq", "b_eq"), ("lb", "ub"))
 _ACCEPTED = (
-    "Take (c, A_ub, b_ub, A_eq, b_eq, bounds) as scipy's linprog does, (P, q, G, h, A, b, lb, ub) "
-    "as qpsolvers' solve_qp does, or one argument for a reflsn.Problem."
+    "Take (c, A_ub, b_ub, A_eq, b_eq, bounds) as scipy's linprog does, or just (c, A_ub, b_ub) or "
+    "(c, A_eq, b_eq) with x >= 0, or (P, q, G, h, A, b, lb, ub) as qpsolvers' solve_qp does, or "
+    "one argument for a reflsn.Problem."
 )
 
 
@@ -34,6 +35,10 @@ class Signature:
     def nonnegative(self) -> bool:
         """An LP solver that takes no bounds may well assume x ≥ 0."""
         return self.names is not None and not self.names.keys() & {"P", "bounds", "lb"}
+
+    @property
+    def equalities_only(self) -> bool:
+        return self.names is not None and "A_ub" not in self.names
 
 
 def signature_of(target: Any, folder: str, options: Collection[str]) -> Signature:
@@ -74,7 +79,9 @@ def _array_names(parameters: list[str], *, takes_more: bool) -> dict[str, str] |
     if takes_more and "A_ub" not in names and (not parameters or parameters[0] in names.values()):
         return (_SOLVE_QP if "P" in names else _LINPROG) | names
     complete = all((first in names) == (second in names) for first, second in _PAIRS)
-    return names if complete and names.keys() >= {"c", "A_ub"} else None
+    # Equalities alone make sense for an LP in standard form, or beside bounds.
+    takes_slacks = "A_eq" in names and ("P" not in names or bool(names.keys() & {"bounds", "lb"}))
+    return names if complete and "c" in names and ("A_ub" in names or takes_slacks) else None
 
 
 def _accepts(signature: inspect.Signature, keyword: str) -> bool:

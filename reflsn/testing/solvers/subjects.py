@@ -43,10 +43,13 @@ class SolverUnderTest:
     version: str | None = None
     tolerance: float | None = None
     nonnegative: bool = False
+    equalities_only: bool = False
     start: Callable[[Deadline], Any] = lambda deadline: None
     """Gets it ready to answer, so that loading is not timed."""
     stuck: Callable[[], int] = lambda: 0
     """How many of its calls hung and could not be ended."""
+    assuming_nonnegative: "SolverUnderTest | None" = None
+    """The same function without rows for x ≥ 0, if its signature leaves open that it needs them."""
 
 
 @contextmanager
@@ -73,16 +76,12 @@ def subject_of(
         yield SolverUnderTest(solver, command.answer, command, ("lp",), KINDS)
     elif isinstance(solver, str):
         with Child(partial(signature_of, solver, os.getcwd(), list(options))) as child:
-            subject = _function_subject(
-                solver, solver, child.start(deadline), options, child.answer
-            )
-            yield replace(subject, start=child.start)
+            yield _function_subject(solver, solver, child.start(deadline), options, child)
     elif callable(solver):
         name = getattr(solver, "__name__", type(solver).__name__)
         signature = signature_of(solver, "", options)
         with SolverThread() as thread:
-            subject = _function_subject(name, solver, signature, options, thread.answer)
-            yield replace(subject, stuck=thread.stuck)
+            yield _function_subject(name, solver, signature, options, thread)
     else:
         raise InputError(f"solver is {quoted(solver)}. Give a function, a name or a command.")
 
@@ -110,14 +109,28 @@ def _function_subject(
     target: Any,
     signature: Signature,
     options: Mapping[str, Any],
-    run: Callable[[Call, Problem, float], Answer],
+    runner: Child | SolverThread,
 ) -> SolverUnderTest:
+    def calling(call: Call) -> SolverUnderTest:
+        return SolverUnderTest(
+            name,
+            partial(runner.answer, call),
+            call,
+            kinds,
+            kinds,
+            nonnegative=signature.nonnegative,
+            equalities_only=signature.equalities_only,
+            start=runner.start if isinstance(runner, Child) else SolverUnderTest.start,
+            stuck=SolverUnderTest.stuck if isinstance(runner, Child) else runner.stuck,
+        )
+
+    kinds = KINDS if signature.quadratic else KINDS[:1]
     keywords = {"target": target, "folder": os.getcwd(), "options": dict(options)}
     if signature.names is None:
-        call = Call(call_with_problem, keywords)
-    else:
-        call = Call(call_with_arrays, keywords | {"names": signature.names})
-    kinds = KINDS if signature.quadratic else KINDS[:1]
-    return SolverUnderTest(
-        name, partial(run, call), call, kinds, kinds, nonnegative=signature.nonnegative
-    )
+        return calling(Call(call_with_problem, keywords))
+    keywords["names"] = signature.names
+    subject = calling(Call(call_with_arrays, keywords))
+    if not signature.nonnegative:
+        return subject
+    plainer = calling(Call(call_with_arrays, keywords | {"nonnegative": True}))
+    return plainer if signature.equalities_only else replace(subject, assuming_nonnegative=plainer)

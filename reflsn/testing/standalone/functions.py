@@ -26,8 +26,11 @@ def load_function(target: Any, folder: str) -> Any:
     return found
 
 
-def array_arguments(model: Model, names: dict[str, str]) -> dict[str, Any]:
-    """NumPy arrays under the function's own names. What it has no name for becomes rows."""
+def array_arguments(model: Model, names: dict[str, str], nonnegative: bool) -> dict[str, Any]:
+    """NumPy arrays under the function's own names. What it has no name for becomes rows.
+
+    A function that is known to assume x >= 0 gets no rows for that, unless it has no others.
+    """
     c, P = as_minimisation(model)
     n = len(c)
     A_ub, b_ub, A_eq, b_eq = split_rows(model)
@@ -35,9 +38,13 @@ def array_arguments(model: Model, names: dict[str, str]) -> dict[str, Any]:
         A_ub += A_eq + [{j: -a for j, a in row.items()} for row in A_eq]
         b_ub += b_eq + [0 - level for level in b_eq]
     if "bounds" not in names and "lb" not in names:
-        for sign, side in ((-1, "lo"), (1, "hi")):
+        has_rows = A_ub or A_eq or set(model["hi"]) != {None}
+        implied = nonnegative and has_rows and set(model["lo"]) == {0}
+        for sign, side in ((1, "hi"),) if implied else ((-1, "lo"), (1, "hi")):
             A_ub += [{j: sign} for j, limit in enumerate(model[side]) if limit is not None]
             b_ub += [sign * limit + 0 for limit in model[side] if limit is not None]
+    if A_ub and "A_ub" not in names:
+        raise NotImplementedError("the function takes equalities only")
     arrays = {
         "c": vector(c),
         "P": dense(P, n),
@@ -53,9 +60,14 @@ def array_arguments(model: Model, names: dict[str, str]) -> dict[str, Any]:
 
 
 def call_with_arrays(
-    model: Model, target: Any, folder: str, names: dict[str, str], options: dict[str, Any]
+    model: Model,
+    target: Any,
+    folder: str,
+    names: dict[str, str],
+    options: dict[str, Any],
+    nonnegative: bool = False,
 ) -> Reply:
-    function, arrays = load_function(target, folder), array_arguments(model, names)
+    function, arrays = load_function(target, folder), array_arguments(model, names, nonnegative)
     parameters = inspect.signature(function).parameters
     for name, array in arrays.items():
         if not len(array) and (name not in parameters or parameters[name].default is None):

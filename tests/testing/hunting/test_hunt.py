@@ -11,7 +11,7 @@ import pytest
 import reflsn
 from reflsn.cli.main import main
 from reflsn.testing import adapter, hunt
-from reflsn.testing.hunting import search
+from reflsn.testing.hunting import trials
 
 ODD = Path(__file__).with_name("odd_solvers.py")
 SAMPLE = "testing/hunt_v1.json"
@@ -63,7 +63,7 @@ def test_sympy_gives_a_wrong_answer():
 
     if not sympy.__version__.startswith("1.14"):
         pytest.skip("the fault is that of sympy 1.14")
-    (found,) = hunt("sympy", first=True, out="saved").findings
+    (found,) = hunt("sympy", first=True, output="saved").findings
     assert found.kind in ("wrong status", "wrong point")
     assert found.problem.m + found.problem.n <= 5
     assert "FAULT" in run_script(found.files[-1].absolute()).stdout
@@ -119,7 +119,7 @@ def test_a_right_program_raises_no_alarm(template, format):
 
 @needs_glpsol
 def test_a_wrong_program_is_found():
-    result = hunt("glpsol --freemps {model} --max -w {solution}", first=True, out="saved")
+    result = hunt("glpsol --freemps {model} --max -w {solution}", first=True, output="saved")
     shown = run_script(result.findings[0].files[-1].absolute(), alone=False)
     assert shown.returncode == 1 and "FAULT" in shown.stdout
 
@@ -168,6 +168,9 @@ def test_a_command_never_meets_a_shell():
         (["highs", "--option", "colour=red"], "colour"),
         (["highs", "--timeout", "0"], "timeout is 0"),
         (["highs", "--size", "1"], "size is 1"),
+        (["highs", "--families", "lasso", "--kind", "lp"], "families has 'lasso'. Choose from"),
+        (["highs", "--families", "cycling", "--size", "2"], "no problem within a size of 2"),
+        (["highs", "-o", str(ODD)], "no writable folder"),
         (["highs", "--out", str(ODD)], "no writable folder"),
     ],
 )
@@ -177,14 +180,14 @@ def test_bad_usage_is_no_finding(capsys, words, message):
 
 
 def test_ctrl_c_shows_what_was_found(monkeypatch, capsys):
-    tried = search._Search._try
+    tried = trials.Trials._try
 
     def interrupted_after_a_finding(self, *drawn):
-        if self.findings:
+        if list(self.findings()):
             raise KeyboardInterrupt
         tried(self, *drawn)
 
-    monkeypatch.setattr(search._Search, "_try", interrupted_after_a_finding)
+    monkeypatch.setattr(trials.Trials, "_try", interrupted_after_a_finding)
     with pytest.raises(KeyboardInterrupt):
         hunt(lambda problem: None)
     Path("mine.py").write_text("def never(problem): return {'status': 'infeasible', 0: 0}")
@@ -192,3 +195,29 @@ def test_ctrl_c_shows_what_was_found(monkeypatch, capsys):
     document = json.loads(capsys.readouterr().out)
     assert document["stopped"] == "interrupted"
     assert [each["kind"] for each in document["findings"]] == ["wrong status"]
+
+
+def run_released_script(fixtures, name):
+    words = [sys.executable, fixtures / "testing" / f"script_v1_{name}.txt"]
+    return subprocess.run(words, capture_output=True, text=True, timeout=120)
+
+
+def test_a_script_of_the_first_release_calls_a_function(fixtures):
+    Path("odd.py").write_text("def never(problem): return 'infeasible'\n")
+    shown = run_released_script(fixtures, "function")
+    assert shown.returncode == 1 and "FAULT: the status is wrong" in shown.stdout
+    Path("odd.py").write_text("from reflsn import solve as never\n")
+    assert run_released_script(fixtures, "function").returncode == 0
+
+
+@needs_glpsol
+def test_a_script_of_the_first_release_reads_a_programs_solution(fixtures):
+    shown = run_released_script(fixtures, "command")
+    assert shown.returncode == 1 and "FAULT: the objective" in shown.stdout
+
+
+def test_the_other_spellings_work():
+    result = hunt(lambda problem: "infeasible", first=True, out="saved", tolerance="1e-3")
+    assert result.tol * 1000 == 1 and result.findings[0].files[0].parent == Path("saved")
+    with pytest.raises(reflsn.InputError, match="out is another name for output"):
+        hunt(reflsn.solve, out="here", output="there")

@@ -1,0 +1,1 @@
+"""Families of problems, each aimed at one way in which solvers go wrong."""
