@@ -20,6 +20,7 @@ VERBS = {
     "bounds": "compute the paper's constants, and its error bounds at a point",
     "iterate": "run the linearly or superlinearly convergent scheme",
     "hunt": "find and shrink an input that a solver gets wrong",
+    "suite": "write problems with proved answers, for tests in any language",
     "study": "study precision, convergence, tightness and solvers",
     "convert": "write a model as MPS, LP or JSON",
 }
