@@ -1,4 +1,4 @@
-"""The raw, sparse and pretty solution files of HiGHS."""
+"""The raw, sparse, pretty and old raw solution files of HiGHS."""
 
 import re
 from collections.abc import Iterator
@@ -8,6 +8,7 @@ from reflsn.formats.solutions.listing import (
     Entry,
     Line,
     Listing,
+    Positional,
     cut_short,
     filled_lines,
     named_value,
@@ -19,6 +20,7 @@ from reflsn.formats.source import Source
 
 _BLOCK = re.compile(r"# (columns|rows) (-?)([0-9]{1,12})( sparse)?")
 _BASIS_STATUSES = ("LB", "UB", "BS", "FX", "FR", "NB")
+_MIP_LINES = ("objective_bound ", "mip_rel_gap ", "objective bound:", "mip rel gap:")
 _TYPES = ("continuous", "integer", "semi-conts", "semi-int", "implicit")
 
 
@@ -48,7 +50,7 @@ def read_raw(source: Source) -> Listing:
                     listing.layout, listing.omits_zeros = "HiGHS sparse", True
             elif (part, block[1]) == ("dual", "rows"):
                 listing.dual = entries
-        elif heading not in ("feasible", "infeasible"):
+        elif heading not in ("feasible", "infeasible") and not heading.startswith(_MIP_LINES):
             raise unexpected(source, line, "a heading of a HiGHS solution")
     _check_complete(source, listing, part)
     return listing
@@ -91,7 +93,7 @@ def read_pretty(source: Source) -> Listing:
             listing.objective = line.text.split()[-1]
         elif table and line.text.split()[0].isdigit():
             tables[table] += _pretty_entry(source, line, dual=table == "rows", named=named)
-        else:
+        elif not heading.startswith(_MIP_LINES):
             raise unexpected(source, line, "a line of a HiGHS table")
     if listing.status is None:
         raise cut_short(source, "its model status")
@@ -107,3 +109,26 @@ def _pretty_entry(source: Source, line: Line, *, dual: bool, named: bool) -> lis
     if not 2 <= len(numbers) <= 4:
         raise unexpected(source, line, "two bounds, a primal value, a dual value and a name")
     return [Entry(name, token, line.number) for token in numbers[3 if dual else 2 :][:1]]
+
+
+def read_old_raw(source: Source) -> Listing:
+    """Style -1: the counts, three flags, and a line of value, dual and basis status for each."""
+    lines = list(filled_lines(source))
+    n, m = (int(count[:12]) for count in lines[0].text.split()[:2])
+    has_primal, has_dual, has_basis = (
+        any(plain(line.text) == f"t {part}" for line in lines[1:4])
+        for part in ("primal solution", "dual solution", "basis")
+    )
+    if not has_primal:
+        return Listing("HiGHS old raw", status="unknown")
+    if len(lines) != n + m + 6:
+        raise cut_short(source, f"exactly {n} columns and {m} rows")
+    columns, rows = lines[5 : 5 + n], lines[6 + n :]
+    for line in columns + rows:
+        if len(line.text.split()) != 1 + has_dual + has_basis:
+            raise unexpected(source, line, "the values of a row or column")
+    listing = Listing("HiGHS old raw", digits=15)
+    listing.primal = Positional(Entry(None, c.text.split()[0], c.number) for c in columns)
+    if has_dual:
+        listing.dual = Positional(Entry(None, r.text.split()[1], r.number) for r in rows)
+    return listing

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from reflsn.formats.source import Source, lines_of
@@ -25,11 +25,15 @@ _STATUSES = (
 
 
 class Entry(NamedTuple):
-    """A value's token, with its name, or with None where its position tells. Line 0 is no line."""
+    """A value's token, with its name, or with None where its position tells.
+
+    Line 0 is no line. `place` is the row's or column's index from 0, where the file gives it.
+    """
 
     name: str | None
     token: str
     line: int = 0
+    place: int | None = None
 
 
 class Positional(list[Entry]):
@@ -41,7 +45,9 @@ class Listing:
     """A file's content, and the habits of its layout.
 
     `digits` is the layout's own precision, and `space` what its writer puts for a space in a name.
-    Where `is_one_vector`, the file does not say whether `primal` is primal or dual.
+    Where `is_one_vector`, the file does not say whether `primal` is primal or dual. `free_rows` are
+    the positions in `dual` that could be the objective or another row without limits, which GLPK's
+    layouts may list although the model has no such row.
     """
 
     layout: str
@@ -54,6 +60,7 @@ class Listing:
     space: str | None = None
     dual_is_of_minimum: bool = False
     is_one_vector: bool = False
+    free_rows: list[int] = field(default_factory=list)
 
 
 class Line(NamedTuple):

@@ -12,14 +12,15 @@ _PAIR = re.compile(r"([0-9]++)\s*([\s,;:])\s*+(\S++)")
 
 
 def read_numbered(source: Source, lines: list[Line], names: Names) -> Listing | None:
-    """None unless the lines count through the model's names, below at most one heading."""
+    """None unless the lines count through the model's names, below any titles and a heading."""
     size = len(names.names)
-    if size < 2 or len(lines) not in (size, size + 1):
+    if size < 2 or len(lines) < size:
         return None
     texts = [line.text.replace('"', "").strip() for line in lines]
-    heading = re.split(r"[\s,;:]+", texts[0]) if len(lines) > size else [""]
-    if looks_numeric(heading[0]) or (heading[1:] and heading[0] in names):
+    above = [re.split(r"[\s,;:=]+", text) for text in texts[:-size]]
+    if any(looks_numeric(words[0]) or (words[1:] and words[0] in names) for words in above):
         return None
+    heading = above[-1] if above else []
     texts, lines = texts[-size:], lines[-size:]
     pairs = [pair for pair in map(_PAIR.fullmatch, texts) if pair and looks_numeric(pair[3])]
     if len(pairs) < size or not is_index([pair[1] for pair in pairs]):

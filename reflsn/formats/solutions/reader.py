@@ -4,9 +4,10 @@ import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from reflsn.formats.solutions import glpk, highs, sparse_lists, structured
+from reflsn.formats.solutions import glpk, glpk_report, highs, sparse_lists, structured
 from reflsn.formats.solutions.listing import Entry, Listing, Positional, fault
 from reflsn.formats.solutions.names import Names
+from reflsn.formats.solutions.positions import model_rows, with_model_names
 from reflsn.formats.solutions.table import read_table
 from reflsn.formats.source import FilePath, Source, decode, read_bytes, warn
 from reflsn.formats.tokens import NumberTable
@@ -21,9 +22,10 @@ _LAYOUTS: tuple[tuple[str, Callable[[Source], Listing]], ...] = (
     ),
     (r"<\?xml|<cplexsolution|<!doctype", structured.read_cplex),
     (r"model status\b", highs.read_raw),
+    (r"\d+ \d+ : number of columns and rows", highs.read_old_raw),
     (r"columns\nindex ", highs.read_pretty),
     (r"(?:c(?: .*)?\n)*+s (?:bas|ipt|mip) ", glpk.read_raw),
-    (r"problem:.*\nrows:", glpk.read_report),
+    (r"problem:.*\nrows:", glpk_report.read_report),
     (r"[a-z][^\n]* - objective value", sparse_lists.read_cbc),
     (
         r"(?:solution status:.*\n)?objective value: \S+(?:\n.*\(obj:|\n?$)"
@@ -34,8 +36,10 @@ _LAYOUTS: tuple[tuple[str, Callable[[Source], Listing]], ...] = (
     (r"status = [a-z_ ]+(?:\nstatus |\n?$)", sparse_lists.read_qsopt),
     (r"(?:primal|dual) (?:solution|ray) \(name|no (?:primal|dual) ", sparse_lists.read_soplex),
 )
+_OLD_GLPK = r"\d+ \d+\n(?:[1-6] [1-6] [-+.\d]\S*\n|[1-6] [-+.\d]\S*\n[-+.\d]\S*\n)"
 _HEAD = 8192
 _FEWEST_ROUNDED_DIGITS = 4
+_OBJECTIVE_IN_DOUBT = "it counts the objective as a row, and several rows could be that one"
 
 
 @dataclass(frozen=True)
@@ -76,10 +80,14 @@ def read_solution(
         has = "duals but no" if listing.dual is not None else "no"
         raise fault(source, 0, f"this {listing.layout} file holds {has} values of the variables")
     x = dual = None
+    if listing.layout == "CBC":
+        sparse_lists.settle_cbc_rows(source, listing, column_names, row_names)
     if listing.primal is not None:
         x = _vector(source, listing, listing.primal, Names(column_names, "column", listing.space))
     if listing.dual is not None:
         dual = _duals(source, listing, listing.dual, row_names, maximize=maximize)
+        if dual is None:
+            warn(f"{source.name}: {_OBJECTIVE_IN_DOUBT}, so the duals are left out.")
     return SolutionFile(
         x=x,
         dual=dual,
@@ -101,12 +109,17 @@ def read_duals(
 ) -> tuple[Q, ...]:
     """The row duals in a solver's file, or the one vector in a plain file, taken as duals."""
     source, listing = _load(path, Names(row_names, "row"), floats)
+    if listing.layout == "CBC":
+        sparse_lists.settle_cbc_rows(source, listing, column_names, row_names)
     entries = listing.dual
     if entries is None and listing.is_one_vector:
         entries = listing.primal
     if entries is None:
         raise fault(source, 0, f"this {listing.layout} file holds no duals of rows")
-    return _duals(source, listing, entries, row_names, maximize=maximize)
+    dual = _duals(source, listing, entries, row_names, maximize=maximize)
+    if dual is None:
+        raise fault(source, 0, _OBJECTIVE_IN_DOUBT)
+    return dual
 
 
 def _load(path: FilePath, names: Names, floats: Floats) -> tuple[Source, Listing]:
@@ -124,6 +137,8 @@ def listing_of(source: Source, names: Names) -> Listing:
         raise fault(source, 0, "the file is empty")
     if not head:
         return Listing("name value", [], is_one_vector=True)
+    if re.match(_OLD_GLPK, head):
+        return glpk.read_old_raw(source)
     # A variable may well be called `[1]` or `model status`.
     first = source.text.lstrip()[:_HEAD].partition("\n")[0].rsplit(None, 1)
     if len(first) < 2 or first[0] not in names or not re.fullmatch(r"[-+./0-9eE]+", first[1]):
@@ -135,8 +150,12 @@ def listing_of(source: Source, names: Names) -> Listing:
 
 def _duals(
     source: Source, listing: Listing, entries: list[Entry], rows: Sequence[str], *, maximize: bool
-) -> tuple[Q, ...]:
-    dual = _vector(source, listing, entries, Names(rows, "row", listing.space))
+) -> tuple[Q, ...] | None:
+    names = Names(rows, "row", listing.space)
+    kept = model_rows(listing, entries, names)
+    if kept is None:
+        return None
+    dual = _vector(source, listing, kept, names)
     return tuple(-value for value in dual) if maximize and listing.dual_is_of_minimum else dual
 
 
@@ -151,7 +170,7 @@ def _vector(source: Source, listing: Listing, entries: list[Entry], names: Names
     values: dict[int, Q] = {}
     numbers = NumberTable()
     respelled = None
-    for position, (name, token, line) in enumerate(entries):
+    for position, (name, token, line, _) in enumerate(with_model_names(source, entries, names)):
         try:
             k = position if name is None else names.index(name)
             if k in values:

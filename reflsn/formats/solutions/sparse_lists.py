@@ -1,6 +1,8 @@
 """The solution files that are lists of names and values: CBC, SCIP, Gurobi, QSopt_ex, SoPlex."""
 
 import re
+from collections.abc import Sequence
+from itertools import takewhile
 
 from reflsn.formats.solutions.listing import (
     Entry,
@@ -14,13 +16,14 @@ from reflsn.formats.solutions.listing import (
     status_of,
     unexpected,
 )
-from reflsn.formats.source import Source
+from reflsn.formats.source import Source, warn
 
 _QSOPT_PARTS = ("vars:", "reduced cost:", "pi:", "slack:")
 _SOPLEX_HEADING = re.compile(r"(primal solution|dual solution|reduced costs|primal ray|dual ray)\b")
 
 
 def read_cbc(source: Source) -> Listing:
+    """The first run of rising indices is given as duals, until `settle_cbc_rows` has seen it."""
     head, *lines = filled_lines(source)
     status, _, objective = plain(head.text).partition(" - objective value")
     blocks: list[list[Entry]] = [[]]
@@ -35,18 +38,48 @@ def read_cbc(source: Source) -> Listing:
                 raise fault(source, line.number, "the index starts over a second time")
             blocks.append([])
         last_index, name = int(words[0]), " ".join(words[1:-2])
-        blocks[-1].append(Entry(name, words[-2], line.number))
+        blocks[-1].append(Entry(name, words[-2], line.number, last_index))
         if len(blocks) == 1:
-            duals.append(Entry(name, words[-1], line.number))
+            duals.append(Entry(name, words[-1], line.number, last_index))
     return Listing(
         "CBC",
         blocks[-1],
-        duals if len(blocks) == 2 else None,
+        duals,
         status_of(status),
         objective.strip() or None,
         omits_zeros=True,
         digits=8,
     )
+
+
+def settle_cbc_rows(
+    source: Source, listing: Listing, columns: Sequence[str], rows: Sequence[str]
+) -> None:
+    """Tell CBC's rows from its columns, which no heading parts, and keep only complete duals."""
+
+    def is_row(entry: Entry) -> bool:
+        k = entry.place or 0
+        return entry.name not in columns[k : k + 1] and entry.name in (*rows[k : k + 1], f"cons{k}")
+
+    primal, dual = listing.primal or [], listing.dual or []
+    if primal[:1] and dual[:1] and primal[0].line == dual[0].line:
+        # The index never started over. Still, the first column listed may lie past the last row.
+        dual = list(takewhile(is_row, dual))
+        listing.primal = primal[len(dual) :]
+    if 0 < len(dual) < len(rows):
+        warn(
+            f"{source.name}: it lists {len(dual)} of {len(rows)} rows, so the duals are left out. "
+            "CBC lists every row with `printingOptions all`."
+        )
+    listing.dual = dual if dual and len(dual) >= len(rows) else None
+
+
+def _with_row_numbers(entries: list[Entry] | None, prefix: str) -> list[Entry] | None:
+    """QSopt_ex and SoPlex call a row that has no name by a prefix and its number from 1."""
+    if entries is None:
+        return None
+    numbers = (re.fullmatch(f"{prefix}([1-9][0-9]{{0,11}})", entry.name or "") for entry in entries)
+    return [e._replace(place=int(n[1]) - 1) if n else e for e, n in zip(entries, numbers)]
 
 
 def read_scip(source: Source) -> Listing:
@@ -103,7 +136,7 @@ def read_qsopt(source: Source) -> Listing:
         for part in _QSOPT_PARTS:
             if part not in parts:
                 raise cut_short(source, f"its part {part.upper()[:-1]}")
-        listing.primal, listing.dual = parts["vars:"], parts["pi:"]
+        listing.primal, listing.dual = parts["vars:"], _with_row_numbers(parts["pi:"], "c")
     return listing
 
 
@@ -126,7 +159,7 @@ def read_soplex(source: Source) -> Listing:
     return Listing(
         "SoPlex",
         parts.get("primal solution"),
-        parts.get("dual solution"),
+        _with_row_numbers(parts.get("dual solution"), "C"),
         next(
             (status for ray, status in rays.items() if ray in parts), None if parts else "unknown"
         ),

@@ -1,172 +1,187 @@
-"""`name value` text and CSV, as people type them and as spreadsheets save them."""
+"""`name value` text and CSV, as people type them and as spreadsheets save them.
 
-import csv
+Such a file does not say how it is laid out, so `read_table` makes these guesses, in this order:
+
+1. Numbered values, `0,2.5` and `1,4`. They are tried on whole lines, before a delimiter is chosen,
+   since a comma there could also be a decimal mark (numbered.py).
+2. The delimiter, which cuts each line into cells (cells.py).
+3. Lines that state the objective or the status are set aside.
+4. What remains has one of three shapes. The last is the loosest, so it is tried last.
+
+       names above values      bare values      a name and a value to a line
+       east,west               2                east,2
+       2,4                     4                west,4
+
+5. The decimal mark, which is the same for all values (separators.py).
+
+Lines above the data are titles. A variable that is left out counts as 0, so a line of data that
+passed for a title would be a silent misreading. `_check_title` guards against that.
+"""
+
 import re
-from typing import NamedTuple
 
-from reflsn.formats.solutions.listing import (
-    Entry,
-    Line,
-    Listing,
-    Positional,
-    fault,
-    plain,
-    status_of,
+from reflsn.formats.solutions.cells import (
+    SAMPLE,
+    TYPED_DELIMITERS,
+    Row,
+    content_lines,
+    guess_delimiter,
+    split_row,
 )
+from reflsn.formats.solutions.listing import Entry, Listing, Positional, fault, plain, status_of
 from reflsn.formats.solutions.names import Names
 from reflsn.formats.solutions.numbered import is_index, read_numbered
 from reflsn.formats.solutions.separators import looks_numeric, with_decimal_points
-from reflsn.formats.source import Source, lines_of, warn
+from reflsn.formats.source import Source, warn
 from reflsn.model.numbers import quoted
 
-_SPACE = " "
-_DELIMITERS = (_SPACE, "\t", ";", ",", "|", "=", ":")
-_SAMPLE = 200
+# What the field of values may be headed, the surest first.
 _HEADINGS = {
     "column": ("value", "final value", "primal", "solution", "activity", "level", "val", "x"),
     "row": ("dual", "dual value", "shadow price", "marginal", "pi", "price", "value", "y"),
 }
-_OBJECTIVE = ("objective", "objective value", "obj", "=obj=")
+_OBJECTIVE_LABELS = ("objective", "objective value", "obj", "=obj=")
 _BARE_STATUSES = ("optimal", "infeasible", "unbounded", "infeasible or unbounded", "=infeas=")
-
-
-class _Row(NamedTuple):
-    line: int
-    cells: list[str]
-
-    @property
-    def filled(self) -> list[str]:
-        return [cell for cell in self.cells if cell]
+_LONGEST_CLAIM = 5
+"""The most cells in a line such as `status: infeasible or unbounded`."""
+_NAME_FIELDS = 8
+"""The names are looked for in this many fields from the left."""
+_MOST_CELLS_PER_CHARACTER = 8
+"""Padding every line to the widest must not make the table far larger than its file."""
 
 
 def read_table(source: Source, names: Names) -> Listing:
-    lines = [
-        Line(number, line)
-        for number, line in enumerate(lines_of(source.text), 1)
-        if line.strip() and not _is_comment(line.strip(), names)
-    ]
+    lines = content_lines(source, names)
     if (numbered := read_numbered(source, lines, names)) is not None:
         return numbered
-    delimiter = _delimiter(lines[:_SAMPLE], names)
-    layout = "name value" if delimiter in " =:" else "CSV"
+
+    delimiter = guess_delimiter(lines, names)
+    rows = [split_row(source, line, delimiter, names) for line in lines]
+
+    layout = "name value" if delimiter in TYPED_DELIMITERS else "CSV"
     listing = Listing(layout, omits_zeros=True, is_one_vector=True)
-    rows = [_Row(line.number, _cells(source, line, delimiter, names)) for line in lines]
-    rows = [row for row in rows if row.filled and not _take_remark(row, listing, names)]
-    entries = _entries(source, rows, names)
-    if entries is None and listing.objective is not None and not rows:
-        entries = []
-    if entries is None and (rows or listing.status is None):
-        raise fault(
-            source,
-            rows[0].line if rows else 0,
-            f"its layout is not recognised, and no line has a {names.kind} of the model"
-            + (f", such as {quoted(names.names[0])}, with a value" if names.names else ""),
-        )
-    if entries is not None:
-        stated = [] if listing.objective is None else [Entry(None, listing.objective)]
-        values = with_decimal_points(source, entries + stated, delimiter)
-        listing.objective = values.pop().token if stated else None
-        listing.primal = Positional(values) if isinstance(entries, Positional) else values
+    rows = [row for row in rows if row.filled and not _record_claim(row, listing, names)]
+    if not rows and listing.objective is None and listing.status is not None:
+        return listing  # A status alone, such as `infeasible`.
+
+    # An objective alone claims the point 0.
+    entries = [] if not rows and listing.objective is not None else _entries(source, rows, names)
+
+    stated = [] if listing.objective is None else [Entry(None, listing.objective)]
+    values = with_decimal_points(source, entries + stated, delimiter)
+    listing.objective = values.pop().token if stated else None
+    listing.primal = Positional(values) if isinstance(entries, Positional) else values
     return listing
 
 
-def _is_comment(text: str, names: Names) -> bool:
-    if text[0] not in "#%" and not re.fullmatch(r'(?i)"?sep=."?|[-=|:+\s]++', text):
-        return False
-    return text.rsplit(None, 1)[0] not in names and re.split(r"[,;\t]", text)[0] not in names
-
-
-def _delimiter(sample: list[Line], names: Names) -> str:
-    """The delimiter that sets off the most known names, or failing that the most numbers."""
-
-    def score(delimiter: str) -> tuple[int, int]:
-        rows = [[cell for cell in _split(line.text, delimiter, names) if cell] for line in sample]
-        known = sum(cell in names for row in rows if len(row) > 1 for cell in row)
-        if known:
-            return known, sum(len(row) > 1 and looks_numeric(row[-1]) for row in rows)
-        return 0, sum(all(map(looks_numeric, row)) and _count(row, sample, names) for row in rows)
-
-    return max(_DELIMITERS, key=score)
-
-
-def _count(row: list[str], sample: list[Line], names: Names) -> int:
-    """How well a row of bare numbers fits: as all the values, or as one of them."""
-    return len(sample) + 1 if len(row) == len(names.names) > 1 else len(row) == 1
-
-
-def _split(text: str, delimiter: str, names: Names) -> list[str]:
-    if delimiter in "=:":
-        return [cell.strip() for cell in text.rsplit(delimiter, 1)]
-    if delimiter == _SPACE:
-        pair = text.strip().rsplit(None, 1)
-        if pair[0] in names or not (pair[0].startswith('"') or len(pair[0].split()) > 1):
-            return pair
-        if '"' not in text:
-            return text.split()
-        text = " ".join(text.split())
-    first = text.partition(delimiter)[0].strip()
-    if '"' in text and not ('"' in first and first in names):
-        try:
-            cells = next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))
-            return [cell.strip() for cell in cells]
-        except csv.Error:  # A field past the module's limit, which is not ours to change.
-            return [cell.strip().strip('"') for cell in text.split(delimiter)]
-    return [
-        cell.strip().strip('"') if k else cell.strip()
-        for k, cell in enumerate(text.split(delimiter))
-    ]
-
-
-def _cells(source: Source, line: Line, delimiter: str, names: Names) -> list[str]:
-    text = line.text
-    if delimiter in " =:" and "#" in text and (remark := re.search(r"\s#\s", text)):
-        text = text if text.strip().rsplit(None, 1)[0] in names else text[: remark.start()]
-    cells = _split(text, delimiter, names) if text.strip() else []
-    if text.count('"') % 2 and not any('"' in cell and cell in names for cell in cells):
-        raise fault(source, line.number, "a quote is left open, so the file may be cut short")
-    return cells
-
-
-def _take_remark(row: _Row, listing: Listing, names: Names) -> bool:
-    """Take a line that states the objective or the status, unless its label is a name."""
+def _record_claim(row: Row, listing: Listing, names: Names) -> bool:
+    """If a line states the objective or the status, record that. A variable's name comes first."""
     cells = row.filled
-    if len(cells) > 5 or cells[0] in names or cells[0][0].lower() not in "osiu=":
+    if len(cells) > _LONGEST_CLAIM or cells[0] in names:
         return False
     text = plain(" ".join(cells))
+    label, _, token = text.rpartition(" ")
     if text in _BARE_STATUSES:
         listing.status = status_of(text.replace("=infeas=", "infeasible"))
-        return True
-    if stated := re.fullmatch(r"status\b[ :=]*(\D+)", text):
+    elif stated := re.fullmatch(r"status\b[ :=]*(\D+)", text):
         listing.status = status_of(stated[1])
-        return True
-    label, _, token = text.rpartition(" ")
-    if (label in _OBJECTIVE or label.rstrip(" :=") in _OBJECTIVE) and looks_numeric(token):
+    elif {label, label.rstrip(" :=")}.intersection(_OBJECTIVE_LABELS) and looks_numeric(token):
         listing.objective = token
-        return True
-    return False
+    else:
+        return False
+    return True
 
 
-def _entries(source: Source, rows: list[_Row], names: Names) -> list[Entry] | None:
-    if (across := _across(source, rows, names)) is not None:
-        return across
-    if (bare := _bare(rows, names)) is not None:
-        return bare
-    start = next((k for k, row in enumerate(rows) if _starts_data(row, names)), None)
-    if start is None:
-        for row in rows:
-            if len(row.filled) == 2 and looks_numeric(row.filled[1]):
-                return [Entry(row.filled[0], row.filled[1], row.line)]  # Refused for its name.
+def _entries(source: Source, rows: list[Row], names: Names) -> list[Entry]:
+    """The entries of the first shape that fits. A shape that does not fit gives None."""
+    for shape in (_names_above_values, _bare_values, _name_and_value_lines):
+        if (entries := shape(source, rows, names)) is not None:
+            return entries
+    for row in rows:
+        if len(row.filled) == 2 and looks_numeric(row.filled[1]):
+            # It has the last shape, and the caller will refuse this name as unknown.
+            return [Entry(row.filled[0], row.filled[1], row.line)]
+    raise fault(
+        source,
+        rows[0].line if rows else 0,
+        f"its layout is not recognised, and no line has a {names.kind} of the model"
+        + (f", such as {quoted(names.names[0])}, with a value" if names.names else ""),
+    )
+
+
+def _names_above_values(source: Source, rows: list[Row], names: Names) -> list[Entry] | None:
+    """The last line holds the values, and the line above it their names."""
+    if len(rows) < 2:
         return None
-    # Pairs with unknown names just above are faulty data, and no title.
-    while start and _is_like(rows[start - 1], rows[start]):
-        start -= 1
-    for row in rows[:start]:
+    *titles, head, values = rows
+    known = sum(cell in names for cell in head.filled)
+    if not known or any(map(looks_numeric, head.filled)) or values.filled[0] in names:
+        return None
+    if known == 1 and len(values.filled) > 1:  # A heading that happens to be a name, such as x.
+        return None
+    if any(_is_data(row, names) for row in titles):
+        return None
+    if len(values.cells) < len(head.cells) or any(values.cells[len(head.cells) :]):
+        raise fault(source, values.line, "the values are not as many as the names above them")
+    return [Entry(name, cell, values.line) for name, cell in zip(head.cells, values.cells) if name]
+
+
+def _bare_values(source: Source, rows: list[Row], names: Names) -> list[Entry] | None:
+    """Numbers in the model's order, one to a line or all on one line."""
+    start = next((k for k, row in enumerate(rows) if all(map(looks_numeric, row.filled))), None)
+    if start is None:
+        return None
+    titles, data = rows[:start], rows[start:]
+    if any(_is_data(row, names) and any(map(looks_numeric, row.filled)) for row in titles):
+        return None
+    first = data[0].filled
+    is_one_line = len(data) == 1 and not (len(first) == 2 and first[0] in names)
+    if not is_one_line and any(len(row.filled) > 1 for row in data):
+        return None
+    for row in titles:
         _check_title(source, row, names)
-    return _down(source, rows[start - 1] if start else None, rows[start:], names)
+    return Positional(Entry(None, cell, row.line) for row in data for cell in row.filled)
 
 
-def _check_title(source: Source, row: _Row, names: Names) -> None:
-    """A value that is skipped as a title would pass for 0."""
+def _name_and_value_lines(source: Source, rows: list[Row], names: Names) -> list[Entry] | None:
+    """One variable to a line, perhaps with further fields such as its bounds."""
+    start = next((k for k, row in enumerate(rows) if _is_data(row, names)), None)
+    if start is None:
+        return None
+    # A line just above that has the same shape is data with a wrong name, and no title.
+    while start and _has_shape_of(rows[start - 1], rows[start]):
+        start -= 1
+    titles, data = rows[:start], rows[start:]
+    for row in titles:
+        _check_title(source, row, names)
+    table = _padded(source, data)
+    name_at, value_fields = _fields(table, titles[-1].cells if titles else [], names)
+    if len(value_fields) != 1:
+        odd = next((row for row in data if len(row.filled) != 2), data[0])
+        raise fault(
+            source,
+            odd.line,
+            f"a name and one value are needed, not {len(odd.filled)} fields. Among more columns, "
+            f"head the right one {_HEADINGS[names.kind][0]!r}; quote a value with a decimal comma",
+        )
+    return [Entry(cells[name_at], cells[value_fields[0]], r.line) for r, cells in zip(data, table)]
+
+
+def _is_data(row: Row, names: Names) -> bool:
+    """Whether a line has a known name, and is not just a title or a heading that mentions one."""
+    cells = row.filled
+    if not any(map(looks_numeric, cells)):
+        return cells[0] in names and not any(plain(c) in _HEADINGS[names.kind] for c in cells[1:])
+    # The name comes first, or after an index. Only a wide table may have it further right.
+    return any(cell in names for cell in (cells if len(cells) > 4 else cells[:2]))
+
+
+def _has_shape_of(row: Row, data: Row) -> bool:
+    return len(row.filled) == len(data.filled) and looks_numeric(row.filled[-1])
+
+
+def _check_title(source: Source, row: Row, names: Names) -> None:
+    """Refuse a title that is plainly data, and warn of one that could be."""
     text = " ".join(row.filled)
     words = re.split(r"[\s,;=:|]+", text)
     if words[0] in names and any(map(looks_numeric, words[1:])):
@@ -175,80 +190,36 @@ def _check_title(source: Source, row: _Row, names: Names) -> None:
         warn(f"{source.name}, line {row.line}: {quoted(text)} is taken as a title.")
 
 
-def _starts_data(row: _Row, names: Names) -> bool:
-    """A known name counts, unless the line reads as a heading or a title that mentions it."""
-    cells = row.filled
-    if any(map(looks_numeric, cells)):
-        return any(cell in names for cell in (cells if len(cells) > 4 else cells[:2]))
-    return cells[0] in names and not any(plain(c) in _HEADINGS[names.kind] for c in cells[1:])
-
-
-def _is_like(row: _Row, data: _Row) -> bool:
-    return len(row.filled) == len(data.filled) and looks_numeric(row.filled[-1])
-
-
-def _across(source: Source, rows: list[_Row], names: Names) -> list[Entry] | None:
-    """A line of names above a line of values."""
-    if len(rows) < 2:
-        return None
-    head, values = rows[-2], rows[-1]
-    labels = [cell for cell in head.filled if cell in names]
-    if not labels or any(map(looks_numeric, head.filled)) or values.filled[0] in names:
-        return None
-    if len(labels) == 1 and len(values.filled) > 1:
-        return None
-    if any(_starts_data(row, names) for row in rows[:-2]):
-        return None
-    if len(values.cells) < len(head.cells) or any(values.cells[len(head.cells) :]):
-        raise fault(source, values.line, "the values are not as many as the names above them")
-    return [Entry(name, cell, values.line) for name, cell in zip(head.cells, values.cells) if name]
-
-
-def _bare(rows: list[_Row], names: Names) -> list[Entry] | None:
-    """Values in the model's order, down one column or along one line, perhaps under a heading."""
-    start = next((k for k, row in enumerate(rows) if any(map(looks_numeric, row.filled))), None)
-    if start is None or not all(map(looks_numeric, rows[start].filled)):
-        return None
-    data = rows[start:]
-    is_line = len(data) == 1 and (len(data[0].filled) != 2 or data[0].filled[0] not in names)
-    if not is_line and any(len(row.filled) > 1 for row in data):
-        return None
-    return Positional(Entry(None, cell, row.line) for row in data for cell in row.filled)
-
-
-def _down(source: Source, header: _Row | None, rows: list[_Row], names: Names) -> list[Entry]:
-    """One name and value to a line. Among more columns, a heading must say which is the value."""
-    width = max(len(row.cells) for row in rows)
-    if width * len(rows) > 8 * len(source.text):
-        widest = max(rows, key=lambda row: len(row.cells))
+def _padded(source: Source, rows: list[Row]) -> list[list[str]]:
+    widest = max(rows, key=lambda row: len(row.cells))
+    width = len(widest.cells)
+    if width * len(rows) > _MOST_CELLS_PER_CHARACTER * len(source.text):
         raise fault(source, widest.line, f"this line has {width} fields, far more than the others")
-    table = [row.cells + [""] * (width - len(row.cells)) for row in rows]
-    used = sorted({k for row in rows for k, cell in enumerate(row.cells) if cell})
-    sample = table[:_SAMPLE]
-    if len(used) > 2 and is_index([cells[used[0]] for cells in table]):
-        used = used[1:] if any(cells[used[1]] in names for cells in sample) else used
-    name_at = max(used[:8], key=lambda k: sum(cells[k] in names for cells in sample))
+    return [row.cells + [""] * (width - len(row.cells)) for row in rows]
+
+
+def _fields(table: list[list[str]], heading: list[str], names: Names) -> tuple[int, list[int]]:
+    """The field of the names, and the fields that could hold the values."""
+    used = sorted({k for cells in table for k, cell in enumerate(cells) if cell})
+
+    def known_names(k: int) -> int:
+        return sum(cells[k] in names for cells in table[:SAMPLE])
+
+    if len(used) > 2 and is_index([cells[used[0]] for cells in table]) and known_names(used[1]):
+        used = used[1:]  # A running number, as pandas writes before the names.
+    name_at = max(used[:_NAME_FIELDS], key=known_names)
     others = [k for k in used if k != name_at]
-    if len(others) > 1:
-        numeric = [k for k in others if any(looks_numeric(cells[k]) for cells in table)]
-        others = _headed(header, others, names) or numeric
-    if len(others) != 1:
-        odd = next((row for row in rows if len(row.filled) != 2), rows[0])
-        raise fault(
-            source,
-            odd.line,
-            f"a name and one value are needed, not {len(odd.filled)} fields. Among more columns, "
-            f"head the right one {_HEADINGS[names.kind][0]!r}; quote a value with a decimal comma",
-        )
-    return [Entry(cells[name_at], cells[others[0]], row.line) for row, cells in zip(rows, table)]
+    if len(others) < 2:
+        return name_at, others
+    numeric = [k for k in others if any(looks_numeric(cells[k]) for cells in table)]
+    return name_at, _headed(heading, others, names) or numeric
 
 
-def _headed(header: _Row | None, candidates: list[int], names: Names) -> list[int]:
-    if header is None or max(candidates) >= len(header.cells):
+def _headed(heading: list[str], fields: list[int], names: Names) -> list[int]:
+    """The fields that a heading marks as the values, if the heading spans the table."""
+    if max(fields) >= len(heading) or not all(heading[k] for k in fields[1:]):
         return []
-    if not all(header.cells[k] for k in candidates[1:]):
-        return []
-    for heading in _HEADINGS[names.kind]:
-        if found := [k for k in candidates if plain(header.cells[k].replace("_", " ")) == heading]:
+    for word in _HEADINGS[names.kind]:
+        if found := [k for k in fields if plain(heading[k].replace("_", " ")) == word]:
             return found
     return []

@@ -52,6 +52,8 @@ def read(tmp_path):
         ("glpk_raw.sol", "GLPK raw", DUALS, "optimal", VALUE, 0, 15),
         ("glpk_report.txt", "GLPK report", DUALS, "optimal", VALUE, 0, 6),
         ("cbc.sol", "CBC", DUALS, "optimal", VALUE, 0, 8),
+        ("cbc_gsolu.sol", "GLPK old raw", DUALS, "optimal", VALUE, 0, 6),
+        ("highs_old_raw.sol", "HiGHS old raw", DUALS, None, None, 0, 15),
         ("scip.sol", "SCIP", None, "optimal", VALUE, 1, 15),
         ("gurobi.sol", "Gurobi", None, None, VALUE, 0, 17),
         ("gurobi.json", "Gurobi JSON", DUALS, "optimal", VALUE, 0, 17),
@@ -75,6 +77,7 @@ def test_layouts(name, layout, dual, status, objective, absent, digits):
     [
         *("highs_raw.sol", "highs_sparse.sol", "highs_pretty.txt", "glpk_raw.sol", "gurobi.json"),
         *("glpk_report.txt", "cplex.sol", "qsopt_ex.sol", "soplex_primal.sol", "gurobi.sol"),
+        *("cbc_gsolu.sol", "highs_old_raw.sol"),
     ],
 )
 def test_a_truncation_is_refused_or_loses_no_value(name, read):
@@ -92,6 +95,10 @@ def test_a_truncation_is_refused_or_loses_no_value(name, read):
     [
         "chairs\t1.375\n\n# a remark\n  tables   23/8 # another\n",
         "tables = 2.875\nchairs=1.375",
+        "Optimal solution found\ntables = 2.875\nchairs = 1.375",
+        "Final value list\n=======\ntables : 2.875\nchairs : 1.375",
+        "Found after 12 steps\n2.875\n1.375\n0\n",
+        "The plan\ni,x\n0,2.875\n1,1.375\n2,0\n",
         "tables: 2.875\nchairs: 1375e-3\nstools: -0",
         "=obj= -11.375\ntables 2.875\nchairs 1.375",
         "Objective value: -11.375\nstatus: optimal\ntables 2.875\nchairs 1.375",
@@ -290,7 +297,7 @@ def test_what_highs_writes_today(status, solver, tmp_path):
     highs.setOptionValue("run_crossover", "off")
     highs.readModel(str(tmp_path / "a.mps"))
     highs.run()
-    for style in (0, 1, 4):
+    for style in range(5):
         highs.writeSolution(str(tmp_path / "a.sol"), style)
         check_outcome(tmp_path / "a.sol", status)
 
@@ -328,7 +335,7 @@ def test_an_index_that_could_be_the_whole_part_of_a_number(read):
     assert read("1 4\n2 5\n3 6\n", ("3", "2", "1")).x == (6, 5, 4)
 
 
-@pytest.mark.parametrize("line", ["Tables = 2.875", "table 2.875 0", "table,2.875"])
+@pytest.mark.parametrize("line", ["Tables is 2.875", "table 2.875 0", "table,2.875"])
 def test_a_skipped_line_that_ends_in_a_number_is_reported(line, read):
     assert read(f"{line}\nchairs 1\nstools 2\n", warns="as a title").x == (0, 1, 2)
 
