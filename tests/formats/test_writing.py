@@ -155,3 +155,14 @@ def test_glpsol_reads_the_same_model(kind, flag, problem, tmp_path_factory):
 
 def test_short_names_and_numbers_make_fixed_mps(tmp_path):
     assert through_glpsol(WORKSHOP, "mps", "--mps", tmp_path) == WORKSHOP
+
+
+@pytest.mark.parametrize("name", ["RHS", "RANGES", "ENDATA", "BOUNDS", "MAX"])
+def test_no_data_line_starts_with_a_header(name, tmp_path):
+    """HiGHS 1.8 takes such a line for a header, indented or not."""
+    problem = reflsn.Problem([2], [[1]], row_lo=4, column_names=[name])
+    with heard():
+        reflsn.write(problem, tmp_path / "a.mps")
+    columns = (tmp_path / "a.mps").read_text().partition("COLUMNS\n")[2]
+    assert columns.split()[0] == f"_{name}"
+    assert reflsn.read(tmp_path / "a.mps") == problem

@@ -209,3 +209,15 @@ def test_mathprog_counts_its_objective_as_a_row(sign, method, tmp_path, capsys):
     with heard():
         for solution in (raw, report):
             assert_passes(path, solution, True, capsys)
+
+
+@pytest.mark.parametrize("suffix", ["lp", "mps"])
+def test_a_column_that_only_pyomos_quadratic_objective_uses(suffix, tmp_path):
+    pyomo = pytest.importorskip("pyomo.environ")
+    model = pyomo.ConcreteModel()
+    model.a, model.drift = pyomo.Var(bounds=(0, 4)), pyomo.Var(bounds=(1, 3))
+    model.cost = pyomo.Objective(expr=model.a + model.drift**2)
+    model.floor = pyomo.Constraint(expr=model.a >= 2)
+    model.write(str(path := tmp_path / f"model.{suffix}"))
+    with heard():
+        assert reflsn.solve(reflsn.read(path)).objective == 2 + 1**2
