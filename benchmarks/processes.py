@@ -1,5 +1,6 @@
-"""Time a whole process, under a cap."""
+"""Time a whole process, under a cap, and find the models to time it on."""
 
+import gzip
 import os
 import signal
 import subprocess
@@ -15,6 +16,8 @@ REFLSN = [sys.executable, "-m", "reflsn"]
 
 @dataclass(frozen=True)
 class Run:
+    """CPU time includes the helper processes. Memory is the peak of the largest process."""
+
     succeeded: bool
     seconds: float
     cpu_seconds: float
@@ -42,3 +45,22 @@ def timed(command: list[str], cap: float, output: Path | str = os.devnull) -> Ru
         stop()
     cpu_seconds = usage.ru_utime + usage.ru_stime
     return Run(process.returncode == 0, seconds, cpu_seconds, usage.ru_maxrss / 1024)
+
+
+def models_in(folder: Path, names: list[str]) -> list[Path]:
+    """The MPS and QPS files in a folder. `names` picks some, and may leave out a prefix."""
+    found = [
+        path
+        for path in sorted(folder.glob("*.[mq]ps*"))
+        if not names or any(f"-{path.name.partition('.')[0]}".endswith(f"-{n}") for n in names)
+    ]
+    if not found:
+        raise SystemExit(f"{folder} holds no such MPS or QPS file")
+    return found
+
+
+def unpacked(model: Path, folder: str) -> Path:
+    """A copy in the folder, not compressed."""
+    copy, content = Path(folder, model.name.removesuffix(".gz")), model.read_bytes()
+    copy.write_bytes(gzip.decompress(content) if model.suffix == ".gz" else content)
+    return copy

@@ -53,7 +53,7 @@ def main() -> None:
     theirs = milliseconds(scipy.optimize.linprog, lps)
     print(f"{SIZE} by {SIZE} LP: reflsn {ours:.2f} ms, SciPy {theirs:.2f} ms, ", end="")
     print(f"sympy {milliseconds(with_sympy, lps[:20]):.1f} ms; ", end="")
-    print(f"ratio to SciPy {ours / theirs:.2f} (target: at most 3)")
+    print(f"ratio to SciPy {ours / theirs:.2f} (target: at most 1)")
 
     commands = ([*REFLSN, "solve", model], [sys.executable, "-c", "import numpy"])
     rounds = [[timed(command, cap=60) for command in commands] for _ in range(15)]

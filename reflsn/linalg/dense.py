@@ -13,7 +13,7 @@ from reflsn.model.deadline import Deadline
 from reflsn.model.numbers import Q
 from reflsn.model.sparse import Row, as_integers, divide_all, transpose
 
-Integers = list[list[int]]
+IntegerRows = list[list[tuple[int, int]]]
 
 # Up to this size any matrix is worth storing densely, and past it one with this share of nonzeros.
 _SMALL_SIZE, _DENSE_SHARE = 300, 1 / 8
@@ -25,29 +25,37 @@ def suits_dense(rows: Sequence[Row]) -> bool:
     return len(rows) <= _SMALL_SIZE or sum(map(len, rows)) >= _DENSE_SHARE * len(rows) ** 2
 
 
-def dense_integers(
-    rows: Sequence[Row], width: int, deadline: Deadline
-) -> tuple[Integers, list[mpz]]:
-    """Each row in full, times its common denominator, and those denominators."""
-    dense, scales = [], []
+def integer_rows(rows: Sequence[Row], deadline: Deadline) -> tuple[IntegerRows, list[mpz]]:
+    """Each row times its common denominator, and those denominators."""
+    whole, scales = [], []
     for row in rows:
         deadline.check()
         values, scale = as_integers([value for _, value in row])
-        dense.append([0] * width)
-        for (j, _), value in zip(row, values):
-            dense[-1][j] = int(value)
+        whole.append([(j, int(value)) for (j, _), value in zip(row, values)])
         scales.append(scale)
-    return dense, scales
+    return whole, scales
 
 
-def call_flint(task: Callable[..., Any], *matrices: Integers, deadline: Deadline) -> Any:
-    """task(*matrices), or None if the helper process fails."""
-    bits = max(max(map(abs, row)).bit_length() for matrix in matrices for row in matrix)
-    if len(matrices[0]) ** 3 * bits < _SHORT_WORK:
-        return task(*matrices)
+def as_flint(rows: IntegerRows, columns: Sequence[int]) -> Any:
+    """Some columns of the rows, as FLINT's dense matrix."""
+    from flint import fmpz_mat
+
+    matrix, position = fmpz_mat(len(rows), len(columns)), {j: k for k, j in enumerate(columns)}
+    for i, row in enumerate(rows):
+        for j, value in row:
+            if j in position:
+                matrix[i, position[j]] = value
+    return matrix
+
+
+def call_flint(task: Callable[[IntegerRows], Any], rows: IntegerRows, deadline: Deadline) -> Any:
+    """task(rows), or None if the helper process fails."""
+    bits = max([value.bit_length() for row in rows for _, value in row], default=0)
+    if len(rows) ** 3 * bits < _SHORT_WORK:
+        return task(rows)
     from reflsn.model.apart.jobs import run_apart
 
-    return run_apart(task, *matrices, deadline=deadline)
+    return run_apart(task, rows, deadline=deadline)
 
 
 class DenseFactors:
@@ -63,17 +71,18 @@ class DenseFactors:
         return self._solve(transpose(self._rows, len(self._rows)), rhs)
 
     def _solve(self, rows: Sequence[Row], rhs: Sequence[Q]) -> list[Q]:
-        matrix, scales = dense_integers(rows, len(rows), self._deadline)
+        matrix, scales = integer_rows(rows, self._deadline)
         side, common = as_integers([value * scale for value, scale in zip(rhs, scales)])
-        found = call_flint(_solved, matrix, [[int(v)] for v in side], deadline=self._deadline)
+        augmented = [[*row, (len(rows), int(value))] for row, value in zip(matrix, side)]
+        found = call_flint(_solved, augmented, self._deadline)
         if found is None:
             return SparseLU(rows, len(rows), self._deadline).solve(rhs)
         numerators, denominator = found
         return divide_all(list(map(mpq, numerators)), common * denominator, self._deadline)
 
 
-def _solved(matrix: Integers, side: Integers) -> tuple[list[int], int]:
-    from flint import fmpz_mat
-
-    numerators, denominator = fmpz_mat(matrix).solve(fmpz_mat(side)).numer_denom()
+def _solved(augmented: IntegerRows) -> tuple[list[int], int]:
+    size = len(augmented)
+    x = as_flint(augmented, range(size)).solve(as_flint(augmented, [size]))
+    numerators, denominator = x.numer_denom()
     return list(map(int, numerators.entries())), int(denominator)

@@ -15,7 +15,7 @@ FloatSolve = Callable[[Floats], Floats]
 # Up to this size, working with a dense inverse takes less time than loading SciPy.
 _DENSE_SIZE = 520
 # Up to this size SuperLU, which cannot be interrupted, ends within a second even if it fills in.
-_SHORT_SIZE = 1500
+SHORT_SUPERLU_SIZE = 1500
 
 
 class IllConditionedError(Exception):
@@ -40,7 +40,7 @@ def float_solver(
             dense = np.zeros((size, size))
             dense[np.repeat(np.arange(size), lengths), indices] = values
             solve = _by_inverse(dense)
-        elif size <= _SHORT_SIZE:
+        elif size <= SHORT_SUPERLU_SIZE:
             solve = _superlu(values, indices, starts).solve
         else:
             solve = _by_factors_from_helper(values, indices, starts, deadline)

@@ -1,12 +1,13 @@
 """Whether a symmetric matrix is definite, semidefinite or neither, by an exact sparse LDLᵀ."""
 
 import heapq
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+import math
+from typing import TYPE_CHECKING, NamedTuple
 
+from reflsn.linalg.products import transposed_product
 from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.numbers import ONE, ZERO, Q
-from reflsn.model.sparse import Matrix, Row
+from reflsn.model.sparse import Matrix, Row, transpose
 
 if TYPE_CHECKING:
     from reflsn.linalg.congruence import Congruence
@@ -14,15 +15,19 @@ if TYPE_CHECKING:
 NullSpace = tuple[tuple[int, Row], ...]
 """Pairs (k, v) with Pv = 0, where v shows that row k depends on rows that no pair names."""
 
-_Rows = dict[int, dict[int, Q]]
 _Step = tuple[int, list[tuple[int, Q]]]
 
+# With fewer nonzeros, exact elimination ends before SciPy or FLINT would have loaded.
 _FEW_NONZEROS = 1000
-_LARGEST_DENSE = 600
+# Past these sizes, dense algebra on long numbers and on residues takes minutes or gigabytes.
+_LARGEST_DENSE, _LARGEST_FOR_FLINT = 600, 4000
+# Elimination goes first, for as many operations as FLINT's loading and its size³ steps are worth.
+_LEAST_BUDGET, _FLINT_SPEED = 100_000, 4000
+# An operation on numbers of this many bits costs twice as much as one on short numbers.
+_SHORT_BITS = 200
 
 
-@dataclass(frozen=True)
-class Inertia:
+class Inertia(NamedTuple):
     """`pivots` index a basis of the rows. A `witness` w has wPw < 0.
 
     `null_space` holds the null vectors that the verdict used. They are costly to find and cheap to
@@ -52,7 +57,11 @@ def analyse(matrix: Matrix, deadline: Deadline = NEVER, null_space: NullSpace = 
         null_space = ()
     block = _without(matrix, null_space)
     shown = _shown_definite(block, deadline)
-    if not shown and not null_space and is_dense(matrix):
+    size = sum(map(bool, block))
+    if not shown and not null_space and size <= _LARGEST_FOR_FLINT:
+        budget = 0 if is_dense(matrix) else _LEAST_BUDGET + size**3 // _FLINT_SPEED
+        if eliminated := _eliminate(matrix, deadline, budget):
+            return eliminated
         from reflsn.linalg.null_space import suggest_null_space
 
         suggested = suggest_null_space(matrix, deadline)
@@ -65,12 +74,11 @@ def analyse(matrix: Matrix, deadline: Deadline = NEVER, null_space: NullSpace = 
 
         congruence = dominant_congruence(block, deadline)
     if shown or congruence:
-        pivots, witness = tuple(i for i, row in enumerate(block) if row), None
-    else:
-        steps, witness = _eliminate({i: dict(row) for i, row in enumerate(block)}, deadline)
-        pivots = tuple(p for p, _ in steps)
-    definite = witness is None and len(pivots) == len(matrix)
-    return Inertia(definite, pivots, witness, null_space, congruence)
+        pivots = tuple(i for i, row in enumerate(block) if row)
+        return Inertia(len(pivots) == len(matrix), pivots, None, null_space, congruence)
+    eliminated = _eliminate(block, deadline)
+    assert eliminated is not None
+    return eliminated._replace(null_space=null_space)
 
 
 def _is_null_space(matrix: Matrix, null_space: NullSpace, deadline: Deadline) -> bool:
@@ -80,18 +88,10 @@ def _is_null_space(matrix: Matrix, null_space: NullSpace, deadline: Deadline) ->
     without the rows and columns k, so the two have the same inertia.
     """
     dependent = {k for k, _ in null_space}
-    for k, vector in null_space:
-        deadline.check()
-        entries = {j: value for j, value in vector if value}
-        if dependent.intersection(entries) != {k}:
-            return False
-        product: dict[int, Q] = {}
-        for j, value in entries.items():
-            for i, entry in matrix[j]:
-                product[i] = product.get(i, 0) + entry * value
-        if any(product.values()):
-            return False
-    return True
+    if any(dependent.intersection(j for j, v in vector if v) != {k} for k, vector in null_space):
+        return False
+    size, vectors = len(matrix), transpose([vector for _, vector in null_space], len(matrix))
+    return not any(transposed_product(vectors, len(null_space), matrix, size, deadline))
 
 
 def _without(matrix: Matrix, null_space: NullSpace) -> Matrix:
@@ -122,8 +122,12 @@ def is_dense(matrix: Matrix) -> bool:
     return nonzeros >= max(_FEW_NONZEROS, size * size // 8) and size <= _LARGEST_DENSE
 
 
-def _eliminate(rows: _Rows, deadline: Deadline) -> tuple[list[_Step], dict[int, Q] | None]:
-    """Take positive pivots, sparsest first, until none is left or a witness appears."""
+def _eliminate(matrix: Matrix, deadline: Deadline, budget: float = math.inf) -> Inertia | None:
+    """Take positive pivots, sparsest first, until none is left or a witness appears.
+
+    None means that it would take more than `budget` operations on short numbers.
+    """
+    rows = {i: dict(row) for i, row in enumerate(matrix)}
     by_degree = [(len(row), i) for i, row in rows.items()]
     heapq.heapify(by_degree)
     steps: list[_Step] = []
@@ -134,13 +138,16 @@ def _eliminate(rows: _Rows, deadline: Deadline) -> tuple[list[_Step], dict[int, 
         row = rows.pop(p)
         pivot = row.pop(p, ZERO)
         if pivot < 0:
-            return steps, _extended({p: ONE}, steps)
+            return _indefinite({p: ONE}, steps)
         if pivot == 0 and row:
             # On [[0, a], [a, d]], the vector (t, 1) gives 2at + d, which t makes negative.
             j, a = next(iter(row.items()))
-            return steps, _extended({p: -(abs(rows[j].get(j, ZERO)) + abs(a)) / a, j: ONE}, steps)
+            return _indefinite({p: -(abs(rows[j].get(j, ZERO)) + abs(a)) / a, j: ONE}, steps)
         if pivot == 0:
             continue
+        budget -= len(row) ** 2 * (1 + pivot.numerator.bit_length() // _SHORT_BITS) / 2
+        if budget < 0:
+            return None
         multipliers = [(j, a / pivot) for j, a in row.items()]
         for k, (i, a) in enumerate(row.items()):
             deadline.check()
@@ -152,12 +159,12 @@ def _eliminate(rows: _Rows, deadline: Deadline) -> tuple[list[_Step], dict[int, 
                     rows[j].pop(i, None)
             heapq.heappush(by_degree, (len(rows[i]), i))
         steps.append((p, multipliers))
-    return steps, None
+    return Inertia(len(steps) == len(matrix), tuple(p for p, _ in steps))
 
 
-def _extended(witness: dict[int, Q], steps: list[_Step]) -> dict[int, Q]:
+def _indefinite(witness: dict[int, Q], steps: list[_Step]) -> Inertia:
     """Extend a witness for the Schur complement to one for the whole matrix."""
     for p, multipliers in reversed(steps):
         if value := -sum(a * witness[j] for j, a in multipliers if j in witness):
             witness[p] = value
-    return witness
+    return Inertia(False, tuple(p for p, _ in steps), witness)

@@ -1,27 +1,44 @@
-"""Suggest the null space of a symmetric matrix. Nothing here is trusted: `ldl` tests it."""
+"""Suggest the null space of a symmetric matrix. Nothing here is trusted: `ldl` tests it.
 
-from flint import fmpq, fmpq_mat
+A basis of the rows is found modulo a prime, and FLINT lifts the others' expressions in it.
+"""
+
 from gmpy2 import mpq
 
+from reflsn.linalg.dense import IntegerRows, as_flint, call_flint, integer_rows
 from reflsn.model.deadline import Deadline
-from reflsn.model.sparse import Matrix, Row, restricted, sparse_row
+from reflsn.model.sparse import Matrix, Row, restricted
+
+_PRIME = 2**61 - 31
 
 
 def suggest_null_space(matrix: Matrix, deadline: Deadline) -> tuple[tuple[int, Row], ...]:
     """Pairs (k, v) as `ldl.NullSpace` describes them, for the rows that are not empty."""
     support = [i for i, row in enumerate(matrix) if row]
-    dense = fmpq_mat(len(support), len(support))
-    for i, row in enumerate(restricted((matrix[i] for i in support), support)):
-        for j, value in row:
-            dense[i, j] = fmpq(int(value.numerator), int(value.denominator))
-    echelon, rank = dense.rref()
-    pivots = [next(j for k, j in enumerate(support) if echelon[i, k]) for i in range(rank)]
-    found = []
-    for k, dependent in enumerate(support):
-        if dependent not in pivots:
-            deadline.check()
-            entries = {
-                j: mpq(int(echelon[i, k].p), int(echelon[i, k].q)) for i, j in enumerate(pivots)
-            }
-            found.append((dependent, sparse_row(entries | {dependent: mpq(-1)})))
-    return tuple(found)
+    rows, _ = integer_rows(restricted((matrix[i] for i in support), support), deadline)
+    found = call_flint(_null_vectors, rows, deadline=deadline) or []
+    return tuple(
+        (support[k], tuple([(support[j], mpq(value)) for j, value in vector]))
+        for k, vector in deadline.watching(found)
+    )
+
+
+def _null_vectors(rows: IntegerRows) -> list[tuple[int, list[tuple[int, int]]]]:
+    from flint import nmod_mat
+
+    size = len(rows)
+    echelon, rank = nmod_mat(as_flint(rows, range(size)), _PRIME).rref()
+    basis: list[int] = []
+    dependent = []
+    for j in range(size):
+        (basis if len(basis) < rank and echelon[len(basis), j] != 0 else dependent).append(j)
+    if not (basis and dependent):
+        return []
+    # In a symmetric matrix, the rows with the numbers of a basis of columns are a basis too.
+    spanning = [rows[i] for i in basis]
+    weights = as_flint(spanning, basis).solve(as_flint(spanning, dependent))
+    numerators, denominator = weights.transpose().numer_denom()
+    return [
+        (k, sorted([(k, -int(denominator)), *((j, int(w)) for j, w in zip(basis, row) if w)]))
+        for k, row in zip(dependent, numerators.tolist())
+    ]

@@ -23,8 +23,8 @@ from reflsn.model.sparse import (
 _FEW_PRODUCTS = 20_000
 # A product of rationals in Python costs about as much as this many in FLINT's dense product.
 _FLINT_ADVANTAGE = 30
-# FLINT cannot be interrupted, so it gets this many products at a time: a fraction of a second.
-_BLOCK_PRODUCTS = 10**7
+# FLINT cannot be interrupted, so it gets this many products of words at a time: half a second.
+_BLOCK_PRODUCTS = 10**8
 
 
 def integer_row(row: Row) -> tuple[list[mpz], mpz]:
@@ -84,7 +84,8 @@ def _dense_product(left: Matrix, right: Matrix, length: int, deadline: Deadline)
 
     right_integers, right_scales = cleared(right)
     right_integers = right_integers.transpose()
-    block, rows = max(1, _BLOCK_PRODUCTS // (length * len(right))), []
+    words = 1 + (_longest(left) + _longest(right)) // 64
+    block, rows = max(1, _BLOCK_PRODUCTS // (length * len(right) * words)), []
     for start in range(0, len(left), block):
         integers, scales = cleared(left[start : start + block])
         for sums, scale in zip((integers * right_integers).tolist(), scales):
@@ -92,3 +93,8 @@ def _dense_product(left: Matrix, right: Matrix, length: int, deadline: Deadline)
             entries = enumerate(zip(map(int, sums), right_scales))
             rows.append(tuple((j, mpq(total, scale * s)) for j, (total, s) in entries if total))
     return tuple(rows)
+
+
+def _longest(vectors: Matrix) -> int:
+    """The bits of the longest numerator."""
+    return int(max([v.numerator.bit_length() for row in vectors for _, v in row], default=0))

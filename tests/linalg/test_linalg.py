@@ -95,7 +95,7 @@ def lifted_by_superlu(rows, deadline):
 
 
 def lifted_by_the_helper(rows, deadline):
-    with patch("reflsn.linalg.float_lu._SHORT_SIZE", 0):
+    with patch("reflsn.linalg.float_lu.SHORT_SUPERLU_SIZE", 0):
         return lifted_by_superlu(rows, deadline)
 
 
@@ -160,6 +160,19 @@ def test_a_dense_matrix_of_low_rank(sign):
     inertia = analyse(sparse([[a + sign * b for a, b in zip(*rows)] for rows in parts]))
     assert (inertia.definite, inertia.semidefinite) == (False, sign > 0)
     assert sign < 0 or len(inertia.pivots) == 10
+
+
+def test_a_sparse_singular_matrix_that_fills_in():
+    chance, n = random.Random(3), 300
+    terms = [dict.fromkeys(chance.sample(range(n), 5), 1) for _ in range(n - 3)]
+    dense = [[0] * n for _ in range(n)]
+    for weight, term in enumerate(terms):
+        for i in term:
+            for j in term:
+                dense[i][j] += weight + 1
+    inertia = analyse(sparse(dense))
+    assert inertia.null_space and inertia.semidefinite
+    assert len(inertia.pivots) == flint(dense).rank()
 
 
 def test_a_wrong_float_factor_proves_nothing():

@@ -15,21 +15,25 @@ from typing import Any, BinaryIO
 READY = b"reflsn helper\n"
 # The request that ends a generator at its next `yield`.
 CANCEL = b""
-# A reply is one of these kinds and a result. UNAVAILABLE means that the task could not be imported.
+# The kinds of reply. UNAVAILABLE means that the task's libraries could not be imported.
 MORE, LAST, UNAVAILABLE = range(3)
+NOTHING = pickle.dumps(None)
+
+Reply = tuple[int, bytes]
+"""A kind and a pickled result. Opening that can import, so it is left to the thread that asked."""
 
 
-def replies(task: Callable[..., Any], arguments: tuple[Any, ...]) -> Iterator[tuple[int, Any]]:
+def replies(task: Callable[..., Any], arguments: tuple[Any, ...]) -> Iterator[Reply]:
     try:
         result = task(*arguments)
         if isinstance(result, GeneratorType):
-            yield from ((MORE, item) for item in result)
+            yield from ((MORE, pickle.dumps(item)) for item in result)
             result = None
-        yield LAST, result
+        yield LAST, pickle.dumps(result)
     except ImportError:
-        yield UNAVAILABLE, None
+        yield UNAVAILABLE, NOTHING
     except Exception:  # Whatever a hint does wrong, the exact method carries on without it.
-        yield LAST, None
+        yield LAST, NOTHING
 
 
 def serve() -> None:
@@ -56,7 +60,7 @@ def serve() -> None:
             continue
         for reply in replies(_perform, (request,)):
             cancelled = not requests.empty()
-            outgoing.write(pickle.dumps((LAST, None) if cancelled else reply))
+            outgoing.write(pickle.dumps((LAST, NOTHING) if cancelled else reply))
             outgoing.flush()
             if cancelled:
                 break

@@ -19,7 +19,16 @@ from collections.abc import Callable, Iterator
 from queue import Empty, SimpleQueue
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from reflsn.model.apart.helper import CANCEL, LAST, MORE, READY, UNAVAILABLE, replies
+from reflsn.model.apart.helper import (
+    CANCEL,
+    LAST,
+    MORE,
+    NOTHING,
+    READY,
+    UNAVAILABLE,
+    Reply,
+    replies,
+)
 
 if TYPE_CHECKING:
     from reflsn.model.deadline import Deadline
@@ -51,7 +60,7 @@ class Job:
 
     def __init__(self, task: Callable[..., Any], *arguments: Any, deadline: "Deadline") -> None:
         self._task, self._arguments, self._deadline = task, arguments, deadline
-        self._replies: SimpleQueue[tuple[int, Any]] = SimpleQueue()
+        self._replies: SimpleQueue[Reply] = SimpleQueue()
         self._finished = threading.Event()
         self._has_yielded = self._abandoned = False
         # A thread does the waiting, since Windows cannot wait on a pipe with a timeout.
@@ -70,9 +79,9 @@ class Job:
             self._deadline.check()
             with contextlib.suppress(Empty):
                 kind, result = self._replies.get(timeout=_PATIENCE)
-                if result is not None:
+                if result != NOTHING:
                     self._has_yielded = True
-                    yield result
+                    yield pickle.loads(result)
 
     def result(self) -> Any:
         """What a plain function returns, or None if it fails."""
@@ -95,7 +104,7 @@ class Job:
                 helper.stop()
 
     def _collect(self) -> None:
-        last: tuple[int, Any] = (UNAVAILABLE, None)
+        last: Reply = (UNAVAILABLE, NOTHING)
         try:
             if self._helper:
                 last = self._relay(self._helper.replies(self._task, self._arguments))
@@ -105,7 +114,7 @@ class Job:
             self._finished.set()
             self._replies.put(last)
 
-    def _relay(self, source: Iterator[tuple[int, Any]]) -> tuple[int, Any]:
+    def _relay(self, source: Iterator[Reply]) -> Reply:
         while (reply := next(source))[0] == MORE and not self._abandoned:
             self._replies.put(reply)
         return reply
@@ -142,7 +151,7 @@ class _Helper:
     def is_alive(self) -> bool:
         return self.process.poll() is None
 
-    def replies(self, task: object, arguments: object) -> Iterator[tuple[int, Any]]:
+    def replies(self, task: object, arguments: object) -> Iterator[Reply]:
         """The replies to a task. A crash counts as a last reply with no result."""
         process = self.process
         assert process.stdin and process.stdout
@@ -152,7 +161,7 @@ class _Helper:
             self._ready = self._ready or process.stdout.read(len(READY)) == READY
             if not self._ready:
                 process.kill()
-                yield UNAVAILABLE, None
+                yield UNAVAILABLE, NOTHING
             process.stdin.write(request)
             process.stdin.flush()
             while True:
@@ -160,7 +169,7 @@ class _Helper:
         except _BROKEN:
             process.kill()
         process.wait()
-        yield LAST, None
+        yield LAST, NOTHING
 
     def cancel(self) -> None:
         assert self.process.stdin
