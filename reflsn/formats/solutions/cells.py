@@ -17,6 +17,7 @@ TYPED_DELIMITERS = (" ", "=", ":")
 
 # Of two that fit equally well, the earlier is taken.
 _DELIMITERS = (" ", "\t", ";", ",", "|", "=", ":")
+_ASSIGNMENTS = ("=", ":", ":=", "->")
 # Excel's `sep=;`, and a rule such as Markdown's `|---|---|`.
 _DECORATION = re.compile(r'(?i)"?sep=."?|[-=|:+*_~\s]++')
 
@@ -83,7 +84,7 @@ def _split(text: str, delimiter: str, names: Names) -> list[str]:
         return pair
     if '"' in text and (pair[0].startswith('"') or len(pair[0].split()) > 1):
         return _split_csv(" ".join(text.split()), " ", names)
-    return [word for word in text.split() if word not in ("=", ":") or word in names]
+    return [word for word in text.split() if word not in _ASSIGNMENTS or word in names]
 
 
 def _split_csv(text: str, delimiter: str, names: Names) -> list[str]:

@@ -21,7 +21,7 @@ _LAYOUTS: tuple[tuple[str, Callable[[Source], Listing]], ...] = (
         structured.read_json,
     ),
     (r"<\?xml|<cplexsolution|<!doctype", structured.read_cplex),
-    (r"model status\b", highs.read_raw),
+    (r"model status\b(?!:.*\n[^#])", highs.read_raw),
     (r"\d+ \d+ : number of columns and rows", highs.read_old_raw),
     (r"columns\nindex ", highs.read_pretty),
     (r"(?:c(?: .*)?\n)*+s (?:bas|ipt|mip) ", glpk.read_raw),
@@ -29,7 +29,7 @@ _LAYOUTS: tuple[tuple[str, Callable[[Source], Listing]], ...] = (
     (r"[a-z][^\n]* - objective value", sparse_lists.read_cbc),
     (
         r"(?:solution status:.*\n)?objective value: \S+(?:\n.*\(obj:|\n?$)"
-        r"|solution status:|no solution available",
+        r"|solution status:(?:.*\n?$|.*\nno solution)|no solution available",
         sparse_lists.read_scip,
     ),
     (r"(?:#.*\n)*?# objective value =", sparse_lists.read_gurobi),

@@ -42,8 +42,8 @@ _HEADINGS = {
 }
 _OBJECTIVE_LABELS = ("objective", "objective value", "obj", "=obj=")
 _BARE_STATUSES = ("optimal", "infeasible", "unbounded", "infeasible or unbounded", "=infeas=")
-_LONGEST_CLAIM = 5
-"""The most cells in a line such as `status: infeasible or unbounded`."""
+_LONGEST_CLAIM = 6
+"""The most cells in a line such as `model status: primal infeasible or unbounded`."""
 _NAME_FIELDS = 8
 """The names are looked for in this many fields from the left."""
 _MOST_CELLS_PER_CHARACTER = 8
@@ -83,7 +83,7 @@ def _record_claim(row: Row, listing: Listing, names: Names) -> bool:
     label, _, token = text.rpartition(" ")
     if text in _BARE_STATUSES:
         listing.status = status_of(text.replace("=infeas=", "infeasible"))
-    elif stated := re.fullmatch(r"status\b[ :=]*(\D+)", text):
+    elif stated := re.fullmatch(r"(?:model |solution )?status\b[ :=]*(\D+)", text):
         listing.status = status_of(stated[1])
     elif {label, label.rstrip(" :=")}.intersection(_OBJECTIVE_LABELS) and looks_numeric(token):
         listing.objective = token

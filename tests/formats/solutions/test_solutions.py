@@ -97,6 +97,8 @@ def test_a_truncation_is_refused_or_loses_no_value(name, read):
         "tables = 2.875\nchairs=1.375",
         "Optimal solution found\ntables = 2.875\nchairs = 1.375",
         "Final value list\n=======\ntables : 2.875\nchairs : 1.375",
+        "Model status: Optimal\ntables 2.875\nchairs 1.375",
+        "Solution status: optimal\nBest solution found\ntables -> 2.875\nchairs -> 1.375",
         "Found after 12 steps\n2.875\n1.375\n0\n",
         "The plan\ni,x\n0,2.875\n1,1.375\n2,0\n",
         "tables: 2.875\nchairs: 1375e-3\nstools: -0",
