@@ -1,5 +1,6 @@
 """An answer to a package's model, in the columns and rows that `reflsn.check` grades."""
 
+import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -37,14 +38,15 @@ def converted_answer(
     used = _used_columns(statement) if any(value is None for value in values) else set()
     point = []
     for j, value in enumerate(values):
-        if value is None and j in used:
+        lo, hi = statement.lo[j], statement.hi[j]
+        if value is None and j in used and (lo is None or lo != hi):
             mend = f"Call {statement.how_to_solve} first, or give the values or a status to check"
             raise InputError(
                 f"variable {quoted(names[j])} has no value to check. "
                 f"{mend if x is None else 'Give a value for each variable'}."
             )
         if value is None:  # A package leaves out a variable whose coefficients are all zero.
-            value = nearest_zero(statement.lo[j], statement.hi[j])
+            value = nearest_zero(lo, hi)
         point.append(exact(value, f"variable {quoted(names[j])}", floats))
     if dual is None and _has_every_dual(conversion, held):
         dual = [row.dual_sign * price for row, price in zip(statement.rows, held.duals or ())]
@@ -84,12 +86,8 @@ def _held(conversion: Conversion, x: Any, floats: Floats) -> LastSolve | None:
 
 def _by_variable(conversion: Conversion, given: Mapping[Any, Any]) -> list[Any]:
     """As everywhere in `check`, a variable that a mapping leaves out is 0."""
-    position = {name: j for j, name in enumerate(conversion.problem.column_names)}
-    values: list[Any] = [ZERO] * len(position)
+    values: list[Any] = [ZERO] * conversion.problem.n
     for key, value in given.items():
-        if isinstance(key, str) and key in position:
-            values[position[key]] = value
-            continue
         entries = conversion.variable(key, "x")
         if hasattr(entries, "shape"):
             import numpy as np
@@ -110,8 +108,9 @@ def _by_variable(conversion: Conversion, given: Mapping[Any, Any]) -> list[Any]:
 def _has_every_dual(conversion: Conversion, held: LastSolve) -> bool:
     """A package gives no duals for the rows that define helpers."""
     problem, duals = conversion.problem, held.duals
-    is_exact = isinstance(problem, Problem)
-    return is_exact and duals is not None and len(duals) == problem.m > 0 and None not in duals
+    if not isinstance(problem, Problem) or not duals or len(duals) != problem.m:
+        return False
+    return all(dual is not None and math.isfinite(dual) for dual in duals)
 
 
 def _used_columns(statement: Statement) -> set[int]:

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from reflsn.model.errors import InputError, ReflsnWarning
@@ -49,10 +50,12 @@ class Conversion:
         """One of the user's variables or constraints, or the name of one entry of either."""
         if not isinstance(key, str):
             return self.statement.find(key)
-        if key in self.problem.column_names:
-            return Found(column(self.problem.column_names.index(key)))
-        rows = (i for i, row in enumerate(self.statement.rows) if row.name == key)
-        return next((Found(i, True) for i in rows), None)
+        return self._named.get(key)
+
+    @cached_property
+    def _named(self) -> dict[str, Found]:
+        rows = {row.name: Found(i, True) for i, row in enumerate(self.statement.rows)}
+        return rows | {name: Found(column(j)) for j, name in enumerate(self.problem.column_names)}
 
     def variable(self, key: Any, what: str) -> Any:
         found = self.find(key)
@@ -93,6 +96,10 @@ def converted(statement: Statement) -> Conversion:
         return Conversion(statement, *to_problem(statement))
     except NotQuadraticError:
         pass
+    except RecursionError:
+        raise InputError(
+            "the model nests max, min or abs too deeply. Take the max of all the terms at once."
+        ) from None
     from reflsn.modelling.to_program import to_program
 
     return Conversion(statement, *to_program(statement))

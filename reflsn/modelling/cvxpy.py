@@ -36,6 +36,7 @@ class Solver(ConicSolver):  # type: ignore[misc]
         *ConicSolver.SUPPORTED_CONSTRAINTS,
         *(cp.SOC, cp.ExpCone, cp.PowCone3D, cp.PowConeND),
     )
+    MIP_CAPABLE = True  # So that reflsn refuses an integer variable itself, and names it.
     _stated: Any = None
 
     def name(self) -> str:
@@ -86,7 +87,8 @@ class Solver(ConicSolver):  # type: ignore[misc]
             value = np.asarray(entrywise(answer.value_of, found.entries), dtype=float)
             values[variable.id] = sparse.dia_array(value) if variable.is_diag() else value
         for constraint in problem.constraints:
-            constraint.dual_variables[0].save_value(None)
+            for dual_variable in constraint.dual_variables:
+                dual_variable.save_value(None)
             if answer.duals is not None and (found := statement.find(constraint)):
                 dual = entrywise(answer.duals.__getitem__, found.entries)
                 duals[constraint.id] = np.asarray(dual, dtype=float) if constraint.shape else dual

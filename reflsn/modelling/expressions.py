@@ -179,6 +179,8 @@ def sum_largest(values: Sequence[Value], count: Q) -> Value:
 
 
 def huber(value: Value, threshold: Q) -> Value:
+    if type(threshold) is Expression or threshold < 0:
+        raise InputError("the threshold of its huber is not a constant of 0 or more")
     if isinstance(value, Expression):
         return term("huber", value, number=threshold)
     inner = min(abs(value), threshold)

@@ -48,6 +48,16 @@ class LastSolve:
     duals: list[Any] | None = None
 
 
+class ById(dict[int, Any]):
+    """A table by the `id` of the user's objects, on which == would build a constraint.
+
+    A pickled or copied one is empty, since its ids might by then belong to other objects.
+    """
+
+    def __reduce__(self) -> tuple[type["ById"], tuple[()]]:
+        return ById, ()
+
+
 class Statement(ABC):
     """Each package's reader fills this in. The last `auxiliaries` columns are not in the norm."""
 

@@ -108,6 +108,8 @@ def test_the_solver_takes_options_and_refuses_others():
         lasso().solve(solver=Solver(), time_limit=1e-9)
     with pytest.raises(InputError, match="no option 'eps'"):
         lasso().solve(solver=Solver(), eps=1e-9)
+    with pytest.raises(InputError, match="'n' is integer"):
+        cp.Problem(cp.Minimize(cp.Variable(name="n", integer=True))).solve(solver=Solver())
     x = cp.Variable(pos=True)
     with pytest.raises(InputError, match="gp=True"):
         cp.Problem(cp.Minimize(x + 1 / x)).solve(solver=Solver(), gp=True)
@@ -228,6 +230,13 @@ def test_a_conflict_is_in_the_users_words():
     assert {member.name for member in solution.conflict} == {"budget", "constraints[2][1]"}
     with pytest.raises(InputError, match="'x' has no value, as the status is 'infeasible'"):
         solution[x]
+
+
+def test_a_deep_recurrence_is_read():
+    start = state = cp.Variable()
+    for _ in range(200):
+        state = -(state + 1)
+    assert reflsn.solve(cp.Problem(cp.Minimize(0), [state == 3]))[start] == 3
 
 
 def test_variables_may_share_a_name():

@@ -1,6 +1,7 @@
 """Each atom's conversion, against CVXPY's own evaluation of it at random points."""
 
 import warnings
+from contextlib import suppress
 from fractions import Fraction
 
 import cvxpy as cp
@@ -76,6 +77,7 @@ QUADRATIC = """
     cp.quad_form(x, np.diag([1, 0, 2])); cp.quad_form(Q[:, :1], P); x @ P @ x; (x - c) @ (x + 1)
     cp.quad_form(x, cp.psd_wrap(Matrix.T @ Matrix)); cp.norm(A @ x - b) ** 2
     cp.square(2 * cp.norm(X, 'fro'))
+    cp.matrix_frac(x - c, cp.Constant(P)); cp.matrix_frac(X.T, gain * P); cp.huber(x, 2 * gain)
     cp.sum_squares(cp.pos(x)); cp.square(cp.norm1(x) + 1); cp.square(cp.minimum(x, 0))
     cp.square(cp.max(u)); cp.huber(X); cp.huber(A @ x - b, 0.5); cp.huber(cp.pos(x), gain)
     cp.sum_squares(WIDE @ w - 1) + cp.norm1(w[:3]) + cp.square(cp.abs(s) + cp.abs(w[0]))
@@ -112,6 +114,12 @@ def random_point(problem, conversion, random, least=-30):
     return [exact(value) for value in conversion.statement.last_solve().values]
 
 
+def fixed_at(problem, point):
+    """The problem with the user's variables fixed, and the helpers left free."""
+    rest = slice(len(point), None)
+    return problem.replace(lo=[*point, *problem.lo[rest]], hi=[*point, *problem.hi[rest]])
+
+
 def weighted(expression, random):
     """A scalar that tells the entries apart, and keeps their curvature."""
     return cp.sum(cp.multiply(random.integers(1, 50, expression.shape), expression))
@@ -145,9 +153,7 @@ def test_the_least_over_the_helpers_is_the_value_that_cvxpy_gives(text, sign):
     full = conversion.completed(point)
     assert converted.allows(full)
     assert float(converted.objective(full)) == pytest.approx(sign * objective.value)
-    rest = slice(len(point), None)
-    fixed = converted.replace(lo=[*point, *converted.lo[rest]], hi=[*point, *converted.hi[rest]])
-    assert reflsn.solve(fixed).objective == converted.objective(full)
+    assert reflsn.solve(fixed_at(converted, point)).objective == converted.objective(full)
 
 
 @pytest.mark.parametrize("text", cases(PIECEWISE_LINEAR))
@@ -158,11 +164,7 @@ def test_a_piecewise_linear_constraint_holds_just_where_cvxpy_says(text):
     point = random_point(problem, convert(problem), random)
     for margin, status in ((1e-6, "optimal"), (-1e-6, "infeasible")):
         level.value = body.value + margin
-        converted, rest = convert(problem).problem, slice(len(point), None)
-        fixed = converted.replace(
-            lo=[*point, *converted.lo[rest]], hi=[*point, *converted.hi[rest]]
-        )
-        assert reflsn.solve(fixed).status == status
+        assert reflsn.solve(fixed_at(convert(problem).problem, point)).status == status
 
 
 @pytest.mark.parametrize("text", cases(NONLINEAR))
@@ -177,6 +179,44 @@ def test_a_nonlinear_objective_has_the_value_that_cvxpy_gives_it(text):
         found = nonlinear.enclose_values(conversion.problem, point).objective
         assert found.hi - found.lo < Fraction(1, 10**20)
         assert float(found.lo) == pytest.approx(objective.value, rel=1e-10)
+
+
+def composition(random, leaves, depth):
+    """Any nesting of kinks and squares, whether convex or not."""
+    if not depth:
+        return leaves[random.integers(len(leaves))]
+    a, b = (composition(random, leaves, random.integers(depth)) for _ in range(2))
+    shift = random.integers(-2, 3)
+    return random.choice(
+        [
+            *(lambda: -a, lambda: a + b, lambda: a - b, lambda: a + shift, lambda: cp.abs(a)),
+            *(lambda: cp.maximum(a, b), lambda: cp.minimum(a, b), lambda: cp.maximum(a, shift)),
+            *(lambda: cp.square(a), lambda: cp.huber(a), lambda: cp.norm_inf(cp.hstack([a, b]))),
+            lambda: cp.sum_largest(cp.hstack([a, b, shift]), 1.5),
+        ]
+    )()
+
+
+def test_no_composition_that_is_accepted_lets_the_helpers_cheat():
+    random, accepted = np.random.default_rng(6), 0
+    leaves = [cp.Variable(), cp.Variable(nonneg=True), cp.Variable(bounds=[-3, 0])]
+    for _ in range(600):
+        objective = composition(random, leaves, 5)
+        try:
+            conversion = convert(cp.Problem(cp.Minimize(objective)))
+        except reflsn.InputError:
+            continue
+        if not isinstance(conversion.problem, reflsn.Problem) or not conversion.best_values:
+            continue
+        for leaf, (low, high) in zip(leaves, [(-30, 30), (0, 30), (-30, 0)]):
+            leaf.value = random.integers(low, high + 1) / 10
+        point = [exact(value) for value in conversion.statement.last_solve().values]
+        # The solver refuses a concave square, even of a fixed variable.
+        with suppress(reflsn.NotConvexError):
+            least = reflsn.solve(fixed_at(conversion.problem, point)).objective
+            assert float(least) == pytest.approx(objective.value), str(objective)
+            accepted += 1
+    assert accepted > 150
 
 
 def test_every_entry_of_the_tables_is_tried():

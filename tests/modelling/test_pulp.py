@@ -1,5 +1,6 @@
 """PuLP problems through `solve`, `check` and `write`, and reflsn as PuLP's solver."""
 
+import pickle
 from fractions import Fraction
 
 import pulp
@@ -71,6 +72,14 @@ def test_a_problem_with_no_objective_gets_its_point_of_least_norm():
     assert reflsn.check(problem).claims["least-norm"]
 
 
+def test_a_pickled_solution_answers_by_name_alone():
+    problem, (oats, _, _) = blend()
+    solution = pickle.loads(pickle.dumps(reflsn.solve(problem)))
+    assert solution["oats"] == Fraction(3, 2)
+    with pytest.raises(InputError, match="'oats' is no variable"):
+        solution[oats]
+
+
 def test_a_changed_right_side_counts():
     problem, (oats, _, _) = blend()
     problem.get_constraint_by_name("protein").changeRHS(8)
@@ -85,6 +94,8 @@ def test_integers_are_refused_unless_the_solver_is_told_to_relax_them():
             call()
     problem.solve(Solver(mip=False))
     assert oats.varValue == 1.5
+    oats.bounds(2, 2)
+    assert reflsn.solve(problem)[oats] == 2
     problem.sos1["choice"] = {oats: 1}
     with pytest.raises(InputError, match="special ordered sets"):
         reflsn.solve(problem)

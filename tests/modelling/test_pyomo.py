@@ -161,6 +161,14 @@ def test_the_names_are_pyomos():
     assert problem.row_names == (m.row[7].name,)
 
 
+def test_a_convex_piecewise_component_is_an_lp():
+    m = three()
+    m.x.bounds = 0, 4
+    m.tariff = pyo.Piecewise(m.y, m.x, pw_pts=[0, 1, 4], f_rule=[3, 1, 7], pw_constr_type="LB")
+    m.cost = pyo.Objective(expr=m.y)
+    assert reflsn.solve(m)[m.x] == 1
+
+
 def test_a_deep_recurrence_is_read():
     m = three()
     m.state = pyo.Expression(range(3000))

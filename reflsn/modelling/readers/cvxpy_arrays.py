@@ -114,3 +114,18 @@ def matrix_product(left: Array, right: Array) -> Array:
     if are_numbers(right.flat):
         return matrix_product(right.T, left.T).T
     return shaped((total(row * column) for row in left for column in right.T), shape)
+
+
+def inverse_times(matrix: Array, right: Array) -> Array:
+    """The exact inverse of a square matrix of numbers, times a vector or a matrix of values."""
+    from flint import fmpq, fmpq_mat
+
+    if not are_numbers(matrix.flat):
+        raise InputError("reflsn covers matrix_frac with a constant matrix alone")
+    rows = [[fmpq(int(a.numerator), int(a.denominator)) for a in row] for row in matrix]
+    try:
+        inverse = fmpq_mat(rows).inv().tolist()
+    except ZeroDivisionError:
+        raise InputError("the matrix of its matrix_frac is singular") from None
+    left = [products.sparse([mpq(int(a.p), int(a.q)) for a in row]) for row in inverse]
+    return rows_times(left, right.reshape(len(right), -1)).reshape(right.shape)

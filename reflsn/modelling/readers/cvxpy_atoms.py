@@ -7,6 +7,7 @@ meaning is refused. Most of CVXPY's functions are compositions of these, and nee
 import operator
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import partial
 from itertools import accumulate
 from typing import Any
 
@@ -16,7 +17,7 @@ from reflsn.model.errors import InputError
 from reflsn.model.numbers import ONE, ZERO, Q
 from reflsn.modelling import expressions as algebra
 from reflsn.modelling.expressions import Value, function, term, total
-from reflsn.modelling.readers.cvxpy_arrays import Array, data_of, fibres, shaped
+from reflsn.modelling.readers.cvxpy_arrays import Array, data_of, fibres, inverse_times, shaped
 from reflsn.modelling.statement import number
 
 WRAPS = {
@@ -51,9 +52,10 @@ ON_ARRAYS: dict[str, Callable[..., Any]] = {
     "conv": lambda atom, a, b: _convolution(a.ravel(), b.ravel()),
     "convolve": lambda atom, a, b: _convolution(a.ravel(), b.ravel()),
     "dotsort": lambda atom, a, b: _sorted_product(a.ravel().tolist(), b.ravel().tolist()),
+    "matrixfrac": lambda atom, a, b: total((a * inverse_times(b, a)).flat),
     "quad_over_lin": lambda atom, a, b: _each(
         lambda fibre: _quad_over_lin(fibre, b.item()),
-        fibres(a, getattr(atom, "axis", None)),
+        fibres(a, atom.axis),
         atom.shape,
     ),
 }
@@ -66,8 +68,8 @@ ELEMENTWISE: dict[str, Callable[[Any], Callable[..., Value]]] = {
     "abs": lambda atom: algebra.absolute,
     "maximum": lambda atom: lambda *values: algebra.largest(values),
     "minimum": lambda atom: lambda *values: algebra.smallest(values),
-    "huber": lambda atom: _with(algebra.huber, _scalar(atom.M)),
-    "power": lambda atom: _with(_cut_power if _is_cut(atom) else algebra.power, exponent(atom)),
+    "huber": lambda atom: algebra.huber,
+    "power": lambda atom: partial(_power, p=exponent(atom), is_cut=_is_cut(atom)),
     "exp": lambda atom: lambda a: function("exp", a),
     "log": lambda atom: lambda a: function("log", a),
     "log1p": lambda atom: lambda a: function("log", a + 1),
@@ -99,6 +101,10 @@ def kind_of(expression: Any) -> str:
     return name if kind.__module__.startswith("cvxpy.") else f"{kind.__module__}.{name}"
 
 
+def is_applied(kind: str) -> bool:
+    return kind in ELEMENTWISE or kind in REDUCTIONS or kind in ON_ARRAYS
+
+
 def nonnegative_parts(kind: str, atom: Any, args: Sequence[Array]) -> list[Value]:
     """The values that the atom's domain keeps nonnegative. CVXPY makes that a constraint."""
     if kind in ("log", "entr", "xexp", "rel_entr", "kl_div"):
@@ -128,8 +134,8 @@ def _cut(value: Value) -> Value:
     return value if algebra.is_affine(value) else term("nonneg", value)
 
 
-def _cut_power(base: Value, p: Q) -> Value:
-    return algebra.power(_cut(base) if p.denominator == 1 else base, p)
+def _power(base: Value, p: Q, is_cut: bool) -> Value:
+    return algebra.power(_cut(base) if is_cut and p.denominator == 1 else base, p)
 
 
 def exponent(atom: Any) -> Q:
@@ -140,14 +146,6 @@ def exponent(atom: Any) -> Q:
         given, used = float(data_of(atom.p)), atom.p_used
     # The float 1/3 stands for the fraction, which CVXPY has found.
     return number(used if isinstance(used, Fraction) and float(used) == given else given)
-
-
-def _scalar(expression: Any) -> Q:
-    return number(np.asarray(data_of(expression)).item())
-
-
-def _with(operation: Callable[[Value, Q], Value], second: Q) -> Callable[[Value], Value]:
-    return lambda value: operation(value, second)
 
 
 def _each(operation: Callable[[Any], Value], items: Any, shape: tuple[int, ...]) -> Array:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 from cvxpy import Expression as CvxpyExpression
-from cvxpy import Maximize
+from cvxpy import Maximize, Variable
 
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import ZERO, Q, quoted
@@ -21,7 +21,16 @@ from reflsn.modelling.readers.cvxpy_arrays import (
 )
 from reflsn.modelling.readers.cvxpy_atoms import kind_of
 from reflsn.modelling.readers.cvxpy_walk import Walk
-from reflsn.modelling.statement import Found, LastSolve, Row, Statement, at, integer_error, limit
+from reflsn.modelling.statement import (
+    ById,
+    Found,
+    LastSolve,
+    Row,
+    Statement,
+    at,
+    integer_error,
+    limit,
+)
 
 _CLAIMS = {
     "optimal": "optimal",
@@ -37,10 +46,10 @@ class CvxpyStatement(Statement):
     how_to_solve = "problem.solve()"
 
     def __init__(self, problem: Any) -> None:
-        super().__init__("")
+        super().__init__("cvxpy")
         self._problem = problem
         self._variables: dict[int, tuple[Any, Array]] = {}
-        self._constraints: dict[int, tuple[Any, range]] = {}
+        self._constraints = ById()
         self._implied: list[Row] = []
         self._owner = "objective"
         self._walk = Walk(self._variable, self._keep_nonnegative, self.rounded.append)
@@ -61,7 +70,7 @@ class CvxpyStatement(Statement):
         del self._walk
 
     def find(self, key: Any) -> Found | None:
-        if kind_of(key) == "variable" and key.id in self._variables:
+        if isinstance(key, Variable) and key.id in self._variables:
             return Found(_unwrapped(self._variables[key.id][1]))
         if id(key) in self._constraints and kind_of(key) != "soc":
             return Found(_unwrapped(shaped(self._constraints[id(key)][1], key.shape)), True)
@@ -77,9 +86,6 @@ class CvxpyStatement(Statement):
             if kind_of(constraint) != "soc" and constraint.dual_value is not None:
                 duals[rows.start : rows.stop] = np.ravel(constraint.dual_value).tolist()
         claim = _CLAIMS.get(str(self._problem.status).removesuffix("_inaccurate"))
-        # CVXPY clears the values when it finds no optimum, so any that are there were set since.
-        if claim != "optimal" and values and None not in values:
-            claim = None
         return LastSolve(claim, values, duals)
 
     def _variable(self, variable: Any) -> Array:

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from cvxpy import Constant, Parameter
+from cvxpy import Constant, Parameter, Variable
 
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import ONE, Q
@@ -59,14 +59,22 @@ class Walk:
 
     def limits(self, expression: Any) -> Array:
         """Like `array`, but an entry may be an infinite float, as in `x <= upper`."""
-        found = self._arrays.get(id(expression))
-        if found is None:
-            found = self._arrays[id(expression)] = _fitted(self._read(expression), expression)
-        return found
+        # Arguments are read first, from a stack, since a recurrence nests deeper than Python's.
+        stack = [(expression, False)]
+        while stack:
+            node, is_ready = stack.pop()
+            if id(node) in self._arrays:
+                continue
+            if is_ready:
+                self._arrays[id(node)] = _fitted(self._read(node), node)
+            else:
+                stack.append((node, True))
+                stack += ((arg, False) for arg in reversed(_operands(node)))
+        return self._arrays[id(expression)]
 
     def _read(self, expression: Any) -> Any:
         kind = atoms.kind_of(expression)
-        if kind == "variable":
+        if isinstance(expression, Variable):
             return self._variable(expression)
         if isinstance(expression, (Constant, Parameter)):
             floats = dense(data_of(expression))
@@ -82,12 +90,14 @@ class Walk:
             return self._product(*expression.args)
         if kind == "quadform":
             return self._quadratic_form(*expression.args)
-        if not (kind in atoms.ELEMENTWISE or kind in atoms.REDUCTIONS or kind in atoms.ON_ARRAYS):
+        if not atoms.is_applied(kind):
             raise InputError(
                 f"reflsn does not cover CVXPY's {type(expression).__name__}. State it with linear, "
                 "piecewise linear, quadratic, power, exponential or logarithmic atoms"
             )
         args = [self.array(arg) for arg in expression.args]
+        if kind == "huber":
+            args.append(self.array(expression.M))
         for value in atoms.nonnegative_parts(kind, expression, args):
             self._keep_nonnegative(value, kind)
         result = _fitted(_applied(kind, expression, args), expression)
@@ -148,6 +158,14 @@ class Walk:
     def _scaled_rows(self, matrix: Any, factor: Q, transposed: bool) -> list[SparseRow] | None:
         rows = self._data_rows(matrix, transposed=transposed)
         return rows and [(positions, [factor * a for a in values]) for positions, values in rows]
+
+
+def _operands(node: Any) -> list[Any]:
+    """The arguments that are needed as dense arrays, which a matrix of data in a product is not."""
+    kind = atoms.kind_of(node)
+    if kind in ("mulexpression", "quadform"):
+        return [arg for arg in node.args if arg.ndim != 2 or not arg.is_constant()]
+    return list(node.args) if kind in atoms.MOVES or atoms.is_applied(kind) else []
 
 
 def _applied(kind: str, atom: Any, args: list[Array]) -> Any:

@@ -8,6 +8,7 @@ from reflsn.model.errors import InputError
 from reflsn.model.numbers import ZERO, Q, quoted
 from reflsn.modelling.expressions import Value, column, from_weights
 from reflsn.modelling.statement import (
+    ById,
     Found,
     LastSolve,
     Row,
@@ -47,17 +48,19 @@ class PulpStatement(Statement):
         objective = problem.objective
         if not isinstance(objective, pulp.LpAffineExpression):
             objective = pulp.LpAffineExpression(objective)
-        # By identity, as == builds a constraint. `problem.variables()` would change the problem.
+        # `problem.variables()` would change the problem's own list.
         used = {id(v): v for part in (objective, *self.constraints) for v in part.keys()}  # noqa: SIM118
         used.pop(id(problem.dummyVar), None)
         self.variables = sorted(used.values(), key=lambda variable: variable.name)
-        self._unused = {id(v): v for v in problem._variables if id(v) not in used}
-        self._column_of = {id(variable): j for j, variable in enumerate(self.variables)}
-        self._row_of = {id(constraint): i for i, constraint in enumerate(self.constraints)}
+        self._unused = ById((id(v), v) for v in problem._variables if id(v) not in used)
+        self._column_of = ById((id(variable), j) for j, variable in enumerate(self.variables))
+        self._row_of = ById((id(constraint), i) for i, constraint in enumerate(self.constraints))
         for variable in self.variables:
-            if variable.cat != pulp.LpContinuous and not relax:
+            lo, hi = bounds_of(variable)
+            is_fixed = lo is not None and lo == hi and lo.denominator == 1
+            if variable.cat != pulp.LpContinuous and not (relax or is_fixed):
                 raise integer_error(variable.name, "set its cat to LpContinuous")
-            self.add_column(variable.name, *bounds_of(variable))
+            self.add_column(variable.name, lo, hi)
         self.maximize = problem.sense == pulp.LpMaximize
         place = "the objective"
         try:

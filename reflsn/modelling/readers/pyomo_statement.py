@@ -14,6 +14,7 @@ from reflsn.model.numbers import Q, quoted
 from reflsn.modelling.expressions import are_numbers, column
 from reflsn.modelling.readers.pyomo_walk import Walk, constant_of
 from reflsn.modelling.statement import (
+    ById,
     Found,
     LastSolve,
     Row,
@@ -53,13 +54,12 @@ class PyomoStatement(Statement):
                 f"the model has {len(self.objectives)} active objectives, among them {names}. "
                 "Call deactivate() on all but one."
             )
-        # These go by identity, since == on a variable builds a constraint.
-        self._columns: dict[int, int] = {}
-        self._row_of = {id(constraint): i for i, constraint in enumerate(self.constraints)}
+        self._columns = ById()
+        self._row_of = ById((id(constraint), i) for i, constraint in enumerate(self.constraints))
         self._stems: dict[int, str] = {}
         self._shared_bounds: dict[Any, tuple[Q | None, Q | None]] = {}
         declared = (v for var in model.component_objects(pyo.Var) for v in var._data.values())
-        self._declared = {id(variable): variable for variable in declared}
+        self._declared = ById((id(variable), variable) for variable in declared)
         self._fixed = {key: v.value for key, v in self._declared.items() if v.fixed}
         self._walk = Walk(self._column_of, self.rounded.append)
         for objective in self.objectives:
@@ -94,17 +94,18 @@ class PyomoStatement(Statement):
         name = self._name(constraint)
         try:
             lo, body, hi = constraint.to_bounded_expression()
-            return Row(name, self._walk.read(body), self._limit(lo, False), self._limit(hi, True))
-        except InputError as error:
-            raise at(f"constraint {quoted(name)}", error) from None
         except ValueError:
             raise InputError(
                 f"constraint {quoted(name)} is a range with a variable in a limit. "
                 "State its two sides as two constraints."
             ) from None
+        try:
+            return Row(name, self._walk.read(body), self._limit(lo, False), self._limit(hi, True))
+        except InputError as error:
+            raise at(f"constraint {quoted(name)}", error) from None
 
     def _column_of(self, variable: Any) -> int:
-        j = self._columns.get(id(variable))
+        j: int | None = self._columns.get(id(variable))
         if j is None:
             # Most variables share a domain and plain bounds, which Pyomo is slow to combine.
             key = id(variable.domain), variable._lb, variable._ub

@@ -15,7 +15,7 @@ from reflsn.model.errors import InputError
 from reflsn.model.numbers import ONE, ZERO, quoted
 from reflsn.modelling import expressions as algebra
 from reflsn.modelling.expressions import Expression, Value, are_numbers, function, term, total
-from reflsn.modelling.statement import number
+from reflsn.modelling.statement import ById, number
 
 _ELEMENTARY = ("exp", "log", "cosh", "sinh", "tanh", "sin", "cos", "atan")
 _SUMS = (nodes.LinearExpression, nodes.SumExpression)
@@ -28,8 +28,7 @@ class Walk:
     def __init__(self, column_of: Callable[[Any], int], round_off: Callable[[str], None]) -> None:
         self._column_of = column_of
         self._round_off = round_off
-        # By identity, as == builds a constraint. Each node is kept, so that its id is not reused.
-        self._known: dict[int, tuple[Any, Value]] = {}
+        self._known = ById()  # Each node is kept beside its value, so that its id is not reused.
 
     def read(self, root: Any) -> Value:
         """The walk keeps a stack of its own, since a recurrence nests deeper than Python's."""
