@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from importlib import import_module
 
 from reflsn import __version__
-from reflsn.cli.common import BAD_INPUT, FAILED, LIMIT, tell
+from reflsn.cli.startup import tune_process
 from reflsn.model.errors import CertificateError, LimitError, ReflsnError, ReflsnWarning
 
 VERBS = {
@@ -29,10 +29,7 @@ CLOSED_PIPE = 141
 
 def launch() -> int:
     """The entry point, which has the process to itself and may tune it."""
-    # A model is millions of small objects in no cycle, which the collector would scan in vain.
-    gc.set_threshold(1_000_000)
-    # Starting BLAS's threads takes longer than our few dense products do.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    tune_process(sys.argv[1:])
     for name in ("stdout", "stderr"):
         if getattr(sys, name) is None:  # The shell closed it.
             setattr(sys, name, open(os.devnull, "w"))  # noqa: SIM115
@@ -42,6 +39,8 @@ def launch() -> int:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    from reflsn.cli.common import BAD_INPUT, FAILED, LIMIT, tell  # Not before `tune_process`.
+
     words = list(sys.argv[1:] if argv is None else argv)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

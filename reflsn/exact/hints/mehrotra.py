@@ -13,9 +13,13 @@ from scipy.sparse.linalg import splu
 from reflsn.exact.hints.equality_form import EqualityForm, Vector
 from reflsn.exact.hints.floats import FloatProgram, NearOptimum
 
-_STEPS = 200
+_STEPS = 400
+# An estimate is given once the gap has fallen by the first factor, and then at each further one.
 _FIRST_DROP, _NEXT_DROP = 1e-20, 1e-6
-_SHORT_STEP, _STALLS = 0.01, 5
+# The method gives up after so many steps in a row this short. While prices grow by many orders of
+# magnitude it takes dozens of steps near 0.01, and then recovers.
+_SHORT_STEP, _STALLS = 0.001, 5
+# The active set is read from a step at least this long, in which a slack shrank this much faster.
 _TELLING_STEP, _CLEARLY = 0.3, 0.9
 _TO_BOUNDARY = 0.995
 # A light upper-left block makes the LU pivot in M, and so spares it M's squared condition.

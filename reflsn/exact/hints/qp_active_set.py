@@ -25,12 +25,12 @@ from reflsn.model.sparse import dot, reduced_costs
 # With up to this many lines on the wrong side, switching them all at once tends to work.
 _FEW_WRONG = 60
 _SWITCHES = 6
-# Up to this many lines, HiGHS's active-set method ends before PIQP's SciPy would have loaded.
-_FEW_LINES = 2500
+# Up to this size, HiGHS's active-set method ends before PIQP's SciPy would have loaded.
+_FEW_LINES, _FEW_NONZEROS = 2500, 10_000
 
 
 def quick_estimates(program: FloatProgram, deadline: Deadline) -> Iterator[NearOptimum | None]:
-    if len(program.costs) <= _FEW_LINES:
+    if len(program.costs) <= _FEW_LINES and len(program.matrix.values) <= _FEW_NONZEROS:
         deadline.report("asking HiGHS for the active set")
         yield run_apart(by_active_set, program, deadline.remaining(), deadline=deadline)
     deadline.report("asking PIQP for the active set")
@@ -102,7 +102,7 @@ class ActiveSetGuesser:
         return found or self._reprice()
 
     def _pursue(self, estimate: NearOptimum) -> bool:
-        most = _FEW_WRONG
+        most, before = _FEW_WRONG, None
         for _ in range(1 + _SWITCHES):
             trial = self._try(estimate)
             if trial is None:
@@ -113,7 +113,9 @@ class ActiveSetGuesser:
                 return True
             if trial.distance > most:
                 break
-            estimate, most = trial.switched(), trial.distance + 2
+            if trial.feasible and trial.point.values == before:
+                return self._reprice()  # Releasing bounds did not move x, so only prices are wrong.
+            estimate, most, before = trial.switched(), trial.distance + 2, trial.point.values
         return False
 
     def _try(self, estimate: NearOptimum) -> _Trial | None:
