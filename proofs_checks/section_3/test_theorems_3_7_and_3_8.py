@@ -54,15 +54,17 @@ def test_at_a_solution_the_residual_is_zero_and_a_sweep_moves_nothing(case, omeg
 @given(LPS.cases, OMEGAS, st.sampled_from([1, Fraction(1, 3), Fraction(1, 1000)]))
 def test_3_26_after_every_sweep(case, omega, epsilon):
     dense, sigma2 = Dense(case.problem), bounds.scheme_constants(case.form).sigma2
+    sharp2 = max(1, bounds.beta_sharp(case.form, mu="1/30" if epsilon == 1 else epsilon))
     perturbed = bounds.perturbed_optimum(case.form, epsilon)
     for sweep in islice(sor_sweeps(case.form, epsilon, omega=omega, arithmetic="rational"), 8):
         at = epsilon, sweep.u, sweep.v
-        assert epsilon * distance2(dense.x(*at), perturbed) <= sigma2 * dense.residual2(*at)
+        assert epsilon * distance2(dense.x(*at), perturbed) <= sharp2 * dense.residual2(*at)
+    assert sharp2 <= sigma2
 
 
 def whole_run(planted, scheme, arithmetic, inner, beyond):
     """The constants, ī, and the steps to `beyond` past ī. Only floats may stop short."""
-    constants = bounds.scheme_constants(planted.problem, epsilon0=scheme.epsilon0)
+    constants = bounds.scheme_constants(planted.problem, epsilon0=scheme.epsilon0, mu=scheme.mu)
     first = constants.first_exact_step(scheme.mu)
     count = first + beyond if scheme.name == "linear" else min(first + beyond, 8)
     run = iterate(planted.problem, scheme=scheme, arithmetic=arithmetic, inner=inner, steps=count)
@@ -72,11 +74,13 @@ def whole_run(planted, scheme, arithmetic, inner, beyond):
 
 
 def assert_within(planted, constants, first, step, bound2):
-    """The bound holds to x̄(εᵢ), as does (3.26), and from ī on that point is the planted x̄."""
+    """The bound holds to x̄(εᵢ), as does (3.26), with σ and with σ*. From ī on that point is x̄."""
     perturbed = bounds.perturbed_optimum(planted.problem, step.epsilon)
     assert (perturbed == planted.x) == (step.index >= first)
     error2 = distance2(step.x, perturbed)
     assert error2 <= constants.sigma2 * step.residual2 / step.epsilon <= bound2
+    sharp_bound2 = bound2 * constants.sigma2_sharp / constants.sigma2
+    assert error2 <= constants.sharp_bound2(step.epsilon, step.residual2) <= sharp_bound2
 
 
 @ARITHMETICS

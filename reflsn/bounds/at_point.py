@@ -12,11 +12,11 @@ from reflsn.bounds.form import FormLike, PaperForm, paper_form, perturbed_progra
 from reflsn.bounds.hypotheses import UnmetHypothesisError, positive
 from reflsn.bounds.points import read_dual, read_u, read_user_point
 from reflsn.bounds.section2 import theorems
-from reflsn.bounds.section2.constants import best_multipliers, exact_evaluation
+from reflsn.bounds.section2.constants import best_multipliers, exact_evaluation, exact_modulus
 from reflsn.bounds.section2.theorems import Bound, make_bound
 from reflsn.bounds.section3 import lp_optimum
 from reflsn.bounds.section3.constants import Constants
-from reflsn.bounds.section3.dual_program import DualPoint
+from reflsn.bounds.section3.dual_program import DualPoint, require_nonnegative
 from reflsn.bounds.section3.perturbed import perturbed_bound
 from reflsn.bounds.section3.schedule import epsilon_star
 from reflsn.certificates.proof import Proof
@@ -168,6 +168,9 @@ class _Site:
         return DualPoint(self.form, self.epsilon, self.u, v).require_nonnegative()
 
     def _section_2(self, theorem: Callable[..., Bound]) -> Bound:
+        if self.dual is not None:  # The theorem would advise converting what is converted already.
+            exact_modulus(self.program, self.deadline)
+            require_nonnegative("u", self.u, self.form.problem.row_names)
         return theorem(self.program, self.x, self.u, time_limit=self.deadline)
 
     def _perturbed_bound(self) -> Bound:

@@ -9,10 +9,14 @@ from fractions import Fraction
 from typing import Any
 
 from reflsn.bounds.form import FormLike, PaperForm, paper_form
+from reflsn.bounds.hypotheses import UnmetHypothesisError
 from reflsn.model import arrays
+from reflsn.model.display import decimal_text
 from reflsn.model.errors import InputError
-from reflsn.model.numbers import ZERO, Q, to_fractions
+from reflsn.model.numbers import ZERO, Q, quoted, to_fractions
 from reflsn.model.problem import Problem
+
+_CONVERT = "If these are a solver's duals, convert them with u_from_dual"
 
 
 def u_from_dual(problem: FormLike, dual: Any, x: Any) -> tuple[Fraction, ...]:
@@ -72,6 +76,15 @@ def read_u(form: PaperForm, u: Any) -> Sequence[Q]:
         if len(u) == source.m != rows:
             raise InputError(
                 f"u has {len(u)} entries but needs {rows}, one for each row of the paper's form. "
-                "If these are a solver's duals, convert them with reflsn.bounds.u_from_dual."
+                f"{_CONVERT}."
             )
     return arrays.named_vector(u, "u", form.problem.row_names, "decimal")
+
+
+def refuse_dual_signs(form: PaperForm, u: Sequence[Q]) -> None:
+    """Refuse a u that is negative on a row where a solver's dual has the other sign."""
+    sense = -1 if form.source.maximize else 1
+    for origin, value, name in zip(form.origins, u, form.problem.row_names):
+        if value < 0 and origin.sign != sense and form.problem.m == form.source.m:
+            cause = f"u < 0 at {quoted(name)}, where it is {decimal_text(value, 6)}. {_CONVERT}"
+            raise UnmetHypothesisError("u ≥ 0", cause)

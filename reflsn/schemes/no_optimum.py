@@ -10,11 +10,12 @@ from typing import Any
 from reflsn.certificates.checker import check_proof
 from reflsn.certificates.document import to_document
 from reflsn.certificates.proof import Proof
+from reflsn.exact.face import recession
 from reflsn.exact.solver import optimise
 from reflsn.model.deadline import Deadline
 from reflsn.model.errors import ReflsnError
 from reflsn.model.numbers import ZERO
-from reflsn.model.problem import Limits, Problem
+from reflsn.model.problem import Problem
 from reflsn.schemes.limits import Share
 from reflsn.schemes.results import State
 
@@ -67,21 +68,11 @@ class SolvabilityWatch:
                 raise self._error(found)
             self._feasible = found
         if self._rays:
-            found = optimise(_recession(problem), deadline, hints=hints)
-            if found.status == "unbounded":
-                raise self._error(Proof("unbounded", x=self._feasible.x, ray=found.ray))
+            found = optimise(recession(problem.minimizing(), deadline), deadline, hints=hints)
+            if found.objective:
+                raise self._error(Proof("unbounded", x=self._feasible.x, ray=found.x))
         self._settled = True
 
     def _error(self, proof: Proof) -> UnsolvableError:
         check_proof(self._problem, proof)
         return UnsolvableError(proof.status, to_document(self._problem, proof))
-
-
-def _recession(problem: Problem) -> Problem:
-    """The LP over the directions in which the feasible set runs on for ever."""
-
-    def zeroed(limits: Limits) -> Limits:
-        return tuple(None if limit is None else ZERO for limit in limits)
-
-    sides = ("row_lo", "row_hi", "lo", "hi")
-    return problem.replace_exact(**{side: zeroed(getattr(problem, side)) for side in sides})

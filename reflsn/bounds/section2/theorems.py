@@ -7,6 +7,7 @@ from typing import Any
 
 from reflsn.bounds.auxiliary import require_feasible
 from reflsn.bounds.form import FormLike, PaperForm, paper_form
+from reflsn.bounds.points import refuse_dual_signs
 from reflsn.bounds.section2 import formulas
 from reflsn.bounds.section2.constants import (
     exact_alpha,
@@ -133,6 +134,7 @@ def _checked(
     form = paper_form(problem, time_limit=deadline)
     point = exact_evaluation(form, x, u)
     k = exact_modulus(form, deadline)
+    refuse_dual_signs(form, point.u)
     require_nonnegative("u", point.u, form.problem.row_names)
     return form, k, point
 

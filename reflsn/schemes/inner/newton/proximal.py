@@ -1,70 +1,53 @@
 """Proximal steps on (3.12) in doubles, as corrections to an iterate that is held elsewhere.
 
-The model keeps its own form. Its *lines* are the n columns and then the m rows, with the values
-Gx for G = [I; A], and each has a lower and an upper limit and one multiplier y, which is positive
-at the lower limit and negative at the upper. Lengths are multiplied by ε, so that z, the change in
-εx, has the Hessian I. With a penalty p for each line, a proximal step finds the z with
+With the notation of `system` and a penalty p for each line, a proximal step finds the z with
 
-    d + z = GᵀΔ,    Δ = the middle one of  −p(below + Gz),  −y  and  p(above − Gz),
+    d + z = GᵀΔ,    Δ = the middle one of  −p(below + Gz),  −y  and  p(above − Gz).
 
-where d = c + εx − Gᵀy, and `below` and `above` are the distances to the limits. Δ is the change in
-y. That equation says that the gradient of a convex piecewise quadratic vanishes, the augmented
-Lagrangian of (3.3), so Newton's method with an exact line search solves it.
+That says that the gradient of a convex piecewise quadratic vanishes, the augmented Lagrangian of
+(3.3), so semismooth Newton steps with an exact line search solve it.
 """
-
-from dataclasses import dataclass
 
 import numpy as np
 
 from reflsn.schemes.arithmetic import DoublesFailed
-from reflsn.schemes.inner.newton.system import Array, NewtonSystem
+from reflsn.schemes.inner.newton.interior import InteriorMethod
+from reflsn.schemes.inner.newton.system import FAR, Array, NewtonSystem, Residuals
 from reflsn.schemes.limits import Budget
-
-FAR = 1e100
-"""Stands for the distance to an absent limit, and caps every number that is handed in."""
 
 # These were chosen for the fewest Newton steps on Netlib; a factor of 3 either way changes little.
 _FIRST_PENALTY = 1e4
 _GROWTH = 8
 _MOST_CARRIED_PENALTY = 1e11
-_EASY_STEPS, _MOST_STEPS = 12, 50
+_EASY_STEPS, _MOST_STEPS = 12, 25
 _GOOD_RATE = 0.1
 # Rockafellar's relative criterion: a proximal step may end once its gradient is this share of Δ.
 _INEXACTNESS = 0.5
 # Past the first of these the LDLᵀ loses its accuracy, and past the second so does the pivoted LU.
 _MOST_CHEAP_PENALTY, _MOST_PENALTY = 1e12, 1e26
 _PATIENCE = 30
-
-
-@dataclass
-class Residuals:
-    """How an iterate stands, in the terms of this module's docstring. `dual` is d."""
-
-    y: Array
-    below: Array
-    above: Array
-    dual: Array
+# The semismooth steps at one ε before interior steps are tried, and before they are tried again.
+_FIRST_TRIAL, _LATER_TRIALS = 25, 150
+_PENALTY_AFTER_INTERIOR = 1e10
+# If interior steps moved εx by this share of the first residuals, the next ε starts with them.
+_MUCH_CHANGE = 1e-2
 
 
 class ProximalMethod:
-    """Holds the penalty, which grows where proximal steps are cheap and gain little."""
+    """Chooses each step, and the penalty, which grows where steps are cheap and gain little."""
 
-    def __init__(
-        self, system: NewtonSystem, weights: Array, is_equality: Array, budget: Budget
-    ) -> None:
-        self._system, self._weights, self._budget = system, weights, budget
-        self._is_equality, self._n = is_equality, system.matrix.shape[1]
-        self._penalty = _FIRST_PENALTY
-        self._fruitless = 0
+    def __init__(self, system: NewtonSystem, budget: Budget) -> None:
+        self.system, self._budget = system, budget
+        self._weights, self._is_equality = system.weights, system.is_equality
+        self._penalty, self._fruitless = _FIRST_PENALTY, 0
+        self._steps_left = _FIRST_TRIAL  # Until interior steps are due.
+        self._changed_much = False
 
     def begin(self) -> None:
         """Start on another ε, at which the active set may change again."""
         self._penalty = max(_FIRST_PENALTY, min(self._penalty / _GROWTH, _MOST_CARRIED_PENALTY))
-        self._fruitless = 0
-
-    def values(self, z: Array) -> Array:
-        """Gz."""
-        return np.concatenate([z, self._system.matrix @ z])
+        self._steps_left = 0 if self._changed_much else _FIRST_TRIAL
+        self._fruitless, self._changed_much = 0, False
 
     def error(self, state: Residuals) -> float:
         """The size of the KKT residuals, as a length in εx. It is 0 just at a solution."""
@@ -72,16 +55,30 @@ class ProximalMethod:
         misses = np.clip(-y, -state.below, state.above)
         return float(np.sqrt(self._weights @ misses**2 + state.dual @ state.dual))
 
-    def step(self, state: Residuals) -> tuple[Array, Array]:
-        """One proximal step. It updates `state`, and returns z and Δ."""
+    def step(self, state: Residuals, size: float) -> tuple[Array, Array]:
+        """One proximal step, or a series of interior ones. It updates `state`, and returns z and Δ.
+
+        `size` is the `error` from which this round of refinement started.
+        """
+        if self._steps_left <= 0:
+            z, change = InteriorMethod(self.system, state, size).run(self._budget)
+            self._move(state, z, change)
+            self._penalty = max(self._penalty, _PENALTY_AFTER_INTERIOR)
+            self._steps_left = _LATER_TRIALS
+            self._changed_much = bool(np.linalg.norm(z) > _MUCH_CHANGE * size)
+            return z, change
         before = self.error(state)
         z, change, effort = self._minimise(state, self._penalty * self._weights)
-        moves = self.values(z)
+        self._move(state, z, change)
+        self._steps_left -= effort - 1
+        self._adapt(self.error(state) / before if before else 0, effort)
+        return z, change
+
+    def _move(self, state: Residuals, z: Array, change: Array) -> None:
+        moves = self.system.values(z)
         state.y = state.y + change
         state.below, state.above = state.below + moves, state.above - moves
-        state.dual = state.dual + z - self._priced(change)
-        self._adapt(self.error(state) / before, effort)
-        return z, change
+        state.dual = state.dual + z - self.system.priced(change)
 
     def _adapt(self, rate: float, effort: int) -> None:
         if not np.isfinite(rate):
@@ -96,18 +93,13 @@ class ProximalMethod:
         if self._fruitless > _PATIENCE:
             raise DoublesFailed
 
-    def _priced(self, y: Array) -> Array:
-        """Gᵀy."""
-        priced: Array = y[: self._n] + self._system.transposed @ y[self._n :]
-        return priced
-
     def _minimise(self, state: Residuals, p: Array) -> tuple[Array, Array, int]:
         """z, Δ and the number of Newton steps.
 
         `low` and `high` are the outer two candidates for Δ. They are carried along and not formed
         afresh from z, which would magnify the rounding of Gz by the penalty.
         """
-        released, z = -state.y, np.zeros(self._n)
+        released, z = -state.y, np.zeros(len(state.dual))
         low, high = -p * state.below, p * state.above
         for effort in range(1, _MOST_STEPS + 1):
             self._budget.take(1)
@@ -115,8 +107,9 @@ class ProximalMethod:
             at_high = (high < released) & ~at_low
             is_active = at_low | at_high
             change = np.where(at_low, low, np.where(at_high, high, released))
-            direction, aim = self._newton(state.dual + z, change, is_active, p)
-            moves = np.where(is_active, aim - change, -p * self.values(direction))
+            self.system.factor(p, is_active)
+            direction, aim = self.system.step(state.dual + z, change)
+            moves = np.where(is_active, aim - change, -p * self.system.values(direction))
             next_low = np.where(at_low, aim, low + moves)
             next_high = np.where(at_high | self._is_equality, aim, high + moves)
             crossed = ((next_low > released) != at_low) | ((next_high < released) != at_high)
@@ -138,24 +131,10 @@ class ProximalMethod:
             low = (1 - length) * low + length * next_low
             high = (1 - length) * high + length * next_high
             change = np.clip(released, low, high)
-            gradient = state.dual + z - self._priced(change)
+            gradient = state.dual + z - self.system.priced(change)
             if gradient @ gradient <= _INEXACTNESS**2 * (change**2 / p).sum():
                 break
         return z, change, effort
-
-    def _newton(
-        self, dual: Array, change: Array, is_active: Array, p: Array
-    ) -> tuple[Array, Array]:
-        """The step in z that solves the equation on this active set, and the Δ that it gives."""
-        n, transposed = self._n, self._system.transposed
-        dual = dual - transposed @ np.where(is_active[n:], 0, change[n:])
-        solution = self._system.solve(
-            np.concatenate([1 + p[:n] * is_active[:n], -1 / p[n:]]),
-            is_active[n:],
-            np.concatenate([change[:n] - dual, change[n:] / p[n:]]),
-        )
-        direction, rows = solution[:n], -solution[n:]
-        return direction, np.concatenate([dual + direction - transposed @ rows, rows])
 
 
 def least_along(breakpoints: Array, jumps: Array, least: float, extra: float) -> float:

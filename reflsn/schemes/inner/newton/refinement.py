@@ -18,8 +18,8 @@ from reflsn.linalg.products import IntegerMatrix
 from reflsn.model.numbers import ONE, ZERO, Q, log2, to_float
 from reflsn.schemes.arithmetic import Arithmetic, DoublesFailed, PrecisionLost
 from reflsn.schemes.dual import Dual, line_multipliers
-from reflsn.schemes.inner.newton.proximal import FAR, ProximalMethod, Residuals
-from reflsn.schemes.inner.newton.system import Array, NewtonSystem, line_weights
+from reflsn.schemes.inner.newton.proximal import ProximalMethod
+from reflsn.schemes.inner.newton.system import FAR, Array, NewtonSystem, Residuals
 from reflsn.schemes.limits import Budget, MissedTargetError
 
 # A round ends when its error is this share of its corrections, which is near their rounding errors.
@@ -92,8 +92,7 @@ class RefinedNewton:
         matrix = csr_matrix((values, columns, starts), shape=(problem.m, problem.n))
         self._budget.deadline.check()
         is_equality = np.array([lo is not None and lo == hi for lo, hi in self._limits])
-        system = NewtonSystem(matrix, self._budget.deadline)
-        return ProximalMethod(system, line_weights(matrix), is_equality, self._budget)
+        return ProximalMethod(NewtonSystem(matrix, is_equality), self._budget)
 
     def _round(self, method: ProximalMethod, goal: Q) -> tuple[int | None, bool]:
         """Correct the iterate once, unless r² is within `goal` already.
@@ -113,13 +112,15 @@ class RefinedNewton:
         z, change = np.zeros(self._problem.n), np.zeros(len(y))
         was_zero, is_finished = state.y == 0, False
         while not is_finished and self._budget.sweeps < last_step:
-            more_z, more_change = method.step(state)
+            more_z, more_change = method.step(state, error)
             z, change = z + more_z, change + more_change
             was_zero |= state.y == 0
             is_finished = (
                 method.error(state) <= _ROUND_ACCURACY * max(error, float(np.linalg.norm(z)))
                 or _estimate(method, state, y + shrink * change) <= float_goal / 2
             )
+        if not (np.isfinite(z).all() and np.isfinite(change).all()):
+            raise DoublesFailed
         self._correct(z, np.where(was_zero, state.y, change), was_zero)
         error_bits = math.frexp(error)[1] - log2(self._zoom)
         self._zoom *= mpq(2) ** -math.frexp(error)[1]
@@ -175,7 +176,9 @@ def _doubles(values: Sequence[Q | None], scale: Q) -> Array:
 
 def _estimate(method: ProximalMethod, state: Residuals, y: Array) -> float:
     """About r² of (3.14), in the units of `state`, with no cancellation in the gap."""
-    moves = abs(method.values(state.dual))  # x of (3.11) differs from ours by the dual residual.
+    moves = abs(
+        method.system.values(state.dual)
+    )  # x of (3.11) differs from ours by the dual residual.
     distances = np.where(y > 0, abs(state.below), abs(state.above)) + moves
     violations = np.maximum(0, -np.minimum(state.below, state.above)) + moves
     return float(abs(y) @ distances + violations.max())

@@ -1,0 +1,134 @@
+"""Interior Newton steps, for an ε at which the active set changes a great deal.
+
+A semismooth step may change the active set by a single line. These steps solve the same linear
+system with every line partly active, by Mehrotra's predictor and corrector, and their number hardly
+depends on how many lines change. Semismooth steps then finish. The notation is that of `system`.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from reflsn.schemes.inner.newton.system import FAR, Array, NewtonSystem, Residuals
+from reflsn.schemes.limits import Budget
+
+# These were chosen for the fewest Newton steps on Netlib, where one call takes 30 to 100.
+# The proximal penalty on the rows, which keeps the system definite when they are dependent.
+_PENALTY = 1e14
+# The mean of slack × multiplier at the end, over the squared size of the first residuals. At 1e-9,
+# the semismooth steps that follow still number in the hundreds.
+_REDUCTION = 1e-16
+_MOST_STEPS = 200
+# Longer steps than this leave the central path on ill-conditioned models, and then stall.
+_TO_BOUNDARY = 0.9
+_CORRECTORS, _GOOD_LENGTH = 2, 0.5
+# One over the penalty that holds a fixed column: far beyond every other entry of the system.
+_FIXED = 1e-30
+
+
+class _Direction(NamedTuple):
+    z: Array
+    change: Array
+    slack: Array
+    price: Array
+
+
+class InteriorMethod:
+    """`size` is about how far εx has to move from `state`.
+
+    A *side* is a finite limit of a line that is no equality. Each has a positive `slack` and
+    `price`, and a line's multiplier is the price of its lower side less that of its upper.
+    """
+
+    def __init__(self, system: NewtonSystem, state: Residuals, size: float) -> None:
+        self._system, self._state, self._size = system, state, size
+        is_equality, n = system.is_equality, len(state.dual)
+        lows = np.flatnonzero((state.below < FAR / 2) & ~is_equality)
+        highs = np.flatnonzero((state.above < FAR / 2) & ~is_equality)
+        self._lines = np.concatenate([lows, highs])
+        self._signs = np.concatenate([np.ones(len(lows)), -np.ones(len(highs))])
+        self._distances = np.concatenate([state.below[lows], state.above[highs]])
+        self._is_limited = is_equality | (self._by_line(abs(self._signs)) > 0)
+        self._softness = 1 / (_PENALTY * system.weights)
+        self._softness[:n] = _FIXED * is_equality[:n]
+        self._slack, self._price = self._centred_start(size**2)
+        self._z = np.zeros(n)
+        self._change = self._line_changes(np.zeros(len(state.y)), self._price)
+
+    def run(self, budget: Budget) -> tuple[Array, Array]:
+        """z and Δ. A side whose price ends below its slack gets the multiplier 0."""
+        for _ in range(_MOST_STEPS if len(self._lines) else 0):
+            budget.take(1)
+            self._step()
+            if not np.mean(self._slack * self._price) > _REDUCTION * self._size**2:
+                break
+        is_active = self._price > self._system.weights[self._lines] * self._slack
+        return self._z, self._line_changes(self._change, self._price * is_active)
+
+    def _centred_start(self, mu: float) -> tuple[Array, Array]:
+        """The slacks and prices with the product `mu` whose difference is that of the iterate's."""
+        unit = np.sqrt(self._system.weights[self._lines])
+        prices = np.maximum(self._signs * self._state.y[self._lines], 0)
+        difference = self._distances * unit - prices / unit
+        larger = (abs(difference) + np.sqrt(difference**2 + 4 * mu)) / 2
+        slack = np.where(difference > 0, larger, mu / larger) / unit
+        return slack, mu / slack
+
+    def _step(self) -> None:
+        system, slack, price = self._system, self._slack, self._price
+        stiffness = self._by_line(price / slack)
+        give = np.where(stiffness > 0, 1 / stiffness, 0)
+        p = np.where(self._is_limited, 1 / (give + self._softness), system.weights)
+        system.factor(p, self._is_limited)
+
+        moves = system.values(self._z)
+        miss = self._distances + self._signs * moves[self._lines] - slack
+        dual = self._state.dual + self._z - system.priced(self._change)
+
+        def direction(products: Array) -> _Direction:
+            """Newton's step that changes each slack × price by `products`."""
+            pull = self._by_line(self._signs * (products - price * miss) / slack)
+            due = np.where(system.is_equality, -self._state.below - moves, pull * give)
+            z, change = system.step(dual, p * due)
+            # Two formulas for the move of each line. The first is accurate where the line is stiff.
+            values = np.where(
+                stiffness > system.weights,
+                (pull - change) * give,
+                system.values(z) + self._softness * change,
+            )
+            more_slack = miss + self._signs * values[self._lines]
+            return _Direction(z, change, more_slack, (products - price * more_slack) / slack)
+
+        def longest(step: _Direction, share: float) -> float:
+            """At most 1, and `share` of the way to where a slack or a price would be 0."""
+            fall = max((-step.slack / slack).max(), (-step.price / price).max())
+            return float(share / max(share, fall))
+
+        mu, first = np.mean(slack * price), direction(-slack * price)
+        length = longest(first, 1)
+        reached = np.mean((slack + length * first.slack) * (price + length * first.price))
+        aim = mu * (reached / mu) ** 3
+        wanted = aim - slack * price - length * first.slack * first.price
+        step = direction(wanted)
+        length = longest(step, _TO_BOUNDARY)
+        # Gondzio's correctors: pull the products that would block a longer step towards the aim.
+        for _ in range(_CORRECTORS if length < _GOOD_LENGTH else 0):
+            trial = min(1, 1.5 * length + 0.2)
+            products = (slack + trial * step.slack) * (price + trial * step.price)
+            pull = np.maximum(np.clip(products, aim / 10, aim * 10) - products, -aim * 10)
+            better = direction(wanted + pull)
+            if (longer := longest(better, _TO_BOUNDARY)) < 1.01 * length:
+                break
+            step, length, wanted = better, longer, wanted + pull
+        self._z = self._z + length * step.z
+        self._slack, self._price = slack + length * step.slack, price + length * step.price
+        self._change = self._line_changes(self._change + length * step.change, self._price)
+
+    def _line_changes(self, of_equalities: Array, price: Array) -> Array:
+        """Δ for every line."""
+        of_others = self._by_line(self._signs * price) - self._state.y
+        return np.where(self._system.is_equality, of_equalities, of_others)
+
+    def _by_line(self, values: Array) -> Array:
+        """The sum over each line's sides."""
+        return np.bincount(self._lines, values, len(self._state.y))
