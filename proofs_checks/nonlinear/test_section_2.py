@@ -19,6 +19,7 @@ from reflsn.model.numbers import exact, to_fractions
 from reflsn.nonlinear import bounds_at, solve
 from reflsn.nonlinear.proof import distance
 from reflsn.nonlinear.proof.balls import BALLS, balls, precision, upper
+from reflsn.nonlinear.search.modulus import establish_modulus
 from reflsn.nonlinear.search.solver import Search
 from reflsn.strategies.nonlinear import nonlinear_points, nonlinear_programs
 
@@ -88,7 +89,7 @@ def least_constants(planted, x):
 
 def path_anchor(planted, rounds):
     """An (x̂, û) from the central path. Its hypotheses are checked wherever it is used."""
-    search = Search(planted.program, NEVER)
+    search = Search(planted.program, *establish_modulus(planted.program, NEVER), NEVER)
     search.start()
     for _ in range(rounds):
         search.path.advance()

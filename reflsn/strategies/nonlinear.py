@@ -6,6 +6,7 @@ x̄, the multipliers and the Jacobian there are rational, while the values elsew
 
 import json
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Literal, get_args
@@ -13,6 +14,7 @@ from typing import Any, Literal, get_args
 from hypothesis import strategies as st
 
 from reflsn.formats.source import Source
+from reflsn.model.errors import InputError
 from reflsn.model.options import one_of, plain_int
 from reflsn.nonlinear import Program, enclose_values
 from reflsn.nonlinear.toml_format import parse_program
@@ -38,6 +40,19 @@ _BUMPS = (
     "sqrt(1 + ({t} + {b})**2) - sqrt(1 + {b}**2) - {b}*{t}/sqrt(1 + {b}**2)",
     "log(exp({t} + {b}) + exp({s})) - log(exp({b}) + 1) - (exp({b})*{t} + {s})/(exp({b}) + 1)",
 )
+# The same for functions with a domain, where b > 0. Each has curvature at t = 0.
+_DOMAIN_BUMPS = (
+    "({t} + {b})*log(({t} + {b})/{b}) - {t}",
+    "{t}/{b} - log(1 + {t}/{b})",
+    "1/nonneg({t} + {b}) - 1/{b} + {t}/{b}**2",
+    "{t}/(2*{b}) + {b} - sqrt({t} + {b}**2)",
+    "({t} + {b}**2)**1.5 - {b}**3 - 1.5*{b}*{t}",
+    "{t}**2/nonneg({s} + {b})",
+    "{b} + {t}/2 - sqrt(nonneg({t} + {b})*{b})",
+    "norm({t}, {b}) - {b}",
+)
+# Each is least at x̄, where it has no gradient.
+_KINKS = ("0", "abs({t})", "norm({t}, {s})", "max({t}, -2*{t}, {s} - 1)")
 
 
 @dataclass(frozen=True, repr=False)
@@ -45,7 +60,8 @@ class PlantedProgram:
     """A program, as `toml` too, with its optimum `x`, at which the objective is 0.
 
     ∇f(x) + u·jacobian = v, with the signs and complementarity of (2.2); `g` is g(x). `modulus` is a
-    valid k. `interior` meets the equalities, and every inequality and sign strictly.
+    valid k, or 0 for a program with a domain, where ∇f may be a subgradient. `interior` meets the
+    equalities, and every inequality and sign strictly.
     """
 
     program: Program
@@ -76,18 +92,23 @@ class _Row:
 
 
 def nonlinear_programs(
-    *, form: Form = "general", max_rows: int = 4, max_columns: int = 4
+    *, form: Form = "general", max_rows: int = 4, max_columns: int = 4, domain: bool = False
 ) -> st.SearchStrategy[PlantedProgram]:
-    """Strongly convex programs, each built from its answer: no solver runs and nothing is filtered.
+    """Convex programs, each built from its answer: no solver runs and nothing is filtered.
 
     Constraints are active, weakly active, slack or duplicates. `form="paper"` keeps to (1.1),
     "free" adds free variables, and "general" linear equalities too. They shrink towards
     the minimum of x²/2 over x ≥ 0.
+
+    They are strongly convex unless `domain` is true. Then they have logarithms, roots and
+    quotients, the objective may have a kink at the optimum, and one constraint may have all the
+    curvature.
     """
     one_of(form, "form", get_args(Form))
     plain_int(max_rows, "max_rows", 0, _LARGEST)
     plain_int(max_columns, "max_columns", 1, _LARGEST)
-    return _programs(form, max_rows, max_columns)
+    one_of(domain, "domain", (False, True))
+    return _programs(form, max_rows, max_columns, domain)
 
 
 def nonlinear_points(planted: PlantedProgram) -> st.SearchStrategy[tuple[Vector, Vector]]:
@@ -109,7 +130,9 @@ def _points(draw: st.DrawFn, planted: PlantedProgram) -> tuple[Vector, Vector]:
 
 
 @st.composite
-def _programs(draw: st.DrawFn, form: Form, max_rows: int, max_columns: int) -> PlantedProgram:
+def _programs(
+    draw: st.DrawFn, form: Form, max_rows: int, max_columns: int, domain: bool
+) -> PlantedProgram:
     choices = drawn_choices(draw)
     n, m, k = choices.pick(range(1, max_columns + 1), range(max_rows + 1), _POSITIVE)
     free = choices.pick(*[(False, False, form != "paper")] * n)
@@ -119,11 +142,23 @@ def _programs(draw: st.DrawFn, form: Form, max_rows: int, max_columns: int) -> P
     inward = tuple(map(Fraction, choices.pick(*[(1,) if b else (1, -1) for b in at_bound])))
     rows: list[_Row] = []
     for _ in range(m):
-        rows.append(_row(choices, x, inward, rows, form == "general"))
+        rows.append(_row(choices, x, inward, rows, form == "general", domain))
+    if domain:
+        offsets = (_offset(j, value) for j, value in enumerate(x))
+        curved = " + ".join(_domain_bump(choices, x, t) for t in offsets)
+        kink, is_in_row = choices.pick(_KINKS, (False, True))
+        if is_in_row and rows:
+            outward = tuple(-step for step in inward)
+            rows[-1] = _Row(f"{_affine(outward, x)} + {curved}", outward, Fraction(0), Fraction(k))
+        t, s = (f"({_affine(_vector(choices, n), x)})" for _ in range(2))
+        terms = ["0" if is_in_row and rows else curved, kink.format(t=t, s=s)]
     slopes = [v[j] - sum(row.multiplier * row.slopes[j] for row in rows) for j in range(n)]
-    ridge = " + ".join(f"{_offset(j, value)}**2" for j, value in enumerate(x))
-    parts = [f"{k}/2*({ridge})", _affine(slopes, x), _bump(choices, x), _bump(choices, x)]
-    toml = _toml(free, " + ".join(part for part in parts if part != "0"), rows)
+    if domain:
+        parts = [_affine(slopes, x), *terms]
+    else:
+        ridge = " + ".join(f"{_offset(j, value)}**2" for j, value in enumerate(x))
+        parts = [f"{k}/2*({ridge})", _affine(slopes, x), _bump(choices, x), _bump(choices, x)]
+    toml = _toml(free, " + ".join(part for part in parts if part != "0") or "0", rows)
     program = parse_program(Source("planted", toml))
     return PlantedProgram(
         program,
@@ -133,12 +168,14 @@ def _programs(draw: st.DrawFn, form: Form, max_rows: int, max_columns: int) -> P
         v,
         tuple(row.value for row in rows),
         tuple(row.slopes for row in rows),
-        Fraction(k),
+        Fraction(0 if domain else k),
         _interior(program, x, inward),
     )
 
 
-def _row(choices: Choices, x: Vector, inward: Vector, rows: list[_Row], general: bool) -> _Row:
+def _row(
+    choices: Choices, x: Vector, inward: Vector, rows: list[_Row], general: bool, domain: bool
+) -> _Row:
     """Every inequality falls along `inward`, and every equality is level along it."""
     role, size = choices.pick((*_ROLES, "equality") if general else _ROLES, _POSITIVE)
     size, slopes = Fraction(size), _vector(choices, len(x))
@@ -154,7 +191,8 @@ def _row(choices: Choices, x: Vector, inward: Vector, rows: list[_Row], general:
     if rise >= 0:
         slopes = (slopes[0] - (rise + 1) / inward[0], *slopes[1:])
     value = -size if role == "slack" else Fraction(0)
-    text = f"{_affine(slopes, x)} + {_bump(choices, x)} - {-value}"
+    bump = _domain_bump(choices, x) if domain else _bump(choices, x)
+    text = f"{_affine(slopes, x)} + {bump} - {-value}"
     return _Row(text, slopes, value, size if role == "active" else Fraction(0))
 
 
@@ -164,15 +202,22 @@ def _bump(choices: Choices, x: Vector) -> str:
     return str(shape.format(t=t, s=s, b=f"({shift})"))
 
 
+def _domain_bump(choices: Choices, x: Vector, t: str | None = None) -> str:
+    shape, shift = choices.pick(_DOMAIN_BUMPS, _POSITIVE)
+    drawn, s = (f"({_affine(_vector(choices, len(x)), x)})" for _ in range(2))
+    return str(shape.format(t=t or drawn, s=s, b=f"({shift})"))
+
+
 def _interior(program: Program, x: Vector, inward: Vector) -> Vector:
     """The bumps are of second order, so a short enough step along `inward` is strictly feasible."""
     length = Fraction(1)
     while True:
         point = tuple(value + length * step for value, step in zip(x, inward))
-        values = zip(program.constraints, enclose_values(program, point).constraints)
-        positive = all(point[j] > 0 for j in program.nonnegative)
-        if positive and all(constraint.equality or g.hi < 0 for constraint, g in values):
-            return point
+        with suppress(InputError):  # The step may leave the domain.
+            values = zip(program.constraints, enclose_values(program, point).constraints)
+            positive = all(point[j] > 0 for j in program.nonnegative)
+            if positive and all(constraint.equality or g.hi < 0 for constraint, g in values):
+                return point
         length /= 4
 
 

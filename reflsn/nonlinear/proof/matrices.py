@@ -16,8 +16,8 @@ Grid = list[list[Any]]
 
 # One product of two blocks takes about a tenth of a second, at any precision.
 _BLOCK_WORK = 500_000
-# The pivots within a block are tested one at a time in Python, which is slow for a larger one.
-_TESTED_BLOCK = 48
+# FLINT keeps the width of an interval to 30 bits, so a margin of 2^−10 outlasts its rounding.
+_SHIFT_BITS = 10
 
 
 def outer_sum(bends: Iterable[Bend], place: Mapping[int, int], deadline: Deadline) -> Grid:
@@ -45,33 +45,29 @@ def outer_sum(bends: Iterable[Bend], place: Mapping[int, int], deadline: Deadlin
 
 
 def exceeds(rows: Grid, k: Any, deadline: Deadline) -> bool:
-    """Is the least eigenvalue of every symmetric matrix within these intervals proved over k?
+    """Is the least eigenvalue of every symmetric matrix H within these intervals proved over k?
 
-    Each row's widths come off the diagonal, which leaves one matrix of points, by Gershgorin's
-    theorem. Block elimination in intervals then shows its pivots positive.
+    L is a rounded Cholesky factor of H less a little more than kI. The proof is that H − LLᵀ − kI
+    is diagonally dominant in intervals, which holds or not whatever L is.
     """
     size = len(rows)
-    lowered = []
-    for i in range(size):
+    factor = arb_mat(size, size)
+    excess = [-arb(k)] * size
+    for j, row in enumerate(rows):
         deadline.check()
-        row = [rows[min(i, j)][max(i, j)] for j in range(size)]
-        if not all(entry.is_finite() for entry in row):
+        known = (factor * arb_mat([[factor[j, i]] for i in range(size)])).entries()
+        rest = [entry - part for entry, part in zip(row, known)]
+        shift = (k + sum(entry.rad() for entry in row)) * (1 + arb(2) ** -_SHIFT_BITS)
+        if not (square := (rest[j].mid() - shift).mid()) > 0:
             return False
-        lowered.append([entry.mid() for entry in row])
-        lowered[i][i] -= k + sum(entry.rad() for entry in row)
-    blocks = _blocks(lowered, min(_TESTED_BLOCK, _block_size()))
-    for p in range(len(blocks)):
-        if not _has_positive_pivots(blocks[p][p].tolist(), deadline):
-            return False
-        for j in range(p + 1, len(blocks)):
-            try:
-                ratio = blocks[p][p].solve(blocks[p][j])
-            except ZeroDivisionError:
-                return False
-            for i in range(p + 1, j + 1):
-                deadline.check()
-                blocks[i][j] -= blocks[p][i].transpose() * ratio
-    return True
+        pivot = factor[j, j] = square.sqrt().mid()
+        excess[j] += rest[j] - pivot * pivot
+        for i in range(j + 1, size):
+            entry = factor[i, j] = (rest[i].mid() / pivot).mid()
+            error = abs(rest[i] - entry * pivot).upper()
+            excess[i] -= error
+            excess[j] -= error
+    return all(value > 0 for value in excess)
 
 
 def approximate_solution(rows: Grid, sides: Sequence[Any], deadline: Deadline) -> list[Any]:
@@ -93,18 +89,6 @@ def approximate_solution(rows: Grid, sides: Sequence[Any], deadline: Deadline) -
         for j in range(p + 1, len(blocks)):
             right[p] -= blocks[p][j] * right[j]
     return [value.mid() for part in right for value in part.entries()]
-
-
-def _has_positive_pivots(rows: Grid, deadline: Deadline) -> bool:
-    for p, pivot_row in enumerate(rows):
-        deadline.check()
-        if not pivot_row[p] > 0:
-            return False
-        for i in range(p + 1, len(rows)):
-            if not pivot_row[i].is_zero():
-                ratio = pivot_row[i] / pivot_row[p]
-                rows[i][i:] = [a - ratio * b for a, b in zip(rows[i][i:], pivot_row[i:])]
-    return True
 
 
 def _block_size() -> int:
