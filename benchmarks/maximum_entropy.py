@@ -15,7 +15,7 @@ from reflsn import nonlinear
 
 
 def moment_rows(n, moments):
-    """Powers 0 to `moments` of a grid on (0, 1), with the moments of a density that has two humps."""
+    """The powers of a grid on (0, 1), and their means under a density with two humps."""
     grid = [Fraction(2 * j + 1, 2 * n) for j in range(n)]
     density = [t * (1 - t) * (1 + 20 * (t - Fraction(2, 5)) ** 2) for t in grid]
     rows = [[t**k for t in grid] for k in range(moments + 1)]
@@ -61,11 +61,10 @@ def main():
             options={"ftol": 1e-14, "maxiter": 1000},
         )
     )
+    radius = float(enclosure.radius)
     error = np.linalg.norm(peer.x - np.array(enclosure.x, dtype=float))
     print(f"{n} variables and {arguments.moments} moments; CPU seconds")
-    print(
-        f"reflsn  solve {solving:.1f}, verify {verifying:.1f}, radius {float(enclosure.radius):.1e}"
-    )
+    print(f"reflsn  solve {solving:.1f}, verify {verifying:.1f}, radius {radius:.1e}")
     print(f"SLSQP   solve {seconds:.2f}, distance from the optimum {error:.1e}")
     print(f"ratio   {solving / seconds:.1f}")
 

@@ -114,3 +114,23 @@ def test_the_distance_is_resolved_for_a_very_accurate_point():
     assert Fraction(1, 10**166) < low <= high < low * (1 + Fraction(1, 10**12))
     with pytest.raises(InputError, match="not an Enclosure of this program"):
         bounds_at(model, [1], enclosure=solve(program("x", "x**2")))
+
+
+def test_an_infeasible_program_is_an_answer(run, save):
+    status, out, _ = run("solve", "textbook/apart.toml", "--json")
+    document = json.loads(out)
+    assert (status, document["status"], document["convexity"]) == (0, "infeasible", "proved")
+    assert "infeasible" in run("verify", "textbook/apart.toml", save("proof.json", out))[1]
+    assert "status     infeasible" in run("solve", "textbook/apart.toml")[1]
+    status, _, err = run("bounds", "textbook/apart.toml")
+    assert status == 2 and "the program is infeasible" in err
+
+
+def test_a_local_bound_claims_neither_uniqueness_nor_the_papers_bounds(run, save):
+    assert "unique" not in json.loads(run("solve", "textbook/cosh.toml", "--unique", "--json")[1])
+    assert "unique: not proved" in run("solve", "textbook/cosh.toml", "--unique")[1]
+    status, out, _ = run("bounds", "textbook/cosh.toml", save("p.txt", "t 0\n"), "--json")
+    document = json.loads(out)
+    assert status == 0 and not document["bound2"] and "local" in document["unmet"]["2.19"]
+    assert float(Fraction(document["distance2"])) == pytest.approx((0.6931471805599453 / 3) ** 2)
+    assert run("bounds", "textbook/cosh.toml", save("p.txt", "t 0\n"))[0] == 0

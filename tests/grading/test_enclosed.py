@@ -67,3 +67,37 @@ def test_duals():
 def test_a_claim_of_infeasible_is_wrong():
     grade = check(DISC, status="infeasible")
     assert grade.passes() is False and "has an optimum" in str(grade)
+
+
+ENTROPY = Program(["x", "y"], minimize="x*log(x) + y*log(y)", subject_to=["x + y == 1", "y <= 0"])
+
+
+def test_a_program_with_a_domain_is_graded_against_its_local_enclosure():
+    program = Program(["x"], maximize="log(x) - x/3")
+    assert check(program, ["3.000000001"], []).claims == dict.fromkeys(CLAIMS, True)
+    lo, hi = check(program, [4]).intervals["distance2_to_optimal_set"]
+    assert lo <= 1 <= hi and not check(program, [4])
+
+
+def test_the_edge_of_the_domain_is_feasible_and_a_hair_beyond_it_is_not():
+    grade = check(ENTROPY, [1, 0], [1, 0])
+    assert grade and grade.dual_fit is None and "no gradient" in str(grade)
+    grade = check(ENTROPY, [1, "-1e-20"])
+    assert [grade.claims[claim] for claim in CLAIMS] == [False, False, True, True]
+    assert "outside the domain of y*log(y)" in str(grade)
+    assert grade.to_json()["failed_violation"]["part"] == "domain"
+    assert check(ENTROPY, [9, "-1e-20"]).max_violation > 7
+
+
+@pytest.mark.parametrize("x", [0, "-1e-9"])
+def test_a_pole_and_its_far_side_are_outside_the_domain(x):
+    grade = check(Program(["x"], minimize="x", subject_to=["1/x <= 1"]), [x])
+    assert grade.passes("feasible") is False and "outside the domain" in str(grade)
+
+
+def test_an_infeasible_program():
+    program = Program(["x"], minimize="x", subject_to=["x**2 <= 1", "x >= 1 + 1e-12"])
+    assert check(program, status="infeasible")
+    grade = check(program, [2], status="optimal")
+    assert grade.passes() is grade.status_correct is False and "is infeasible" in str(grade)
+    assert check(program, [1]).passes() is None

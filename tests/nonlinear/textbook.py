@@ -172,6 +172,10 @@ OPTIMA = {
         *("x y z", "1/(x - z) + x**2 + y**2 + z**2", ["x >= y", "y >= z"], "x y z"),
         [F(1) / 2, 0, -F(1) / 2],
     ),
+    "irrational bounds": (
+        *("x y", "1/x + x + 1/(pi - y) - y", ["x >= sqrt(2)", "y <= pi"], "x y"),
+        [sqrt(2), MP.pi - 1],
+    ),
     "the apex of a cone": ("x y t", "t + x/2", ["sqrt(x**2 + x*y + y**2) <= t"], "x y", [0, 0, 0]),
 }
 

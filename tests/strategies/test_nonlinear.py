@@ -31,7 +31,9 @@ def test_they_shrink_to_the_simplest_program():
     assert simplest.toml == 'variables = ["x1"]\nminimize = "1/2*(x1**2)"\n'
 
 
-@pytest.mark.parametrize("options", [{"form": "dual"}, {"max_rows": -1}, {"max_columns": 0}])
+@pytest.mark.parametrize(
+    "options", [{"form": "dual"}, {"max_rows": -1}, {"max_columns": 0}, {"domain": "yes"}]
+)
 def test_bad_options_are_refused(options):
     with pytest.raises(InputError, match=next(iter(options))):
         nonlinear_programs(**options)

@@ -58,6 +58,8 @@ def log_sum_exp(terms: Iterable[Node]) -> Node:
 
 def rel_entr(a: Node, b: Node) -> Node:
     """a·log(a/b) for a ≥ 0 and b > 0, and 0 for a = 0 and b ≥ 0."""
+    if b == rational(0):
+        return weighted_sum([(0, nonneg(a)), (0, nonneg(negated(a)))])
     return tree.entropy(nonneg(a), nonneg(b))
 
 

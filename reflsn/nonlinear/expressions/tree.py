@@ -223,7 +223,7 @@ def expression_text(node: Node, names: Sequence[str]) -> str:
 
     def operand(child: Node) -> str:
         text = expression_text(child, names)
-        return f"({text})" if child.kind in ("sum", "product", "power") else text
+        return f"({text})" if child.kind in ("sum", "product", "power", "entropy") else text
 
     if node.kind == "variable":
         return names[node.index]
@@ -235,7 +235,7 @@ def expression_text(node: Node, names: Sequence[str]) -> str:
     if node.kind == "entropy":
         a, b = node.children
         ratio = expression_text(a, names) if b == rational(1) else f"{operand(a)}/{operand(b)}"
-        return f"({operand(a)}*log({ratio}))"
+        return f"{operand(a)}*log({ratio})"
     if node.kind == "max" and node.children[1:] == (negated(node.child),):
         return f"abs({expression_text(node.child, names)})"
     if node.kind != "sum":

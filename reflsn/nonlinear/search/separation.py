@@ -11,6 +11,7 @@ from contextlib import suppress
 from gmpy2 import mpq
 
 from reflsn.model.deadline import Deadline
+from reflsn.model.errors import CertificateError
 from reflsn.model.numbers import ONE, ZERO, Q, digits_in
 from reflsn.model.sparse import sparse_row
 from reflsn.nonlinear.errors import NoValueError
@@ -56,7 +57,7 @@ class Separation:
             cutter = Cutter(program, self._rules)
             for _ in range(_ROUNDS_PER_VARIABLE * (program.n + 2)):
                 for name in cutter.rows:
-                    with suppress(NoValueError):
+                    with suppress(NoValueError, CertificateError):
                         self._add(name, x, cutter.cut(name, x))
                 if not self._cuts:
                     return None

@@ -144,7 +144,7 @@ def test_whatever_is_accepted_is_true(model, optimum):
     assert 30 < accepted < 570
 
 
-@pytest.mark.parametrize("name", ["lambert", "simplex"])
+@pytest.mark.parametrize("name", ["lambert", "simplex", "kinks", "textbook/apart"])
 def test_stored_certificates_verify_with_no_solver_loaded(fixtures, name):
     script = (
         "import sys, reflsn\n"
@@ -155,7 +155,7 @@ def test_stored_certificates_verify_with_no_solver_loaded(fixtures, name):
     loaded = subprocess.run(command, capture_output=True, text=True, check=True).stdout.split()
     assert "reflsn.nonlinear.proof.checker" in loaded
     solvers = {
-        "reflsn.nonlinear.search.solver",
+        "reflsn.nonlinear.search",
         "reflsn.exact.solver",
         "mpmath",
         "sympy",

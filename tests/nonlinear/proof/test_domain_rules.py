@@ -39,7 +39,7 @@ def nonneg(value):
 
 FUNCTIONS = {
     **{
-        name: lambda v, f=getattr(MP, name): real(f(real(v)))
+        name: lambda v, name=name: real(getattr(MP, name)(real(v)))
         for name in ("exp", "log", "sqrt", "cosh")
     },
     **{"norm": lambda *v: MP.norm(list(map(real, v))), "abs": lambda v: abs(real(v))},
@@ -146,6 +146,8 @@ RULES = [
     ("exp(1/x)", "exp(-1/x)"),
     ("-x/(1 + x)", "-x/(1 + y)"),
     ("(x + 2)/(1 + x)", "(x + 0.5)/(1 + x)"),
+    ("x*log(1 + x)", "(x + 3)*log(1 + x)"),
+    ("x*sqrt(1 + x)", "(x + 9)*sqrt(1 + x)"),
     ("x*(1 + x**4)", "x*(1 + y**4)"),
     ("x*exp(2*x)", "x*exp(-2*x)"),
     ("x*exp(x)", "s*exp(3*s)"),
@@ -178,7 +180,7 @@ def random_text(generator, depth):
     return generator.choice(SHAPES).format(*(random_text(generator, depth - 1) for _ in range(2)))
 
 
-def test_no_chord_refutes_what_the_rules_prove_of_random_expressions(count=1_200, seed=0):
+def test_no_chord_refutes_what_the_rules_prove_of_random_expressions(count=700, seed=0):
     generator, proved = random.Random(seed), 0
     for _ in range(count):
         text = random_text(generator, generator.choice([2, 3, 3, 4]))

@@ -5,27 +5,29 @@ import json
 from fractions import Fraction
 
 import pytest
+from hypothesis import given, settings
 
 import reflsn
 from reflsn.nonlinear import UndecidedError, solve, verify
+from reflsn.strategies import nonlinear_programs
 from tests.nonlinear.helpers import distance2, program
 from tests.nonlinear.textbook import INFEASIBLE, MP, OPTIMA, model
 
 
-def assert_encloses(given, optimum, digits=30, known_digits=120):
-    enclosure = solve(given, digits=digits)
+def assert_encloses(convex, optimum, digits=30, known_digits=120):
+    enclosure = solve(convex, digits=digits)
     assert (enclosure.status, enclosure.convexity) == ("enclosed", "proved")
     assert enclosure.radius <= Fraction(1, 10**digits)
     reach = enclosure.radius + Fraction(1, 10**known_digits)
     assert distance2(enclosure.x, [Fraction(str(value)) for value in optimum]) <= reach**2
-    assert verify(given, json.loads(json.dumps(enclosure.certificate))).x == enclosure.x
+    assert verify(convex, json.loads(json.dumps(enclosure.certificate))).x == enclosure.x
     return enclosure
 
 
-def assert_infeasible(given):
-    found = solve(given)
+def assert_infeasible(convex):
+    found = solve(convex)
     assert (found.status, found.convexity, found.x) == ("infeasible", "proved", None)
-    assert verify(given, json.loads(json.dumps(found.certificate))).status == "infeasible"
+    assert verify(convex, json.loads(json.dumps(found.certificate))).status == "infeasible"
 
 
 @pytest.mark.parametrize(
@@ -34,11 +36,14 @@ def assert_infeasible(given):
 def test_the_stored_programs(fixtures, name):
     folder = fixtures / "nonlinear" / "textbook"
     rows = csv.DictReader((folder / "expected.tsv").read_text().splitlines(), delimiter="\t")
-    expected, given = {row["name"]: row for row in rows}[name], reflsn.read(folder / f"{name}.toml")
+    expected, convex = (
+        {row["name"]: row for row in rows}[name],
+        reflsn.read(folder / f"{name}.toml"),
+    )
     if expected["status"] == "infeasible":
-        assert_infeasible(given)
+        assert_infeasible(convex)
     else:
-        found = assert_encloses(given, expected["x"].split(), known_digits=41)
+        found = assert_encloses(convex, expected["x"].split(), known_digits=41)
         error = abs(found.objective - Fraction(expected["objective"]))
         assert error <= found.objective_radius + Fraction(1, 10**40) < Fraction(1, 10**25)
 
@@ -51,6 +56,20 @@ def test_closed_forms(name):
 @pytest.mark.parametrize("name", INFEASIBLE)
 def test_infeasible_programs(name):
     assert_infeasible(model(INFEASIBLE[name]))
+
+
+@settings(max_examples=settings.default.max_examples // 4)
+@given(nonlinear_programs(domain=True, max_rows=3, max_columns=3))
+def test_planted_programs(planted):
+    enclosure = assert_encloses(planted.program, planted.x)
+    assert abs(enclosure.objective) <= enclosure.objective_radius
+
+
+def test_a_newton_system_that_is_sparse_but_for_one_long_row():
+    names, weights = [f"x{j}" for j in range(40)], range(1, 41)
+    objective = " + ".join(f"{w * w}/{name}" for w, name in zip(weights, names))
+    budget = program(" ".join(names), objective, [" + ".join(names) + " <= 820"])
+    assert_encloses(budget, weights)
 
 
 @pytest.mark.parametrize("digits", [1, 1_000])

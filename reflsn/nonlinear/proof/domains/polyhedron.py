@@ -1,4 +1,4 @@
-"""The polyhedron of a program's rational linear rows, and the signs of affine functions on it."""
+"""The polyhedron of a program's linear rows, and the signs of affine functions on it."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
@@ -8,10 +8,10 @@ from reflsn.model.errors import CertificateError
 from reflsn.model.numbers import ONE, ZERO, Q, quoted
 from reflsn.model.sparse import Row, row_dot, sparse_row
 from reflsn.nonlinear.expressions.calculus import evaluate
-from reflsn.nonlinear.expressions.tree import Node, variable, weighted_sum
-from reflsn.nonlinear.program import Program
+from reflsn.nonlinear.expressions.tree import Node, summands, variable, weighted_sum
+from reflsn.nonlinear.program import Constraint, Program
 from reflsn.nonlinear.proof import polynomials
-from reflsn.nonlinear.proof.balls import BALLS, lower, upper
+from reflsn.nonlinear.proof.balls import BALLS, balls, lower, upper
 from reflsn.nonlinear.proof.domains.conditions import Condition, conditions
 from reflsn.nonlinear.proof.polynomials import Polynomial
 from reflsn.nonlinear.proof.rules import NONNEGATIVE, POSITIVE, UNKNOWN
@@ -51,7 +51,8 @@ class Polyhedron:
 
     `lines` are named "column x" for the sign of a variable, "row c1" for a constraint, and
     "domain 3" for the third of the program's conditions, where that is affine. `lo` and `hi` are
-    the box that the lines in one variable make.
+    the box that the lines in one variable make. A linear constraint with an irrational number is
+    part of the polyhedron only once `irrational_sign` has relied on it.
     """
 
     def __init__(
@@ -64,11 +65,15 @@ class Polyhedron:
         self._deadline = deadline
         self._by_direction: dict[Row, Q] = {}
         self._implied: list[Polynomial] = []
+        self._irrational: list[Constraint] = []
+        self._relied_on: set[Constraint] = set()
         for j in program.nonnegative:
             self._add(f"column {program.column_names[j]}", Line(((j, -ONE),), ZERO))
         for constraint in program.constraints:
             if (affine := self._rational(constraint.g)) is not None:
                 self._add(f"row {constraint.name}", Line.of(affine, constraint.equality))
+            elif not constraint.equality and polynomials.affine(constraint.g, deadline) is not None:
+                self._irrational.append(constraint)
         for k, condition in enumerate(conditions(program.functions), 1):
             affine = self._rational(condition.argument) if _sets_a_sign(condition) else None
             if affine is not None and self._known_sign(affine) == UNKNOWN:
@@ -96,6 +101,18 @@ class Polyhedron:
         """UNKNOWN, NONNEGATIVE or POSITIVE. The solver's subclass goes on to look for evidence."""
         return self._known_sign(affine)
 
+    def irrational_sign(self, h: Node) -> int:
+        """The sign of an affine h from one such constraint, whose terms cancel against h's own."""
+        weight, first = next(((w, t) for w, t in summands(h) if w and not t.is_constant), (ZERO, h))
+        for constraint in self._irrational:
+            other = next((w for w, term in summands(constraint.g) if term == first), ZERO)
+            if weight * other < 0:
+                rest = polynomials.affine(weighted_sum([(1, h), (-weight / other, constraint.g)]))
+                if rest is not None and (sign := self._known_sign(rest)):
+                    self._relied_on.add(constraint)
+                    return sign
+        return UNKNOWN
+
     def least(self, affine: Polynomial) -> Q | None:
         """A lower bound on the box, or None if there is none."""
         total = BALLS.number(ZERO) + affine.get((), 0)
@@ -113,6 +130,9 @@ class Polyhedron:
         for name, line in self.lines.items():
             if (value := line.value(x)) > 0 or (value and line.equality):
                 return name
+        for constraint in self._relied_on:
+            if not evaluate(constraint.g, balls(x), BALLS) <= 0:
+                return f"row {constraint.name}"
         return None
 
     def _known_sign(self, affine: Polynomial) -> int:

@@ -5,8 +5,10 @@ curvature presume that those points are a convex set, which `gap` proves from th
 """
 
 from reflsn.model.deadline import Deadline
+from reflsn.model.numbers import Q
+from reflsn.nonlinear.expressions.atoms import x_log_x
 from reflsn.nonlinear.expressions.entropies import times_quotients
-from reflsn.nonlinear.expressions.tree import Node, negated, product, summands, weighted_sum
+from reflsn.nonlinear.expressions.tree import Node, negated, power, product, summands, weighted_sum
 from reflsn.nonlinear.program import Program
 from reflsn.nonlinear.proof.convexity import short_text
 from reflsn.nonlinear.proof.domains.conditions import Condition, conditions
@@ -103,13 +105,14 @@ class DomainRules(SumRules):
         """A few products with an affine factor, and those that are convex when multiplied out."""
         if len(node.children) == 2:
             for line, other in (node.children, node.children[::-1]):
-                if other.kind == "power" and other.number == -1:
-                    # (s·b + c)/b is s + c/b.
-                    parallel = self._parallel(line, other.child)
-                    if parallel and self.is_convex(product([parallel[1], other]), sign):
-                        return True
-                elif other.kind == "exp" and sign > 0 and self._is_convex_times_exp(line, other):
+                if other.kind == "exp" and sign > 0 and self._is_convex_times_exp(line, other):
                     return True
+                if other.kind in ("power", "log") and (found := self._parallel(line, other.child)):
+                    # With the line as s·b + c, the product is s·b·φ(b) + c·φ(b).
+                    b = other.child
+                    raised = power(b, other.number + 1) if other.kind == "power" else x_log_x(b)
+                    if self.is_convex(weighted_sum(zip(found, (raised, other))), sign):
+                        return True
         sums = [k for k, child in enumerate(node.children) if child.kind == "sum"]
         for k in sums if len(sums) <= _MOST_SUMS else ():
             total, rest = node.children[k], node.children[:k] + node.children[k + 1 :]
@@ -123,12 +126,12 @@ class DomainRules(SumRules):
         if self._affine(t) is None or not self.signs.of(t, 1):
             return False
         if (parallel := self._parallel(exponential.child, t)) is not None:
-            return parallel[0]
+            return bool(parallel[0] > 0)
         h = times_quotients(t, exponential.child)
         return h is not None and self.is_convex(h)
 
-    def _parallel(self, a: Node, b: Node) -> tuple[bool, Node] | None:
-        """If a = s·b + c for rational affine a and b and some s ≠ 0: whether s > 0, and c."""
+    def _parallel(self, a: Node, b: Node) -> tuple[Q, Q] | None:
+        """The s ≠ 0 and c for which a = s·b + c, if a and b are rational, affine and parallel."""
         first, second = self._affine(a), self._affine(b)
         if first is None or second is None or not (is_rational(first) and is_rational(second)):
             return None
@@ -137,7 +140,7 @@ class DomainRules(SumRules):
             return None
         s = left.slopes[0][1] / right.slopes[0][1]
         rest = weighted_sum([(1, left.node), (-s, right.node)])
-        return (bool(s > 0), rest) if rest.is_rational else None
+        return (s, rest.number) if rest.is_rational else None
 
     def _find_log_convexity(self, node: Node, sign: int) -> bool:
         """For the sign 1: is the node positive, with a convex logarithm? For −1: is its logarithm

@@ -44,6 +44,8 @@ class Signs:
         if (affine := polynomials.expand(node, 1, self._deadline)) is not None:
             if sign := self._polyhedron.sign(polynomials.combine([(side, affine)])):
                 return sign
+            if sign := self._polyhedron.irrational_sign(node if side > 0 else negated(node)):
+                return sign
             if node.kind != "sum" or all(child.kind == "variable" for child in node.children):
                 return self._of_product(node, side) if node.kind == "product" else UNKNOWN
             return self._termwise(node, side, pooled=False)
