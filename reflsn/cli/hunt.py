@@ -11,9 +11,9 @@ from reflsn.grading import CLAIMS
 from reflsn.model.display import exact_text, named_texts
 from reflsn.model.errors import InputError
 from reflsn.strategies import FAMILIES
+from reflsn.strategies.families.builder import KINDS
 from reflsn.testing import Finding, Hunt, adapters, hunt
 from reflsn.testing.hunting.search import HuntInterrupt
-from reflsn.testing.solvers.catalogue import KINDS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

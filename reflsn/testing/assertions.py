@@ -20,12 +20,13 @@ def assert_optimal(
     status: str | int | None = None,
     tol: Any = "1e-6",
     time_limit: TimeLimit = None,
+    tolerance: Any = None,
 ) -> Grade:
     """Assert that x is `optimal` at `tol`, or that `status` is right that there is no optimum.
 
     Any optimum passes. x is anything that `reflsn.check` takes. An x of None with no status claims
     "infeasible or unbounded", except that a model of CVXPY, Pyomo, PuLP or COBRApy is then judged
-    by what its last solve left in it.
+    by what its last solve left in it. `tolerance` is another name for `tol`.
 
     >>> from reflsn import Problem
     >>> assert_optimal(Problem([1], lo=2), [2.5])  # doctest: +ELLIPSIS
@@ -34,6 +35,7 @@ def assert_optimal(
     ...
     """
     __tracebackhide__ = True
+    tol = tol if tolerance is None else tolerance
     return _assert("optimal", problem, x, status, tol, time_limit)
 
 
@@ -44,9 +46,11 @@ def assert_least_norm(
     status: str | int | None = None,
     tol: Any = "1e-6",
     time_limit: TimeLimit = None,
+    tolerance: Any = None,
 ) -> Grade:
     """Like `assert_optimal`, but x must be within `tol` of the optimum of least 2-norm."""
     __tracebackhide__ = True
+    tol = tol if tolerance is None else tolerance
     return _assert("least-norm", problem, x, status, tol, time_limit)
 
 

@@ -16,8 +16,11 @@ KINDS: tuple[Kind, ...] = ("lp", "definite", "singular")
 Demand = Literal["long", "extreme"]
 """Why a sound solver may give up: it needs hundreds of steps, or the scales are far apart."""
 
-# Up to a ratio of 2¹⁴ between scales, interior-point and active-set methods in doubles converge.
-MODERATE_BITS = 14
+# Up to these ratios between scales, 2¹⁴ in an LP and 2¹⁰ in a QP, plain interior-point and
+# active-set methods in doubles converge. Their systems square the ratio.
+_MODERATE_BITS, _MODERATE_QP_BITS = 14, 10
+# At 2¹⁷, which is past a tolerance of 1e-5, they may give up on a QP but they claim nothing false.
+_MOST_QP_BITS = 17
 _FEWEST_BITS = 2
 
 
@@ -37,16 +40,16 @@ class Request:
     demand: Demand | None = None
     """Set by the family, for the problem that it built."""
 
-    def bits(self, most: int, most_for_qp: int = MODERATE_BITS) -> int:
+    def bits(self, most: int, most_for_qp: int = _MOST_QP_BITS) -> int:
         """The exponent of a power of 2, by which two scales of the problem differ."""
         most = most if self.kind == "lp" else min(most, most_for_qp)
         bits = most if self.utmost else min(most, self.choices.one(range(most // 3, most * 4 // 3)))
         return max(_FEWEST_BITS, bits + self.extra_bits)
 
-    def scale(self, most: int, most_for_qp: int = MODERATE_BITS) -> Q:
+    def scale(self, most: int, most_for_qp: int = _MOST_QP_BITS) -> Q:
         """2 to the power of `bits`, as a factor that a solver has to cope with."""
         bits = self.bits(most, most_for_qp)
-        if bits > MODERATE_BITS:
+        if bits > (_MODERATE_BITS if self.kind == "lp" else _MODERATE_QP_BITS):
             self.demand = "extreme"
         return mpq(2) ** bits
 

@@ -41,6 +41,10 @@ def _lp(build: Callable[..., Builder], *arguments: Any) -> Pattern:
     return Pattern(partial(build, *arguments), KINDS[:1])
 
 
+def _definite(build: Callable[..., Builder], *arguments: Any) -> Pattern:
+    return Pattern(partial(build, *arguments), ("definite",))
+
+
 def _qp(build: Callable[..., Builder]) -> Pattern:
     return Pattern(build, KINDS[1:])
 
@@ -89,7 +93,7 @@ CATALOGUE: Mapping[str, Family] = {
             _lp(scales.slow_ray),
             _any(scales.small_column, "packing"),
             _lp(scales.close_costs),
-            *(Pattern(partial(scales.flat_valley, far), ("definite",)) for far in (2, 256)),
+            *(_definite(scales.flat_valley, distance) for distance in (2, 256)),
             _any(scales.small_objective, "packing"),
             _lp(scales.small_objective, "covering"),
             _lp(scales.small_column, "equalities"),
@@ -101,6 +105,7 @@ CATALOGUE: Mapping[str, Family] = {
         (
             _any(scales.small_row, "packing"),
             _lp(scales.small_column, "covering"),
+            _definite(scales.passing_row, False),
             _lp(scales.small_row, "packing"),
             _lp(scales.small_row, "equalities"),
         ),
@@ -111,7 +116,9 @@ CATALOGUE: Mapping[str, Family] = {
         (
             _any(scales.large_row, "packing"),
             _any(scales.large_row, "covering"),
+            _definite(scales.passing_row, True),
             _lp(scales.large_column, "covering"),
+            _definite(scales.steep_valley),
         ),
         has_scales=True,
     ),

@@ -120,8 +120,8 @@ def disguised(request: Request) -> Builder:
     builder.scale_objective(mpq(choices.one((1, 3, 8))))
     shift = choices.many((0, 0, 0, 1), builder.n)
     builder.lo = list(map(mpq, shift))
-    for i, row in enumerate(builder.A):
-        builder.row_hi[i] += sum(a * shift[j] for j, a in row.items())
+    for i, (row, level) in enumerate(zip(builder.A, builder.row_hi)):
+        builder.row_hi[i] = sum((a * shift[j] for j, a in row.items()), level)
         builder.scale_row(i, mpq(choices.one((1, -1))))
     return builder
 

@@ -21,6 +21,8 @@ _LARGE_BITS = 30
 _QP_COLUMN_BITS = 8
 # A curvature of 2⁻¹⁸ changes the objective by more than 1e-6 over a distance of 2.
 _FLAT_BITS = 18
+# A step of 2⁻¹⁴ is under a tolerance of 1e-4, and a factor of 2²² takes a rate under 1e-5.
+_STEEP_BITS, _PASSING_BITS = 14, 22
 
 
 def small_row(shape: Shape, request: Request) -> Builder:
@@ -76,6 +78,32 @@ def flat_valley(distance: int, request: Request) -> Builder:
     builder.add_square({0: 1}, curvature)
     builder.add_square({1: 1}, 1)
     builder.add_row((1, 1), hi=2 * distance)
+    return builder
+
+
+def steep_valley(request: Request) -> Builder:
+    """P is so large that the step from the origin to the optimum is short, and yet it matters."""
+    distance = 1 / request.scale(_STEEP_BITS, _STEEP_BITS)
+    builder = Builder.with_costs(request.choices.shuffled((-0.25, -0.375)))
+    for j in range(builder.n):
+        builder.add_square({j: 1}, 1 / (4 * distance))
+    builder.add_row((1, 1), hi=1)
+    return builder
+
+
+def passing_row(large: bool, request: Request) -> Builder:
+    """On the way from the origin, an active-set method adds row 0, adds row 1, and drops row 0.
+
+    If row 0 is `large`, the multiplier that says to drop it is small. Otherwise row 1 is small, and
+    so is the rate at which a step approaches it.
+    """
+    builder = Builder.with_costs((-8, request.choices.one((-8, -7))))
+    for j in range(builder.n):
+        builder.add_square({j: 1})
+    builder.add_row((-1, 2), hi=2)
+    builder.add_row((1, 2), hi=9)
+    scale = request.scale(_PASSING_BITS, _PASSING_BITS)
+    builder.scale_row(0 if large else 1, scale if large else 1 / scale)
     return builder
 
 

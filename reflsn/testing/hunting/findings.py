@@ -15,10 +15,10 @@ from reflsn.model.display import decimal_text, number_text, printable
 from reflsn.model.numbers import Q, to_fractions
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import Row
+from reflsn.strategies.families.builder import Kind
 from reflsn.strategies.families.catalogue import FAMILIES, RANDOM
 from reflsn.testing.answer import Answer
 from reflsn.testing.hunting.faults import FaultKind
-from reflsn.testing.solvers.catalogue import Kind
 
 _KIND_WORDS = {"lp": "LPs", "definite": "definite QPs", "singular": "singular QPs"}
 _LARGEST_SHOWN = 24

@@ -15,6 +15,7 @@ from reflsn.model.errors import InputError
 from reflsn.model.numbers import Q, exact, quoted, to_fraction
 from reflsn.model.options import plain_int
 from reflsn.model.options import tolerance as checked_tolerance
+from reflsn.strategies.families.builder import Kind
 from reflsn.strategies.planting.options import Conditioning
 from reflsn.testing.hunting.evidence import check_folder
 from reflsn.testing.hunting.faults import Standard
@@ -22,7 +23,6 @@ from reflsn.testing.hunting.findings import Hunt
 from reflsn.testing.hunting.forms import ProblemForm
 from reflsn.testing.hunting.problems import ProblemSource, chosen_families, chosen_kinds
 from reflsn.testing.hunting.trials import Trials
-from reflsn.testing.solvers.catalogue import Kind
 from reflsn.testing.solvers.command import Command
 from reflsn.testing.solvers.subjects import Solver, SolverUnderTest, subject_of
 

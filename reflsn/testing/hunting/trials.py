@@ -6,6 +6,7 @@ import time
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from fractions import Fraction
 from pathlib import Path
 
 from reflsn.model.errors import NotConvexError, TimeLimitError
@@ -79,7 +80,7 @@ class Trials:
     def _drop_needless_rows(self) -> None:
         """Rows that say x ≥ 0 would slow a solver that assumes it, and change its ties."""
         plainer = self.subject.assuming_nonnegative
-        if plainer and self._ask(_SIGN_PROBE, self._short_wait(), plainer)[0].x == (0,):
+        if plainer and self._ask(_SIGN_PROBE, self._short_wait(), plainer)[0].x == (Fraction(0),):
             self.subject = plainer
 
     def _try(self, case: Case) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import partial
 from importlib import import_module, metadata, util
-from typing import Any, Literal
+from typing import Any
 
 from reflsn.linalg.ldl import analyse
 from reflsn.linalg.rank import nonsingular_part
@@ -14,14 +14,12 @@ from reflsn.model.errors import InputError, MissingExtraError
 from reflsn.model.numbers import exact, quoted, to_float
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import Row, restricted
+from reflsn.strategies.families.builder import KINDS, Kind
 from reflsn.testing.answer import Answer, Call
 from reflsn.testing.solvers.child import Child
 from reflsn.testing.solvers.options import require_accepted
 from reflsn.testing.standalone.calls import call_highs, call_qpsolvers, call_scipy, call_sympy
 from reflsn.testing.standalone.forms import Reply
-
-Kind = Literal["lp", "definite", "singular"]
-KINDS: tuple[Kind, ...] = ("lp", "definite", "singular")
 
 
 def kind_of(problem: Problem) -> Kind:

@@ -11,11 +11,10 @@ from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import quoted
 from reflsn.model.problem import Problem
+from reflsn.strategies.families.builder import KINDS, Kind
 from reflsn.testing.answer import Answer, Call
 from reflsn.testing.solvers.catalogue import (
-    KINDS,
     Adapter,
-    Kind,
     adapter,
     checked_call,
     child_for,

@@ -10,7 +10,7 @@ import pytest
 
 import reflsn
 from reflsn.cli.main import main
-from reflsn.testing import adapter, hunt
+from reflsn.testing import adapter, assert_optimal, hunt
 from reflsn.testing.hunting import trials
 
 ODD = Path(__file__).with_name("odd_solvers.py")
@@ -217,6 +217,7 @@ def test_a_script_of_the_first_release_reads_a_programs_solution(fixtures):
 
 
 def test_the_other_spellings_work():
+    assert assert_optimal(reflsn.Problem([1]), [0.25], tolerance=0.5).objective_gap == 0.25
     result = hunt(lambda problem: "infeasible", first=True, out="saved", tolerance="1e-3")
     assert result.tol * 1000 == 1 and result.findings[0].files[0].parent == Path("saved")
     with pytest.raises(reflsn.InputError, match="out is another name for output"):
