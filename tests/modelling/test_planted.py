@@ -10,6 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import reflsn
+from reflsn.model.numbers import to_fraction
 from reflsn.strategies import convex_programs, linear_programs
 
 # These have small integers, which mean the same as decimals and as doubles.
@@ -18,15 +19,22 @@ LPS = st.one_of(
     linear_programs(conditioning="well", status="any"),
 )
 QPS = st.one_of(LPS, convex_programs(conditioning="well"))
+# Pyomo and PuLP keep a Fraction as it is, so they can hold the badly scaled ones too.
+ALL_LPS = st.one_of(LPS, linear_programs(conditioning="ill"))
+ALL_QPS = st.one_of(ALL_LPS, convex_programs())
 
 
 def number(value):
     return None if value is None else float(value)
 
 
-def rows_of(problem):
+def fraction(value):
+    return None if value is None else to_fraction(value)
+
+
+def rows_of(problem, number=number):
     for row, lo, hi in zip(problem.rows, problem.row_lo, problem.row_hi):
-        yield [(j, float(a)) for j, a in row], number(lo), number(hi)
+        yield [(j, number(a)) for j, a in row], number(lo), number(hi)
 
 
 def matrix(rows, n):
@@ -53,16 +61,16 @@ def in_cvxpy(problem):
 def in_pyomo(problem):
     model = pyo.ConcreteModel()
     x = model.x = pyo.Var(
-        range(problem.n), bounds=lambda _, j: (number(problem.lo[j]), number(problem.hi[j]))
+        range(problem.n), bounds=lambda _, j: (fraction(problem.lo[j]), fraction(problem.hi[j]))
     )
     model.rows, model.zero = pyo.ConstraintList(), pyo.Param(initialize=0, mutable=True)
-    for row, lo, hi in rows_of(problem):
+    for row, lo, hi in rows_of(problem, fraction):
         if lo is not None or hi is not None:
             model.rows.add((lo, sum((a * x[j] for j, a in row), model.zero * x[0]), hi))
-    bends = (float(a) / 2 * x[i] * x[j] for i, row in enumerate(problem.hessian) for j, a in row)
-    linear = sum(float(cost) * x[j] for j, cost in enumerate(problem.c))
+    bends = (fraction(a) / 2 * x[i] * x[j] for i, row in enumerate(problem.hessian) for j, a in row)
+    linear = sum(fraction(cost) * x[j] for j, cost in enumerate(problem.c))
     model.cost = pyo.Objective(
-        expr=float(problem.offset) + linear + sum(bends),
+        expr=fraction(problem.offset) + linear + sum(bends),
         sense=pyo.maximize if problem.maximize else pyo.minimize,
     )
     return model, lambda solution: solution[x].values()
@@ -71,9 +79,9 @@ def in_pyomo(problem):
 def in_pulp(problem):
     model = pulp.LpProblem("planted", pulp.LpMaximize if problem.maximize else pulp.LpMinimize)
     bounds = enumerate(zip(problem.lo, problem.hi))
-    x = [model.add_variable(f"x{j}", number(lo), number(hi)) for j, (lo, hi) in bounds]
-    model += pulp.LpAffineExpression(zip(x, map(float, problem.c)), float(problem.offset))
-    for row, lo, hi in rows_of(problem):
+    x = [model.add_variable(f"x{j}", fraction(lo), fraction(hi)) for j, (lo, hi) in bounds]
+    model += pulp.LpAffineExpression(zip(x, map(fraction, problem.c)), fraction(problem.offset))
+    for row, lo, hi in rows_of(problem, fraction):
         for sense, end in ((pulp.LpConstraintGE, lo), (pulp.LpConstraintLE, hi)):
             if end is not None:
                 model += pulp.LpConstraint([(x[j], a) for j, a in row], sense, rhs=end)
@@ -105,7 +113,8 @@ def in_cobra(problem):
 
 
 @pytest.mark.parametrize(
-    ("build", "problems"), [(in_cvxpy, QPS), (in_pyomo, QPS), (in_pulp, LPS), (in_cobra, LPS)]
+    ("build", "problems"),
+    [(in_cvxpy, QPS), (in_pyomo, ALL_QPS), (in_pulp, ALL_LPS), (in_cobra, LPS)],
 )
 @settings(max_examples=40)
 @given(st.data())

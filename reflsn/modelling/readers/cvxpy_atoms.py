@@ -25,23 +25,23 @@ WRAPS = {
     for word in ("nonneg", "nonpos", "psd", "nsd", "symmetric", "hermitian", "skew_symmetric")
 }
 
-# Atoms that move, copy or negate entries. Each takes the atom and its arguments' arrays.
-MOVES: dict[str, Callable[..., Any]] = {
-    "index": lambda atom, a: a[atom._orig_key],
-    "special_index": lambda atom, a: a[atom.key],
-    "reshape": lambda atom, a: a.reshape(atom.shape, order=atom.order),
-    "transpose": lambda atom, a: a.transpose(atom.axes),
-    "promote": lambda atom, a: np.broadcast_to(a.reshape(()), atom.shape),
-    "broadcast_to": lambda atom, a: np.broadcast_to(a, atom.shape),
-    "hstack": lambda atom, *arrays: np.hstack(arrays),
-    "vstack": lambda atom, *arrays: np.vstack(arrays),
-    "concatenate": lambda atom, *arrays: np.concatenate(arrays, axis=atom.axis),
-    "diag_mat": lambda atom, a: np.diagonal(a, atom.k),
-    "diag_vec": lambda atom, a: _diagonal_matrix(a.ravel(), atom.k),
-    "upper_tri": lambda atom, a: a[(..., *np.triu_indices(a.shape[-1], 1))],
-    "negexpression": lambda atom, a: -a,
+# Atoms that move, copy or negate entries. Each takes the atom and a list of its arguments' arrays.
+MOVES: dict[str, Callable[[Any, list[Array]], Any]] = {
+    "index": lambda atom, a: a[0][atom._orig_key],
+    "special_index": lambda atom, a: a[0][atom.key],
+    "reshape": lambda atom, a: a[0].reshape(atom.shape, order=atom.order),
+    "transpose": lambda atom, a: a[0].transpose(atom.axes),
+    "promote": lambda atom, a: np.broadcast_to(a[0].reshape(()), atom.shape),
+    "broadcast_to": lambda atom, a: np.broadcast_to(a[0], atom.shape),
+    "hstack": lambda atom, a: np.hstack(a),
+    "vstack": lambda atom, a: np.vstack(a),
+    "concatenate": lambda atom, a: np.concatenate(a, axis=atom.axis),
+    "diag_mat": lambda atom, a: np.diagonal(a[0], atom.k),
+    "diag_vec": lambda atom, a: _diagonal_matrix(a[0].ravel(), atom.k),
+    "upper_tri": lambda atom, a: a[0][(..., *np.triu_indices(a[0].shape[-1], 1))],
+    "negexpression": lambda atom, a: -a[0],
 }
-MOVES.update({kind: lambda atom, a: a for kind in ("real", "conj", *WRAPS)})
+MOVES.update({kind: lambda atom, a: a[0] for kind in ("real", "conj", *WRAPS)})
 
 # Other atoms that act on whole arrays.
 ON_ARRAYS: dict[str, Callable[..., Any]] = {

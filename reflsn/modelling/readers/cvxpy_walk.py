@@ -82,7 +82,7 @@ class Walk:
                 self._infinite.add(id(expression))
             return exact_array(floats)
         if kind in atoms.MOVES:
-            moved = atoms.MOVES[kind](expression, *map(self.limits, expression.args))
+            moved = atoms.MOVES[kind](expression, [self.limits(arg) for arg in expression.args])
             if self._infinite and float in map(type, _fitted(moved, expression).flat):
                 self._infinite.add(id(expression))
             return moved

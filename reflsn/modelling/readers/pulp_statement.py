@@ -49,7 +49,9 @@ class PulpStatement(Statement):
         if not isinstance(objective, pulp.LpAffineExpression):
             objective = pulp.LpAffineExpression(objective)
         # `problem.variables()` would change the problem's own list.
-        used = {id(v): v for part in (objective, *self.constraints) for v in part.keys()}  # noqa: SIM118
+        used: dict[int, Any] = {}
+        for part in (objective, *self.constraints):
+            used.update(zip(map(id, part.keys()), part.keys()))
         used.pop(id(problem.dummyVar), None)
         self.variables = sorted(used.values(), key=lambda variable: variable.name)
         self._unused = ById((id(v), v) for v in problem._variables if id(v) not in used)
@@ -89,8 +91,8 @@ class PulpStatement(Statement):
         )
 
     def _linear(self, part: Any) -> Value:
-        index = self._column_of
-        weights: dict[Any, Q] = {index.get(id(v)): number(a) for v, a in part.items()}
+        columns = map(self._column_of.get, map(id, part.keys()))
+        weights: dict[Any, Q] = dict(zip(columns, map(number, part.values())))
         weights.pop(None, None)  # PuLP's dummy variable, which is fixed at zero.
         return from_weights(weights, ZERO)
 

@@ -124,7 +124,7 @@ class PyomoStatement(Statement):
 
     def _name(self, member: Any) -> str:
         """`member.name`, without spelling its component and each part of its index afresh."""
-        component, index = member.parent_component(), member.index()
+        component, index = member.parent_component(), member._index
         if component is member or (type(index) is tuple and len(index) < 2):
             return str(member.name)
         if id(component) not in self._stems:

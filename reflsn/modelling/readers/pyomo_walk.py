@@ -97,7 +97,11 @@ class Walk:
         others = []
         for arg in args:
             factor, variable = arg.args if type(arg) is nodes.MonomialTermExpression else (1, arg)
-            if type(variable) in _VARIABLES and not variable.fixed and type(factor) in native_types:
+            if (
+                type(variable) in _VARIABLES
+                and not variable._fixed
+                and type(factor) in native_types
+            ):
                 key, weight = self._column_of(variable), number(factor)
                 weights[key] = weights[key] + weight if key in weights else weight
             else:
