@@ -30,7 +30,8 @@ _SHOWN_COLUMNS = 6
 class Enclosure:
     """A checked claim that there is an optimum, and that each one is within `radius` of `x`.
 
-    The distance is in the 2-norm. `x` and the other numbers are Fractions.
+    The distance is in the 2-norm. `x` and the other numbers are Fractions, and `certificate` is
+    what `verify` checks.
     """
 
     _program: Program

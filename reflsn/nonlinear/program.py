@@ -54,7 +54,9 @@ class Program:
     Variables are names or sympy symbols, and are nonnegative unless they are in `free`. The
     objective and the constraints are text or sympy expressions. `subject_to` is a list, whose rows
     get the names c1, c2, …, or a mapping from names. With `assume_convex`, the caller vouches for
-    convexity and for `modulus`, the k of (1.2), where the rules cannot prove them.
+    convexity and for `modulus`, the k of (1.2), where the rules cannot prove them. Write a sympy
+    equality as `sympy.Eq(a, b)`. `floats` says whether a float means its shortest decimal or its
+    binary value.
 
     >>> Program(["x", "y"], minimize="exp(x) + x**2 + y**2", subject_to=["x + y >= 1"], name="a")
     <Program 'a': minimise over 2 variables with 1 constraints>

@@ -45,7 +45,7 @@ def find_start(
     noise = arithmetic.mp.ldexp(1, -bits // _NOISE_SHARE)
     for level in sorted({form.rows[name].level for name in loose}):
         _lift(form, level, x, arithmetic)
-        wanted = []
+        wanted: list[Node] = []
         for g in (form.rows[name].g for name in loose if form.rows[name].level == level):
             (kept if evaluate(g, x, arithmetic) < -noise else wanted).append(g)
         if wanted:

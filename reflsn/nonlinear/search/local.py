@@ -21,7 +21,7 @@ from reflsn.nonlinear.proof.equalities import spanning
 from reflsn.nonlinear.proof.tangents import is_plainly_infeasible
 from reflsn.nonlinear.search.barrier import Landscape
 from reflsn.nonlinear.search.entry import find_start
-from reflsn.nonlinear.search.floating import Real
+from reflsn.nonlinear.search.floating import Floating, Real
 from reflsn.nonlinear.search.linear import SearchingPolyhedron
 from reflsn.nonlinear.search.local_evidence import Active, Certifier
 from reflsn.nonlinear.search.polish import central_estimate, solve_kkt, strongly_active
@@ -99,9 +99,11 @@ class _Descent:
     ) -> None:
         self._form, self._loose, self._pinned = form, loose, pinned
         self._certifier, self._deadline = certifier, deadline
-        rows = ([form.rows[name].g for name in names] for names in (loose, pinned))
-        landscape, bits = Landscape(form.objective, *rows), max(v.context.prec for v in start)
-        arithmetic = TetheredPath(landscape, start, form.n, bits, deadline).arithmetic
+        walls, equalities = ([form.rows[name].g for name in names] for names in (loose, pinned))
+        landscape = Landscape(form.objective, walls, equalities)
+        # The precision that found the start is enough to see that it is inside.
+        bits = max(value.context.prec for value in start)
+        arithmetic = Floating(bits, deadline)
         start = tamed(start, [form.objective], landscape, arithmetic, deadline)
         self._path = TetheredPath(landscape, start, form.n, bits, deadline)
         self._visits: list[_Visit] = []
