@@ -157,3 +157,14 @@ def test_a_perturbed_point_of_hs118(command, data):
     found = command(path, point, "--json")
     assert F(found["distance2"]) == F(15, 10**6) <= F(found["bound2"]["2.7"])
     assert F(found["bound2"]["2.7"]) <= F(found["bound2"]["2.19"])
+
+
+def test_the_best_bound_comes_first_and_the_terms_on_request(command):
+    words = Problem([-2], [[-1]], row_lo=[-1], P=[[1]]), {"x1": "1.5"}
+    least = min(command(*words, "--json")["bound2"].items(), key=lambda item: F(item[1]))[0]
+    lines = command(*words).splitlines()
+    assert lines[2] == "The true distance ‖x − x̄‖ is 0.5."
+    assert lines[3].startswith(f"The best bound is ({least})")
+    assert not any("complementarity" in line for line in lines)
+    terms = command(*words, "--terms")
+    assert "β × largest constraint violation" in terms and "sum of constraint violations" in terms

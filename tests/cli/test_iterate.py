@@ -207,3 +207,51 @@ def test_a_run_loads_no_other_solver(edge):
         "assert not {'highspy', 'piqp', 'numba', 'matplotlib', 'sympy'} & set(sys.modules)"
     )
     assert subprocess.run([sys.executable, "-c", code, edge], capture_output=True).returncode == 0
+
+
+def test_output_goes_on_to_verify_and_to_trace(command, edge, tmp_path, capsys):
+    path = tmp_path / "run.json"
+    status, out, _ = command(edge, "-o", path)
+    document = json.loads(path.read_text())
+    assert (status, "proved" in out, document["status"]) == (0, True, "proved")
+    assert document == json.loads(command(edge, "--json")[1])
+    assert main(["verify", str(edge), str(path)]) == 0
+    assert command(edge, "--trace", path)[0] == 0
+    for run in (document, path, iterate(reflsn.read(edge))):
+        reflsn.verify(reflsn.read(edge), run)
+    assert command(edge, "-o", edge)[0] == 2
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"x": {"x1": "6", "x2": "2"}}, "x is not the one"),
+        ({"status": "infeasible"}, "status is not the one"),
+        ({"stop": "unbounded"}, "status is not the one"),
+        ({"certificate": None}, "holds no certificate"),
+    ],
+)
+def test_a_run_may_claim_no_more_than_its_certificate(command, edge, change, message):
+    with pytest.raises(reflsn.CertificateError, match=message):
+        reflsn.verify(reflsn.read(edge), json.loads(command(edge, "--json")[1]) | change)
+
+
+def test_every_column_is_explained_and_constants_read_as_in_bounds(command, saved, capsys):
+    out = command(model := saved(SEVENTHS), "--steps", 2, "--reference")[1]
+    assert all(f"\n  {name} " in out for name in out.splitlines()[0].split())
+    main(["bounds", str(model)])
+    rows = [line.split() for line in capsys.readouterr().out.splitlines()]
+    figures = {row[0]: row[2] for row in rows if row[0] in ("ε̄", "σ", "σ*")}
+    assert figures["ε̄"] == "0.777777"
+    assert [f"{symbol} = {text}." in out for symbol, text in figures.items()] == [True] * 3
+
+
+def test_the_envelope_is_the_sharp_one_beside_the_papers(command, edge):
+    document = json.loads(command(edge, "--steps", 2, "--reference", "--json")[1])
+    assert [document["reference"][key] for key in ("beta_sharp", "sigma2")] == ["1", "1281"]
+    assert document["steps"][1]["bound2_sharp"] == "1/4"
+    pytest.importorskip("matplotlib")
+    problem = reflsn.read(edge)
+    lines = draw_run(iterate(problem, steps=2), Reference(problem)).axes[1].lines
+    envelope = next(line for line in lines if "reflsn's σ*" in line.get_label())
+    assert 10 ** envelope.get_ydata()[1] == pytest.approx(0.5)

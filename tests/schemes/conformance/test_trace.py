@@ -8,7 +8,7 @@ import pytest
 import reflsn
 from reflsn import Problem
 from reflsn.model.errors import InputError
-from reflsn.schemes import Linear, Superlinear, grade_trace
+from reflsn.schemes import Linear, Superlinear, grade_trace, iterate
 from tests.schemes.helpers import EDGE, EXAMPLE, SEVENTHS, Dense
 
 WORKED = {
@@ -142,3 +142,13 @@ def test_the_stored_vectors_agree_with_the_formulas(fixtures, name):
             assert list(numbers(stored["x"])) == dense.x(epsilon, u, v)
             assert Fraction(stored["theta"]) == dense.theta(epsilon, u, v)
             assert Fraction(stored["residual2"]) == dense.residual2(epsilon, u, v)
+
+
+def test_a_run_is_graded_as_it_is_even_from_another_start():
+    run = iterate(EDGE, steps=3, start=([5, 0], [0, 0]))
+    grade = grade_trace(EDGE, run)
+    assert grade.passed
+    assert [step.target2 for step in grade.steps] == [step.target2 for step in run.steps]
+    assert not grade_trace(EDGE, run, scheme=Linear(nu="1e-9")).passed
+    with pytest.raises(InputError, match="another model"):
+        grade_trace(SEVENTHS, run)
