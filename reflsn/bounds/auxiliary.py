@@ -25,7 +25,7 @@ T = TypeVar("T")
 
 def remembered(form: PaperForm, key: str, find: Callable[[], T]) -> T:
     if key not in form.known:
-        form.known[key] = find()
+        form.known.setdefault(key, find())  # If two threads find it, both use the first's.
     value: T = form.known[key]
     return value
 

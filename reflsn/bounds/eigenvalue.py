@@ -13,7 +13,10 @@ from reflsn.model.sparse import Matrix, dot, less_identity, multiply
 
 # The decimals of three digits, 1.00 to 9.99 in each decade. Neighbours are at most 1% apart.
 _RUNGS_A_DECADE = 900
+# Below this order, exact trials are quicker than loading SciPy for an estimate.
 _LEAST_ESTIMATED = 16
+# From this order on, SciPy's factorisation may outlast a time limit, so it runs in another process.
+_LEAST_APART = 2000
 
 
 def least_eigenvalue_floor(problem: Problem, deadline: Deadline) -> Q:
@@ -35,7 +38,7 @@ def least_eigenvalue_floor(problem: Problem, deadline: Deadline) -> Q:
     diagonal = min(dict(row)[j] for j, row in enumerate(hessian))
     if all(len(row) == 1 for row in hessian):
         return diagonal
-    ceiling = _ceiling(hessian, diagonal)
+    ceiling = _ceiling(hessian, diagonal, deadline)
 
     def serves(k: Q) -> bool:
         return bool(k <= ceiling and analyse(less_identity(hessian, k), deadline).semidefinite)
@@ -73,23 +76,38 @@ def _last_true(holds: Callable[[int], bool], start: int) -> int:
     return low
 
 
-def _ceiling(hessian: Matrix, diagonal: Q) -> Q:
+def _ceiling(hessian: Matrix, diagonal: Q, deadline: Deadline) -> Q:
     """An upper bound on the least eigenvalue: the exact Rayleigh quotient of a float eigenvector.
 
     It starts the search, and rules out larger k with no factorisation.
     """
     if len(hessian) < _LEAST_ESTIMATED:
         return diagonal
+    largest = max(abs(value) for row in hessian for _, value in row)
+    entries = [
+        (i, j, to_float(value / largest))
+        for i, row in deadline.watching(enumerate(hessian))
+        for j, value in row
+    ]
+    if len(hessian) < _LEAST_APART:
+        vector = _lowest_eigenvector(entries)
+    else:
+        from reflsn.model.apart.jobs import run_apart
+
+        vector = run_apart(_lowest_eigenvector, entries, deadline=deadline)
+    if vector is None or not any(vector) or not all(map(math.isfinite, vector)):
+        return diagonal
+    w = list(map(mpq, vector))
+    return min(diagonal, dot(multiply(hessian, w), w) / dot(w, w))
+
+
+def _lowest_eigenvector(entries: list[tuple[int, int, float]]) -> list[float] | None:
     from scipy.sparse import csc_array
     from scipy.sparse.linalg import eigsh
 
-    largest = max(abs(value) for row in hessian for _, value in row)
-    rows, columns, values = zip(
-        *((i, j, to_float(value / largest)) for i, row in enumerate(hessian) for j, value in row)
-    )
+    rows, columns, values = zip(*entries)
     try:
         _, vectors = eigsh(csc_array((values, (rows, columns))), 1, sigma=0, tol=1e-5, maxiter=300)
-        w = [mpq(value) for value in vectors[:, 0].tolist()]
-        return min(diagonal, dot(multiply(hessian, w), w) / dot(w, w))
     except (RuntimeError, ArithmeticError, ValueError):  # P is singular in floats.
-        return diagonal
+        return None
+    return list(vectors[:, 0].tolist())

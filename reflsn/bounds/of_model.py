@@ -11,7 +11,7 @@ from reflsn.bounds.by_equation import BoundsByEquation
 from reflsn.bounds.form import PaperForm, paper_form
 from reflsn.bounds.hypotheses import UnmetHypothesisError, positive
 from reflsn.bounds.section2 import constants, formulas, multipliers
-from reflsn.bounds.section3.bases import basis_norm, require_nonzero_b
+from reflsn.bounds.section3.bases import basis_norm, require_nonzero_b, within_budget
 from reflsn.bounds.section3.constants import Constants, paper_constants, tau
 from reflsn.bounds.section3.dual_program import residual2
 from reflsn.bounds.section3.perturbed import epsilon_bar
@@ -105,6 +105,8 @@ def _lp_figures(
     found: Survey, form: PaperForm, request: Request, executor: Executor | None, deadline: Deadline
 ) -> Constants | None:
     start, budget = request.epsilon0, request.budget
+    if any(form.b) and not within_budget(form, budget):
+        basis_norm(form, budget=budget)  # It is reported in any case, so not after the time is up.
     found.attempt("epsilon_bar", partial(epsilon_bar, form, time_limit=deadline))
     found.attempt("tau", partial(tau, form, epsilon0=start, time_limit=deadline))
     found.attempt(

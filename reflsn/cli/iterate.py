@@ -2,6 +2,7 @@
 
 import argparse
 import dataclasses
+import sys
 from typing import Any
 
 from reflsn import plotting
@@ -17,11 +18,11 @@ from reflsn.schemes import arithmetic
 from reflsn.schemes.conformance.recorded import stated_schedule
 from reflsn.schemes.conformance.trace import grade_document, grade_with
 from reflsn.schemes.conformance.vectors import vectors_document
-from reflsn.schemes.documents import run_document
+from reflsn.schemes.documents import RunText
 from reflsn.schemes.driver import RunInterrupt, iterate
 from reflsn.schemes.inner import target
 from reflsn.schemes.reference import Reference
-from reflsn.schemes.results import Run
+from reflsn.schemes.results import Step
 from reflsn.schemes.run_plot import draw_run
 from reflsn.schemes.schedules import KINDS, Schedule
 from reflsn.schemes.scheme import OMEGA
@@ -178,13 +179,26 @@ def _iterate(form: PaperForm, schedule: Schedule, arguments: argparse.Namespace)
     with common.watched(arguments) as deadline:
         wanted = arguments.reference or arguments.plot is not None
         reference = _reference(form, schedule, deadline) if wanted else None
-        table = iterate_text.StepTable(reference if arguments.reference else None)
-        on_step = None if arguments.json else table.show
+        shown = reference if arguments.reference else None
+        table, text = iterate_text.StepTable(shown), RunText(form, shown)
+
+        def on_step(step: Step) -> None:
+            if not arguments.json:
+                table.show(step)
+            if arguments.json or arguments.output:
+                text.add(step)
+
         try:
             result = iterate(form, scheme=schedule, time_limit=deadline, on_step=on_step, **options)
         except RunInterrupt as interrupt:
             result = interrupt.run
-    _report(result, reference if arguments.reference else None, table, arguments)
+    if arguments.json or arguments.output:
+        _write_json(text.whole(result), arguments)
+    if not arguments.json:
+        table.finish(result)
+        iterate_text.show_ending(result)
+    elif result.status == "limit":
+        common.tell(f"not proved: {result.reason}")
     if arguments.plot is not None and result.x is not None:
         write_whole(arguments.plot, plotting.figure_bytes(draw_run(result, reference), plot_format))
     elif arguments.plot is not None:
@@ -200,33 +214,18 @@ def _reference(form: PaperForm, schedule: Schedule, deadline: Deadline) -> Refer
         return None
 
 
-def _report(
-    result: Run,
-    reference: Reference | None,
-    table: iterate_text.StepTable,
-    arguments: argparse.Namespace,
-) -> None:
-    if arguments.json or arguments.output:
-        _write_json(run_document(result, reference), arguments)
-    if not arguments.json:
-        table.finish(result)
-        iterate_text.show_ending(result)
-    elif result.status == "limit":
-        common.tell(f"not proved: {result.reason}")
-
-
-def _write_json(document: dict[str, Any], arguments: argparse.Namespace) -> None:
-    """To the file of --output, and with --json to standard output."""
+def _write_json(text: str, arguments: argparse.Namespace) -> None:
+    """To the file of --output, and to standard output where no other text goes there."""
     if arguments.output:
-        write_whole(arguments.output, common.json_text(document))
-    if arguments.json:
-        common.say_json(document)
+        write_whole(arguments.output, text)
+    if arguments.json or (arguments.vectors and not arguments.output):
+        sys.stdout.write(text)
 
 
 def _grade(form: PaperForm, stated: dict[str, Any], arguments: argparse.Namespace) -> int:
     with common.watched(arguments) as deadline:
         grade = grade_with(form, arguments.trace, stated, deadline)
-    _write_json(grade_document(grade), arguments)
+    _write_json(common.json_text(grade_document(grade)), arguments)
     if not arguments.json:
         iterate_text.show_grade(grade)
     return common.OK if grade.passed else common.FAILED
@@ -236,7 +235,5 @@ def _write_vectors(form: PaperForm, schedule: Schedule, arguments: argparse.Name
     omega = between(OMEGA if arguments.omega is None else arguments.omega, "omega", 0, 2)
     with common.watched(arguments) as deadline:
         document = vectors_document(form, schedule, omega, deadline)
-    _write_json(document, arguments)
-    if not (arguments.json or arguments.output):
-        common.say_json(document)
+    _write_json(common.json_text(document), arguments)
     return common.OK

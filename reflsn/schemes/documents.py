@@ -1,10 +1,13 @@
 """A run as JSON. docs/schemes.md defines the format, which is also that of a trace."""
 
-from dataclasses import fields
+import json
+from collections.abc import Sequence
+from dataclasses import fields, replace
+from fractions import Fraction
 from typing import Any
 
 from reflsn.bounds.form import PaperForm
-from reflsn.model.display import exact_text, figure_text, named_texts
+from reflsn.model.display import exact_text, figure_text
 from reflsn.schemes.reference import Reference
 from reflsn.schemes.results import Run, Step
 from reflsn.schemes.schedules import Schedule
@@ -18,6 +21,26 @@ def scheme_document(schedule: Schedule) -> dict[str, Any]:
     return {"name": schedule.name} | texts
 
 
+class RunText:
+    """The JSON text of a run. Steps are written as they come, so a time limit leaves little."""
+
+    def __init__(self, form: PaperForm, reference: Reference | None) -> None:
+        self._form, self._reference = form, reference
+        self._steps: list[str] = []
+
+    def add(self, step: Step) -> None:
+        text = json.dumps(_step_document(self._form, step, self._reference), indent=1)
+        self._steps.append(text.replace("\n", "\n  "))
+
+    def whole(self, run: Run) -> str:
+        for step in run.steps[len(self._steps) :]:  # An interrupt may have come during `add`.
+            self.add(step)
+        text = json.dumps(run_document(replace(run, steps=()), self._reference), indent=1)
+        # Only a field of the top level is indented by one space, and no string holds a line break.
+        steps = "\n  " + ",\n  ".join(self._steps) + "\n " if self._steps else ""
+        return text.replace('\n "steps": []', f'\n "steps": [{steps}]', 1) + "\n"
+
+
 def run_document(run: Run, reference: Reference | None = None) -> dict[str, Any]:
     document: dict[str, Any] = {
         "format": FORMAT,
@@ -25,7 +48,7 @@ def run_document(run: Run, reference: Reference | None = None) -> dict[str, Any]
         "problem": run.form.source.name,
         "status": run.status,
         "stop": run.status,  # The first release's name for it.
-        "x": None if run.x is None else named_texts(run.form.source.column_names, run.x),
+        "x": None if run.x is None else _named(run.form.source.column_names, run.x),
     }
     if run.certificate is not None:
         document["certificate"] = run.certificate
@@ -36,7 +59,7 @@ def run_document(run: Run, reference: Reference | None = None) -> dict[str, Any]
     document["scheme"] = scheme_document(run.scheme)
     if reference is not None:
         document["reference"] = {
-            "x": named_texts(run.form.source.column_names, reference.constants.optimum),
+            "x": _named(run.form.source.column_names, reference.constants.optimum),
             "epsilon_bar": figure_text(reference.constants.epsilon_bar),
             "first_exact_step": reference.first_exact_step,
             "sigma2": figure_text(reference.constants.sigma2),
@@ -58,12 +81,17 @@ def _step_document(form: PaperForm, step: Step, reference: Reference | None) -> 
         "sweeps": step.sweeps,
         "arithmetic": step.arithmetic,
         "bits": step.bits,
-        "u": named_texts(form.problem.row_names, step.u),
-        "v": named_texts(form.problem.column_names, step.v),
-        "x": named_texts(form.source.column_names, step.x),
+        "u": _named(form.problem.row_names, step.u),
+        "v": _named(form.problem.column_names, step.v),
+        "x": _named(form.source.column_names, step.x),
     }
     if reference is not None:
         document["error2"] = exact_text(reference.error2(step))
         document["bound2"] = figure_text(reference.bound2(step))
         document["bound2_sharp"] = figure_text(reference.sharp_bound2(step))
     return document
+
+
+def _named(names: Sequence[str], values: Sequence[Fraction]) -> dict[str, str]:
+    """Most of a large iterate is 0, which is quick to write."""
+    return {name: exact_text(value) if value else "0" for name, value in zip(names, values)}

@@ -24,9 +24,11 @@ from reflsn.schemes.stopping import StoppingTest
 
 # A step this long is worth testing before it ends: its active set may long be right.
 _LONG_STEP_SWEEPS = 10_000
-# A proof of x̄ shows that there is an optimum, so Newton's method first tries for one. Most of
-# Netlib needs fewer Newton steps than these, at one ε and in all, and fewer steps of the scheme.
-_USUAL_NEWTON_STEPS, _USUAL_NEWTON_STEPS_IN_ALL, _USUAL_STEPS = 400, 2000, 24
+# A proof of x̄ shows that there is an optimum, so Newton's method first tries for one without that
+# question. Netlib's models stay below these Newton steps at one ε and in all, steps, and bits.
+_USUAL_NEWTON_STEPS, _USUAL_NEWTON_STEPS_IN_ALL, _USUAL_STEPS, _USUAL_BITS = 300, 2000, 24, 400
+# On a model this small the question costs less than one step, so it is asked at once.
+_SMALL_NONZEROS = 150
 
 
 class RunInterrupt(KeyboardInterrupt):
@@ -113,8 +115,8 @@ class _Driver:
         return self.result("steps", self._steps[-1].x)
 
     def run_until_proved(self) -> Run:
-        due = _LONG_STEP_SWEEPS
-        self._expects_optimum = self._start.form.source.crossed_line() is None
+        due, source = _LONG_STEP_SWEEPS, self._start.form.source
+        self._expects_optimum = source.nonzeros > _SMALL_NONZEROS and source.crossed_line() is None
         while True:
             try:
                 state = self._advance()
@@ -169,6 +171,7 @@ class _Driver:
             and state.sweeps < _USUAL_NEWTON_STEPS
             and self._inner.budget.sweeps < _USUAL_NEWTON_STEPS_IN_ALL
             and state.index < _USUAL_STEPS
+            and (state.precision[1] or 0) < _USUAL_BITS
         )
         if not self._expects_optimum:
             self._watch.check()

@@ -106,7 +106,9 @@ def with_cost_column(pairs: Problem, column: Sequence[Q]) -> Problem:
 
 def _multiplier_set(form: PaperForm, deadline: Deadline) -> Problem:
     problem, x = form.problem, exact_optimum(form, deadline)
+    deadline.check()
     slack = [ax - b for ax, b in zip(form.matrix.times(x), form.b)] + x
+    deadline.check()
     gradient = problem.gradient(x)
     return Problem.from_exact(
         [ZERO] * len(slack),

@@ -76,7 +76,8 @@ def basis_norm(
     form = linear_form(problem)
     require_nonzero_b(form)
     if not within_budget(form, budget):
-        return BasisNorm(cramer_hadamard_bound(form), False, candidate_count(form))
+        bound = remembered(form, "cramer_hadamard", lambda: cramer_hadamard_bound(form))
+        return BasisNorm(bound, False, candidate_count(form))
     deadline = Deadline.of(time_limit)
     return remembered(form, "basis_norm", lambda: _enumerate(form, executor, deadline))
 

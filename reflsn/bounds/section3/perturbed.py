@@ -54,6 +54,7 @@ def epsilon_bar(problem: FormLike, *, time_limit: TimeLimit = None) -> Fraction 
     def find() -> Fraction | float:
         # Aᵀu + v = c + εx̄, divided by ε. The long numbers of x̄ then stay out of the matrix.
         x, pairs = exact_optimum(form, deadline), multiplier_set(form, time_limit=deadline)
+        deadline.check()
         program = with_cost_column(pairs, [-cost for cost in form.problem.c])
         proof = solve_auxiliary(program.replace_exact(row_lo=x, row_hi=x), "finding ε̄", deadline)
         return to_fraction(1 / proof.x[-1]) if proof.x[-1] else math.inf

@@ -74,7 +74,7 @@ class SorSolver:
             if self._sweeper.arithmetic.bits is None:  # Each sweep is slower than the last.
                 stride = 0
             granted = self._budget.take(min(left, 1 + stride // self._sweeper.dual.size))
-            self._sweeper.sweep(granted)
+            self._sweeper.sweep(granted, self._budget.deadline.remaining())
             left -= granted
         return count
 

@@ -1,5 +1,6 @@
 """The state of projected SOR in one arithmetic."""
 
+import math
 from collections.abc import Sequence
 from itertools import accumulate
 from typing import Any
@@ -12,6 +13,8 @@ from reflsn.schemes.inner import kernel
 
 # Loading numba takes about as long as Python takes over this many nonzeros.
 _WORTH_COMPILING = 4_000_000
+# Compiling with no cache takes about this long, and cannot look at a time limit.
+_COMPILE_SECONDS = 1.5
 _SAFE_SQUARES = (1e-290, 1e290)
 
 
@@ -61,9 +64,9 @@ class Sweeper:
             self._pack(self.arithmetic.numbers(vector)) for vector in (u, v, point.w, rhs)
         )
 
-    def sweep(self, count: int) -> None:
+    def sweep(self, count: int, seconds_left: float = math.inf) -> None:
         self._work += count * self.dual.size
-        if self._may_compile and self._work > _WORTH_COMPILING:
+        if self._may_compile and self._work > _WORTH_COMPILING and seconds_left > _COMPILE_SECONDS:
             self.compile()
         if not isinstance(self.arithmetic, Rational) or self.arithmetic.bits is None:
             self._sweep(count)

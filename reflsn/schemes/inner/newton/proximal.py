@@ -23,9 +23,11 @@ _EASY_STEPS, _MOST_STEPS = 12, 25
 _GOOD_RATE = 0.1
 # Rockafellar's relative criterion: a proximal step may end once its gradient is this share of Δ.
 _INEXACTNESS = 0.5
-# Past the first of these the LDLᵀ loses its accuracy, and past the second so does the pivoted LU.
-_MOST_CHEAP_PENALTY, _MOST_PENALTY = 1e12, 1e26
-_PATIENCE = 30
+# The LDLᵀ starts to lose its accuracy at the first of these, and has none left at the second. The
+# pivoted LU serves up to the third.
+_MOST_CHEAP_PENALTY, _MOST_UNPIVOTED_PENALTY, _MOST_PENALTY = 1e12, 1e14, 1e26
+# The proximal steps at the largest penalty that may gain little, before doubles are given up.
+_PATIENCE = 100
 # The semismooth steps at one ε before interior steps are tried, and before they are tried again.
 _FIRST_TRIAL, _LATER_TRIALS = 25, 150
 _PENALTY_AFTER_INTERIOR = 1e10
@@ -86,10 +88,13 @@ class ProximalMethod:
         if self._penalty < _MOST_CHEAP_PENALTY:
             if effort < _EASY_STEPS and (rate > _GOOD_RATE or effort <= 2):
                 self._penalty *= _GROWTH
-        elif rate > 1 / 2 and effort < _EASY_STEPS and self._penalty < _MOST_PENALTY:
-            self._penalty *= _GROWTH
-        elif rate > 1 / 2 and self._penalty >= _MOST_PENALTY:
-            self._fruitless += 1
+        elif rate > 1 / 2 and effort < _EASY_STEPS:
+            if self._penalty < (
+                _MOST_PENALTY if self.system.can_pivot else _MOST_UNPIVOTED_PENALTY
+            ):
+                self._penalty *= _GROWTH
+            else:
+                self._fruitless += 1
         if self._fruitless > _PATIENCE:
             raise DoublesFailed
 

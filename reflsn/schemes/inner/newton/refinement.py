@@ -28,6 +28,7 @@ _ROUND_ACCURACY = 1e-11
 _ROUND_STEPS = 200
 # r² is brought this far below its target, which leaves room for rounding (u, v).
 _MARGIN = 16
+# Doubles are given up after so many whole rounds in a row that gained nothing.
 _FRUITLESS_ROUNDS = 4
 # A target of 0 needs an exact solve. This reduction of r² is enough to show the active set for it.
 _TOWARDS_ZERO = mpq(1, 2**100)
@@ -42,7 +43,9 @@ class RefinedNewton:
         self.arithmetic, self._dual, self._budget = arithmetic, dual, budget
         problem = self._problem = dual.form.source.minimizing()
         self._limits = problem.line_limits
-        self._rows, self._columns = IntegerMatrix(problem.rows), IntegerMatrix(problem.columns)
+        self._rows = IntegerMatrix(problem.rows)
+        budget.deadline.check()
+        self._columns = IntegerMatrix(problem.columns)
         self._method: ProximalMethod | None = None
         self._x: list[Q] = []
         self._y: list[Q] = []

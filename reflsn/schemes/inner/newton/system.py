@@ -8,6 +8,7 @@ the Hessian I. Δ is the change in y.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -27,6 +28,9 @@ _SCALING_PASSES = 8
 # A solution serves once a round of refinement changes it by less than this share of its size.
 _ACCURACY = 1e-7
 _REFINEMENTS = 4
+# SuperLU cannot be interrupted, and fills in far more. These limits, on the order and on the
+# multiplications of the LDLᵀ, keep it within about a second.
+_MOST_LU_ORDER, _MOST_LU_WORK = 8000, 3e7
 
 
 @dataclass
@@ -45,7 +49,7 @@ class NewtonSystem:
     The columns' Δ is eliminated, which leaves [D Aᵀ; A −E] with positive diagonals D and E. Such a
     matrix has an LDLᵀ in any order. QDLDL finds one fill-reducing order for all rows, and refactors
     with zeros for the inactive ones. It does not pivot, so a large p can spoil it; SuperLU, which
-    does, then takes that one system.
+    does, then takes that one system, if the model is not too large.
 
     `weights` holds one over each line's squared length, once A is equilibrated.
     """
@@ -94,7 +98,7 @@ class NewtonSystem:
         dual = dual - self._transposed @ fixed
         rhs = np.concatenate([start[:n] - dual, (fixed - start[n:]) * self._diagonal[n:]])
         solution, is_accurate = self._refined(self._lu or self._ldl.solve, rhs)
-        if not is_accurate and self._lu is None:
+        if not is_accurate and self._lu is None and self.can_pivot:
             self._lu = self._pivoted_lu()
             solution, _ = self._refined(self._lu, rhs)
         if not np.isfinite(solution).all():
@@ -102,6 +106,14 @@ class NewtonSystem:
         z, rows = solution[:n], -solution[n:]
         # From the first equation: the second would magnify the rounding of z by p.
         return z, np.concatenate([dual + z - self._transposed @ rows, rows + fixed])
+
+    @cached_property
+    def can_pivot(self) -> bool:
+        """Whether the system is small enough for SuperLU. It must have been factored once."""
+        if len(self.weights) > _MOST_LU_ORDER:
+            return False
+        counts = np.diff(sparse.csc_matrix(self._ldl.factors()[0]).indptr).astype(float)
+        return bool(counts @ counts <= _MOST_LU_WORK)
 
     def _pivoted_lu(self) -> Callable[[Array], Array]:
         scales = abs(self._diagonal) ** -0.5
