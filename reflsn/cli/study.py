@@ -10,16 +10,19 @@ from collections import Counter
 from collections.abc import Callable
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import fields
+from itertools import cycle
 from typing import Any
 
 from reflsn.cli import common, workers
 from reflsn.model.deadline import Deadline
 from reflsn.model.errors import InputError
 from reflsn.model.options import whole_number
+from reflsn.strategies.families.builder import KINDS
 from reflsn.strategies.planting.options import LARGEST
 from reflsn.studies import Settings, Study, generated, results, study
 from reflsn.studies.driver import RUN_SECONDS
-from reflsn.studies.subjects import Subject, read_subject
+from reflsn.studies.models import MOST_GENERATED, StudyModel, read_model
+from reflsn.testing.hunting.problems import chosen_kinds
 
 _LOG_SECONDS = 5
 _MODELS_SHOWN = 5
@@ -30,7 +33,14 @@ _RANKS: dict[str, Any] = {"lp": 0, "definite": "full", "singular": "singular"}
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("models", metavar="MODEL", nargs="*", help="LPs or QPs, in files that may be compressed")
-    add("--out", required=True, metavar="DIR", help="where to write; a study found there resumes")
+    add(
+        "-o",
+        "--output",
+        "--out",
+        required=True,
+        metavar="DIR",
+        help="where to write; a study found there resumes",
+    )
     add("--no-plots", action="store_true", help="write the tables and the report alone")
     common.add_reading_flags(parser)
     common.add_json(parser, "the findings and a summary of each run")
@@ -52,7 +62,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def _add_family(add: Callable[..., object]) -> None:
     whole = {"type": common.positive_int, "metavar": "N"}
     add("--generate", **whole, help="also study N generated models, from --seed on")
-    add("--kind", choices=tuple(_RANKS), help="LPs, or QPs with such a P (default: lp)")
+    add(
+        "--kinds",
+        type=lambda text: [word.strip() for word in text.split(",")],
+        metavar="K,...",
+        help=f"any of {', '.join(KINDS)}, in turn: LPs, or QPs with such a P (default: lp)",
+    )
+    add("--kind", dest="kinds", nargs=1, choices=KINDS, help=argparse.SUPPRESS)
     add("--size", **whole, help=f"the most rows, and the most columns (default: {_SIZE})")
     add(
         "--conditioning",
@@ -62,10 +78,12 @@ def _add_family(add: Callable[..., object]) -> None:
 
 
 def _add_settings(add: Callable[..., object]) -> None:
-    def listed(name: str, meaning: str, item: Callable[[str], Any] = str) -> None:
+    def listed(name: str, meaning: str, item: Callable[[str], Any] = str, *flags: str) -> None:
         default = ",".join(map(str, getattr(Settings, name) or ["all installed"]))
         add(
+            *flags,
             f"--{name}",
+            dest=name,
             type=lambda text: [item(word.strip()) for word in text.split(",")],
             metavar="LIST",
             help=f"{meaning} (default: {default})",
@@ -91,7 +109,7 @@ def _add_settings(add: Callable[..., object]) -> None:
     budget("max-sweeps", "the most sweeps of SOR in one run")
     budget("max-newton-steps", "the most Newton steps in one run")
     listed("solvers", "names from `reflsn hunt --list`")
-    listed("tolerances", "for each solver, beside its own", common.number)
+    listed("tolerances", "each built-in solver's own", common.number, "--tol", "--tolerance")
     add("--seed", type=int, metavar="N", help="picks generated models and directions (default: 0)")
 
 
@@ -102,12 +120,12 @@ def _bits(word: str) -> int | str:
 def run(arguments: argparse.Namespace) -> int:
     given = {field.name: getattr(arguments, field.name) for field in fields(Settings)}
     settings = Settings(**{name: value for name, value in given.items() if value is not None})
-    subjects = _subjects(arguments, settings.seed)
+    models = _models(arguments, settings.seed)
     try:
         with workers.executor(arguments) as executor, _progress(arguments) as deadline:
             result = study(
-                subjects,
-                arguments.out,
+                models,
+                arguments.output,
                 settings=settings,
                 executor=executor,
                 plots=not arguments.no_plots,
@@ -121,37 +139,35 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.json:
         common.say_json(_document(result))
     else:
-        _show(result, statuses, arguments.out)
+        _show(result, arguments.output)
     if statuses[results.FAILED]:
         return common.FAILED
     return common.LIMIT if statuses[results.TIMED_OUT] or statuses[results.PENDING] else common.OK
 
 
-def _subjects(arguments: argparse.Namespace, seed: int) -> list[Subject]:
+def _models(arguments: argparse.Namespace, seed: int) -> list[StudyModel]:
     common.check_inputs(*arguments.models)
     reading = {"relax": arguments.relax, "infinity": arguments.infinity}
-    subjects = [read_subject(path, **reading) for path in arguments.models]
+    models = [read_model(path, **reading) for path in arguments.models]
     if arguments.generate:
-        return subjects + _family(arguments, seed)
-    if arguments.kind or arguments.size or arguments.conditioning:
-        raise InputError("--kind, --size and --conditioning describe a family. Add --generate N.")
-    if not subjects:
+        return models + _family(arguments, seed)
+    if arguments.kinds or arguments.size or arguments.conditioning:
+        raise InputError("--kinds, --size and --conditioning describe a family. Add --generate N.")
+    if not models:
         raise InputError("give a MODEL, or --generate N.")
-    return subjects
+    return models
 
 
-def _family(arguments: argparse.Namespace, seed: int) -> list[Subject]:
+def _family(arguments: argparse.Namespace, seed: int) -> list[StudyModel]:
     size = whole_number(arguments.size or _SIZE, "--size", 2, LARGEST)
-    return generated(
-        arguments.generate,
-        seed=seed,
-        rank=_RANKS[arguments.kind or "lp"],
-        conditioning=arguments.conditioning or "any",
-        min_rows=size // 2,
-        max_rows=size,
-        min_columns=size // 2,
-        max_columns=size,
-    )
+    count = whole_number(arguments.generate, "--generate", 1, MOST_GENERATED)
+    options: dict[str, Any] = {"conditioning": arguments.conditioning or "any"}
+    options |= {"min_rows": size // 2, "max_rows": size}
+    options |= {"min_columns": size // 2, "max_columns": size}
+    kinds, family = cycle(chosen_kinds(arguments.kinds or ["lp"], KINDS)), []
+    for own_seed, kind in zip(range(seed, seed + count), kinds):
+        family += generated(1, seed=own_seed, rank=_RANKS[kind], **options)
+    return family
 
 
 def _progress(arguments: argparse.Namespace) -> AbstractContextManager[Deadline]:
@@ -169,7 +185,7 @@ def _progress(arguments: argparse.Namespace) -> AbstractContextManager[Deadline]
     return nullcontext(Deadline(arguments.time_limit, log))
 
 
-def _show(result: Study, statuses: Counter[str], out: str) -> None:
+def _show(result: Study, output: str) -> None:
     _say_wrapped(" ".join(result.headline))
     for name, sentences in list(result.findings.items())[:_MODELS_SHOWN]:
         common.say()
@@ -179,11 +195,10 @@ def _show(result: Study, statuses: Counter[str], out: str) -> None:
     if len(result.findings) > _MODELS_SHOWN:
         common.say()
         common.say(f"The report has all {len(result.findings):,} models.")
-    counts = ", ".join(f"{count:,} {status}" for status, count in statuses.most_common())
     resumed = f" ({result.resumed:,} were saved earlier)" if result.resumed else ""
     common.say()
-    common.say(f"{len(result.runs):,} runs{resumed}: {counts}")
-    common.say(f"report: {os.path.join(out, result.report.name)}")
+    common.say(f"{len(result.runs):,} runs{resumed}: {results.tally(result.runs)}")
+    common.say(f"report: {os.path.join(output, result.report.name)}")
 
 
 def _say_wrapped(text: str, bullet: str = "") -> None:

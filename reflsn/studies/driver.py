@@ -15,15 +15,15 @@ from reflsn.model.numbers import quoted
 from reflsn.studies import folder as files
 from reflsn.studies import results
 from reflsn.studies.folder import Folder
+from reflsn.studies.models import checked_models
 from reflsn.studies.plan import plan
 from reflsn.studies.reporting.findings import headline, model_findings
 from reflsn.studies.reporting.overview import Overview, overviews
 from reflsn.studies.reporting.page import report_page
 from reflsn.studies.reporting.plots import Plot, draw_plots
-from reflsn.studies.results import Outcome, csv_text, record_of
+from reflsn.studies.results import RunResult, csv_text, record_of
 from reflsn.studies.running import Campaign
 from reflsn.studies.settings import Settings
-from reflsn.studies.subjects import checked_subjects
 
 RUN_SECONDS = 120
 
@@ -52,26 +52,38 @@ class Study:
         return "\n".join(self.headline)
 
     def __repr__(self) -> str:
-        return f"<Study: {len(self.runs)} runs>"
+        return f"<Study in {str(self.folder)!r}: {results.tally(self.runs)}>"
 
 
 def study(
     models: Any,
-    out: FilePath,
+    out: FilePath | None = None,
     *,
+    output: FilePath | None = None,
     settings: Settings | None = None,
     executor: Executor | None = None,
     plots: bool = True,
     run_time_limit: float | None = RUN_SECONDS,
     time_limit: TimeLimit = None,
 ) -> Study:
-    """Study LPs and QPs against their exact answers, and write the results to the folder `out`.
+    """Study LPs and QPs against their exact answers, and write the results to the folder `output`.
 
-    `models` are paths, Problems or those of `generated`, or a mapping of names to them. Each run is
-    a task on `executor`, or without one runs here. It is saved as it finishes, and a later call for
-    the same study goes on from there. At `time_limit` the runs that are left are marked as pending.
+    models: a path, a `Problem`, or what `reflsn.strategies.plant` or `generated` gives; or several
+        of them; or a mapping of names to them.
+    output: the folder. Each run is saved there as it finishes, and a later call for the same study
+        goes on from there. It may also be given second, or as `out`.
+    settings: what to study. By default everything, with each built-in solver that is installed.
+    executor: any `concurrent.futures.Executor`, such as `cluster` gives. Each run is a task on it.
+        By default the runs take turns in this process.
+    plots: whether to draw the plots, which need the extra `plot`.
+    run_time_limit: seconds for each run, after which it is marked as timed out.
+    time_limit: seconds for the whole study, after which the runs that are left are pending.
     """
     deadline = Deadline.of(time_limit)
+    if output is not None and out is not None:
+        raise InputError("out is another name for output. Give one of them.")
+    if (output := out if output is None else output) is None:
+        raise InputError("output is missing. Give the folder that the study is to be written to.")
     if settings is None:
         settings = Settings()
     elif not isinstance(settings, Settings):
@@ -81,8 +93,8 @@ def study(
             f"executor is {quoted(executor)}. Give a concurrent.futures.Executor, such as a Dask "
             "client's get_executor()."
         )
-    run_seconds, subjects = Deadline(run_time_limit).seconds, checked_subjects(models)
-    folder, tasks = Folder(out, subjects, settings), plan(subjects, settings)
+    run_seconds, models = Deadline(run_time_limit).seconds, checked_models(models)
+    folder, tasks = Folder(output, models, settings), plan(models, settings)
     campaign = Campaign(tasks, settings, folder, deadline, run_seconds)
     campaign.run(executor)
 
@@ -93,7 +105,7 @@ def study(
     runs = tuple(record.cells for record in records)
     folder.write(files.RESULTS, csv_text(rows, results.RESULT_COLUMNS))
     folder.write(files.RUN_TABLE, csv_text(runs, results.RUN_COLUMNS))
-    views = overviews(subjects, settings, records)
+    views = overviews(models, settings, records)
     drawn, remark = _plots(views) if plots else ([], "")
     paths = tuple(folder.write(f"{files.PLOTS}/{plot.name}.svg", plot.svg) for plot in drawn)
     versions = _versions(list(campaign.outcomes.values()))
@@ -113,7 +125,7 @@ def _plots(views: Sequence[Overview]) -> tuple[list[Plot], str]:
         return [], remark
 
 
-def _versions(outcomes: Sequence[Outcome]) -> dict[str, list[str]]:
+def _versions(outcomes: Sequence[RunResult]) -> dict[str, list[str]]:
     """Every version of each package that a run used."""
     seen: dict[str, set[str]] = {}
     for outcome in outcomes:

@@ -12,9 +12,9 @@ from reflsn.formats.output import check_writable, write_whole
 from reflsn.formats.source import FilePath, path_text
 from reflsn.model.errors import InputError, ReflsnWarning
 from reflsn.model.numbers import quoted
-from reflsn.studies.results import Outcome
+from reflsn.studies.models import StudyModel
+from reflsn.studies.results import RunResult
 from reflsn.studies.settings import Settings, settings_document
-from reflsn.studies.subjects import Subject
 
 FORMAT, RUN_FORMAT, VERSION = "reflsn-study", "reflsn-study-run", 1
 MANIFEST, RESULTS, RUN_TABLE, REPORT = "study.json", "results.csv", "runs.csv", "report.html"
@@ -24,7 +24,7 @@ SAVED, PLOTS = "saved", "plots"
 class Folder:
     """Claims a folder for one study. It refuses one where that would replace anything else."""
 
-    def __init__(self, path: FilePath, subjects: Sequence[Subject], settings: Settings) -> None:
+    def __init__(self, path: FilePath, models: Sequence[StudyModel], settings: Settings) -> None:
         self.path = Path(path_text(path)).absolute()
         self._shown = path_text(path)
         self.manifest: dict[str, Any] = {
@@ -32,12 +32,11 @@ class Folder:
             "version": VERSION,
             "settings": settings_document(settings),
             "models": [
-                {"name": each.name, "origin": each.origin, "sha256": each.digest}
-                for each in subjects
+                {"name": each.name, "origin": each.origin, "sha256": each.digest} for each in models
             ],
         }
-        models = [(each.name, each.digest) for each in subjects]
-        self._identity = _digest([self.manifest["settings"], models])
+        digests = [(each.name, each.digest) for each in models]
+        self._identity = _digest([self.manifest["settings"], digests])
         if os.path.lexists(self.path / MANIFEST):
             self._check_same_study()
         else:
@@ -51,12 +50,12 @@ class Folder:
         write_whole(self.path / name, content)
         return self.path / name
 
-    def save(self, run: str, outcome: Outcome) -> None:
+    def save(self, run: str, outcome: RunResult) -> None:
         document = {"format": RUN_FORMAT, "version": VERSION, "run": run, "outcome": vars(outcome)}
         document["sha256"] = self._seal(run, vars(outcome))
         self.write(f"{SAVED}/{run}.json", json.dumps(document, separators=(",", ":")) + "\n")
 
-    def load(self, run: str) -> Outcome | None:
+    def load(self, run: str) -> RunResult | None:
         """The saved run, unless there is none, or it is damaged or of another study."""
         path = self.path / SAVED / f"{run}.json"
         if not path.exists():
@@ -64,7 +63,7 @@ class Folder:
         document = _read(path)
         header = document.get("format"), document.get("version"), document.get("sha256")
         if header == (RUN_FORMAT, VERSION, self._seal(run, document.get("outcome"))):
-            return Outcome(**document["outcome"])
+            return RunResult(**document["outcome"])
         message = f"{path} is damaged or of another study, so that run is done again."
         warnings.warn(message, ReflsnWarning, stacklevel=2)
         return None

@@ -6,9 +6,9 @@ from fractions import Fraction
 from typing import Any
 
 from reflsn.model.display import decimal_text
+from reflsn.studies.models import StudyModel
 from reflsn.studies.results import Row
 from reflsn.studies.settings import Settings
-from reflsn.studies.subjects import Subject
 
 PATHS = ("any", "feasible", "optimal")
 
@@ -17,7 +17,7 @@ PATHS = ("any", "feasible", "optimal")
 class Task:
     """One run. It can start once the run that it `needs`, for x̄ or the constants, is done."""
 
-    subject: Subject
+    model: StudyModel
     part: str
     run: str
     parameters: dict[str, Any] = field(default_factory=dict)
@@ -25,7 +25,7 @@ class Task:
 
     @property
     def labels(self) -> Row:
-        cells = {"model": self.subject.name, "part": self.part, "run": self.run}
+        cells = {"model": self.model.name, "part": self.part, "run": self.run}
         return cells | {name: cell_of(value) for name, value in self.parameters.items()}
 
 
@@ -34,25 +34,25 @@ def cell_of(parameter: object) -> str:
     return decimal_text(parameter) if isinstance(parameter, Fraction) else str(parameter)
 
 
-def plan(subjects: Sequence[Subject], settings: Settings) -> list[Task]:
+def plan(models: Sequence[StudyModel], settings: Settings) -> list[Task]:
     return [
         task
-        for number, subject in enumerate(subjects, 1)
-        for task in _tasks(f"m{number}", subject, settings)
+        for number, model in enumerate(models, 1)
+        for task in _tasks(f"m{number}", model, settings)
     ]
 
 
-def _tasks(prefix: str, subject: Subject, settings: Settings) -> Iterator[Task]:
-    solve = constants = Task(subject, "solve", f"{prefix}-solve")
+def _tasks(prefix: str, model: StudyModel, settings: Settings) -> Iterator[Task]:
+    solve = constants = Task(model, "solve", f"{prefix}-solve")
     yield solve
-    is_lp = subject.problem.is_lp
+    is_lp = model.problem.is_lp
     if is_lp and settings.parts != ("solvers",):
-        constants = Task(subject, "constants", f"{prefix}-constants", needs=solve)
+        constants = Task(model, "constants", f"{prefix}-constants", needs=solve)
         yield constants
     for part in settings.parts:
         needs = solve if part == "solvers" else constants
         for number, parameters in enumerate(_variations(part, settings, is_lp), 1):
-            yield Task(subject, part, f"{prefix}-{part}-{number}", parameters, needs)
+            yield Task(model, part, f"{prefix}-{part}-{number}", parameters, needs)
 
 
 def _variations(part: str, settings: Settings, is_lp: bool) -> list[dict[str, Any]]:

@@ -1,6 +1,7 @@
 """What a run gives back, and the two tidy tables. Every cell is text, so that it is kept as is."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -47,7 +48,7 @@ _NUMBER = re.compile(r"-?\d+(\.\d+)?(e[+-]\d+)?|-?inf")
 
 
 @dataclass(frozen=True)
-class Outcome:
+class RunResult:
     """How a run ended, its `summary`, and a row for each thing that it measured.
 
     `known` is what later runs on the model need. `time_limit` is the one that cut it short.
@@ -73,11 +74,17 @@ class Record:
         return self.cells[column]
 
 
-def record_of(labels: Row, outcome: Outcome) -> Record:
+def record_of(labels: Row, outcome: RunResult) -> Record:
     """A run that measured nothing still has one row, which says why."""
     shared = {**labels, "status": outcome.status, "note": outcome.note}
     rows = [_filled(shared | row, RESULT_COLUMNS) for row in outcome.rows or [{}]]
     return Record(_filled(shared | outcome.summary, RUN_COLUMNS), rows)
+
+
+def tally(runs: Iterable[Mapping[str, str]]) -> str:
+    """How many runs have each status, the commonest first."""
+    statuses = Counter(run["status"] for run in runs)
+    return ", ".join(f"{count:,} {status}" for status, count in statuses.most_common())
 
 
 def root_cells(name: str, square: Q | Fraction, rounding: Rounding = "nearest") -> Row:

@@ -13,7 +13,7 @@ from reflsn.model.errors import TimeLimitError
 from reflsn.studies import results
 from reflsn.studies.folder import Folder
 from reflsn.studies.plan import Task
-from reflsn.studies.results import Outcome
+from reflsn.studies.results import RunResult
 from reflsn.studies.runs.worker import failure, perform
 from reflsn.studies.settings import Settings
 
@@ -31,7 +31,7 @@ class Campaign:
         deadline: Deadline,
         run_seconds: float,
     ) -> None:
-        self.outcomes: dict[Task, Outcome] = {}
+        self.outcomes: dict[Task, RunResult] = {}
         self.resumed = 0
         self._tasks, self._settings, self._folder = tasks, settings, folder
         self._deadline, self._run_seconds = deadline, run_seconds
@@ -45,7 +45,7 @@ class Campaign:
         """Until all is done or time is up. What is then left is pending."""
         with suppress(TimeLimitError):
             self._run_here() if executor is None else self._run_on(executor)
-        pending = Outcome(results.PENDING, "the study's time limit was reached")
+        pending = RunResult(results.PENDING, "the study's time limit was reached")
         for task in self._tasks:
             self.outcomes.setdefault(task, pending)
 
@@ -56,8 +56,8 @@ class Campaign:
             self._finish(task, self._call(task)())
 
     def _run_on(self, executor: Executor) -> None:
-        running: dict[Future[Outcome], Task] = {}
-        finished: queue.SimpleQueue[Future[Outcome]] = queue.SimpleQueue()
+        running: dict[Future[RunResult], Task] = {}
+        finished: queue.SimpleQueue[Future[RunResult]] = queue.SimpleQueue()
         try:
             while self._ready or running:
                 self._report()
@@ -75,7 +75,7 @@ class Campaign:
                     self._finish(task, _outcome_of(future))
                 future.cancel()
 
-    def _call(self, task: Task) -> "partial[Outcome]":
+    def _call(self, task: Task) -> "partial[RunResult]":
         """One opaque callable, because Dask looks inside arguments for work of its own."""
         seconds = min(self._run_seconds, self._deadline.remaining())
         return partial(perform, task, self._settings, self._known(task), seconds)
@@ -88,14 +88,14 @@ class Campaign:
     def _report(self) -> None:
         self._deadline.report(f"{len(self.outcomes):,} of {len(self._tasks):,} runs done")
 
-    def _finish(self, task: Task, outcome: Outcome) -> None:
+    def _finish(self, task: Task, outcome: RunResult) -> None:
         if self._deserves_more_time(outcome):
             return  # The study's own limit cut it short, so it stays pending.
         if outcome.status != results.FAILED:  # A failure may be the machine's: try it again.
             self._folder.save(task.run, outcome)
         self._settle(task, outcome)
 
-    def _settle(self, task: Task, outcome: Outcome) -> None:
+    def _settle(self, task: Task, outcome: RunResult) -> None:
         self.outcomes[task] = outcome
         self._release(task)
 
@@ -109,10 +109,10 @@ class Campaign:
             else:
                 self._ready.append(task)
 
-    def _deserves_more_time(self, outcome: Outcome) -> bool:
+    def _deserves_more_time(self, outcome: RunResult) -> bool:
         return outcome.time_limit is not None and outcome.time_limit < self._run_seconds
 
-    def _excuse(self, task: Task) -> Outcome | None:
+    def _excuse(self, task: Task) -> RunResult | None:
         """The outcome of a run that there is no point in starting."""
         if task.needs is None:
             return None
@@ -120,28 +120,28 @@ class Campaign:
         if before.status in (results.NOT_APPLICABLE, results.SKIPPED):
             return before
         if before.status != results.DONE:
-            return Outcome(results.SKIPPED, f"the run {task.needs.run} {before.status}")
+            return RunResult(results.SKIPPED, f"the run {task.needs.run} {before.status}")
         status = self._known(task)["certificate"]["status"]
         if status != "optimal" and task.part != "solvers":
-            return Outcome(results.NOT_APPLICABLE, f"the model is {status}")
-        if task.part in ("precision", "convergence") and not task.subject.problem.is_lp:
-            return Outcome(results.NOT_APPLICABLE, "the schemes are for LPs, and this is a QP")
+            return RunResult(results.NOT_APPLICABLE, f"the model is {status}")
+        if task.part in ("precision", "convergence") and not task.model.problem.is_lp:
+            return RunResult(results.NOT_APPLICABLE, "the schemes are for LPs, and this is a QP")
         return None
 
 
-def _submitted(executor: Executor, call: "partial[Outcome]") -> Future[Outcome]:
+def _submitted(executor: Executor, call: "partial[RunResult]") -> Future[RunResult]:
     try:
         return executor.submit(call)
     except Exception as error:  # The executor is broken or shut down.
-        future: Future[Outcome] = Future()
+        future: Future[RunResult] = Future()
         future.set_exception(error)
         return future
 
 
-def _outcome_of(future: Future[Outcome]) -> Outcome:
+def _outcome_of(future: Future[RunResult]) -> RunResult:
     try:
         return future.result()
     except CancelledError:
-        return Outcome(results.FAILED, "it was cancelled, as happens when a scheduler is lost")
+        return RunResult(results.FAILED, "it was cancelled, as happens when a scheduler is lost")
     except Exception as error:
         return failure(error)

@@ -1,7 +1,7 @@
 """What a study varies. With the models, these decide every result."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import InitVar, dataclass, fields
 from fractions import Fraction
 from typing import Any
 
@@ -20,7 +20,7 @@ RATIONAL = "rational"
 MOST_SEED = 2**63
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Settings:
     """The parameters of a study. The first of `inner`, `omega`, `mu` and `nu` are the baseline.
 
@@ -43,12 +43,15 @@ class Settings:
     solvers: Sequence[str] | None = None
     """Names of adapters. By default, each that is installed."""
     tolerances: Sequence[Any] = ("1e-4", "1e-6", "1e-8", "1e-10")
-    """Each solver also runs at its own default."""
+    """What each built-in solver's own tolerances are set to, after a run at its defaults."""
+    tol: InitVar[Any] = None
+    """One tolerance or several, which take the place of `tolerances`."""
     seed: int = 0
     """Picks the direction from which points near x̄."""
 
-    def __post_init__(self) -> None:
+    def __post_init__(self, tol: Any) -> None:
         parts = _each(self.parts, "parts", _word(PARTS))
+        tolerances = _each(self.tolerances if tol is None else tol, "tol", _below(1))
         vars(self).update(
             parts=tuple(sorted(parts, key=PARTS.index)),
             bits=tuple(sorted(_each(self.bits, "bits", _precision), key=_width)),
@@ -61,10 +64,14 @@ class Settings:
             max_sweeps=whole_number(self.max_sweeps, "max_sweeps", 1),
             max_newton_steps=whole_number(self.max_newton_steps, "max_newton_steps", 1),
             solvers=_solvers(self.solvers) if "solvers" in parts else None,
-            tolerances=tuple(sorted(_each(self.tolerances, "tolerances", _below(1)), reverse=True)),
+            tolerances=tuple(sorted(tolerances, reverse=True)),
             seed=whole_number(self.seed, "seed", 0, MOST_SEED),
         )
         Linear(mu=self.mu[0], nu=self.nu[0])  # The baseline must meet (3.17).
+
+    def __repr__(self) -> str:
+        shown = (f"{name}={value!r}" for name, value in settings_document(self).items())
+        return f"Settings({', '.join(shown)})"
 
 
 def settings_document(settings: Settings) -> dict[str, Any]:

@@ -63,3 +63,14 @@ def test_a_missing_dask_names_its_extra(tmp_path, capsys, monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     assert main(["study", str(FEED), "--out", str(tmp_path), "--scheduler", "unused"]) == 2
     assert 'pip install ".[dask]"' in capsys.readouterr().err
+
+
+def test_both_spellings_of_a_flag_give_the_same_study(tmp_path):
+    common = ["study", "--generate", "2", "--parts", "tightness", "--no-plots", "--size=2"]
+    main([*common, "--out", str(tmp_path / "a"), "--kind", "definite", "--tolerances", "1e-3"])
+    main([*common, "--output", str(tmp_path / "b"), "--kinds", "definite", "--tol", "1e-3"])
+    main([*common, "-o", str(tmp_path / "c"), "--kinds", "lp,singular"])
+    old, new, mixed = (json.loads((tmp_path / name / "study.json").read_text()) for name in "abc")
+    assert old == new and new["settings"]["tolerances"] == ["1/1000"]
+    first, second = (model["origin"] for model in mixed["models"])
+    assert "rank=0" in first and "rank='singular'" in second

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from reflsn.model.display import decimal_text
+from reflsn.studies.models import StudyModel
 from reflsn.studies.plan import cell_of, convergence_series
 from reflsn.studies.results import Record, Row
 from reflsn.studies.runs.tightness import equation_order
 from reflsn.studies.settings import RATIONAL, Settings
-from reflsn.studies.subjects import Subject
 
 INNER_NAMES = {"sor": "SOR", "newton": "Newton"}
 SYMBOLS = {"omega": "ω", "mu": "μ", "nu": "ν"}
@@ -20,13 +20,13 @@ PATH_NAMES = {"any": "arbitrary points", "feasible": "feasible points", "optimal
 @dataclass(frozen=True)
 class Overview:
     number: int
-    subject: Subject
+    model: StudyModel
     settings: Settings
     records: Sequence[Record]
 
     @property
     def name(self) -> str:
-        return self.subject.name
+        return self.model.name
 
     def part(self, part: str) -> list[Record]:
         return [record for record in self.records if record["part"] == part]
@@ -56,12 +56,12 @@ class Overview:
 
 
 def overviews(
-    subjects: Sequence[Subject], settings: Settings, records: Sequence[Record]
+    models: Sequence[StudyModel], settings: Settings, records: Sequence[Record]
 ) -> list[Overview]:
     by_model = defaultdict(list)
     for record in records:
         by_model[record["model"]].append(record)
-    return [Overview(k, each, settings, by_model[each.name]) for k, each in enumerate(subjects, 1)]
+    return [Overview(k, each, settings, by_model[each.name]) for k, each in enumerate(models, 1)]
 
 
 def ratios(record: Record) -> dict[str, list[Row]]:

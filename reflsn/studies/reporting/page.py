@@ -94,7 +94,7 @@ def _model(view: Overview, plots: Sequence[Plot]) -> Iterator[str]:
 
 
 def _description(view: Overview) -> str:
-    problem = view.subject.problem
+    problem = view.model.problem
     kind = "An LP" if problem.is_lp else "A QP"
     text = f"{kind} of size {problem.m:,} × {problem.n:,}, with {problem.nonzeros:,} nonzeros."
     if sharp := short(view.cell("constants", "sigma_sharp"), 3, upper=True):
@@ -170,7 +170,7 @@ def _provenance(
     )
     yield '<h2 id="record">How this was run</h2>'
     yield _table(("parameter", "value"), ((k, setting_text(v)) for k, v in settings.items()))
-    models = ((view.name, view.subject.origin, view.subject.digest[:16]) for view in views)
+    models = ((view.name, view.model.origin, view.model.digest[:16]) for view in views)
     yield _table(("model", "from", "SHA-256 begins"), models)
     packages = [(package, ", ".join(seen)) for package, seen in versions.items()]
     yield _table(("package or solver", "version"), packages + solvers)

@@ -20,7 +20,7 @@ from reflsn.model.display import decimal_text, exact_text, figure_text, sqrt_tex
 from reflsn.model.errors import TimeLimitError
 from reflsn.model.numbers import exact, to_fraction, to_fractions
 from reflsn.model.problem import Problem
-from reflsn.studies.results import DIGITS, DONE, Outcome, Row
+from reflsn.studies.results import DIGITS, DONE, Row, RunResult
 from reflsn.studies.settings import Settings
 
 
@@ -82,14 +82,14 @@ class Bench:
         return to_fraction(read_number(self.known[name], name))
 
 
-def run_solve(bench: Bench) -> Outcome:
+def run_solve(bench: Bench) -> RunResult:
     proof = prove(bench.problem, bench.deadline)
     known = {"certificate": to_document(bench.problem, proof)}
     answer: Row = {"answer": proof.status}
-    return Outcome(DONE, summary=answer, rows=[answer], known=known)
+    return RunResult(DONE, summary=answer, rows=[answer], known=known)
 
 
-def run_constants(bench: Bench) -> Outcome:
+def run_constants(bench: Bench) -> RunResult:
     adopt_proof(bench.form, bench.proof, bench.deadline)
     found = paper_constants(bench.form, exact(bench.settings.epsilon0), bench.deadline)
     sharp = {mu: bench.beta_sharp(mu) for mu in bench.settings.mu}
@@ -104,7 +104,7 @@ def run_constants(bench: Bench) -> Outcome:
     if (baseline := sharp[bench.settings.mu[0]]) is not None:
         summary["sigma_sharp"] = sqrt_text(max(1, baseline), DIGITS, "up")
     if found.basis_norm is None or found.beta_bar is None or found.sigma2 is None:
-        return Outcome(DONE, "b = 0, so the paper has no σ", summary, known=known)
+        return RunResult(DONE, "b = 0, so the paper has no σ", summary, known=known)
     known |= {
         "basis_norm": exact_text(found.basis_norm.value),
         "basis_norm_exact": found.basis_norm.exact,
@@ -112,4 +112,4 @@ def run_constants(bench: Bench) -> Outcome:
     }
     summary["sigma"] = sqrt_text(found.sigma2, DIGITS, "up")
     summary["sigma_exact"] = "yes" if found.basis_norm.exact else "no"
-    return Outcome(DONE, summary=summary, known=known)
+    return RunResult(DONE, summary=summary, known=known)

@@ -15,7 +15,7 @@ from reflsn.schemes import Linear, Run, Superlinear, iterate
 from reflsn.schemes.arithmetic import FLOAT_BITS
 from reflsn.schemes.schedules import Schedule
 from reflsn.studies import results
-from reflsn.studies.results import DIGITS, Outcome, Row, root_cells
+from reflsn.studies.results import DIGITS, Row, RunResult, root_cells
 from reflsn.studies.runs.reference import Bench
 from reflsn.studies.settings import RATIONAL
 
@@ -26,7 +26,7 @@ _SUPERLINEAR_STEPS = range(12, 17)
 _SPARE_STEPS, _MOST_STEPS = 8, 2_000
 
 
-def run_precision(bench: Bench, *, bits: int | str, **parameters: Any) -> Outcome:
+def run_precision(bench: Bench, *, bits: int | str, **parameters: Any) -> RunResult:
     """The linear scheme in one arithmetic, until it stalls."""
     schedule = Linear(epsilon0=bench.settings.epsilon0, mu=parameters["mu"], nu=parameters["nu"])
     options: dict[str, Any] = {"arithmetic": RATIONAL}
@@ -36,7 +36,7 @@ def run_precision(bench: Bench, *, bits: int | str, **parameters: Any) -> Outcom
     return _measured(bench, schedule, parameters, steps=steps, **options)
 
 
-def run_convergence(bench: Bench, *, scheme: str, **parameters: Any) -> Outcome:
+def run_convergence(bench: Bench, *, scheme: str, **parameters: Any) -> RunResult:
     """A scheme with as much precision as it needs, and with every sweep of SOR counted."""
     shared = {"epsilon0": bench.settings.epsilon0, "mu": parameters["mu"]}
     first = bench.constants.first_exact_step(parameters["mu"])
@@ -46,7 +46,7 @@ def run_convergence(bench: Bench, *, scheme: str, **parameters: Any) -> Outcome:
         try:
             schedule = Linear(nu=parameters["nu"], **shared)
         except InputError as error:
-            return Outcome(results.NOT_APPLICABLE, str(error).removesuffix("."))
+            return RunResult(results.NOT_APPLICABLE, str(error).removesuffix("."))
         steps = min(first + _STEPS_FOR_A_RATE, _MOST_STEPS)
     steps = bench.settings.steps or steps
     outcome = _measured(bench, schedule, parameters, steps=steps, skip_drift=False)
@@ -92,7 +92,7 @@ def _steps_to_stall(bench: Bench, schedule: Linear) -> int:
 
 def _measured(
     bench: Bench, schedule: Schedule, parameters: dict[str, Any], **options: Any
-) -> Outcome:
+) -> RunResult:
     settings, inner = bench.settings, parameters["inner"]
     run = iterate(
         bench.form,
@@ -117,7 +117,7 @@ def _measured(
         summary["stall_step"] = str(len(run.steps))
     status = results.DONE if run.limit is None else _STATUS[run.limit]
     note = run.reason or ""
-    return Outcome(status, note if inner == "sor" else _in_newton_steps(note), summary, rows)
+    return RunResult(status, note if inner == "sor" else _in_newton_steps(note), summary, rows)
 
 
 def _in_newton_steps(note: str) -> str:

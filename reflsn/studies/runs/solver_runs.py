@@ -9,7 +9,7 @@ from reflsn.grading.grade import status_is_correct
 from reflsn.model.errors import InputError, TimeLimitError
 from reflsn.studies import results
 from reflsn.studies.plan import cell_of
-from reflsn.studies.results import Outcome, Row, root_cells
+from reflsn.studies.results import Row, RunResult, root_cells
 from reflsn.studies.runs.reference import Bench
 from reflsn.testing import Answer, adapter
 from reflsn.testing.solvers.catalogue import checked_call, child_for, obstacle, require_installed
@@ -17,13 +17,13 @@ from reflsn.testing.solvers.catalogue import checked_call, child_for, obstacle, 
 DEFAULT = "default"
 
 
-def run_solver(bench: Bench, *, solver: str) -> Outcome:
+def run_solver(bench: Bench, *, solver: str) -> RunResult:
     """The solver runs in a child process, so that its crash or its hang is a row like any other."""
     chosen, problem = adapter(solver), bench.problem
     require_installed(chosen)
     summary = {"solver_version": chosen.version or ""}
     if reason := obstacle(chosen, problem):
-        return Outcome(results.NOT_APPLICABLE, reason, summary)
+        return RunResult(results.NOT_APPLICABLE, reason, summary)
     tolerances = bench.settings.tolerances if chosen.tolerance_options else ()
     rows = []
     with child_for(chosen) as child:
@@ -41,8 +41,8 @@ def run_solver(bench: Bench, *, solver: str) -> Outcome:
                 cell = DEFAULT if tolerance is None else cell_of(tolerance)
                 rows.append({"tolerance": cell, **_graded(bench, answer)})
         except TimeLimitError as error:
-            return Outcome(results.TIMED_OUT, str(error), summary, rows)
-    return Outcome(results.DONE, summary=summary, rows=rows)
+            return RunResult(results.TIMED_OUT, str(error), summary, rows)
+    return RunResult(results.DONE, summary=summary, rows=rows)
 
 
 def _graded(bench: Bench, answer: Answer) -> Row:

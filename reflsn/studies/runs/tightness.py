@@ -15,7 +15,7 @@ from reflsn.model.errors import TimeLimitError
 from reflsn.model.numbers import ZERO, Q, exact, log2
 from reflsn.model.sparse import distance2, dot, identity
 from reflsn.studies import results
-from reflsn.studies.results import DIGITS, Outcome, Row, root_cells
+from reflsn.studies.results import DIGITS, Row, RunResult, root_cells
 from reflsn.studies.runs.reference import Bench
 
 # Each point is 10³ times nearer than the last.
@@ -25,23 +25,23 @@ _DUAL_FEASIBLE = {"2.15", "3.19", "3.26"}
 _OWN_MULTIPLIERS = {"3.6", "3.8", "3.9"}
 
 
-def run_tightness(bench: Bench, *, path: str) -> Outcome:
+def run_tightness(bench: Bench, *, path: str) -> RunResult:
     """The points are of any kind, feasible or optimal, since the bounds' hypotheses differ."""
     problem = bench.problem
     if not problem.is_lp and not is_definite(problem.minimizing(), bench.deadline):
-        return Outcome(results.NOT_APPLICABLE, "the bounds need k > 0, and P is singular")
+        return RunResult(results.NOT_APPLICABLE, "the bounds need k > 0, and P is singular")
     direction = _direction(bench, path)
     if direction is None:
         note = "the model has no columns" if path == "any" else f"no other {path} point was found"
-        return Outcome(results.NOT_APPLICABLE, note)
+        return RunResult(results.NOT_APPLICABLE, note)
     rows: list[Row] = []
     try:
         for step, decade in enumerate(_DECADES):
             x = [end + slope / 10**decade for end, slope in zip(bench.proof.x, direction)]
             rows += [{"step": str(step), **row} for row in _rows_at(bench, x)]
     except TimeLimitError as error:
-        return Outcome(results.TIMED_OUT, str(error), rows=rows)
-    return Outcome(results.DONE, rows=rows)
+        return RunResult(results.TIMED_OUT, str(error), rows=rows)
+    return RunResult(results.DONE, rows=rows)
 
 
 def _rows_at(bench: Bench, x: Sequence[Q]) -> Iterator[Row]:

@@ -13,7 +13,7 @@ from reflsn.model.deadline import Deadline
 from reflsn.model.errors import ReflsnError, TimeLimitError
 from reflsn.studies import results
 from reflsn.studies.plan import Task
-from reflsn.studies.results import Outcome
+from reflsn.studies.results import RunResult
 from reflsn.studies.runs.reference import Bench, run_constants, run_solve
 from reflsn.studies.runs.scheme_runs import run_convergence, run_precision
 from reflsn.studies.runs.solver_runs import run_solver
@@ -22,7 +22,7 @@ from reflsn.studies.settings import Settings
 from reflsn.testing.answer import describe
 
 _PACKAGES = ("gmpy2", "python-flint", "numpy", "scipy", "highspy", "piqp", "numba", "qpsolvers")
-_RUNS: dict[str, Callable[..., Outcome]] = {
+_RUNS: dict[str, Callable[..., RunResult]] = {
     "solve": run_solve,
     "constants": run_constants,
     "precision": run_precision,
@@ -32,21 +32,21 @@ _RUNS: dict[str, Callable[..., Outcome]] = {
 }
 
 
-def perform(task: Task, settings: Settings, known: dict[str, Any], seconds: float) -> Outcome:
+def perform(task: Task, settings: Settings, known: dict[str, Any], seconds: float) -> RunResult:
     """The clock starts here, so that a wait in the queue does not count."""
-    bench = Bench(task.subject.problem, settings, known, Deadline(seconds))
+    bench = Bench(task.model.problem, settings, known, Deadline(seconds))
     try:
         outcome = _RUNS[task.part](bench, **task.parameters)
     except TimeLimitError as error:
-        outcome = Outcome(results.TIMED_OUT, str(error))
+        outcome = RunResult(results.TIMED_OUT, str(error))
     except Exception as error:
         outcome = failure(error)
     limit = seconds if outcome.status == results.TIMED_OUT else None
     return replace(outcome, versions=versions(), time_limit=limit)
 
 
-def failure(error: BaseException) -> Outcome:
-    return Outcome(
+def failure(error: BaseException) -> RunResult:
+    return RunResult(
         results.FAILED, str(error) if isinstance(error, ReflsnError) else describe(error)
     )
 

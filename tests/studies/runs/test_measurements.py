@@ -133,7 +133,7 @@ def test_what_does_not_apply_says_so(tmp_path):
         ("open", "tightness", "unbounded"),
         ("flat", "convergence", "this is a QP"),
         ("flat", "tightness", "singular"),
-        ("flat", "solvers", "does not take"),
+        ("flat", "solvers", "takes lp only"),
     ):
         rows = having(result.rows, model=name, part=part)
         assert rows and all(r["status"] == "does not apply" and cause in r["note"] for r in rows)
@@ -146,3 +146,20 @@ def test_a_generated_family_is_that_of_its_seeds(tmp_path):
     assert [each.problem for each in family] == [plant(k, max_rows=3).problem for k in (5, 6)]
     result = study(family, tmp_path, settings=SMALL, plots=False)
     assert "plant(6, rank=0, max_rows=3)" in result.report.read_text(encoding="utf-8")
+
+
+def test_study_takes_what_plant_gives(tmp_path):
+    planted = [plant(3, status=status) for status in ("optimal", "infeasible", "unbounded")]
+    one = study(planted[0], output=tmp_path / "one", settings=SMALL, plots=False)
+    assert only(one.runs, part="solve")["answer"] == "optimal"
+    several = study(planted, out=tmp_path / "several", settings=SMALL, plots=False)
+    answers = [run["answer"] for run in having(several.runs, part="solve")]
+    assert answers == [each.status for each in planted]
+    assert len(several.findings) == 3
+    assert "several" in repr(several) and "does not apply" in repr(several)
+
+
+def test_settings_print_as_they_are_written_and_take_tol():
+    settings = Settings(parts="solvers", solvers="highs", tol=["1e-9", "1e-3"])
+    assert settings == Settings(parts="solvers", solvers="highs", tolerances=["1e-3", "1e-9"])
+    assert eval(repr(settings)) == settings

@@ -1,4 +1,4 @@
-"""The models of a study: files, problems, or a seeded family."""
+"""The models of a study: files, problems, planted problems, or a seeded family."""
 
 import hashlib
 import os
@@ -14,15 +14,15 @@ from reflsn.model.errors import InputError
 from reflsn.model.numbers import quoted
 from reflsn.model.options import whole_number
 from reflsn.model.problem import Problem
-from reflsn.strategies import plant
+from reflsn.strategies import Planted, plant
 from reflsn.strategies.planting.options import Options, Rank
 from reflsn.studies.settings import MOST_SEED
 
-_MOST_GENERATED = 100_000
+MOST_GENERATED = 100_000
 
 
 @dataclass(frozen=True)
-class Subject:
+class StudyModel:
     """A model under the name that the results give it. `origin` says where it came from."""
 
     name: str
@@ -44,56 +44,61 @@ class Subject:
 
 def generated(
     count: int, *, seed: int = 0, rank: Rank = 0, **options: Unpack[Options]
-) -> list[Subject]:
+) -> list[StudyModel]:
     """Models for `study`: those of `reflsn.strategies.plant` at `count` seeds from `seed` on.
 
     >>> generated(2, seed=7, max_rows=3)[1]
-    Subject(name='planted-8', origin='plant(8, rank=0, max_rows=3)')
+    StudyModel(name='planted-8', origin='plant(8, rank=0, max_rows=3)')
     """
     first = whole_number(seed, "seed", 0, MOST_SEED)
     keywords = "".join(f", {key}={value!r}" for key, value in {"rank": rank, **options}.items())
     return [
-        Subject(f"planted-{k}", plant(k, rank=rank, **options).problem, f"plant({k}{keywords})")
-        for k in range(first, first + whole_number(count, "count", 1, _MOST_GENERATED))
+        StudyModel(f"planted-{k}", plant(k, rank=rank, **options).problem, f"plant({k}{keywords})")
+        for k in range(first, first + whole_number(count, "count", 1, MOST_GENERATED))
     ]
 
 
-def read_subject(path: str | os.PathLike[str], **options: Any) -> Subject:
+def read_model(path: str | os.PathLike[str], **options: Any) -> StudyModel:
     """A file's model, named as the file is. The options are those of `reflsn.read`."""
     model, name = read(path, **options), os.path.basename(os.fsdecode(path))
     if not isinstance(model, Problem):
         raise InputError(f"{name} is a nonlinear program. A study takes LPs and QPs.")
     if name == "-":
-        return Subject(model.name or "model", model, "standard input")
-    return Subject(split_name(name)[0], model, name)
+        return StudyModel(model.name or "model", model, "standard input")
+    return StudyModel(split_name(name)[0], model, name)
 
 
-def checked_subjects(models: Any) -> list[Subject]:
-    """One subject for each model, with names that are distinct and hold no control character."""
+def checked_models(models: Any) -> list[StudyModel]:
+    """The models, under names that are distinct and hold no control character."""
     if isinstance(models, Mapping):
-        found = [replace(_subject(model), name=str(name)) for name, model in models.items()]
+        found = [replace(_model(model), name=str(name)) for name, model in models.items()]
     elif isinstance(models, Iterable) and not isinstance(models, str | bytes):
-        found = list(map(_subject, models))
+        found = list(map(_model, models))
     else:
-        found = [_subject(models)]
+        found = [_model(models)]
     if not found:
         raise InputError("there is no model to study. Give at least one.")
-    named: dict[str, Subject] = {}
-    for subject in found:
-        name = stem = printable(subject.name).strip() or "model"
+    named: dict[str, StudyModel] = {}
+    for model in found:
+        name = stem = printable(model.name).strip() or "model"
         copies = 1
         while name in named:
             copies += 1
             name = f"{stem} ({copies})"
-        named[name] = replace(subject, name=name, origin=printable(subject.origin))
+        named[name] = replace(model, name=name, origin=printable(model.origin))
     return list(named.values())
 
 
-def _subject(model: Any) -> Subject:
-    if isinstance(model, Subject):
+def _model(model: Any) -> StudyModel:
+    if isinstance(model, StudyModel):
         return model
+    if isinstance(model, Planted):
+        return StudyModel(model.problem.name or "planted", model.problem, "planted")
     if isinstance(model, Problem):
-        return Subject(model.name, model, "Python")
+        return StudyModel(model.name, model, "Python")
     if isinstance(model, str | os.PathLike):
-        return read_subject(model)
-    raise InputError(f"a model is {quoted(model)}. Give paths, Problems, or generated(...).")
+        return read_model(model)
+    raise InputError(
+        f"a model is {quoted(model)}. A study takes LPs and QPs: give paths, Problems, or what "
+        "plant(...) or generated(...) returns."
+    )
