@@ -31,7 +31,7 @@ class ModelSolution(Solution):
     that the package gives it. A name, as in `solution["x[0]"]`, stands for one entry.
 
     `problem` is the converted model: the user's variables and constraints, and then the helpers.
-    `x` and `second_optimum` have the user's variables alone.
+    `x` and `second_optimum` have the user's variables alone. `conversion` is internal.
     """
 
     conversion: Conversion = field(kw_only=True, compare=False)

@@ -13,6 +13,13 @@ from reflsn.model.errors import InputError
 from reflsn.model.numbers import ZERO, Q, exact, extended, quoted
 from reflsn.modelling.expressions import Term, Value, column_of, parts
 
+# The statuses of CVXPY and COBRApy that claim something, in the words of `reflsn.check`.
+CLAIMS = {
+    "optimal": "optimal",
+    "infeasible": "infeasible",
+    "unbounded": "unbounded",
+    "infeasible_or_unbounded": "infeasible or unbounded",
+}
 _NEVER_NEGATIVE = {"abs", "huber", "norm", "pnorm", "geo_mean", "quad_over_lin", "exp", "nonneg"}
 
 

@@ -15,6 +15,7 @@ from reflsn.model.numbers import ONE, ZERO, Q, quoted
 from reflsn.modelling import expressions as algebra
 from reflsn.modelling.expressions import Value, are_numbers, column, from_weights, power, total
 from reflsn.modelling.statement import (
+    CLAIMS,
     Found,
     LastSolve,
     Row,
@@ -24,13 +25,6 @@ from reflsn.modelling.statement import (
     limit,
     number,
 )
-
-_CLAIMS = {
-    "optimal": "optimal",
-    "infeasible": "infeasible",
-    "unbounded": "unbounded",
-    "infeasible_or_unbounded": "infeasible or unbounded",
-}
 
 
 class CobraStatement(Statement):
@@ -92,7 +86,7 @@ class CobraStatement(Statement):
     def last_solve(self) -> LastSolve:
         status = self._solver.status
         if status != "optimal":
-            return LastSolve(_CLAIMS.get(status), [None] * len(self.lo))
+            return LastSolve(CLAIMS.get(status), [None] * len(self.lo))
         held = list(self._solver.primal_values.values())
         fluxes = [held[forward] - held[reverse] for forward, (_, reverse) in self._split.items()]
         return LastSolve("optimal", fluxes + [None] * self.auxiliaries)
@@ -105,7 +99,7 @@ class CobraStatement(Statement):
             raise InputError(f"the solution has a flux for {quoted(name)}, which the model lacks.")
         prices = {} if given.shadow_prices is None else given.shadow_prices.dropna().to_dict()
         return LastSolve(
-            _CLAIMS.get(given.status),
+            CLAIMS.get(given.status),
             [fluxes.get(name) for name in self._reactions] + [None] * self.auxiliaries,
             [prices.get(row.name) for row in self.rows],
         )

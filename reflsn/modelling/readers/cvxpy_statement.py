@@ -22,6 +22,7 @@ from reflsn.modelling.readers.cvxpy_arrays import (
 from reflsn.modelling.readers.cvxpy_atoms import kind_of
 from reflsn.modelling.readers.cvxpy_walk import Walk
 from reflsn.modelling.statement import (
+    CLAIMS,
     ById,
     Found,
     LastSolve,
@@ -31,13 +32,6 @@ from reflsn.modelling.statement import (
     integer_error,
     limit,
 )
-
-_CLAIMS = {
-    "optimal": "optimal",
-    "infeasible": "infeasible",
-    "unbounded": "unbounded",
-    "infeasible_or_unbounded": "infeasible or unbounded",
-}
 
 
 class CvxpyStatement(Statement):
@@ -85,7 +79,7 @@ class CvxpyStatement(Statement):
         for constraint, rows in self._constraints.values():
             if kind_of(constraint) != "soc" and constraint.dual_value is not None:
                 duals[rows.start : rows.stop] = np.ravel(constraint.dual_value).tolist()
-        claim = _CLAIMS.get(str(self._problem.status).removesuffix("_inaccurate"))
+        claim = CLAIMS.get(str(self._problem.status).removesuffix("_inaccurate"))
         return LastSolve(claim, values, duals)
 
     def _variable(self, variable: Any) -> Array:

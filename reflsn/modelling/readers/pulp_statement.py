@@ -1,5 +1,8 @@
 """A `pulp.LpProblem`, read exactly."""
 
+from functools import lru_cache
+from itertools import count
+from operator import attrgetter
 from typing import Any
 
 import pulp
@@ -41,9 +44,7 @@ class PulpStatement(Statement):
             )
         self._problem = problem
         # From PuLP 3.3, the public mapping warns that it is to become a list.
-        named = dict(
-            problem._constraints if hasattr(problem, "_constraints") else problem.constraints
-        )
+        named = problem._constraints if hasattr(problem, "_constraints") else problem.constraints
         self.constraints = list(named.values())
         objective = problem.objective
         if not isinstance(objective, pulp.LpAffineExpression):
@@ -53,16 +54,16 @@ class PulpStatement(Statement):
         for part in (objective, *self.constraints):
             used.update(zip(map(id, part.keys()), part.keys()))
         used.pop(id(problem.dummyVar), None)
-        self.variables = sorted(used.values(), key=lambda variable: variable.name)
+        self.variables = sorted(used.values(), key=attrgetter("name"))
         self._unused = ById((id(v), v) for v in problem._variables if id(v) not in used)
-        self._column_of = ById((id(variable), j) for j, variable in enumerate(self.variables))
-        self._row_of = ById((id(constraint), i) for i, constraint in enumerate(self.constraints))
-        for variable in self.variables:
-            lo, hi = bounds_of(variable)
-            is_fixed = lo is not None and lo == hi and lo.denominator == 1
-            if variable.cat != pulp.LpContinuous and not (relax or is_fixed):
+        self._column_of = ById(zip(map(id, self.variables), count()))
+        self._row_of = ById(zip(map(id, self.constraints), count()))
+        self.column_names = [variable.name for variable in self.variables]
+        bounds = list(map(bounds_of, self.variables))
+        self.lo, self.hi = [lo for lo, _ in bounds], [hi for _, hi in bounds]
+        for variable, (lo, hi) in zip(self.variables, () if relax else bounds):
+            if variable.cat != pulp.LpContinuous and (lo is None or lo != hi or lo % 1):
                 raise integer_error(variable.name, "set its cat to LpContinuous")
-            self.add_column(variable.name, lo, hi)
         self.maximize = problem.sense == pulp.LpMaximize
         place = "the objective"
         try:
@@ -99,6 +100,11 @@ class PulpStatement(Statement):
 
 def bounds_of(variable: Any) -> tuple[Q | None, Q | None]:
     try:
-        return limit(variable.lowBound, upper=False), limit(variable.upBound, upper=True)
+        return _limits(variable.lowBound, variable.upBound)
     except InputError as error:
         raise at(f"variable {quoted(variable.name)}", error) from None
+
+
+@lru_cache(maxsize=256, typed=True)  # Most variables share their bounds.
+def _limits(lo: Any, hi: Any) -> tuple[Q | None, Q | None]:
+    return limit(lo, upper=False), limit(hi, upper=True)
