@@ -41,7 +41,11 @@ def minimise_on_subspace(
     system = [left + right for left, right in zip(curvature, normals)]
     system += restricted((problem.rows[i] for i in tight), columns)
 
-    x = [ZERO if j in free and point.definite else value for j, value in enumerate(point.x)]
+    is_diagonal = all(len(row) < 2 for row in curvature)
+    # A column with curvature of its own is determined, so its step too can be taken from 0.
+    curved = (j for j, row in zip(columns, curvature) if row)
+    from_zero = free if point.definite else set(curved if is_diagonal else ())
+    x = [ZERO if j in from_zero else value for j, value in enumerate(point.x)]
     dual = [given_prices.get(i, ZERO) for i in range(problem.m)]
     gradient = problem.gradient(x)
     paid = multiply((problem.columns[j] for j in columns), dual)
@@ -58,7 +62,8 @@ def minimise_on_subspace(
             start[n + i] = activity
         return start
 
-    step, null = solve_or_refute(system, len(system), rhs, point.deadline)
+    primal = len(columns) if is_diagonal and not point.definite else 0
+    step, null = solve_or_refute(system, len(system), rhs, point.deadline, primal)
     if step is None:
         assert null is not None
         return Descent(stepped([ZERO] * len(point.values), null))

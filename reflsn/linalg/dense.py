@@ -9,6 +9,7 @@ from typing import Any
 from gmpy2 import mpq, mpz
 
 from reflsn.linalg.lu import SparseLU
+from reflsn.linalg.rank import PRIME
 from reflsn.model.deadline import Deadline
 from reflsn.model.numbers import Q
 from reflsn.model.sparse import Row, as_integers, divide_all, transpose
@@ -56,6 +57,24 @@ def call_flint(task: Callable[[IntegerRows], Any], rows: IntegerRows, deadline: 
     from reflsn.model.apart.jobs import run_apart
 
     return run_apart(task, rows, deadline=deadline)
+
+
+def independent_modulo_prime(rows: IntegerRows) -> tuple[list[int], list[int]]:
+    """The rows and the columns of a largest submatrix that is nonsingular modulo the prime."""
+    columns = pivot_columns(as_flint(rows, range(max(row[-1][0] for row in rows if row) + 1)))
+    return pivot_columns(as_flint(rows, columns).transpose()), columns
+
+
+def pivot_columns(matrix: Any) -> list[int]:
+    """A basis of the columns of one of FLINT's integer matrices, modulo the prime."""
+    from flint import nmod_mat
+
+    echelon, rank = nmod_mat(matrix, PRIME).rref()
+    basis: list[int] = []
+    for j in range(matrix.ncols()):
+        if len(basis) < rank and echelon[len(basis), j] != 0:
+            basis.append(j)
+    return basis
 
 
 class DenseFactors:

@@ -5,11 +5,9 @@ A basis of the rows is found modulo a prime, and FLINT lifts the others' express
 
 from gmpy2 import mpq
 
-from reflsn.linalg.dense import IntegerRows, as_flint, call_flint, integer_rows
+from reflsn.linalg.dense import IntegerRows, as_flint, call_flint, integer_rows, pivot_columns
 from reflsn.model.deadline import Deadline
 from reflsn.model.sparse import Matrix, Row, restricted
-
-_PRIME = 2**61 - 31
 
 
 def suggest_null_space(matrix: Matrix, deadline: Deadline) -> tuple[tuple[int, Row], ...]:
@@ -24,14 +22,8 @@ def suggest_null_space(matrix: Matrix, deadline: Deadline) -> tuple[tuple[int, R
 
 
 def _null_vectors(rows: IntegerRows) -> list[tuple[int, list[tuple[int, int]]]]:
-    from flint import nmod_mat
-
-    size = len(rows)
-    echelon, rank = nmod_mat(as_flint(rows, range(size)), _PRIME).rref()
-    basis: list[int] = []
-    dependent = []
-    for j in range(size):
-        (basis if len(basis) < rank and echelon[len(basis), j] != 0 else dependent).append(j)
+    basis = pivot_columns(as_flint(rows, range(len(rows))))
+    dependent = sorted(set(range(len(rows))).difference(basis))
     if not (basis and dependent):
         return []
     # In a symmetric matrix, the rows with the numbers of a basis of columns are a basis too.

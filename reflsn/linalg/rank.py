@@ -7,9 +7,11 @@ from reflsn.linalg.singletons import peel
 from reflsn.model.deadline import Deadline
 from reflsn.model.sparse import Row, restricted, transpose
 
-_PRIME = 2**61 - 31
+PRIME = 2**61 - 31
 # In SparseLU's units: about half of what it costs to load FLINT.
 _EXACT_BUDGET = 20_000
+# FLINT takes a dense matrix of up to this many cells, at about this rate.
+_MOST_CELLS, _CELLS_A_MICROSECOND = 4_000_000, 4
 
 
 def nonsingular_part(
@@ -21,15 +23,30 @@ def nonsingular_part(
     """
     order = peel(rows, transpose(rows, width))
     nucleus = restricted([rows[i] for i in order.rows], order.columns)
-    try:
-        lu = SparseLU(nucleus, len(order.columns), deadline, _EXACT_BUDGET)
-    except OverBudgetError:
-        lu = SparseLU(_residues(nucleus), len(order.columns), deadline)
+    kept, columns = _of_nucleus(nucleus, len(order.columns), deadline)
     pivots = order.first + order.last
     return (
-        [i for i, _, _ in pivots] + [order.rows[i] for i in lu.pivot_rows],
-        [j for _, j, _ in pivots] + [order.columns[j] for j in lu.pivot_columns],
+        [i for i, _, _ in pivots] + [order.rows[i] for i in kept],
+        [j for _, j, _ in pivots] + [order.columns[j] for j in columns],
     )
+
+
+def _of_nucleus(rows: list[Row], width: int, deadline: Deadline) -> tuple[list[int], list[int]]:
+    cells = len(rows) * width
+    fits_flint = cells <= _MOST_CELLS
+    budget = _EXACT_BUDGET + (cells // _CELLS_A_MICROSECOND if fits_flint else 0)
+    try:
+        lu = SparseLU(rows, width, deadline, budget)
+    except OverBudgetError:
+        from reflsn.linalg.dense import call_flint, independent_modulo_prime, integer_rows
+
+        found: tuple[list[int], list[int]] | None = None
+        if fits_flint:
+            found = call_flint(independent_modulo_prime, integer_rows(rows, deadline)[0], deadline)
+        if found:
+            return found
+        lu = SparseLU(_residues(rows), width, deadline)
+    return lu.pivot_rows, lu.pivot_columns
 
 
 def _residues(rows: Sequence[Row]) -> Sequence[Row]:
@@ -37,7 +54,7 @@ def _residues(rows: Sequence[Row]) -> Sequence[Row]:
 
     try:
         residue = {
-            value: nmod(int(value.numerator % _PRIME), _PRIME) / int(value.denominator % _PRIME)
+            value: nmod(int(value.numerator % PRIME), PRIME) / int(value.denominator % PRIME)
             for value in {value for row in rows for _, value in row}
         }
     except ZeroDivisionError:

@@ -37,13 +37,17 @@ def solve_system(
 
 
 def solve_or_refute(
-    rows: Sequence[Row], width: int, rhs: Sequence[Q], deadline: Deadline
+    rows: Sequence[Row], width: int, rhs: Sequence[Q], deadline: Deadline, primal: int = 0
 ) -> tuple[list[Q], None] | tuple[None, list[Q]]:
-    """Either (x, None) with Mx = rhs, or (None, y) with yM = 0 and y·rhs > 0."""
+    """Either (x, None) with Mx = rhs, or (None, y) with yM = 0 and y·rhs > 0.
+
+    `primal`, if given, says that M is [[P, Aᵀ], [A, 0]] with so many rows in a diagonal P ≥ 0, and
+    with independent rows in A. Then only the first rows can be dependent, which is quick to see.
+    """
     try:
         lu = SparseLU(rows, width, deadline, _ELIMINATION_BUDGET)
     except OverBudgetError:
-        if found := _through_nonsingular_part(rows, width, rhs, deadline):
+        if found := _through_nonsingular_part(rows, width, rhs, deadline, primal):
             return found
         lu = SparseLU(rows, width, deadline)
     refutation = lu.contradiction(rhs)
@@ -51,20 +55,24 @@ def solve_or_refute(
 
 
 def _through_nonsingular_part(
-    rows: Sequence[Row], width: int, rhs: Sequence[Q], deadline: Deadline
+    rows: Sequence[Row], width: int, rhs: Sequence[Q], deadline: Deadline, primal: int
 ) -> tuple[list[Q], None] | tuple[None, list[Q]] | None:
     """None in the rare event that the part found is not a largest one."""
     from reflsn.linalg.blocks import block_factors
 
-    if len(rows) == width and (whole := block_factors(rows, deadline)):
+    if primal:
+        independent = nonsingular_part(rows[:primal], width, deadline)[0]
+        kept = columns = [*sorted(independent), *range(primal, width)]
+    elif len(rows) == width and (whole := block_factors(rows, deadline)):
         return whole.solve(rhs), None
-    kept, columns = nonsingular_part(rows, width, deadline)
-    factors = factor(restricted((rows[i] for i in kept), columns), deadline)
+    else:
+        kept, columns = map(sorted, nonsingular_part(rows, width, deadline))
+    factors = block_factors(restricted((rows[i] for i in kept), columns), deadline)
     if factors is None:
         return None
     x = spread(factors.solve([rhs[i] for i in kept]), columns, width)
     dropped = sorted(set(range(len(rows))).difference(kept))
-    for i, value in zip(dropped, multiply((rows[i] for i in dropped), x)):
+    for i, value in zip(dropped, multiply((rows[i] for i in dropped), x, deadline)):
         if miss := rhs[i] - value:
             sign, row = miss / abs(miss), dict(rows[i])
             weights = factors.solve_transposed([-sign * row.get(j, ZERO) for j in columns])

@@ -84,6 +84,16 @@ def test_our_own_interior_point_method_leads_to_the_same_answer(problem):
         assert answer(problem) == answer(problem, hints=False)
 
 
+@given(programs(7), st.data())
+def test_the_methods_for_large_systems_reach_the_same_answer(problem, data):
+    weights = data.draw(st.lists(st.sampled_from([0, 0, 1, 3]), min_size=7, max_size=7))
+    diagonal = [((j, mpq(w)),) if w else () for j, w in enumerate(weights[: problem.n])]
+    for program in (problem, problem.replace_exact(hessian=diagonal, maximize=False)):
+        expected = answer(program)
+        with patch("reflsn.linalg.systems._ELIMINATION_BUDGET", -1):
+            assert answer(program) == expected
+
+
 @given(programs(7))
 def test_blands_rule_alone_reaches_the_same_answer(problem):
     expected = answer(problem)

@@ -47,14 +47,15 @@ def random_matrix(chance, m, n, density=0.6, size=5):
     return [[entry() * (chance.random() < density) for _ in range(n)] for _ in range(m)]
 
 
-@given(seeds, st.sampled_from([-1, 10**9]))
-def test_any_system_is_solved_or_refuted(chance, budget):
+@given(seeds, st.sampled_from([-1000, 10**9]), st.sampled_from([0, 1000]))
+def test_any_system_is_solved_or_refuted(chance, budget, cells):
     m, n, k = (chance.randint(1, 7) for _ in range(3))
     dense = product(random_matrix(chance, m, k), random_matrix(chance, k, n))
     rhs = [row[0] + chance.choice([0, 0, 0, 1]) for row in dense]
     with (
         patch("reflsn.linalg.systems._ELIMINATION_BUDGET", budget),
         patch("reflsn.linalg.rank._EXACT_BUDGET", budget),
+        patch("reflsn.linalg.rank._MOST_CELLS", cells),
     ):
         x, y = solve_or_refute(sparse(dense), n, rhs, NEVER)
         assert len(nonsingular_part(sparse(dense), n, NEVER)[0]) == flint(dense).rank()
