@@ -26,21 +26,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "writes {solution} or standard output",
     )
     add("--list", action="store_true", help="list the built-in solvers, and stop")
-    add(
-        "--examples",
-        type=common.positive_int,
-        default=500,
-        metavar="N",
-        help="how many problems to try (default: 500)",
-    )
-    add("--seed", type=int, default=0, metavar="N", help="picks the problems (default: 0)")
-    add(
-        "--kinds",
-        "--kind",
-        type=lambda text: text.split(","),
-        metavar="K,...",
-        help=f"any of {', '.join(KINDS)} (default: all that the solver takes; lp for a command)",
-    )
+    add_problem_flags(parser, 500, "all that the solver takes; lp for a command")
     add(
         "--families",
         type=lambda text: text.split(","),
@@ -100,6 +86,26 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     common.add_time_limit(parser)
     common.add_json(parser, "the findings")
+
+
+def add_problem_flags(parser: argparse.ArgumentParser, examples: int, default_kinds: str) -> None:
+    """The flags that pick the problems, for `suite` too."""
+    add = parser.add_argument
+    add(
+        "--examples",
+        type=common.positive_int,
+        default=examples,
+        metavar="N",
+        help=f"how many problems (default: {examples})",
+    )
+    add("--seed", type=int, default=0, metavar="N", help="picks the problems (default: 0)")
+    add(
+        "--kinds",
+        "--kind",
+        type=lambda text: text.split(","),
+        metavar="K,...",
+        help=f"any of {', '.join(KINDS)} (default: {default_kinds})",
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:

@@ -5,28 +5,15 @@ from collections import Counter
 from pathlib import Path
 
 from reflsn.cli import common
-from reflsn.strategies.families.builder import KINDS
+from reflsn.cli.hunt import add_problem_flags
 from reflsn.testing.suite import INDEX, write_suite
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add("folder", metavar="DIR", help="a folder that is new or empty, or holds an earlier suite")
-    add(
-        "--examples",
-        type=common.positive_int,
-        default=200,
-        metavar="N",
-        help="how many problems to write (default: 200)",
+    parser.add_argument(
+        "folder", metavar="DIR", help="a folder that is new or empty, or holds an earlier suite"
     )
-    add("--seed", type=int, default=0, metavar="N", help="picks the problems (default: 0)")
-    add(
-        "--kinds",
-        "--kind",
-        type=lambda text: text.split(","),
-        metavar="K,...",
-        help=f"any of {', '.join(KINDS)} (default: all)",
-    )
+    add_problem_flags(parser, 200, "all")
     common.add_time_limit(parser)
     common.add_json(parser, "the index")
 

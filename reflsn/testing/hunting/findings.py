@@ -109,7 +109,7 @@ class Hunt:
     def __str__(self) -> str:
         count = len(self.findings)
         solver = f"{self.solver} {self.version}" if self.version else self.solver
-        tried = ", ".join(_KIND_WORDS[kind] for kind in self.kinds)
+        tried = ", ".join(_KIND_WORDS[kind] for kind in self.kinds) or "nothing"
         answers = ", ".join(f"{number:,} {status}" for status, number in self.statuses.items())
         rows, columns = self.largest
         lines = [

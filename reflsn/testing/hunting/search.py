@@ -3,6 +3,7 @@
 import math
 import os
 from collections.abc import Iterable, Mapping
+from contextlib import ExitStack
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,7 @@ from gmpy2 import mpq
 
 from reflsn.grading import Claim, inputs
 from reflsn.model.deadline import Deadline, TimeLimit
-from reflsn.model.errors import InputError
+from reflsn.model.errors import InputError, TimeLimitError
 from reflsn.model.numbers import Q, exact, quoted, to_fraction
 from reflsn.model.options import plain_int
 from reflsn.model.options import tolerance as checked_tolerance
@@ -85,7 +86,14 @@ def hunt(
     output, tol = _either(output, out, "output", "out"), _either(tol, tolerance, "tol", "tolerance")
     _check_numbers(examples, seed, timeout, solver_tol)
     folder = None if output is None else check_folder(Path(output))
-    with subject_of(solver, options or {}, solver_tol, format, deadline) as subject:
+    with ExitStack() as stack:
+        try:
+            subject = stack.enter_context(
+                subject_of(solver, options or {}, solver_tol, format, deadline)
+            )
+        except TimeLimitError:  # While its module was loading.
+            held_to = to_fraction(_DEFAULT_TOL if tol is None else checked_tolerance(tol))
+            return Hunt(str(solver), None, seed, (), claim, held_to, 0, {}, (), "time limit")
         tol = _default_tol(subject) if tol is None else checked_tolerance(tol)
         kinds = subject.kinds if kinds is None else chosen_kinds(kinds, subject.possible)
         source = ProblemSource(

@@ -27,7 +27,8 @@ _MOST_STUCK = 8
 _SHORT_WAIT = 1.0
 # While a hang shrinks a mistake costs nothing, since the result must outlast the whole timeout.
 _SHORTEST_WAIT = 0.25
-_GIVING_UP = re.compile("iter|limit|pivots|steps|converge", re.IGNORECASE)
+# An exception with one of these words is the solver's way to give up.
+_GIVING_UP = re.compile(r"\biterations?\b|max_?iter|limit|too many|converge", re.IGNORECASE)
 # Minimise x with −x ≤ 1. A solver that assumes x ≥ 0 answers 0, and any other −1.
 _SIGN_PROBE = Problem([1], [[-1]], row_hi=1)
 

@@ -222,3 +222,9 @@ def test_the_other_spellings_work():
     assert result.tol * 1000 == 1 and result.findings[0].files[0].parent == Path("saved")
     with pytest.raises(reflsn.InputError, match="out is another name for output"):
         hunt(reflsn.solve, out="here", output="there")
+
+
+def test_the_time_limit_holds_while_a_module_loads():
+    Path("slow.py").write_text("import time\ntime.sleep(600)\n")
+    result = hunt("slow:solve", time_limit=0.2)
+    assert (result.stopped, result.examples) == ("time limit", 0)

@@ -124,3 +124,14 @@ def test_a_restated_problem_has_its_form_and_the_same_status(form):
         assert form.holds(restated) and solution.status == planted.status
         if planted.status == "optimal" and not form.nonnegative:
             assert abs(solution.objective) == abs(planted.objective)
+
+
+@pytest.mark.parametrize(
+    ("error", "is_a_fault"),
+    [(RuntimeError("too many iterations"), False), (TypeError("None is not iterable"), True)],
+)
+def test_on_extreme_scales_an_exception_passes_only_as_giving_up(error, is_a_fault, no_shrinking):
+    def solver(c, A_ub, b_ub):
+        raise error
+
+    assert bool(hunt(solver, families="large-values", examples=3).findings) == is_a_fault
