@@ -1,4 +1,4 @@
-"""Every bound of Mangasarian and De Leone's report, exactly. docs/bounds.md is the guide."""
+"""Every bound of Mangasarian and De Leone's paper, exactly. docs/bounds.md is the guide."""
 
 from reflsn.bounds.at_point import PointBounds, bounds_at
 from reflsn.bounds.form import PaperForm, paper_form, perturbed_program

@@ -66,7 +66,8 @@ def iterate(
     move. `start` is a pair (u, v) in the paper's form.
 
     `steps=N` runs i = 0 … N − 1 with no stopping test. `max_sweeps` limits the whole run, as
-    `time_limit` does, but repeatably. `on_step` is given each step as it is accepted.
+    `time_limit` does, but repeatably. `on_step` is given each step as it is accepted. Ctrl-C raises
+    `RunInterrupt`, a KeyboardInterrupt that carries the run so far.
 
     >>> from reflsn.model.problem import Problem
     >>> run = iterate(Problem([-1, -2], [[-1, -2], [-1, 0]], row_lo=[-10, -6]))

@@ -56,7 +56,8 @@ def sor(
     """Sweep until r of (3.14), evaluated exactly, is at most `residual`.
 
     An LP needs `epsilon`, and the x of the result then nears x̄(ε), which is x̄ only for ε ≤ ε̄. A QP
-    takes none, and its result has `epsilon` 1. The other options are those of `iterate`. Raises
+    takes none, and its result has `epsilon` 1. With its Hessian D, x = D⁻¹w, and a row's step is
+    ω(Aᵢx − bᵢ) / Σⱼ Aᵢⱼ²/Dⱼ. The other options are those of `iterate`. Raises
     MissedTargetError or TimeLimitError at a limit, and UnsolvableError if the model is infeasible.
 
     >>> step = sor(Problem([0, 0], [[1, 1]], row_lo=[3], P=[[1, 0], [0, 2]]))

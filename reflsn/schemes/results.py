@@ -49,9 +49,9 @@ class Run:
     """How a run ended. Only with a `certificate` is anything claimed about the model.
 
     `x` is x̄ when `status` is "proved", None when there is no optimum, and otherwise the last
-    iterate.
-    `steps` holds the steps that met their targets, and `unfinished` the one that was under way.
-    `start_residual2` is r₀². At a limit, `limit` names it and `reason` puts it in words.
+    iterate. `steps` holds the steps that met their targets, and `unfinished` the one that was under
+    way. `start_residual2` is r₀². At a limit, `reason` puts it in words, and `limit` is "time",
+    "sweeps", "precision", "interrupt", or "inner" if a user's inner solver missed its target.
     """
 
     stop: Stop

@@ -140,9 +140,9 @@ def scheme_constants(
 ) -> Constants:
     """ε̄, τ, K and β̄ of (3.25), with each printed ½ gone, and β*. Needs an LP with an optimum.
 
-    `mu` is the schedule's factor, on which only β* depends.
-    `budget` and `executor` are those of `basis_norm`. `reference`, a `Solution` of this model,
-    spares a solve; so does its `proof` alone. Either is checked again.
+    `mu` is the schedule's factor, on which only β* depends. `budget` and `executor` are those of
+    `basis_norm`. `reference`, a `Solution` of this model, spares a solve; so does its `proof`
+    alone. Either is checked again.
 
     >>> found = scheme_constants(Problem([0, 1], [[-1, 0], [0, 1]], row_lo=[-2, 1]))
     >>> found.epsilon_bar, found.tau, found.beta_bar, found.beta_sharp
