@@ -11,6 +11,13 @@ _TURN = threading.RLock()
 _POLL_SECONDS = 0.05
 
 
+class _Blocks(threading.local):
+    deadline = NEVER
+
+
+_BLOCKS = _Blocks()
+
+
 @contextmanager
 def precision(bits: int, deadline: Deadline = NEVER) -> Iterator[None]:
     """Run a block at this precision, and then put the caller's back. Threads take turns."""
@@ -20,12 +27,17 @@ def precision(bits: int, deadline: Deadline = NEVER) -> Iterator[None]:
     try:
         while not (has_turn := _TURN.acquire(timeout=_POLL_SECONDS)):
             deadline.check()
-        saved = flint.ctx.prec
+        saved, outer = flint.ctx.prec, _BLOCKS.deadline
         try:
-            flint.ctx.prec = bits
+            flint.ctx.prec, _BLOCKS.deadline = bits, outer if deadline is NEVER else deadline
             yield
         finally:
-            flint.ctx.prec = saved
+            flint.ctx.prec, _BLOCKS.deadline = saved, outer
     finally:
         if has_turn:
             _TURN.release()
+
+
+def check_deadline() -> None:
+    """Check that of the enclosing `precision` block. At many digits, one function takes long."""
+    _BLOCKS.deadline.check()

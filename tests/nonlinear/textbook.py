@@ -176,6 +176,11 @@ OPTIMA = {
         *("x y", "1/x + x + 1/(pi - y) - y", ["x >= sqrt(2)", "y <= pi"], "x y"),
         [sqrt(2), MP.pi - 1],
     ),
+    "no force at the optimum": (
+        "a b c d e",
+        "(a - b)**2 + (b - c)**2 + (c - d)**4 + (d - e)**2",
+        *(["a + 2*b + 3*c == 6", "b + 2*c + 3*d == 6", "c + 2*d + 3*e == 6"], "a b c d e", [1] * 5),
+    ),
     "the apex of a cone": ("x y t", "t + x/2", ["sqrt(x**2 + x*y + y**2) <= t"], "x y", [0, 0, 0]),
 }
 
@@ -190,6 +195,7 @@ INFEASIBLE = {
     "a least violation at infinity": ("x y", "y", ["exp(x) + y <= 1", "y >= 2"], "x"),
     "too much entropy": ("x y z", "x", [SIMPLEX, "x*log(x) + y*log(y) + z*log(z) <= -1.1"], ""),
     "a kink": ("x y z", "x", ["abs(x) + abs(y) + abs(z) <= 1", "3*x + y - z >= 4"], "x y z"),
+    "along a cone": ("x y t", "x", ["norm(x, y) <= t", "t <= x - 1"], "x y t"),
     "by a hair": ("x y", "x", ["x**2 + y**2 <= 2", "x + y >= 2 + 1e-25"], "x y"),
     "irrational rows": ("x y", "x", ["x + y == pi", "x <= 1", "y <= 2"], "x y"),
     "strongly convex": ("x y", "x**2 + y**2", ["x**2 + y**2 <= 1", "x + y == 2"], ""),

@@ -5,7 +5,7 @@ import sympy
 from hypothesis import find, given, settings
 
 from reflsn import InputError
-from reflsn.nonlinear.expressions.tree import expression_text
+from reflsn.nonlinear.expressions.text import expression_text
 from reflsn.strategies import nonlinear_programs
 
 

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 import gmpy2
 from gmpy2 import mpq
 
-from reflsn.model.display import decimal_text, exact_text
+from reflsn.model.display import decimal_text
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import ONE, ZERO, Q
 
@@ -216,37 +216,6 @@ def walk(roots: Iterable[Node]) -> Iterator[Node]:
 
 def number_bits(value: Q) -> int:
     return int(max(value.numerator.bit_length(), value.denominator.bit_length()))
-
-
-def expression_text(node: Node, names: Sequence[str]) -> str:
-    """The expression as the parser would read it, given names that it accepts."""
-
-    def operand(child: Node) -> str:
-        text = expression_text(child, names)
-        return f"({text})" if child.kind in ("sum", "product", "power", "entropy") else text
-
-    if node.kind == "variable":
-        return names[node.index]
-    if node.kind == "product":
-        return "*".join(map(operand, node.children))
-    if node.kind == "power":
-        exponent = exact_text(node.number)
-        return f"{operand(node.child)}**{exponent if exponent.isdigit() else f'({exponent})'}"
-    if node.kind == "entropy":
-        a, b = node.children
-        ratio = expression_text(a, names) if b == rational(1) else f"{operand(a)}/{operand(b)}"
-        return f"{operand(a)}*log({ratio})"
-    if node.kind == "max" and node.children[1:] == (negated(node.child),):
-        return f"abs({expression_text(node.child, names)})"
-    if node.kind != "sum":
-        return f"{node.kind}({', '.join(expression_text(c, names) for c in node.children)})"
-    parts = [
-        {1: "", -1: "-"}.get(weight, f"{exact_text(weight)}*") + expression_text(child, names)
-        for weight, child in zip(node.weights, node.children)
-    ]
-    if node.number or not parts:
-        parts.append(exact_text(node.number))
-    return " + ".join(parts).replace("+ -", "- ")
 
 
 def _node(

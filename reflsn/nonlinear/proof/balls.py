@@ -10,9 +10,10 @@ from functools import reduce
 from typing import Any, TypeAlias
 
 from flint import arb, fmpq
-from gmpy2 import mpq
+from gmpy2 import isqrt_rem, mpq
 
 from reflsn.model.numbers import ONE, ZERO, Q, digits_in, log2
+from reflsn.model.precision import check_deadline
 from reflsn.model.precision import precision as precision
 from reflsn.nonlinear.errors import NoValueError
 from reflsn.nonlinear.expressions.tree import Node
@@ -40,11 +41,14 @@ class Balls:
         return sum(map(operator.mul, a, b))
 
     def power(self, base: Ball, exponent: Q) -> Ball:
+        check_deadline()
         if exponent.denominator != 1:
             if base == 0 and exponent > 0:
                 return fmpq(0)
             if not base > 0:
                 raise NoValueError("the base of a fractional power is not proved positive")
+            if exponent.denominator == 2 and (root := _rational_root(base)) is not None:
+                return self.power(root, 2 * exponent)
             return _finite(arb(base) ** self.number(exponent))
         if exponent < 0:
             if not (base > 0 or base < 0):
@@ -60,6 +64,7 @@ class Balls:
         return _finite(result)
 
     def call(self, function: str, argument: Ball, *others: Ball) -> Ball:
+        check_deadline()
         if function == "max":
             return reduce(_larger, others, argument)
         if function == "nonneg":
@@ -106,6 +111,13 @@ def rounded_up(value: Q, digits: int) -> Q:
     """A decimal of about this many digits that is at least the value."""
     step = mpq(10) ** (digits_in(log2(value)) - digits)
     return -(-value // step) * step
+
+
+def _rational_root(value: Ball) -> Ball | None:
+    if not is_exact(value):
+        return None
+    parts = [isqrt_rem(part) for part in upper(value).as_integer_ratio()]
+    return None if any(rest for _, rest in parts) else fmpq(*(int(root) for root, _ in parts))
 
 
 def _larger(a: Ball, b: Ball) -> Ball:

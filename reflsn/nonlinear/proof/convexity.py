@@ -8,7 +8,8 @@ from reflsn.model.numbers import Q
 from reflsn.model.sparse import Matrix
 from reflsn.nonlinear.errors import NoValueError
 from reflsn.nonlinear.expressions.calculus import evaluate
-from reflsn.nonlinear.expressions.tree import Node, expression_text, walk
+from reflsn.nonlinear.expressions.text import expression_text
+from reflsn.nonlinear.expressions.tree import Node, walk
 from reflsn.nonlinear.program import Program
 from reflsn.nonlinear.proof import polynomials
 from reflsn.nonlinear.proof.balls import BALLS, precision

@@ -12,7 +12,7 @@ from reflsn.model.numbers import Q, exact, to_fraction
 from reflsn.nonlinear.errors import NoValueError, UndecidedError
 from reflsn.nonlinear.expressions.calculus import Gradient, Jet
 from reflsn.nonlinear.expressions.tree import Node
-from reflsn.nonlinear.proof.balls import precision
+from reflsn.nonlinear.proof.balls import BALLS, precision
 from reflsn.nonlinear.search.newton_system import solve_newton
 
 Real: TypeAlias = Any
@@ -21,6 +21,8 @@ _PRECISION_STEP = 64
 _MAX_BITS = 4_000_000
 _QUICK_ARGUMENT_BITS, _LEAST_ARGUMENT_BITS = 16, 200
 _MAX_SIMPLE_DIGITS = 40
+# Past this precision one of mpmath's functions can take seconds, and FLINT's take a tenth of that.
+_FLINT_BITS = 20_000
 
 
 class Floating:
@@ -61,13 +63,16 @@ class Floating:
             return base ** int(exponent)
         if not base > 0:
             raise NoValueError("a power is undefined at the solver's point")
+        if self.mp.prec > _FLINT_BITS:
+            with precision(self.mp.prec, self._deadline):
+                return self._real(BALLS.power(_arb(base), exponent))
         return base ** self.number(exponent)
 
     def call(self, function: str, argument: Real, *others: Real) -> Real:
         if function == "entropy":
             if not (argument > 0 and others[0] > 0):
                 raise NoValueError("an entropy is undefined at the solver's point")
-            return argument * self.mp.log(argument / others[0])
+            return argument * self.call("log", argument / others[0])
         if function in ("max", "nonneg"):
             return max([argument, *others])
         if function == "log" and not argument > 0:
@@ -79,6 +84,9 @@ class Floating:
                 argument = self.mp.sign(argument) * 2**most
             else:
                 raise NoValueError(f"{function} overflows at the solver's point")
+        if self.mp.prec > _FLINT_BITS:
+            with precision(self.mp.prec, self._deadline):
+                return self._real(BALLS.call(function, _arb(argument)))
         if function == "exp" and self.bits(argument) > _QUICK_ARGUMENT_BITS:
             # mpmath would take so large a whole argument as a power of e, by slow squarings.
             doublings = int(argument / self.mp.ln2)
@@ -114,8 +122,11 @@ class Floating:
                 step = solve_newton(n, bends, borders, [-_arb(v) for v in sides], self._deadline)
             except ZeroDivisionError:
                 raise NoValueError("a Newton system is singular") from None
-        values = [self.mp.mpf(tuple(map(int, v.mid().man_exp()))) for v in step]
+        values = list(map(self._real, step))
         return values[:n], values[n:]
+
+    def _real(self, value: Any) -> Real:
+        return self.mp.mpf(tuple(map(int, arb(value).mid().man_exp())))
 
 
 def _converted_pair(a: Gradient, b: Gradient) -> tuple[Gradient, Gradient]:

@@ -65,6 +65,12 @@ def test_planted_programs(planted):
     assert abs(enclosure.objective) <= enclosure.objective_radius
 
 
+def test_an_optimum_that_is_nearer_to_the_edge_than_the_digits_asked_for():
+    enclosure = solve(program("x", "1e130*x - log(x)"), digits=1)
+    assert abs(enclosure.x[0] - Fraction(1, 10**130)) <= enclosure.radius
+    assert float(enclosure.objective) == pytest.approx(float(1 + 130 * MP.log(10)))
+
+
 def test_a_newton_system_that_is_sparse_but_for_one_long_row():
     names, weights = [f"x{j}" for j in range(40)], range(1, 41)
     objective = " + ".join(f"{w * w}/{name}" for w, name in zip(weights, names))

@@ -17,7 +17,7 @@ from reflsn.nonlinear.proof.epigraphs import Epigraphs
 from reflsn.nonlinear.search.barrier import Landscape
 from reflsn.nonlinear.search.floating import Floating, Real
 from reflsn.nonlinear.search.linear import SearchingPolyhedron
-from reflsn.nonlinear.search.separation import Separation
+from reflsn.nonlinear.search.local.separation import Separation
 from reflsn.nonlinear.search.tether import NO_INTERIOR, nearest_on, relaxations
 
 # A proof of infeasibility is first tried when μ is this many bits below the least violation.

@@ -12,7 +12,7 @@ from gmpy2 import mpq
 
 from reflsn.model.deadline import Deadline
 from reflsn.model.errors import CertificateError
-from reflsn.model.numbers import ONE, ZERO, Q, digits_in
+from reflsn.model.numbers import ONE, ZERO, Q, digits_in, exact, to_fraction
 from reflsn.model.sparse import sparse_row
 from reflsn.nonlinear.errors import NoValueError
 from reflsn.nonlinear.program import Program
@@ -22,12 +22,13 @@ from reflsn.nonlinear.proof.domains.polyhedron import Line
 from reflsn.nonlinear.proof.domains.rules import DomainRules
 from reflsn.nonlinear.proof.tangents import Cut, Cutter, cuts_conflict
 from reflsn.nonlinear.search.linear import SearchingPolyhedron, minimise
+from reflsn.nonlinear.search.local.witness import towards
 from reflsn.nonlinear.search.rounding import onto_lines
-from reflsn.nonlinear.search.witness import towards
 
 # In n variables, n + 1 tangents surround the point. A few times as many allow for poor choices.
 _ROUNDS_PER_VARIABLE = 4
 _SPARE_PLACES = 8
+_SIMPLE_DENOMINATOR = 100
 
 
 class Separation:
@@ -47,15 +48,21 @@ class Separation:
         self._cuts: list[tuple[Tangent, Line]] = []
 
     def conflict(self, near: Sequence[Q]) -> Conflict | None:
-        program, generator = self._program, random.Random(0)
-        # At a symmetric point the tangents can be parallel, which intervals cannot confirm.
+        """A simple point may give an exact tangent, which is the only proof along an asymptote. But
+        its tangents can be parallel, which intervals cannot confirm, so a generic point is next."""
+        generator = random.Random(0)
+        simple = [exact(to_fraction(v).limit_denominator(_SIMPLE_DENOMINATOR)) for v in near]
         noise = (self._step**3 * generator.randint(-999, 999) / 1000 for _ in near)
-        x = centre = self._inside(
-            [v + shake * (abs(v) + self._step) for v, shake in zip(near, noise)]
+        generic = [v + shake * (abs(v) + self._step) for v, shake in zip(near, noise)]
+        return self._around(self._on_lines(simple), 1) or self._around(
+            self._inside(generic), _ROUNDS_PER_VARIABLE * (self._program.n + 2)
         )
+
+    def _around(self, centre: list[Q], rounds: int) -> Conflict | None:
+        program, x, self._cuts = self._program, centre, []
         with precision(program.base_precision + 8 * self._places, self._deadline):
             cutter = Cutter(program, self._rules)
-            for _ in range(_ROUNDS_PER_VARIABLE * (program.n + 2)):
+            for _ in range(rounds):
                 for name in cutter.rows:
                     with suppress(NoValueError, CertificateError):
                         self._add(name, x, cutter.cut(name, x))
@@ -76,9 +83,11 @@ class Separation:
 
     def _inside(self, x: Sequence[Q]) -> list[Q]:
         """A short point near x that meets the linear rows exactly."""
+        return self._on_lines([rounded_up(value, self._places) for value in x])
+
+    def _on_lines(self, x: list[Q]) -> list[Q]:
         lines, pinned = self._lines, set(self._lines.pinned)
         assert lines.interior is not None
-        x = [rounded_up(value, self._places) for value in x]
         x = onto_lines(x, [lines.lines[name] for name in lines.pinned], self._deadline)
         walls = [line for name, line in lines.lines.items() if name not in pinned]
         return towards(lines.interior, x, walls, 1 - self._step**3)
@@ -109,6 +118,7 @@ class Separation:
         lo, hi = ([*(v + side * (1 + abs(v)) for v in centre), None] for side in (-1, 1))
         rows = [*lines.values(), *(line for _, line in self._cuts)]
         proof = minimise([ZERO] * n + [ONE], rows, lo, hi, self._deadline)
+        assert proof.status == "optimal"  # The centre is feasible, and the box is bounded.
         farkas = {name: -y for name, y in zip(lines, proof.dual) if y}
         tangents = [
             tangent._replace(multiplier=-y * tangent.multiplier)

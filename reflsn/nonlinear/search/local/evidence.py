@@ -130,7 +130,7 @@ class Certifier:
 
         slopes = {name: steepness(rows[name].g) for name in u}
         forces = [abs(arithmetic.number(u[name])) * slope for name, slope in slopes.items()]
-        strongest = max([steepness(self._form.objective), *forces]) or 1
+        strongest = max([1, steepness(self._form.objective), *forces])
         penalties = {}
         for name, slope in slopes.items():
             room = arithmetic.number(u[name])

@@ -1,0 +1,1 @@
+"""The search for programs that the paper does not cover: local bounds and infeasibility."""
