@@ -74,7 +74,7 @@ def check_certificate(problem: Model, document: object, deadline: Deadline) -> V
         enclosure = nonlinear.verify(as_program(problem), document, time_limit=deadline)
         assumed = enclosure.convexity == "assumed"
         return Verdict(enclosure.status, assumes_convexity=assumed, unchecked=_remarks(document))
-    repair, proof = read_repair(problem, document), from_document(problem, document)
+    repair, proof = read_repair(problem, document), from_document(problem, document, deadline)
     check_proof(problem if repair is None else repair.apply(problem), proof, deadline)
     counted, evidence = proof.norm_over, proof.uniqueness
     return Verdict(

@@ -7,6 +7,7 @@ from typing import Any
 
 from reflsn.certificates.proof import Proof, Uniqueness
 from reflsn.certificates.repair import Repair, by_name
+from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.display import exact_text, named_texts
 from reflsn.model.errors import CertificateError, InputError
 from reflsn.model.numbers import ZERO, Q, exact, parse_number, quoted, to_fraction
@@ -83,7 +84,7 @@ def vector_document(names: Sequence[str], values: Sequence[Q]) -> dict[str, str]
     }
 
 
-def from_document(problem: Problem, document: object) -> Proof:
+def from_document(problem: Problem, document: object, deadline: Deadline = NEVER) -> Proof:
     """The proof. If the certificate has a `repair`, the proof is about the repaired model."""
     status = check_header(document)
     assert isinstance(document, Mapping)
@@ -96,7 +97,7 @@ def from_document(problem: Problem, document: object) -> Proof:
     parts: dict[str, Any] = {
         field: read_number(document[field], field)
         if field in _SCALARS
-        else read_vector(document[field], field, _names(problem, field))
+        else read_vector(document[field], field, _names(problem, field), deadline)
         for field in _REQUIRED[status] + _LEAST_NORM
         if field in document
     }
@@ -198,12 +199,15 @@ def read_number(value: object, where: str) -> Q:
         raise CertificateError(f"{where}: {error}") from None
 
 
-def read_vector(value: object, where: str, names: Sequence[str]) -> list[Q]:
+def read_vector(
+    value: object, where: str, names: Sequence[str], deadline: Deadline = NEVER
+) -> list[Q]:
     if not isinstance(value, Mapping):
         raise CertificateError(f"{where} is not an object keyed by name")
     position = {name: k for k, name in enumerate(names)}
     vector = [ZERO] * len(names)
     for name, entry in value.items():
+        deadline.check()
         if name not in position:
             raise CertificateError(f"{where} has the unknown name {quoted(name)}")
         vector[position[name]] = read_number(entry, f"{where}[{name!r}]")

@@ -4,6 +4,7 @@ import argparse
 from typing import Any
 
 from reflsn.cli import common
+from reflsn.cli.backstop import backstop
 from reflsn.formats.solutions import SolutionFile, read_duals, read_solution
 from reflsn.grading import CLAIMS, Claim, Grade, check
 from reflsn.grading.document import HEADER
@@ -59,10 +60,10 @@ def _grade(arguments: argparse.Namespace) -> tuple[Grade, SolutionFile]:
         deadline.report("reading")
         model = common.load_model(arguments)
         names = model.column_names, model.row_names
-        found = read_solution(arguments.solution, *names, maximize=model.maximize)
-        dual = (
-            read_duals(arguments.dual, *names, maximize=model.maximize) if arguments.dual else None
-        )
+        with backstop(deadline):
+            found = read_solution(arguments.solution, *names, maximize=model.maximize)
+            duals = arguments.dual
+            dual = read_duals(duals, *names, maximize=model.maximize) if duals else None
         grade = check(
             model,
             found,

@@ -6,12 +6,14 @@ import math
 import os
 import re
 import sys
+import time
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 from unicodedata import combining, east_asian_width
 
+from reflsn.cli.backstop import backstop
 from reflsn.formats.output import check_writable
 from reflsn.model.deadline import Deadline
 from reflsn.model.display import printable
@@ -103,7 +105,8 @@ def add_json(parser: argparse.ArgumentParser, what: str) -> None:
 def load_model(arguments: argparse.Namespace, path: str | None = None) -> "Model":
     from reflsn.api.models import read
 
-    return read(path or arguments.model, relax=arguments.relax, infinity=arguments.infinity)
+    with backstop(_deadline(arguments)):
+        return read(path or arguments.model, relax=arguments.relax, infinity=arguments.infinity)
 
 
 def check_inputs(*paths: str | None) -> None:
@@ -125,12 +128,18 @@ def check_outputs(outputs: Iterable[str | None], inputs: Iterable[str | None]) -
 def watched(arguments: argparse.Namespace) -> Iterator[Deadline]:
     """The deadline of --time-limit. On a terminal, what it reports shows as a progress line."""
     if not sys.stderr.isatty():
-        yield Deadline(arguments.time_limit)
+        yield _deadline(arguments)
         return
     from reflsn.cli.progress import ProgressLine
 
     with ProgressLine() as line:
-        yield Deadline(arguments.time_limit, line.show)
+        yield _deadline(arguments, line.show)
+
+
+def _deadline(arguments: argparse.Namespace, show: Callable[[str], None] | None = None) -> Deadline:
+    """The clock starts at the first call, so reading the model counts towards the limit."""
+    started = vars(arguments).setdefault("started", time.monotonic())
+    return Deadline(getattr(arguments, "time_limit", None), show, started=started)
 
 
 def json_text(value: object) -> str:

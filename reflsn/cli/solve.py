@@ -2,13 +2,13 @@
 
 import argparse
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from reflsn.api import models
 from reflsn.certificates.document import header, vector_document
 from reflsn.cli import common, solve_text
+from reflsn.cli.backstop import backstop
 from reflsn.exact.solution import answer
 from reflsn.formats.output import write_whole
 from reflsn.model.deadline import Deadline
@@ -22,8 +22,7 @@ if TYPE_CHECKING:
 _ENCLOSURE_DIGITS = 30
 
 
-@dataclass(frozen=True)
-class _Answer:
+class _Answer(NamedTuple):
     """The certificate is made on demand, since its text can run to hundreds of megabytes."""
 
     certificate: Callable[[], dict[str, Any]]
@@ -64,6 +63,9 @@ def run(arguments: argparse.Namespace) -> int:
                 found = _solve(model, arguments, deadline)
             else:
                 found = _enclose(model, arguments, deadline)
+            with backstop(deadline):
+                wanted = arguments.json or arguments.output
+                text = common.json_text(found.certificate()) if wanted else ""
     except (LimitError, KeyboardInterrupt):
         _emit(arguments, header(name, "limit"), "status  limit")
         raise
@@ -71,7 +73,6 @@ def run(arguments: argparse.Namespace) -> int:
         witness = vector_document(list(error.witness), list(error.witness.values()))
         _emit(arguments, {"error": str(error), "witness": witness}, None)
         raise
-    text = common.json_text(found.certificate()) if arguments.json or arguments.output else ""
     if arguments.output:
         write_whole(arguments.output, text)
     if arguments.write_solution:

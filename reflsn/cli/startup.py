@@ -12,7 +12,7 @@ _HINTED_BYTES = 4000
 
 def tune_process(words: list[str]) -> None:
     # A model is millions of small objects in no cycle, which the collector would scan in vain.
-    gc.set_threshold(1_000_000)
+    gc.set_threshold(10_000_000)
     # Starting BLAS's threads takes longer than our few dense products do.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if words[:1] in (["solve"], ["check"]) and "--no-hints" not in words:

@@ -6,6 +6,7 @@ from typing import Any
 from reflsn.api.verification import Verdict, check_certificate
 from reflsn.certificates.document import repair_document
 from reflsn.cli import common
+from reflsn.cli.backstop import backstop
 from reflsn.formats.certificate_file import read_certificate
 from reflsn.model.errors import CertificateError
 
@@ -30,7 +31,8 @@ def run(arguments: argparse.Namespace) -> int:
     try:
         with common.watched(arguments) as deadline:
             model = common.load_model(arguments)
-            document = read_certificate(arguments.certificate)
+            with backstop(deadline):
+                document = read_certificate(arguments.certificate)
             deadline.report("checking the proof")
             verdict = check_certificate(model, document, deadline)
     except CertificateError as error:

@@ -8,8 +8,8 @@ followed by a minimisation over the lines that are not at a bound, so no active 
 the point stands still, Bland's rule takes over as soon as a basis returns.
 """
 
-import random
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 from gmpy2 import mpq
@@ -43,10 +43,13 @@ class _ActiveSetMethod:
     def __init__(self, point: Iterate) -> None:
         self.point = point
         self.basis = point.basis
-        self.stall = Stall(random.Random(0))
+        self.stall = Stall()
         self.pivots = 0
-        # A price is judged against its column's size, since a long column allows a short step.
-        self.sizes = [max([abs(v) for _, v in column], default=ONE) for column in point.columns]
+
+    @cached_property
+    def sizes(self) -> list[Q]:
+        """A price is judged against its column's size, since a long column allows a short step."""
+        return [max([abs(v) for _, v in column], default=ONE) for column in self.point.columns]
 
     def find_feasible_point(self) -> Ending | None:
         """Phase 1. None means that the point is now feasible."""
@@ -58,6 +61,7 @@ class _ActiveSetMethod:
             point.price_basis(costs)
             # The sum of violations is never negative, so this phase can end only at a minimum.
             if self._pivot(costs, curved=False):
+                point.optimal_prices = None  # They were those of the violations.
                 return Ending("infeasible", point)
         return None
 
@@ -87,6 +91,7 @@ class _ActiveSetMethod:
         prices, scale = point.prices(costs)
         candidates = point.mispriced(prices, point.nonbasic())
         if not candidates:
+            point.optimal_prices = prices, scale
             return Ending("optimal", point)
         self.stall.visit(self.basis.members)
         entering = self._choose_entering(candidates, prices)

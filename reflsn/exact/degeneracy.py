@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 
 from reflsn.model.numbers import Q, to_float
 
@@ -17,9 +18,12 @@ class Stall:
     but proves nothing. So once a basis returns, `cycling` is set and Bland's rule is followed.
     """
 
-    def __init__(self, chance: random.Random) -> None:
-        self._chance = chance
+    def __init__(self) -> None:
         self.reset()
+
+    @cached_property
+    def _chance(self) -> random.Random:
+        return random.Random(0)
 
     def reset(self) -> None:
         """The point has moved."""

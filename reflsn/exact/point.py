@@ -38,6 +38,19 @@ class Iterate:
         values = problem.line_values(x) if any(x) else [ZERO] * slacks.stop
         return cls(problem, slacks, values, deadline)
 
+    def at_vertex(self, basic: Iterable[int], upper: Iterable[int]) -> "Iterate":
+        """Another point, with the lines in `upper` at their upper bound and others at their lower.
+
+        The basic lines are still to be solved for.
+        """
+        values = [
+            (ZERO if hi is None else hi) if lo is None else lo for lo, hi in zip(self.lo, self.hi)
+        ]
+        for k in upper:
+            if (bound := self.hi[k]) is not None:
+                values[k] = bound
+        return Iterate(self.problem, basic, values, self.deadline)
+
     @cached_property
     def columns(self) -> Matrix:
         """The columns of [A, −I], which ties the lines together."""

@@ -5,6 +5,7 @@ A hint proposes where to start, and the exact method finishes from there.
 
 from reflsn.exact.active_set import Ending, pivot_to_the_end
 from reflsn.exact.face import recession
+from reflsn.exact.hints.tableau import by_tableau
 from reflsn.exact.point import Iterate
 from reflsn.exact.units import Units
 from reflsn.model.deadline import Deadline
@@ -15,6 +16,8 @@ from reflsn.model.sparse import dot
 # Up to these sizes, pivoting is quicker than loading a floating-point solver.
 _SMALL_LINES = 120
 _SMALL_NONZEROS = 700
+# Up to this size, an LP's few exact pivots cost less than factoring a suggested basis.
+_TINY_NONZEROS = 25
 # From a feasible start, pivots of this much work take as long as one exchange with the helper.
 _LITTLE_WORK = 1500
 
@@ -24,9 +27,12 @@ def search(
 ) -> Ending:
     """`start`, if given, is feasible, and then the program is known to have an optimum."""
     point = start or Iterate.cold(problem, deadline)
-    if not hints or _is_small(problem, start):
-        return pivot_to_the_end(point)
-    return _search_hinted(point, solvable=start is not None)
+    if hints and not _is_small(problem, start):
+        return _search_hinted(point, solvable=start is not None)
+    if hints and problem.is_lp and start is None and problem.nonzeros > _TINY_NONZEROS:
+        vertex = by_tableau(problem)
+        return _repair(point.at_vertex(vertex.basic, vertex.upper))
+    return pivot_to_the_end(point)
 
 
 def _search_hinted(start: Iterate, solvable: bool) -> Ending:

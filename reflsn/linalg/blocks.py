@@ -4,17 +4,29 @@ from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-from reflsn.linalg.dense import DenseFactors, suits_dense
+from gmpy2 import mpq
+
+from reflsn.linalg.dense import IntegerRows, as_flint, call_flint, integer_rows
 from reflsn.linalg.lu import OverBudgetError, SparseLU
 from reflsn.linalg.patterns import match_rows, strong_components
 from reflsn.linalg.rank import nonsingular_part
 from reflsn.linalg.singletons import Factors
 from reflsn.model.deadline import Deadline
 from reflsn.model.numbers import ZERO, Q
-from reflsn.model.sparse import Matrix, Row, multiply, restricted, transpose
+from reflsn.model.sparse import (
+    Matrix,
+    Row,
+    as_integers,
+    divide_all,
+    multiply,
+    restricted,
+    transpose,
+)
 
 # What elimination may cost on one block before the lifting is tried, in SparseLU's units.
 _BUDGET, _BUDGET_A_ROW = 3000, 10
+# Up to this size any matrix is worth storing densely, and past it one with this share of nonzeros.
+_SMALL_SIZE, _DENSE_SHARE = 300, 1 / 8
 
 _Solve = Callable[[Sequence[Q]], list[Q]]
 
@@ -103,6 +115,36 @@ def _factor_block(rows: list[Row], deadline: Deadline) -> Factors | None:
 
 def _without_floats(rows: list[Row], deadline: Deadline) -> Factors:
     """For a nonsingular matrix that is too badly conditioned for the lifting."""
-    if suits_dense(rows):
+    if len(rows) <= _SMALL_SIZE or sum(map(len, rows)) >= _DENSE_SHARE * len(rows) ** 2:
         return DenseFactors(rows, deadline)
     return SparseLU(rows, len(rows), deadline)
+
+
+class DenseFactors:
+    """Solves by FLINT. Nothing is kept between solves, since its lifting dwarfs its LU."""
+
+    def __init__(self, rows: Sequence[Row], deadline: Deadline) -> None:
+        self._rows, self._deadline = rows, deadline
+
+    def solve(self, rhs: Sequence[Q]) -> list[Q]:
+        return self._solve(self._rows, rhs)
+
+    def solve_transposed(self, rhs: Sequence[Q]) -> list[Q]:
+        return self._solve(transpose(self._rows, len(self._rows)), rhs)
+
+    def _solve(self, rows: Sequence[Row], rhs: Sequence[Q]) -> list[Q]:
+        matrix, scales = integer_rows(rows, self._deadline)
+        side, common = as_integers([value * scale for value, scale in zip(rhs, scales)])
+        augmented = [[*row, (len(rows), int(value))] for row, value in zip(matrix, side)]
+        found = call_flint(_solved, augmented, self._deadline)
+        if found is None:
+            return SparseLU(rows, len(rows), self._deadline).solve(rhs)
+        numerators, denominator = found
+        return divide_all(list(map(mpq, numerators)), common * denominator, self._deadline)
+
+
+def _solved(augmented: IntegerRows) -> tuple[list[int], int]:
+    size = len(augmented)
+    x = as_flint(augmented, range(size)).solve(as_flint(augmented, [size]))
+    numerators, denominator = x.numer_denom()
+    return list(map(int, numerators.entries())), int(denominator)

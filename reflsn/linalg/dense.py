@@ -6,24 +6,16 @@ FLINT cannot be interrupted, so all but a short call goes to the helper process.
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from gmpy2 import mpq, mpz
+from gmpy2 import mpz
 
-from reflsn.linalg.lu import SparseLU
-from reflsn.linalg.rank import PRIME
 from reflsn.model.deadline import Deadline
-from reflsn.model.numbers import Q
-from reflsn.model.sparse import Row, as_integers, divide_all, transpose
+from reflsn.model.sparse import Row, as_integers
 
 IntegerRows = list[list[tuple[int, int]]]
 
-# Up to this size any matrix is worth storing densely, and past it one with this share of nonzeros.
-_SMALL_SIZE, _DENSE_SHARE = 300, 1 / 8
+PRIME = 2**61 - 31
 # A call with size³ × the entries' bits below this takes FLINT a few hundredths of a second.
 _SHORT_WORK = 10**7
-
-
-def suits_dense(rows: Sequence[Row]) -> bool:
-    return len(rows) <= _SMALL_SIZE or sum(map(len, rows)) >= _DENSE_SHARE * len(rows) ** 2
 
 
 def integer_rows(rows: Sequence[Row], deadline: Deadline) -> tuple[IntegerRows, list[mpz]]:
@@ -75,33 +67,3 @@ def pivot_columns(matrix: Any) -> list[int]:
         if len(basis) < rank and echelon[len(basis), j] != 0:
             basis.append(j)
     return basis
-
-
-class DenseFactors:
-    """A nonsingular matrix. Nothing is kept between solves, since FLINT's lifting dwarfs its LU."""
-
-    def __init__(self, rows: Sequence[Row], deadline: Deadline) -> None:
-        self._rows, self._deadline = rows, deadline
-
-    def solve(self, rhs: Sequence[Q]) -> list[Q]:
-        return self._solve(self._rows, rhs)
-
-    def solve_transposed(self, rhs: Sequence[Q]) -> list[Q]:
-        return self._solve(transpose(self._rows, len(self._rows)), rhs)
-
-    def _solve(self, rows: Sequence[Row], rhs: Sequence[Q]) -> list[Q]:
-        matrix, scales = integer_rows(rows, self._deadline)
-        side, common = as_integers([value * scale for value, scale in zip(rhs, scales)])
-        augmented = [[*row, (len(rows), int(value))] for row, value in zip(matrix, side)]
-        found = call_flint(_solved, augmented, self._deadline)
-        if found is None:
-            return SparseLU(rows, len(rows), self._deadline).solve(rhs)
-        numerators, denominator = found
-        return divide_all(list(map(mpq, numerators)), common * denominator, self._deadline)
-
-
-def _solved(augmented: IntegerRows) -> tuple[list[int], int]:
-    size = len(augmented)
-    x = as_flint(augmented, range(size)).solve(as_flint(augmented, [size]))
-    numerators, denominator = x.numer_denom()
-    return list(map(int, numerators.entries())), int(denominator)

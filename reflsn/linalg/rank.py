@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
+from reflsn.linalg.dense import PRIME, call_flint, independent_modulo_prime, integer_rows
 from reflsn.linalg.lu import OverBudgetError, SparseLU
 from reflsn.linalg.singletons import peel
 from reflsn.model.deadline import Deadline
 from reflsn.model.sparse import Row, restricted, transpose
 
-PRIME = 2**61 - 31
 # In SparseLU's units: about half of what it costs to load FLINT.
 _EXACT_BUDGET = 20_000
 # FLINT takes a dense matrix of up to this many cells, at about this rate.
@@ -38,8 +38,6 @@ def _of_nucleus(rows: list[Row], width: int, deadline: Deadline) -> tuple[list[i
     try:
         lu = SparseLU(rows, width, deadline, budget)
     except OverBudgetError:
-        from reflsn.linalg.dense import call_flint, independent_modulo_prime, integer_rows
-
         found: tuple[list[int], list[int]] | None = None
         if fits_flint:
             found = call_flint(independent_modulo_prime, integer_rows(rows, deadline)[0], deadline)

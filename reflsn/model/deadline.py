@@ -16,10 +16,17 @@ _STRIDE = 128
 
 
 class Deadline:
-    """Runs from its creation. With `seconds=None` it never expires."""
+    """Runs from its creation, or from `started` on the monotonic clock.
+
+    With `seconds=None` it never expires.
+    """
 
     def __init__(
-        self, seconds: float | None = None, progress: Callable[[str], None] | None = None
+        self,
+        seconds: float | None = None,
+        progress: Callable[[str], None] | None = None,
+        *,
+        started: float | None = None,
     ) -> None:
         try:
             self.seconds = math.inf if seconds is None else float(seconds)
@@ -31,7 +38,7 @@ class Deadline:
             raise InputError(
                 f"time_limit is {quoted(seconds)}. Give a number of seconds, 0 or more."
             )
-        self._end = time.monotonic() + self.seconds
+        self._end = (time.monotonic() if started is None else started) + self.seconds
         self._progress = progress
 
     @classmethod

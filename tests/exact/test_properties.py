@@ -72,6 +72,12 @@ def test_garbage_hints_change_nothing(problem, seed):
         assert answer(problem) == answer(problem, hints=False)
 
 
+@given(programs(9, ranks=(0,)))
+def test_the_float_tableau_leads_to_the_same_answer(problem):
+    with patch("reflsn.exact.search._TINY_NONZEROS", -1):
+        assert answer(problem) == answer(problem, hints=False)
+
+
 @given(programs(7))
 def test_piqp_leads_to_the_same_answer(problem):
     with hinted(), patch("reflsn.exact.hints.qp_active_set._FEW_LINES", 0):

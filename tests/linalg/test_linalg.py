@@ -9,8 +9,7 @@ from gmpy2 import mpq, mpz
 from hypothesis import given
 from hypothesis import strategies as st
 
-from reflsn.linalg.blocks import block_factors
-from reflsn.linalg.dense import DenseFactors
+from reflsn.linalg.blocks import DenseFactors, block_factors
 from reflsn.linalg.expansions import recover_denominator
 from reflsn.linalg.float_lu import IllConditionedError
 from reflsn.linalg.ldl import analyse

@@ -13,7 +13,7 @@ from reflsn.exact.hints.rounding import rounded_program
 from reflsn.exact.point import Iterate
 from reflsn.model.apart.jobs import Job, run_apart
 from reflsn.model.deadline import Deadline
-from reflsn.model.numbers import ONE, ZERO, Q, log2, to_float
+from reflsn.model.numbers import ONE, Q, log2, to_float
 
 # Each round gains about nine digits. A basis that is still wrong after these is left to pivots.
 _ROUNDS = 12
@@ -43,7 +43,7 @@ def guess_vertex(cold: Iterate) -> tuple[Iterate | None, bool]:
         else:
             break
         deadline.report(f"solving basis {attempt + 1} exactly")
-        point = _at(proposed, cold)
+        point = cold.at_vertex(proposed.basic, proposed.upper)
         point.solve_basic_lines()
         point.price_basis(costs)
         prices, scale = point.prices(costs)
@@ -90,17 +90,6 @@ def propose_vertex(
 def _zoom(errors: Sequence[Q]) -> Q:
     """A power of two that makes the largest error about 1."""
     return mpq(2) ** -max(map(log2, errors))
-
-
-def _at(vertex: Vertex, cold: Iterate) -> Iterate:
-    """Each line at the bound that the vertex names. The basic lines are still to be solved for."""
-    values = [
-        (ZERO if hi is None else hi) if lo is None else lo for lo, hi in zip(cold.lo, cold.hi)
-    ]
-    for k in vertex.upper:
-        if (bound := cold.hi[k]) is not None:
-            values[k] = bound
-    return Iterate(cold.problem, vertex.basic, values, cold.deadline)
 
 
 def _corrections(
