@@ -16,7 +16,8 @@ from reflsn.bounds.section3.dual_program import DualPoint
 from reflsn.certificates.checker import check_proof
 from reflsn.certificates.proof import Proof
 from reflsn.linalg.rank import nonsingular_part
-from reflsn.linalg.systems import Factors, factor
+from reflsn.linalg.singletons import Factors
+from reflsn.linalg.systems import factor
 from reflsn.model.deadline import Deadline
 from reflsn.model.errors import CertificateError
 from reflsn.model.numbers import ONE, ZERO, Q

@@ -32,7 +32,7 @@ class DoublesFailed(PrecisionLost):
 
 
 @dataclass(frozen=True)
-class Arithmetic(ABC):
+class InnerArithmetic(ABC):
     """Works at `bits` bits (None is unrounded), and may be raised as far as `ceiling`."""
 
     name: ClassVar[str]
@@ -70,14 +70,14 @@ class Arithmetic(ABC):
     def unit(self) -> Q:
         return ZERO if self.bits is None else mpq(1, mpz(1) << self.bits)
 
-    def raised(self) -> "Arithmetic | None":
+    def raised(self) -> "InnerArithmetic | None":
         """Twice the precision, or None at the ceiling."""
         if self.bits is None or self.bits >= self.ceiling:
             return None
         return replace(self, bits=min(2 * self.bits, self.ceiling))
 
 
-class Float(Arithmetic):
+class Float(InnerArithmetic):
     """IEEE doubles."""
 
     name = "float"
@@ -90,11 +90,11 @@ class Float(Arithmetic):
             raise PrecisionLost
         return float(value)
 
-    def raised(self) -> Arithmetic | None:
+    def raised(self) -> InnerArithmetic | None:
         return Multiple(self.bits, self.ceiling).raised()
 
 
-class Multiple(Arithmetic):
+class Multiple(InnerArithmetic):
     """Binary floating point at any precision. MPFR rounds as mpmath does, and is faster."""
 
     name = "mp"
@@ -113,7 +113,7 @@ class Multiple(Arithmetic):
         return context
 
 
-class Rational(Arithmetic):
+class Rational(InnerArithmetic):
     """Exact operations. Between sweeps the iterate goes to the nearest multiple of 2^−bits."""
 
     name = "rational"
@@ -159,7 +159,7 @@ def bits_for(digits: int) -> int:
 
 def choose_arithmetic(
     name: str, digits: int | None = None, bits: int | None = None, rounded: bool = True
-) -> Arithmetic:
+) -> InnerArithmetic:
     """The arithmetic that the public options ask for. A stated precision is never exceeded."""
     one_of(name, "arithmetic", NAMES)
     bits = _stated_bits(digits, bits)

@@ -25,7 +25,7 @@ from reflsn.schemes.stopping import StoppingTest
 # A step this long is worth testing before it ends: its active set may long be right.
 _LONG_STEP_SWEEPS = 10_000
 # A proof of x̄ shows that there is an optimum, so Newton's method first tries for one without that
-# question. Netlib's models stay below these Newton steps at one ε and in all, steps, and bits.
+# question. Most of Netlib stays below these Newton steps at one ε and in all, steps, and bits.
 _USUAL_NEWTON_STEPS, _USUAL_NEWTON_STEPS_IN_ALL, _USUAL_STEPS, _USUAL_BITS = 300, 2000, 24, 400
 # On a model this small the question costs less than one step, so it is asked at once.
 _SMALL_NONZEROS = 150
@@ -168,7 +168,7 @@ class _Driver:
     def _advance(self) -> State:
         state = next(self._states)
         self._expects_optimum &= (
-            self._inner.refines
+            self._inner.suggests_optimum
             and state.sweeps < _USUAL_NEWTON_STEPS
             and self._inner.budget.sweeps < _USUAL_NEWTON_STEPS_IN_ALL
             and state.index < _USUAL_STEPS

@@ -7,9 +7,12 @@ import pytest
 
 import reflsn
 from reflsn import Problem
+from reflsn.bounds import form
 from reflsn.bounds.section3 import bases
+from reflsn.cli import common
 from reflsn.cli.main import main
 from reflsn.formats import write
+from reflsn.model.deadline import Deadline
 from reflsn.model.errors import TimeLimitError
 from tests.bounds.helpers import FACE, SHARED
 
@@ -168,3 +171,21 @@ def test_the_best_bound_comes_first_and_the_terms_on_request(command):
     assert not any("complementarity" in line for line in lines)
     terms = command(*words, "--terms")
     assert "β × largest constraint violation" in terms and "sum of constraint violations" in terms
+
+
+def test_no_pass_over_the_matrix_is_left_for_after_the_time_limit(command, monkeypatch):
+    events = []
+
+    def expired(_):
+        events.append("limit")
+        raise TimeLimitError
+
+    def noting(function):
+        return lambda *arguments: events.append("pass") or function(*arguments)
+
+    monkeypatch.setattr(Deadline, "check", expired)
+    monkeypatch.setattr(bases, "cramer_hadamard_bound", noting(bases.cramer_hadamard_bound))
+    monkeypatch.setattr(form, "IntegerMatrix", noting(form.IntegerMatrix))
+    monkeypatch.setattr(common, "load_model", lambda *_, **__: FACE)
+    assert command("model", "--budget", "1", "--json", status=3)["basis_norm"] is not None
+    assert "pass" not in events[events.index("limit") :]

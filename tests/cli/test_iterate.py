@@ -12,7 +12,7 @@ import reflsn
 from reflsn import Problem, formats
 from reflsn.cli.main import main
 from reflsn.model.numbers import exact
-from reflsn.schemes import Reference, iterate
+from reflsn.schemes import Reference, documents, iterate
 from reflsn.schemes.inner.sweeper import Sweeper
 from reflsn.schemes.run_plot import draw_run
 from tests.schemes.helpers import SEVENTHS
@@ -255,3 +255,14 @@ def test_the_envelope_is_the_sharp_one_beside_the_papers(command, edge):
     lines = draw_run(iterate(problem, steps=2), Reference(problem)).axes[1].lines
     envelope = next(line for line in lines if "reflsn's σ*" in line.get_label())
     assert 10 ** envelope.get_ydata()[1] == pytest.approx(0.5)
+
+
+def test_steps_are_written_as_they_come_and_not_after_the_limit(command, saved, monkeypatch):
+    events, write, sweep = [], documents._step_document, Sweeper.sweep
+    monkeypatch.setattr(documents, "_step_document", lambda *a: events.append("step") or write(*a))
+    monkeypatch.setattr(Sweeper, "sweep", lambda *a: events.append("sweep") or sweep(*a))
+    out = command(saved(SEVENTHS), "--steps", 9, "--max-sweeps", 20, "--json")[1]
+    assert events.count("step") > 2
+    assert events[-2:] == ["sweep", "step"]  # That of the unfinished step.
+    run = iterate(reflsn.read(saved(SEVENTHS)), steps=9, max_sweeps=20)
+    assert out == json.dumps(documents.run_document(run), indent=1) + "\n"

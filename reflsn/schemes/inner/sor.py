@@ -5,7 +5,7 @@ from collections.abc import Generator, Iterator
 from reflsn.bounds.section3.dual_program import DualPoint
 from reflsn.model.errors import LimitError
 from reflsn.model.numbers import Q
-from reflsn.schemes.arithmetic import Arithmetic, PrecisionLost
+from reflsn.schemes.arithmetic import InnerArithmetic, PrecisionLost
 from reflsn.schemes.dual import Dual
 from reflsn.schemes.inner.drift import end_of_drift
 from reflsn.schemes.inner.sweeper import Sweeper
@@ -21,7 +21,7 @@ _STRIDE, _COMPILED_STRIDE = 50_000, 20_000_000
 
 class SorSolver:
     def __init__(
-        self, dual: Dual, arithmetic: Arithmetic, budget: Budget, omega: Q, skip_drift: bool
+        self, dual: Dual, arithmetic: InnerArithmetic, budget: Budget, omega: Q, skip_drift: bool
     ) -> None:
         self._sweeper = Sweeper(dual, arithmetic, omega)
         self._budget, self._skip_drift = budget, skip_drift

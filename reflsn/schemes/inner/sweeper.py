@@ -7,7 +7,7 @@ from typing import Any
 
 from reflsn.bounds.section3.dual_program import DualPoint
 from reflsn.model.numbers import ONE, ZERO, Q
-from reflsn.schemes.arithmetic import Arithmetic, Float, PrecisionLost, Rational, exact_values
+from reflsn.schemes.arithmetic import Float, InnerArithmetic, PrecisionLost, Rational, exact_values
 from reflsn.schemes.dual import Dual
 from reflsn.schemes.inner import kernel
 
@@ -21,7 +21,7 @@ _SAFE_SQUARES = (1e-290, 1e290)
 class Sweeper:
     """Holds A and (u, v, w). In floats it moves to compiled code, with the same bits, in time."""
 
-    def __init__(self, dual: Dual, arithmetic: Arithmetic, omega: Q) -> None:
+    def __init__(self, dual: Dual, arithmetic: InnerArithmetic, omega: Q) -> None:
         self.dual, self.arithmetic = dual, arithmetic
         self._kernels: kernel.Kernels = kernel.sweep, kernel.gauge
         self._pack: Any = list

@@ -7,7 +7,7 @@ from reflsn.bounds.section3.dual_program import DualPoint
 from reflsn.model.display import decimal_text, sqrt_text
 from reflsn.model.numbers import Q
 from reflsn.model.options import between, one_of
-from reflsn.schemes.arithmetic import Arithmetic, DoublesFailed, Float, PrecisionLost
+from reflsn.schemes.arithmetic import DoublesFailed, Float, InnerArithmetic, PrecisionLost
 from reflsn.schemes.dual import Dual
 from reflsn.schemes.inner.callback import InnerFunction, OwnSolver
 from reflsn.schemes.inner.newton.multiple import MultipleNewton
@@ -38,7 +38,7 @@ class Inner:
         self,
         dual: Dual,
         method: str | InnerFunction,
-        arithmetic: Arithmetic,
+        arithmetic: InnerArithmetic,
         omega: Any,
         skip_drift: bool,
         budget: Budget,
@@ -51,12 +51,17 @@ class Inner:
         self._skip_drift = skip_drift
         self._solver: Solver | None = None
         # Newton's method factors in doubles if the run starts in them, until they fail.
-        self.refines = method == "newton" and isinstance(arithmetic, Float)
+        self._refines = method == "newton" and isinstance(arithmetic, Float)
         self._refined: RefinedNewton | None = None
 
     @property
     def is_newton(self) -> bool:
         return self._method == "newton"
+
+    @property
+    def suggests_optimum(self) -> bool:
+        """Whether Newton's method runs in doubles, and behaves as it does on a feasible model."""
+        return self._refines and not (self._refined and self._refined.has_diverged)
 
     @property
     def precision(self) -> tuple[str, int | None]:
@@ -79,7 +84,7 @@ class Inner:
                         return
             except PrecisionLost as lost:
                 if isinstance(lost, DoublesFailed):
-                    self.refines = False
+                    self._refines = False
                     yield point  # The caller may want to ask whether there is an optimum at all.
                 if not target2:  # No precision is enough for that.
                     yield self._solution_near(point)
@@ -90,7 +95,7 @@ class Inner:
     def _new_solver(self) -> Solver:
         if callable(self._method):
             return OwnSolver(self.dual, self.budget, self._method)
-        if self.refines:
+        if self._refines:
             from reflsn.schemes.inner.newton.refinement import RefinedNewton
 
             self._refined = self._refined or RefinedNewton(self.dual, self._arithmetic, self.budget)

@@ -17,10 +17,13 @@ from reflsn.schemes.limits import Budget
 _PENALTY = 1e14
 # The mean of slack × multiplier at the end, over the squared size of the first residuals. At 1e-9,
 # the semismooth steps that follow still number in the hundreds.
-_REDUCTION = 1e-16
+_REDUCTION, _REDUCTION_IF_STALLED = 1e-16, 1e-13
+# A change in a multiplier, over that size. Feasible models stay some orders of magnitude below it.
+_DIVERGED = 1e12
 _MOST_STEPS = 200
 # Longer steps than this leave the central path on ill-conditioned models, and then stall.
 _TO_BOUNDARY = 0.9
+# How many more solves may lengthen a step that is shorter than this.
 _CORRECTORS, _GOOD_LENGTH = 2, 0.5
 # One over the penalty that holds a fixed column: far beyond every other entry of the system.
 _FIXED = 1e-30
@@ -55,13 +58,21 @@ class InteriorMethod:
         self._z = np.zeros(n)
         self._change = self._line_changes(np.zeros(len(state.y)), self._price)
 
-    def run(self, budget: Budget) -> tuple[Array, Array]:
-        """z and Δ. A side whose price ends below its slack gets the multiplier 0."""
+    def run(self, budget: Budget) -> tuple[Array, Array] | None:
+        """z and Δ, or None if the multipliers diverge, as they do on an infeasible model.
+
+        A side whose price ends below its slack gets the multiplier 0.
+        """
+        last = np.inf
         for _ in range(_MOST_STEPS if len(self._lines) else 0):
             budget.take(1)
             self._step()
-            if not np.mean(self._slack * self._price) > _REDUCTION * self._size**2:
+            if not (self._change**2 / self._system.weights).max() < (_DIVERGED * self._size) ** 2:
+                return None
+            mu = np.mean(self._slack * self._price) / self._size**2
+            if mu < _REDUCTION or last <= mu < _REDUCTION_IF_STALLED:
                 break
+            last = mu
         is_active = self._price > self._system.weights[self._lines] * self._slack
         return self._z, self._line_changes(self._change, self._price * is_active)
 

@@ -16,7 +16,7 @@ from gmpy2 import mpq
 
 from reflsn.bounds.section3.dual_program import DualPoint
 from reflsn.model.numbers import ONE, ZERO, Q
-from reflsn.schemes.arithmetic import Arithmetic, Number, PrecisionLost, exact_values
+from reflsn.schemes.arithmetic import InnerArithmetic, Number, PrecisionLost, exact_values
 from reflsn.schemes.dual import Dual
 from reflsn.schemes.inner.newton.factor import Links, solve_quasidefinite
 from reflsn.schemes.limits import Budget
@@ -28,7 +28,7 @@ _PATIENCE, _PATIENCE_AT_THE_CEILING = 4, 40
 
 
 class MultipleNewton:
-    def __init__(self, dual: Dual, arithmetic: Arithmetic, budget: Budget) -> None:
+    def __init__(self, dual: Dual, arithmetic: InnerArithmetic, budget: Budget) -> None:
         self._dual, self._arithmetic, self._budget = dual, arithmetic, budget
         rows = [*dual.rows, *(((j, ONE),) for j in range(dual.n))]
         self._rows = [[(j, arithmetic.number(a)) for j, a in row] for row in rows]

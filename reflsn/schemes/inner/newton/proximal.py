@@ -44,6 +44,7 @@ class ProximalMethod:
         self._penalty, self._fruitless = _FIRST_PENALTY, 0
         self._steps_left = _FIRST_TRIAL  # Until interior steps are due.
         self._changed_much = False
+        self.has_diverged = False
 
     def begin(self) -> None:
         """Start on another ε, at which the active set may change again."""
@@ -63,7 +64,9 @@ class ProximalMethod:
         `size` is the `error` from which this round of refinement started.
         """
         if self._steps_left <= 0:
-            z, change = InteriorMethod(self.system, state, size).run(self._budget)
+            move = InteriorMethod(self.system, state, size).run(self._budget)
+            self.has_diverged |= move is None
+            z, change = move or (np.zeros_like(state.dual), np.zeros_like(state.y))
             self._move(state, z, change)
             self._penalty = max(self._penalty, _PENALTY_AFTER_INTERIOR)
             self._steps_left = _LATER_TRIALS
@@ -129,7 +132,7 @@ class ProximalMethod:
             length = least_along(
                 (released[lines] - np.concatenate([low[lows], high[highs]])) / moves[lines],
                 np.where(np.concatenate([at_low[lows], at_high[highs]]), -1, 1) * bends[lines],
-                direction @ direction,
+                float(direction @ direction),
                 bends[is_active].sum(),
             )
             z = z + length * direction
@@ -155,5 +158,5 @@ def least_along(breakpoints: Array, jumps: Array, least: float, extra: float) ->
     starts = np.concatenate([[0], np.clip(breakpoints[order], 0, FAR)])
     curvatures = np.maximum(least, least + extra + np.concatenate([[0], jumps[order].cumsum()]))
     slopes = np.concatenate([[0], (curvatures[:-1] * np.diff(starts)).cumsum()]) - (least + extra)
-    piece = max(0, np.count_nonzero(slopes < 0) - 1)
+    piece = max(0, int(np.count_nonzero(slopes < 0)) - 1)
     return float(starts[piece] - slopes[piece] / curvatures[piece])

@@ -16,7 +16,7 @@ from scipy.sparse import csr_matrix
 from reflsn.bounds.section3.dual_program import DualPoint
 from reflsn.linalg.products import IntegerMatrix
 from reflsn.model.numbers import ONE, ZERO, Q, log2, to_float
-from reflsn.schemes.arithmetic import Arithmetic, DoublesFailed, PrecisionLost
+from reflsn.schemes.arithmetic import DoublesFailed, InnerArithmetic, PrecisionLost
 from reflsn.schemes.dual import Dual, line_multipliers
 from reflsn.schemes.inner.newton.proximal import ProximalMethod
 from reflsn.schemes.inner.newton.system import FAR, Array, NewtonSystem, Residuals
@@ -24,7 +24,7 @@ from reflsn.schemes.limits import Budget, MissedTargetError
 
 # A round ends when its error is this share of its corrections, which is near their rounding errors.
 _ROUND_ACCURACY = 1e-11
-# It also ends after so many Newton steps, so that the run can look at the iterate.
+# It also ends after so many Newton steps, or at a divergence, for the run to look at the iterate.
 _ROUND_STEPS = 200
 # r² is brought this far below its target, which leaves room for rounding (u, v).
 _MARGIN = 16
@@ -39,7 +39,7 @@ _SAFE_ENTRIES = (1e-40, 1e40)
 class RefinedNewton:
     """`arithmetic` is that in which (u, v) is handed out. It may be raised between calls."""
 
-    def __init__(self, dual: Dual, arithmetic: Arithmetic, budget: Budget) -> None:
+    def __init__(self, dual: Dual, arithmetic: InnerArithmetic, budget: Budget) -> None:
         self.arithmetic, self._dual, self._budget = arithmetic, dual, budget
         problem = self._problem = dual.form.source.minimizing()
         self._limits = problem.line_limits
@@ -51,6 +51,10 @@ class RefinedNewton:
         self._y: list[Q] = []
         self._epsilon = ZERO
         self._zoom = ONE  # Residuals are multiplied by this, to stay within the range of doubles.
+
+    @property
+    def has_diverged(self) -> bool:
+        return self._method is not None and self._method.has_diverged
 
     def improve(
         self, point: DualPoint, target2: Q, previous: DualPoint | None
@@ -114,7 +118,12 @@ class RefinedNewton:
         shrink, last_step = to_float(1 / self._zoom), self._budget.sweeps + _ROUND_STEPS
         z, change = np.zeros(self._problem.n), np.zeros(len(y))
         was_zero, is_finished = state.y == 0, False
-        while not is_finished and self._budget.sweeps < last_step:
+        had_diverged = method.has_diverged
+        while (
+            not is_finished
+            and self._budget.sweeps < last_step
+            and method.has_diverged == had_diverged
+        ):
             more_z, more_change = method.step(state, error)
             z, change = z + more_z, change + more_change
             was_zero |= state.y == 0
@@ -174,7 +183,8 @@ def _doubles(values: Sequence[Q | None], scale: Q) -> Array:
     rounded = [
         FAR if value is None else to_float(value * scale) if value else 0.0 for value in values
     ]
-    return np.clip(np.array(rounded), -FAR, FAR)
+    clipped: Array = np.clip(np.array(rounded), -FAR, FAR)
+    return clipped
 
 
 def _estimate(method: ProximalMethod, state: Residuals, y: Array) -> float:

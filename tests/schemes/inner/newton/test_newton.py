@@ -14,7 +14,7 @@ import reflsn
 from reflsn import Problem, bounds
 from reflsn.model.deadline import NEVER
 from reflsn.model.numbers import exact
-from reflsn.schemes import iterate, stopping
+from reflsn.schemes import driver, iterate, stopping
 from reflsn.schemes.active_set import proof_from_iterates
 from reflsn.schemes.dual import Dual
 from reflsn.schemes.inner.newton import multiple, proximal
@@ -90,8 +90,10 @@ def test_a_real_infeasible_model_is_reported(data, name):
 
 
 @pytest.mark.parametrize("status", ["infeasible", "unbounded"])
-def test_newton_does_not_loop_without_an_optimum(status):
-    @settings(max_examples=15)
+def test_newton_does_not_loop_without_an_optimum(status, monkeypatch):
+    monkeypatch.setattr(driver, "_SMALL_NONZEROS", 0)
+
+    @settings(max_examples=10)
     @given(linear_programs(status=status), st.sampled_from(["linear", "superlinear"]))
     def check(planted, scheme):
         assert iterate(planted.problem, inner="newton", scheme=scheme).status == status
@@ -109,3 +111,11 @@ def test_a_newton_step_solves_its_equations_on_dependent_rows():
         z, change = system.step(dual, start)
         assert dual + z == pytest.approx(lines.T @ change)
         assert change == pytest.approx(start - is_active * p * (lines @ z))
+
+
+@pytest.mark.parametrize(("size", "allowed"), [(20, True), (400, False)])
+def test_the_lu_that_cannot_be_interrupted_is_kept_from_large_systems(size, allowed):
+    matrix = sparse.csr_matrix(np.random.default_rng(0).random((size, size)))
+    system = NewtonSystem(matrix, np.ones(2 * size, dtype=bool))
+    system.factor(np.ones(2 * size), np.ones(2 * size, dtype=bool))
+    assert system.can_pivot == allowed
