@@ -84,10 +84,12 @@ def main() -> None:
     arguments = parser.parse_args()
     if not (arguments.alone or shutil.which("esolver")):
         parser.error("esolver is not on the PATH; install qsopt-ex, or pass --alone")
+    if not (models := models_in(arguments.folder, arguments.models)):
+        parser.error(f"{arguments.folder} holds no such MPS or QPS file")
     peers = {} if arguments.alone else {"QSopt_ex": run_peer, "HiGHS": run_highs}
     runs: dict[str, list[Run]] = {solver: [] for solver in ("reflsn", *peers)}
     print(f"{'model':22} {'certificate':>11} ", *(f"{solver:33}" for solver in runs))
-    for packed in models_in(arguments.folder, arguments.models):
+    for packed in models:
         with tempfile.TemporaryDirectory() as scratch:
             model, certificate = unpacked(packed, scratch), Path(scratch, "certificate")
             command = [*REFLSN, "solve", str(model), "--json", *["--relax"] * arguments.relax]

@@ -49,14 +49,11 @@ def timed(command: list[str], cap: float, output: Path | str = os.devnull) -> Ru
 
 def models_in(folder: Path, names: list[str]) -> list[Path]:
     """The MPS and QPS files in a folder. `names` picks some, and may leave out a prefix."""
-    found = [
+    return [
         path
         for path in sorted(folder.glob("*.[mq]ps*"))
         if not names or any(f"-{path.name.partition('.')[0]}".endswith(f"-{n}") for n in names)
     ]
-    if not found:
-        raise SystemExit(f"{folder} holds no such MPS or QPS file")
-    return found
 
 
 def unpacked(model: Path, folder: str) -> Path:
