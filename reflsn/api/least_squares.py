@@ -3,7 +3,7 @@
 from typing import Any
 
 from reflsn.api.gram import width_of
-from reflsn.linalg.ldl import analyse
+from reflsn.linalg.definiteness.ldl import analyse
 from reflsn.linalg.products import transposed_product
 from reflsn.model import arrays
 from reflsn.model.deadline import Deadline

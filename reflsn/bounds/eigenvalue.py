@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from gmpy2 import mpq
 
-from reflsn.linalg.ldl import analyse
+from reflsn.linalg.definiteness.ldl import analyse
 from reflsn.model.deadline import Deadline
 from reflsn.model.numbers import ZERO, Q, log2, to_float
 from reflsn.model.problem import Problem

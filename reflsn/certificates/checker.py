@@ -10,7 +10,7 @@ from gmpy2 import mpq
 
 from reflsn.certificates.proof import Proof, Uniqueness
 from reflsn.certificates.rank import undetermined
-from reflsn.linalg.ldl import analyse
+from reflsn.linalg.definiteness.ldl import analyse
 from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.display import number_text
 from reflsn.model.errors import CertificateError

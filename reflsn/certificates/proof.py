@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
-from reflsn.linalg.ldl import NullSpace
+from reflsn.linalg.definiteness.ldl import NullSpace
 from reflsn.model.numbers import ZERO, Q
 
 Status = Literal["optimal", "infeasible", "unbounded"]

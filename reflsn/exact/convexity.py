@@ -4,7 +4,7 @@ from itertools import takewhile
 
 from gmpy2 import mpq
 
-from reflsn.linalg.ldl import Inertia, analyse, is_dense
+from reflsn.linalg.definiteness.ldl import Inertia, analyse, is_dense
 from reflsn.model.deadline import Deadline
 from reflsn.model.display import decimal_text
 from reflsn.model.errors import NotConvexError
@@ -118,7 +118,7 @@ def _suggested_witnesses(hessian: Matrix, deadline: Deadline) -> list[list[Q]]:
     """Integer vectors with wPw < 0 near the lowest eigenvector, with ever fewer digits."""
     if len(hessian) > _LARGEST_DENSE:
         return []
-    from reflsn.linalg.eigenvector import negative_eigenvector
+    from reflsn.linalg.definiteness.eigenvector import negative_eigenvector
 
     unit = negative_eigenvector(hessian, deadline)
     if unit is None:

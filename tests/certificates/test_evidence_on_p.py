@@ -8,7 +8,7 @@ from reflsn.certificates.checker import check_proof
 from reflsn.certificates.proof import Proof
 from reflsn.exact.convexity import inertia_of
 from reflsn.exact.solver import prove
-from reflsn.linalg.ldl import Inertia
+from reflsn.linalg.definiteness.ldl import Inertia
 from reflsn.model.deadline import NEVER
 
 ORIGIN = {"x": [mpq(0)] * 3, "objective": mpq(0), "epsilon": mpq(1), "curvature": [mpq(0)] * 3}

@@ -7,9 +7,9 @@ from gmpy2 import mpq
 
 from reflsn import Problem
 from reflsn.linalg import congruence
-from reflsn.linalg.congruence import dominant_congruence
-from reflsn.linalg.eigenvector import negative_eigenvector
-from reflsn.linalg.ldl import analyse
+from reflsn.linalg.definiteness.congruence import dominant_congruence
+from reflsn.linalg.definiteness.eigenvector import negative_eigenvector
+from reflsn.linalg.definiteness.ldl import analyse
 from reflsn.model.deadline import NEVER
 from reflsn.model.sparse import dot, less_identity, quadratic_form
 

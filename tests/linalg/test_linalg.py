@@ -10,12 +10,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from reflsn.linalg.blocks import DenseFactors, block_factors
+from reflsn.linalg.definiteness.ldl import analyse
+from reflsn.linalg.definiteness.rounded_ldl import proves_definite
 from reflsn.linalg.expansions import recover_denominator
 from reflsn.linalg.float_lu import IllConditionedError
-from reflsn.linalg.ldl import analyse
 from reflsn.linalg.lifting import LiftedFactors
 from reflsn.linalg.rank import nonsingular_part
-from reflsn.linalg.rounded_ldl import proves_definite
 from reflsn.linalg.systems import factor, solve_or_refute
 from reflsn.model.deadline import NEVER
 from reflsn.model.sparse import sparse_row
@@ -176,5 +176,5 @@ def test_a_sparse_singular_matrix_that_fills_in():
 
 
 def test_a_wrong_float_factor_proves_nothing():
-    with patch("reflsn.linalg.rounded_ldl._SHIFTS", [-0.01]):
+    with patch("reflsn.linalg.definiteness.rounded_ldl._SHIFTS", [-0.01]):
         assert not proves_definite(sparse(gram(random.Random(1), 40, 39, 0)), NEVER)

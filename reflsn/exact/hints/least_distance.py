@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from reflsn.exact.hints.floats import FloatProgram, NearOptimum
 from reflsn.exact.hints.rounding import rounded_program
-from reflsn.linalg.congruence import Congruence, times
+from reflsn.linalg.definiteness.congruence import Congruence, times
 from reflsn.model.apart.jobs import run_apart
 from reflsn.model.deadline import Deadline
 from reflsn.model.numbers import to_float

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from reflsn.linalg.ldl import analyse
+from reflsn.linalg.definiteness.ldl import analyse
 from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.numbers import ONE, ZERO, Q
 from reflsn.model.sparse import Matrix, less_identity, sparse_row

@@ -11,7 +11,7 @@ from itertools import chain, islice
 
 from gmpy2 import mpq
 
-from reflsn.linalg.ldl import analyse
+from reflsn.linalg.definiteness.ldl import analyse
 from reflsn.model.deadline import Deadline
 from reflsn.model.display import decimal_text, number_text
 from reflsn.model.errors import InputError, NotConvexError

@@ -7,7 +7,7 @@ signs and curvature presume that `undefined_part` finds nothing.
 from abc import ABC, abstractmethod
 from functools import cache
 
-from reflsn.linalg.ldl import analyse
+from reflsn.linalg.definiteness.ldl import analyse
 from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.numbers import ONE
 from reflsn.nonlinear.expressions.calculus import evaluate

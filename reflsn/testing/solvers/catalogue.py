@@ -7,7 +7,7 @@ from functools import partial
 from importlib import import_module, metadata, util
 from typing import Any
 
-from reflsn.linalg.ldl import analyse
+from reflsn.linalg.definiteness.ldl import analyse
 from reflsn.linalg.rank import nonsingular_part
 from reflsn.model.deadline import NEVER
 from reflsn.model.errors import InputError, MissingExtraError

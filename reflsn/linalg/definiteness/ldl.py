@@ -10,7 +10,7 @@ from reflsn.model.numbers import ONE, ZERO, Q
 from reflsn.model.sparse import Matrix, Row, transpose
 
 if TYPE_CHECKING:
-    from reflsn.linalg.congruence import Congruence
+    from reflsn.linalg.definiteness.congruence import Congruence
 
 NullSpace = tuple[tuple[int, Row], ...]
 """Pairs (k, v) with Pv = 0, where v shows that row k depends on rows that no pair names."""
@@ -62,7 +62,7 @@ def analyse(matrix: Matrix, deadline: Deadline = NEVER, null_space: NullSpace = 
         budget = 0 if is_dense(matrix) else _LEAST_BUDGET + size**3 // _FLINT_SPEED
         if eliminated := _eliminate(matrix, deadline, budget):
             return eliminated
-        from reflsn.linalg.null_space import suggest_null_space
+        from reflsn.linalg.definiteness.null_space import suggest_null_space
 
         suggested = suggest_null_space(matrix, deadline)
         if suggested and _is_null_space(matrix, suggested, deadline):
@@ -70,7 +70,7 @@ def analyse(matrix: Matrix, deadline: Deadline = NEVER, null_space: NullSpace = 
             shown = _shown_definite(block, deadline)
     congruence = None
     if not shown and is_dense(block):
-        from reflsn.linalg.congruence import dominant_congruence
+        from reflsn.linalg.definiteness.congruence import dominant_congruence
 
         congruence = dominant_congruence(block, deadline)
     if shown or congruence:
@@ -111,7 +111,7 @@ def _shown_definite(matrix: Matrix, deadline: Deadline) -> bool:
         return True  # Gershgorin's discs lie to the right of 0.
     if sum(map(len, matrix)) < _FEW_NONZEROS:
         return False
-    from reflsn.linalg.rounded_ldl import proves_definite
+    from reflsn.linalg.definiteness.rounded_ldl import proves_definite
 
     return proves_definite(matrix, deadline)
 

@@ -1,0 +1,1 @@
+"""Whether a symmetric matrix is definite, semidefinite or neither."""
