@@ -18,6 +18,8 @@ from reflsn.testing.hunting.faults import Standard
 from reflsn.testing.hunting.problems import ProblemSource
 
 NO_OPTIMUM = "infeasible or unbounded"
+# Without it, HiGHS 1.10 never returns from some of the problems.
+HIGHS_LIMIT = {"qp_iteration_limit": 10_000}
 
 
 class Arrays:
@@ -96,6 +98,7 @@ def ecos(module, p):
 def highs(module, p):
     solver, (C, low, high), P = module.Highs(), p.ranges("GA"), csc_matrix(np.tril(p.P))
     solver.setOptionValue("output_flag", False)
+    solver.setOptionValue(*next(iter(HIGHS_LIMIT.items())))
     solver.addVars(p.n, p.lb, p.ub)
     solver.changeColsCost(p.n, np.arange(p.n), p.q)
     C = C.tocsr()
@@ -183,7 +186,7 @@ def test_each_fault_shows_in_a_direct_call(direct):
         arrays = Arrays(problem)
         if name == "ecos" and len(arrays.A) and not arrays.A.any():
             continue  # ECOS then fails on some runs only, in a direct call too.
-        answer = solver.solve(problem)
+        answer = solver.solve(problem, options=HIGHS_LIMIT if name == "highs" else None)
         fault = standard.fault(problem, proof, answer)
         # Some right answers are compared too, so that the direct call is known to be sound.
         if answer.status == "unsupported" or not (fault or (k < 12 and problem.m)):
