@@ -16,9 +16,9 @@ FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 
 def blocks(page):
-    return re.findall(
-        r"^```(pycon|python|console)\n(.*?)^```$", page.read_text("utf-8"), re.M | re.S
-    )
+    """Pairs (kind, text). A block that opens with `file=NAME` is a file for the reader to save."""
+    fenced = r"^```(?:\w+ (?=file=))?(pycon|python|console|file=[\w.]+)\n(.*?)^```$"
+    return re.findall(fenced, page.read_text("utf-8"), re.M | re.S)
 
 
 def run_console(text):
@@ -28,7 +28,7 @@ def run_console(text):
         if words[0] == "cat":
             printed = Path(words[1]).read_text("utf-8")
         else:
-            assert words[0] == "reflsn", command
+            assert words[0] in ("reflsn", "pytest"), command
             done = subprocess.run(
                 [sys.executable, "-m", *words], capture_output=True, encoding="utf-8", check=False
             )
@@ -40,11 +40,14 @@ def run_console(text):
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page)], ids=lambda p: p.name)
 def test_examples(page, tmp_path, monkeypatch):
-    shutil.copytree(ROOT / "fixtures", tmp_path / "fixtures")
+    if page.name != "tutorial.md":  # It must work outside a clone.
+        shutil.copytree(ROOT / "fixtures", tmp_path / "fixtures")
     monkeypatch.chdir(tmp_path)
     names = {"__name__": "example"}
     for kind, text in blocks(page):
-        if kind == "console":
+        if kind.startswith("file="):
+            Path(kind.removeprefix("file=")).write_text(text, "utf-8")
+        elif kind == "console":
             run_console(text)
         elif kind == "python":
             exec(text, names)
