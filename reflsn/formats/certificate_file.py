@@ -21,12 +21,9 @@ def certificate_document(given: object) -> object:
 
 def read_certificate(path: str | os.PathLike[str]) -> object:
     """A file that is not JSON is bad input. Any that is JSON is a certificate, if a wrong one."""
-    from reflsn.formats.json_text import DuplicateKeyError, NestingError, parse_json
+    from reflsn.formats.json_text import parse_json
 
-    try:
-        return _out_of_run(parse_json(read_source(path)))
-    except (DuplicateKeyError, NestingError) as error:
-        raise CertificateError(str(error)) from None
+    return _out_of_run(parse_json(read_source(path), refusal=CertificateError))
 
 
 def _out_of_run(document: object) -> object:

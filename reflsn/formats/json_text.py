@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from itertools import accumulate
 
 from reflsn.formats.source import Source
-from reflsn.model.errors import InputError
+from reflsn.model.errors import InputError, ReflsnError
 from reflsn.model.numbers import quoted
 from reflsn.model.versions import known_version
 
@@ -23,16 +23,11 @@ class JsonNumber(str):
     __slots__ = ()
 
 
-class DuplicateKeyError(InputError):
-    """An object has a key twice, so that readers would differ on its value."""
-
-
-class NestingError(InputError):
-    """Arrays and objects are nested past the limit."""
-
-
-def parse_json(source: Source) -> object:
+def parse_json(source: Source, refusal: type[ReflsnError] = InputError) -> object:
     """The value of a JSON text.
+
+    `refusal` is raised for valid JSON that is not safe to read: nesting past the limit, or a key
+    that an object has twice, on whose value readers would differ.
 
     >>> parse_json(Source("a.json", '{"x": [0.10, null]}'))
     {'x': ['0.10', None]}
@@ -40,7 +35,7 @@ def parse_json(source: Source) -> object:
     outside_strings = _STRING.sub("", source.text).encode(errors="replace")
     brackets = outside_strings.translate(None, _NOT_BRACKETS)
     if any(map(MAX_DEPTH.__lt__, accumulate(map(_STEP.__getitem__, brackets)))):
-        raise NestingError(f"{source.name}: its nesting is past the limit of {MAX_DEPTH} levels.")
+        raise refusal(f"{source.name}: its nesting is past the limit of {MAX_DEPTH} levels.")
     try:
         return json.loads(
             source.text,
@@ -49,8 +44,9 @@ def parse_json(source: Source) -> object:
             parse_constant=JsonNumber,
             object_pairs_hook=_object,
         )
-    except DuplicateKeyError as error:
-        raise DuplicateKeyError(f"{source.name}: {error}") from None
+    except KeyError as error:
+        key = quoted(error.args[0])
+        raise refusal(f"{source.name}: duplicate key {key} in one object.") from None
     except json.JSONDecodeError as error:
         at_end = error.pos >= len(source.text.rstrip()) or error.msg.startswith("Unterminated")
         raise InputError(
@@ -80,6 +76,6 @@ def _object(pairs: list[tuple[str, object]]) -> dict[str, object]:
         seen = set()
         for key, _ in pairs:
             if key in seen:
-                raise DuplicateKeyError(f"duplicate key {quoted(key)} in one object.")
+                raise KeyError(key)
             seen.add(key)
     return mapping

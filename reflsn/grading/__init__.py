@@ -3,5 +3,6 @@
 from reflsn.grading.checking import check
 from reflsn.grading.figures import CLAIMS, Claim, DualFit, Violation
 from reflsn.grading.grade import Grade
+from reflsn.grading.inputs import UnusableAnswerError
 
-__all__ = ["CLAIMS", "Claim", "DualFit", "Grade", "Violation", "check"]
+__all__ = ["CLAIMS", "Claim", "DualFit", "Grade", "UnusableAnswerError", "Violation", "check"]

@@ -53,5 +53,5 @@ def import_extra(module: str, extra: str) -> ModuleType:
     except ImportError as error:
         raise MissingExtraError(
             f"this needs {module.partition('.')[0]}, which could not be imported ({error}). "
-            f'In a clone of reflsn, run: pip install ".[{extra}]"'
+            f'It comes with the extra {extra}. In a clone of reflsn, run: pip install ".[{extra}]"'
         ) from error

@@ -4,8 +4,8 @@ from fractions import Fraction as F
 
 import pytest
 
-from reflsn import Problem, formats
-from reflsn.formats.json_text import DuplicateKeyError, JsonNumber, NestingError, parse_json
+from reflsn import InputError, Problem, formats
+from reflsn.formats.json_text import JsonNumber, parse_json
 from reflsn.formats.source import Source
 from tests.formats.helpers import SAMPLES, WORKSHOP, model_refusal, parse
 
@@ -82,7 +82,7 @@ def test_nesting_is_limited_outside_strings():
     assert parse_json(Source("a", '"\\"' + "[" * 99 + '"')) == '"' + "[" * 99
     assert len(parse_json(Source("a", "[" * 64 + "]" * 64))) == 1
     for depth in (65, 10**6):
-        with pytest.raises(NestingError, match="64"):
+        with pytest.raises(InputError, match="64"):
             parse_json(Source("a", "[" * depth + "]" * depth))
-    with pytest.raises(DuplicateKeyError):
+    with pytest.raises(InputError, match="duplicate key"):
         parse_json(Source("a", '{"x": {"a": 1, "\\u0061": 1}}'))
