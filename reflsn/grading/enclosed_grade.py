@@ -59,12 +59,12 @@ def _grade(
     program: Program, enclosure: Enclosure, answer: Submission, digits: int, deadline: Deadline
 ) -> Grade:
     assumed = "This grade rests on the model's word that it is convex: it is assumed, not proved."
-    best, blur = enclosure.objective, enclosure.objective_radius
+    low, high = enclosure._objective_range(deadline)
     grade = replace(
         _blank(program, enclosure.status, answer),
-        optimal_objective=best,
+        optimal_objective=enclosure.objective,
         least_norm_optimum=enclosure.x,
-        intervals={"optimal_objective": (best - blur, best + blur)},
+        intervals={"optimal_objective": (low, high)},
         notes=(assumed,) if enclosure.convexity == "assumed" else (),
     )
     if answer.x is None:

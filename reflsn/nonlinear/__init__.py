@@ -10,7 +10,7 @@ from reflsn.model.lazy import lazy_names
 if TYPE_CHECKING:
     from reflsn.nonlinear.at_point import PointBounds, bounds_at
     from reflsn.nonlinear.enclosure import Enclosure, Infeasibility, verify
-    from reflsn.nonlinear.errors import UndecidedError
+    from reflsn.nonlinear.errors import NoValueError, UndecidedError
     from reflsn.nonlinear.program import Program
     from reflsn.nonlinear.search.solver import solve
     from reflsn.nonlinear.values import Interval, Values, enclose_values
@@ -19,6 +19,7 @@ _HOMES = {
     "Enclosure": "enclosure",
     "Infeasibility": "enclosure",
     "Interval": "values",
+    "NoValueError": "errors",
     "PointBounds": "at_point",
     "Program": "program",
     "UndecidedError": "errors",
@@ -32,6 +33,7 @@ __all__ = [
     "Enclosure",
     "Infeasibility",
     "Interval",
+    "NoValueError",
     "PointBounds",
     "Program",
     "UndecidedError",

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any, ClassVar, Literal
 
 from reflsn.formats.certificate_file import certificate_document
-from reflsn.model.deadline import Deadline, TimeLimit
+from reflsn.model.deadline import NEVER, Deadline, TimeLimit
 from reflsn.model.display import decimal_text, printable
 from reflsn.model.numbers import exact, to_fraction, to_fractions
 from reflsn.nonlinear.program import Program
@@ -62,11 +62,11 @@ class Enclosure:
     @property
     def objective(self) -> Fraction:
         """The optimal value, in the model's own sense, to within `objective_radius`."""
-        return to_fraction(sum(map(exact, self._objective_range)) / 2)
+        return to_fraction(sum(map(exact, self._objective_range())) / 2)
 
     @property
     def objective_radius(self) -> Fraction:
-        low, high = map(exact, self._objective_range)
+        low, high = map(exact, self._objective_range())
         return to_fraction((high - low) / 2)
 
     @property
@@ -74,9 +74,12 @@ class Enclosure:
         """Ready for JSON."""
         return to_document(self._program, self._claim)
 
-    @cached_property
-    def _objective_range(self) -> Interval:
-        return enclose_values(self._program, self.x, radius=self.radius).objective
+    def _objective_range(self, deadline: Deadline = NEVER) -> Interval:
+        # Python 3.11's cached_property would make other threads wait, past their time limits.
+        if "_range" not in vars(self):
+            values = enclose_values(self._program, self.x, radius=self.radius, time_limit=deadline)
+            vars(self)["_range"] = values.objective
+        return Interval(*vars(self)["_range"])
 
     @property
     def is_local(self) -> bool:

@@ -4,7 +4,7 @@ from reflsn.model.errors import LimitError
 
 
 class UndecidedError(LimitError):
-    """No strictly feasible point was found, or the digits were not reached. Nothing is claimed."""
+    """Neither an enclosure nor infeasibility was proved. The message says what seems to hold."""
 
 
 class NoValueError(UndecidedError):

@@ -24,10 +24,12 @@ def test_threads_get_the_answers_of_one_thread_and_leave_the_precision():
     script = """
 def work(digits):
     found = nonlinear.solve(model, digits=digits)
+    local = nonlinear.solve(nonlinear.Program(["x"], minimize="x*log(x)"), digits=digits)
     nonlinear.verify(model, found.certificate)
     bounds = nonlinear.bounds_at(model, [1], enclosure=found).bounds
     return (
         found.certificate,
+        local.certificate,
         nonlinear.enclose_values(model, [1], digits=digits),
         {name: bound.bound2 for name, bound in bounds.items()},
         reflsn.check(model, found.x, paper_bounds=False).to_json(),

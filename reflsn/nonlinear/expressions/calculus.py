@@ -12,7 +12,7 @@ Bend = tuple[Any, Gradient, Gradient]
 """(w, a, b), the term w·abᵀ of a Hessian."""
 
 
-class Arithmetic(Protocol):
+class NumberSystem(Protocol):
     """Its numbers add, subtract and multiply. Outside a domain it raises NoValueError."""
 
     def number(self, value: Q) -> Any: ...
@@ -28,7 +28,7 @@ class Jet(NamedTuple):
     bends: list[Bend]
 
 
-def evaluate(node: Node, x: Sequence[Any], arithmetic: Arithmetic) -> Any:
+def evaluate(node: Node, x: Sequence[Any], arithmetic: NumberSystem) -> Any:
     if node.kind == "variable":
         return x[node.index]
     values = [evaluate(child, x, arithmetic) for child in node.children]
@@ -44,7 +44,7 @@ def evaluate(node: Node, x: Sequence[Any], arithmetic: Arithmetic) -> Any:
     return arithmetic.call(node.kind, *values)
 
 
-def differentiate(node: Node, x: Sequence[Any], arithmetic: Arithmetic) -> Jet:
+def differentiate(node: Node, x: Sequence[Any], arithmetic: NumberSystem) -> Jet:
     """The value and gradient at x, and the Hessian as a sum of outer products."""
     if node.is_constant:
         return Jet(evaluate(node, x, arithmetic), {}, [])
@@ -80,7 +80,7 @@ def along(gradient: Gradient, direction: Sequence[Any]) -> Any:
     return sum(slope * direction[j] for j, slope in gradient.items())
 
 
-def _sum(node: Node, x: Sequence[Any], arithmetic: Arithmetic) -> Jet:
+def _sum(node: Node, x: Sequence[Any], arithmetic: NumberSystem) -> Jet:
     weights, values, total = arithmetic.weights(node), [], Jet(None, {}, [])
     for weight, child in zip(weights, node.children):
         if child.kind == "variable" and child.index not in total.gradient:  # The common case.
@@ -102,7 +102,7 @@ def _product(left: Jet, right: Jet) -> Jet:
     return jet
 
 
-def _largest_child(node: Node, x: Sequence[Any], arithmetic: Arithmetic) -> Node:
+def _largest_child(node: Node, x: Sequence[Any], arithmetic: NumberSystem) -> Node:
     values = [evaluate(child, x, arithmetic) for child in node.children]
     best = max(range(len(values)), key=values.__getitem__)
     if not all(values[best] > value for k, value in enumerate(values) if k != best):
@@ -110,7 +110,7 @@ def _largest_child(node: Node, x: Sequence[Any], arithmetic: Arithmetic) -> Node
     return node.children[best]
 
 
-def _entropy(a: Jet, b: Jet, arithmetic: Arithmetic) -> Jet:
+def _entropy(a: Jet, b: Jet, arithmetic: NumberSystem) -> Jet:
     """In a and b, the Hessian of a·log(a/b) is ddᵀ/a for d = (1, −a/b)."""
     ratio = a.value * arithmetic.power(b.value, -ONE)
     log = arithmetic.call("log", ratio)
@@ -123,7 +123,7 @@ def _entropy(a: Jet, b: Jet, arithmetic: Arithmetic) -> Jet:
     return jet
 
 
-def _derivatives(node: Node, t: Any, arithmetic: Arithmetic) -> tuple[Any, Any, Any]:
+def _derivatives(node: Node, t: Any, arithmetic: NumberSystem) -> tuple[Any, Any, Any]:
     """φ(t), φ′(t) and φ″(t), for the node's own power or function φ."""
     if node.kind == "power":
         p = node.number

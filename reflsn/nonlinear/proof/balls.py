@@ -26,7 +26,7 @@ _EXPONENT_RANGE = 4_000_000
 
 
 class Balls:
-    """The `Arithmetic` of balls, at FLINT's current precision."""
+    """The `NumberSystem` of balls, at FLINT's current precision."""
 
     @staticmethod
     def number(value: Q) -> Ball:

@@ -19,7 +19,7 @@ from reflsn.nonlinear.proof.claim import Anchor
 from reflsn.nonlinear.proof.equalities import projection
 
 
-class Constants(NamedTuple):
+class SlaterConstants(NamedTuple):
     """k, and α(x⁰), β(x̂, û) and γ(x̂, û) of (2.16) to (2.18), in the paper's form."""
 
     k: Ball
@@ -28,14 +28,16 @@ class Constants(NamedTuple):
     gamma: Ball
 
 
-def explicit_bound2(program: Program, constants: Constants, x: Sequence[Q], u: Sequence[Q]) -> Ball:
+def explicit_bound2(
+    program: Program, constants: SlaterConstants, x: Sequence[Q], u: Sequence[Q]
+) -> Ball:
     """(2.19) of Theorem 2.5, which holds at any x."""
     point = paper_point(program, constants.k, evaluation(program, balls(x), u))
     bound = formulas.residual_bound2(formulas.kkt_residuals(point), **constants._asdict())
     return distance_factor(program) * bound
 
 
-def explicit_constants(program: Program, k: Q, anchor: Anchor) -> Constants:
+def explicit_constants(program: Program, k: Q, anchor: Anchor) -> SlaterConstants:
     for constraint in program.constraints:
         if constraint.equality:
             raise UnmetHypothesisError("a Slater point", f"{constraint.label} is an equality")
@@ -46,7 +48,9 @@ def explicit_constants(program: Program, k: Q, anchor: Anchor) -> Constants:
     slater = evaluation(program, balls(anchor.x_hat), anchor.u_hat)
     require_feasible(program, slater, "a strictly feasible x_hat", strictly=True)
     beta, gamma = formulas.multiplier_bounds(paper_point(program, modulus, slater, interior=True))
-    return Constants(modulus, formulas.alpha_bound(start.x, start.gradient, k=modulus), beta, gamma)
+    return SlaterConstants(
+        modulus, formulas.alpha_bound(start.x, start.gradient, k=modulus), beta, gamma
+    )
 
 
 def lagrangian_terms(program: Program, k: Q, x: Sequence[Q], u: Sequence[Q]) -> dict[str, Ball]:

@@ -26,7 +26,7 @@ _FLINT_BITS = 20_000
 
 
 class Floating:
-    """The `Arithmetic` of mpmath, at a precision that the solver moves."""
+    """The `NumberSystem` of mpmath, at a precision that the solver moves."""
 
     def __init__(self, bits: int, deadline: Deadline) -> None:
         self._deadline = deadline

@@ -19,7 +19,7 @@ _MOST_STEPS = 100
 
 
 @dataclass(frozen=True)
-class Estimate:
+class KktPoint:
     """A point, with a multiplier for each of the landscape's inequalities and equalities."""
 
     x: Sequence[Real]
@@ -27,18 +27,18 @@ class Estimate:
     prices: Sequence[Real]
 
 
-def central_estimate(path: CentralPath) -> Estimate:
-    return Estimate(path.x, [path.mu / slack for slack in path.slacks()], path.prices)
+def central_estimate(path: CentralPath) -> KktPoint:
+    return KktPoint(path.x, [path.mu / slack for slack in path.slacks()], path.prices)
 
 
-def strongly_active(before: Estimate, after: Estimate, mu_ratio: Real) -> tuple[int, ...]:
+def strongly_active(before: KktPoint, after: KktPoint, mu_ratio: Real) -> tuple[int, ...]:
     """Along the path, a multiplier falls as 1, √μ or μ: strongly active, weakly, or inactive."""
     return tuple(i for i, u in enumerate(after.u) if (u / before.u[i]) ** 4 > mu_ratio)
 
 
 def polish(
     path: CentralPath, active: Sequence[int], goal: int, deadline: Deadline
-) -> Estimate | None:
+) -> KktPoint | None:
     """The solution of the KKT equations of the `active` inequalities, or None if none is found."""
     landscape, start = path.landscape, central_estimate(path)
     inequalities = [
@@ -50,7 +50,7 @@ def polish(
     x, weights = found
     u = dict(zip(active, weights))
     zero = path.arithmetic.mp.zero
-    return Estimate(x, [u.get(i, zero) for i in range(len(start.u))], weights[len(active) :])
+    return KktPoint(x, [u.get(i, zero) for i in range(len(start.u))], weights[len(active) :])
 
 
 def solve_kkt(

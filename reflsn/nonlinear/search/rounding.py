@@ -19,7 +19,7 @@ from reflsn.nonlinear.proof.checker import working_precision
 from reflsn.nonlinear.proof.claim import Anchor, Evidence
 from reflsn.nonlinear.proof.domains.polyhedron import Line
 from reflsn.nonlinear.search.floating import Floating, Real
-from reflsn.nonlinear.search.polish import Estimate
+from reflsn.nonlinear.search.polish import KktPoint
 from reflsn.nonlinear.search.region import Region
 
 
@@ -30,7 +30,7 @@ class Rounder:
         self._deadline = deadline
         self._arithmetic = Floating(program.base_precision, deadline)
 
-    def anchor(self, centre: Estimate, k: Q, bits: int) -> Anchor | None:
+    def anchor(self, centre: KktPoint, k: Q, bits: int) -> Anchor | None:
         """The shortest rounding of a point of the central path that serves in Theorem 2.5."""
         places = 4
         while places <= bits:
@@ -47,12 +47,12 @@ class Rounder:
                 return anchor
         return None
 
-    def anchored(self, estimate: Estimate, places: int, anchor: Anchor) -> Evidence:
+    def anchored(self, estimate: KktPoint, places: int, anchor: Anchor) -> Evidence:
         x, free = self._point(estimate.x, places), self._program.free
         x = [value if j in free else max(value, ZERO) for j, value in enumerate(x)]
         return Evidence(x, self._multipliers(estimate, places), anchor)
 
-    def feasible(self, estimate: Estimate, places: int, inside: Sequence[Real]) -> Evidence:
+    def feasible(self, estimate: KktPoint, places: int, inside: Sequence[Real]) -> Evidence:
         """Moves x towards a strictly feasible point, just far enough to be feasible itself."""
         x = self._point(estimate.x, places)
         excesses = self._loose_values(x, places)
@@ -69,7 +69,7 @@ class Rounder:
         lines = [line for i in self._region.pinned if (line := self._region.rational_row(i))]
         return onto_lines(x, lines, self._deadline)
 
-    def _multipliers(self, estimate: Estimate, places: int) -> list[Q]:
+    def _multipliers(self, estimate: KktPoint, places: int) -> list[Q]:
         region, rounded = self._region, partial(self._arithmetic.rounded, places=places)
         u = {i: max(ZERO, rounded(value)) for i, value in zip(region.loose, estimate.u)}
         u |= {i: rounded(price) for i, price in zip(region.pinned, estimate.prices)}

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cached_property, partial
+from functools import cache, partial
 
 from gmpy2 import mpq
 
@@ -20,7 +20,7 @@ from reflsn.nonlinear.proof.refutation import refute
 from reflsn.nonlinear.search.barrier import CentralPath
 from reflsn.nonlinear.search.local.descent import local_claim
 from reflsn.nonlinear.search.modulus import establish_modulus
-from reflsn.nonlinear.search.polish import Estimate, central_estimate, polish, strongly_active
+from reflsn.nonlinear.search.polish import KktPoint, central_estimate, polish, strongly_active
 from reflsn.nonlinear.search.region import find_interior
 from reflsn.nonlinear.search.rounding import Rounder, short_radius
 from reflsn.nonlinear.search.start import tamed
@@ -75,6 +75,7 @@ class Search:
         self.modulus, self.convexity = k, convexity
         self._region, self._inside = find_interior(program, deadline)
         self._rounder = Rounder(program, self._region, deadline)
+        self._anchor = cache(self.find_anchor)
         landscape = self._region.landscape(program.f)
         # The precision that found the point is enough to see that it is inside.
         bits = self._inside[0].context.prec
@@ -105,10 +106,6 @@ class Search:
                 return anchor
         return None
 
-    @cached_property
-    def _anchor(self) -> Anchor | None:
-        return self.find_anchor()
-
     def _reach(self, digits: int) -> tuple[Q, Evidence]:
         path, target2 = self.path, mpq(1, 100) ** digits
         goal = max(-log2(target2 * self.modulus), -log2(target2), 64) + _SPARE_BITS
@@ -132,12 +129,12 @@ class Search:
                 break
         raise UndecidedError(f"the radius 1e-{digits} was not reached")
 
-    def _centred(self, goal: int) -> Estimate:
+    def _centred(self, goal: int) -> KktPoint:
         self.path.centre(bits=2 * goal)
         return central_estimate(self.path)
 
     def _refine(
-        self, improve: Callable[[int], Estimate | None], goal: int, target2: Q
+        self, improve: Callable[[int], KktPoint | None], goal: int, target2: Q
     ) -> tuple[Q, Evidence] | None:
         """Raise the precision by what the bound lacks, for as long as the bound follows."""
         previous = None
@@ -162,9 +159,9 @@ class Search:
             previous, goal = square, goal + lacking + _SPARE_BITS
         return None
 
-    def _evidence(self, estimate: Estimate, places: int) -> Evidence:
-        if self._anchor is not None:
-            return self._rounder.anchored(estimate, places, self._anchor)
+    def _evidence(self, estimate: KktPoint, places: int) -> Evidence:
+        if (anchor := self._anchor()) is not None:
+            return self._rounder.anchored(estimate, places, anchor)
         return self._rounder.feasible(estimate, places, self._inside)
 
     def start(self) -> None:
