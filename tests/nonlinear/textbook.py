@@ -181,6 +181,16 @@ OPTIMA = {
         "(a - b)**2 + (b - c)**2 + (c - d)**4 + (d - e)**2",
         *(["a + 2*b + 3*c == 6", "b + 2*c + 3*d == 6", "c + 2*d + 3*e == 6"], "a b c d e", [1] * 5),
     ),
+    "one uncertain cost": (
+        "x y",
+        "sqrt(2*x**2) + sqrt(3*y**2) + (y + 2)**2",
+        ["y <= 0"],
+        "y",
+        [
+            0,
+            sqrt(3) / 2 - 2,
+        ],
+    ),
     "the apex of a cone": ("x y t", "t + x/2", ["sqrt(x**2 + x*y + y**2) <= t"], "x y", [0, 0, 0]),
 }
 
@@ -196,6 +206,7 @@ INFEASIBLE = {
     "too much entropy": ("x y z", "x", [SIMPLEX, "x*log(x) + y*log(y) + z*log(z) <= -1.1"], ""),
     "a kink": ("x y z", "x", ["abs(x) + abs(y) + abs(z) <= 1", "3*x + y - z >= 4"], "x y z"),
     "along a cone": ("x y t", "x", ["norm(x, y) <= t", "t <= x - 1"], "x y t"),
+    "an exponential above its limit": ("x", "x", ["exp(1/x) <= 1/2"], ""),
     "by a hair": ("x y", "x", ["x**2 + y**2 <= 2", "x + y >= 2 + 1e-25"], "x y"),
     "irrational rows": ("x y", "x", ["x + y == pi", "x <= 1", "y <= 2"], "x y"),
     "strongly convex": ("x y", "x**2 + y**2", ["x**2 + y**2 <= 1", "x + y == 2"], ""),

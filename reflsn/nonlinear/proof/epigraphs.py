@@ -143,7 +143,10 @@ def nonlinear_rows(program: Program, rules: DomainRules) -> Iterator[tuple[str, 
 
 
 def on_face(root: Node, signs: Signs) -> Node:
-    """An expression with the same values on the feasible set, less the parts that are 0 there."""
+    """An expression with the same values on the feasible set, less the parts that are 0 there.
+
+    The root of one square loses its kink too, where the sign is known.
+    """
 
     @cache
     def simplified(node: Node) -> Node:
@@ -152,6 +155,10 @@ def on_face(root: Node, signs: Signs) -> Node:
         is_root = node.kind == "power" and node.number > 0 and node.number.denominator != 1
         if (is_root or node.kind == "entropy") and signs.is_zero(node.child):
             return rational(0)
+        if is_root and node.number == ONE / 2 and len(squares := _written_squares(node.child)) == 1:
+            ((c, a),) = squares
+            if side := signs.side(a):
+                return tree.product([rational(side), power(rational(c), ONE / 2), simplified(a)])
         if node.kind == "nonneg":
             return simplified(node.child)
         if node.kind == "sum":

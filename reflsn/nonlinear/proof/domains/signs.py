@@ -6,7 +6,7 @@ from math import prod
 
 from reflsn.model.deadline import Deadline
 from reflsn.nonlinear.expressions.calculus import evaluate
-from reflsn.nonlinear.expressions.tree import Node, negated, weighted_sum
+from reflsn.nonlinear.expressions.tree import Node, call, negated, rational, weighted_sum
 from reflsn.nonlinear.proof import polynomials
 from reflsn.nonlinear.proof.balls import BALLS
 from reflsn.nonlinear.proof.domains.polyhedron import Polyhedron
@@ -65,8 +65,18 @@ class Signs:
                 if termwise == POSITIVE:
                     return termwise
                 signed = node if side > 0 else negated(node)
-                return max(termwise, quadratic_sign(signed, self._deadline))
+                others = quadratic_sign(signed, self._deadline), self._of_exponential(signed)
+                return max(termwise, *others)
         return UNKNOWN
+
+    def _of_exponential(self, total: Node) -> int:
+        """w·(exp(h) − c), for c > 0, has the sign of w·(h − log c)."""
+        terms = list(total.terms)
+        if len(terms) != 1 or terms[0][1].kind != "exp" or terms[0][0] * total.number >= 0:
+            return UNKNOWN
+        weight, exponential = terms[0]
+        level = call("log", rational(-total.number / weight))
+        return self.of(weighted_sum([(weight, exponential.child), (-weight, level)]), 1)
 
     def _of_maximum(self, node: Node, side: int) -> int:
         signs = [self.of(child, side) for child in node.children]
