@@ -25,8 +25,8 @@ from reflsn.schemes.stopping import StoppingTest
 # A step this long is worth testing before it ends: its active set may long be right.
 _LONG_STEP_SWEEPS = 10_000
 # A proof of x̄ shows that there is an optimum, so Newton's method first tries for one without that
-# question. Most of Netlib stays below these Newton steps at one ε and in all, steps, and bits.
-_USUAL_NEWTON_STEPS, _USUAL_NEWTON_STEPS_IN_ALL, _USUAL_STEPS, _USUAL_BITS = 300, 2000, 24, 400
+# question. Most of Netlib stays below these Newton steps, steps of the scheme, and bits.
+_USUAL_NEWTON_STEPS, _USUAL_STEPS, _USUAL_BITS = 2000, 24, 400
 # On a model this small the question costs less than one step, so it is asked at once.
 _SMALL_NONZEROS = 150
 
@@ -118,6 +118,8 @@ class _Driver:
     def run_until_proved(self) -> Run:
         due, source = _LONG_STEP_SWEEPS, self._start.form.source
         self._expects_optimum = source.nonzeros > _SMALL_NONZEROS and source.crossed_line() is None
+        if self._inner.is_newton:
+            self._inner.budget.if_slow = self._watch.check
         while True:
             try:
                 state = self._advance()
@@ -169,8 +171,7 @@ class _Driver:
         state = next(self._states)
         self._expects_optimum &= (
             self._inner.suggests_optimum
-            and state.sweeps < _USUAL_NEWTON_STEPS
-            and self._inner.budget.sweeps < _USUAL_NEWTON_STEPS_IN_ALL
+            and self._inner.budget.sweeps < _USUAL_NEWTON_STEPS
             and state.index < _USUAL_STEPS
             and (state.precision[1] or 0) < _USUAL_BITS
         )

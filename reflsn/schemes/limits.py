@@ -10,6 +10,8 @@ from reflsn.model.options import whole_number
 
 RunLimit = Literal["time", "sweeps", "precision", "inner", "interrupt"]
 _Result = TypeVar("_Result")
+# In CPU time. Newton's method needs less for one ε on Netlib's models of up to 10,000 nonzeros.
+_SLOW_SECONDS = 3.0
 
 
 class MissedTargetError(LimitError):
@@ -31,10 +33,14 @@ class Budget:
         self._most = None if max_sweeps is None else whole_number(max_sweeps, "max_sweeps", 0)
         self.sweeps = 0
         self._stage, self._stage_start = "", 0
+        self._stage_cpu = time.thread_time()
+        self.if_slow: Callable[[], None] | None = None
+        """Called before each sweep, once one ε has taken long. It may end the run by an error."""
 
     def begin(self, stage: str) -> None:
         """Start on one ε. The progress line shows `stage`, and the sweeps since."""
         self._stage, self._stage_start = stage, self.sweeps
+        self._stage_cpu = time.thread_time()
         self.deadline.report(stage)
 
     @property
@@ -44,6 +50,8 @@ class Budget:
     def take(self, wanted: int) -> int:
         """Count up to `wanted` sweeps as done, and return how many. Raises if there is none."""
         self.deadline.report(f"{self._stage}, {self.stage_sweeps:,} sweeps")
+        if self.if_slow and time.thread_time() - self._stage_cpu > _SLOW_SECONDS:
+            self.if_slow()
         granted = wanted if self._most is None else min(wanted, self._most - self.sweeps)
         if not granted:
             raise MissedTargetError("sweeps", f"the limit of {self._most:,} sweeps was reached")

@@ -14,7 +14,7 @@ import reflsn
 from reflsn import Problem, bounds
 from reflsn.model.deadline import NEVER
 from reflsn.model.numbers import exact
-from reflsn.schemes import driver, iterate, stopping
+from reflsn.schemes import driver, iterate, limits, stopping
 from reflsn.schemes.active_set import proof_from_iterates
 from reflsn.schemes.dual import Dual
 from reflsn.schemes.inner.newton import multiple, proximal
@@ -119,3 +119,10 @@ def test_the_lu_that_cannot_be_interrupted_is_kept_from_large_systems(size, allo
     system = NewtonSystem(matrix, np.ones(2 * size, dtype=bool))
     system.factor(np.ones(2 * size), np.ones(2 * size, dtype=bool))
     assert system.can_pivot == allowed
+
+
+def test_a_slow_step_is_broken_off_to_ask_about_feasibility(monkeypatch):
+    monkeypatch.setattr(driver, "_SMALL_NONZEROS", 0)
+    monkeypatch.setattr(limits, "_SLOW_SECONDS", -1)
+    monkeypatch.setattr(NewtonSystem, "factor", None)
+    assert iterate(Problem([1], [[1], [-1]], row_lo=[2, -1]), inner="newton").status == "infeasible"
