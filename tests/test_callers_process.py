@@ -23,8 +23,8 @@ DENSE = """
 import numpy as np
 import reflsn
 
-B = np.random.default_rng(0).integers(10**6, 10**7, (400, 200))
-problem = reflsn.Problem([1] * 400, P=B @ B.T)
+B = np.random.default_rng(0).integers(10**6, 10**7, (300, 150))
+problem = reflsn.Problem([1] * 300, P=B @ B.T)
 """
 
 
@@ -144,6 +144,8 @@ def state():
 
 large = reflsn.Problem(lp[0], A, row_hi=lp[2])
 tie, disc = reflsn.read("fixtures/tie.mps"), reflsn.read("fixtures/nonlinear/disc.toml")
+folder = {str(tmp_path / "study")!r}
+few = studies.Settings(parts=["convergence", "solvers"], solvers=["scipy-highs"], inner=["newton"])
 calls = dict(
     solve=lambda: reflsn.solve(large, time_limit=200),
     limit=lambda: reflsn.solve(large, time_limit=0.01),
@@ -155,7 +157,7 @@ calls = dict(
     iterate=lambda: schemes.iterate(tie, digits=6),
     nonlinear=lambda: nonlinear.verify(disc, nonlinear.solve(disc, digits=40).certificate),
     hunt=lambda: testing.hunt(scipy.optimize.linprog, examples=3, size=3),
-    study=lambda: studies.study([tie], output={str(tmp_path / "study")!r}, plots=False),
+    study=lambda: studies.study([tie], output=folder, settings=few, plots=False),
 )
 for name, call in calls.items():
     before = state()
@@ -167,7 +169,7 @@ for name, call in calls.items():
 
 
 def test_the_time_limit_stops_flint_on_a_dense_singular_p(tmp_path):
-    script = f"{DENSE}\nprint(reflsn.solve(problem, time_limit=1).status)"
+    script = f"{DENSE}\nprint(reflsn.solve(problem, time_limit=0.5).status)"
     assert run(script, tmp_path) == ["limit"]
 
 

@@ -129,7 +129,8 @@ class _ActiveSetMethod:
         A violated line blocks when it gets back to its bound, since its cost in phase 1 changes.
         """
         point = self.point
-        shortest, blocking = None, []
+        shortest = None
+        blocking: list[int] = []
         for k, rate in direction.items():
             breach, rising = point.breach(k), rate > ZERO
             if breach and rising == (breach > 0):

@@ -58,7 +58,10 @@ class BlockFactors:
         return self._substitute(steps, self._coupling_transposed, rhs)
 
     def _substitute(
-        self, steps: list[tuple[list[int], list[int], _Solve]], coupling: Matrix, rhs: Sequence[Q]
+        self,
+        steps: Sequence[tuple[list[int], list[int], _Solve]],
+        coupling: Matrix,
+        rhs: Sequence[Q],
     ) -> list[Q]:
         x = [ZERO] * len(rhs)
         for equations, unknowns, solve in steps:

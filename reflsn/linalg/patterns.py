@@ -28,7 +28,8 @@ def match_rows(pattern: Pattern, deadline: Deadline) -> list[int] | None:
 
 
 def _augment(pattern: Pattern, row_of: list[int], seen: set[int], start: int) -> bool:
-    rows, columns, untried = [start], [], [iter(pattern[start])]
+    rows, untried = [start], [iter(pattern[start])]
+    columns: list[int] = []
     while rows:
         if len(columns) < len(rows):  # A new row: look first for a column that is still free.
             columns.append(next((j for j in pattern[rows[-1]] if row_of[j] < 0), -1))

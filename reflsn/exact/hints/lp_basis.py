@@ -79,10 +79,10 @@ def propose_vertex(
             interior = jobs.enter_context(
                 Job(by_interior_point, program, seconds, deadline=deadline)
             )
-        found: Vertex | None = simplex.result()
+        found: Vertex | str | None = simplex.result()
         if found == OUT_OF_PIVOTS and interior:
             found = interior.result()
-    if found == OUT_OF_PIVOTS:
+    if isinstance(found, str):
         return run_apart(by_interior_point, program, seconds, deadline=deadline)
     return found
 

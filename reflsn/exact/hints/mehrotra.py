@@ -107,7 +107,9 @@ class _Path:
         return float((self.slack * self.price).sum())
 
     def estimate(self) -> NearOptimum:
-        return self.qp.over_all_lines(self.z, self.y, self.bounds.T @ self.active)
+        return self.qp.over_all_lines(
+            self.z.astype(float), self.y.astype(float), self.bounds.T @ self.active
+        )
 
 
 def _newton_solver(qp: EqualityForm, barrier: Vector) -> _Solve:
