@@ -9,7 +9,7 @@ from gmpy2 import mpq
 from reflsn.certificates.proof import Proof
 from reflsn.exact.face import curved_rows, optimal_prices
 from reflsn.exact.point import Iterate
-from reflsn.exact.search import search
+from reflsn.exact.search import needs_no_solver, search
 from reflsn.model.deadline import Deadline
 from reflsn.model.numbers import ONE, ZERO, Q, coincide, log2
 from reflsn.model.problem import Problem
@@ -25,6 +25,7 @@ def minimise_norm(
     With `norm_over`, the norm and the gradient count those columns alone.
     """
     point = _on_face(face, optimum)
+    hints = hints and not needs_no_solver(optimum.problem)
     moving = _moving_lines(point)
     moving_basic = moving.intersection(point.basic)
     x, prices = point.x, [ZERO] * face.m

@@ -73,11 +73,17 @@ def _search_quadratic(start: Iterate, solvable: bool) -> Ending:
 
 def _is_small(problem: Problem, start: Iterate | None) -> bool:
     nonzeros = problem.nonzeros + sum(map(len, problem.hessian))
+    lines = problem.m + problem.n
     if start is None:
-        return problem.m + problem.n <= _SMALL_LINES and nonzeros <= _SMALL_NONZEROS
+        return lines <= _SMALL_LINES and nonzeros <= _SMALL_NONZEROS
     # Each nonbasic line that can move takes about one pivot, which costs about the matrix's size.
     movable = sum(not start.fixed[k] for k in start.nonbasic())
-    return movable * (nonzeros + problem.m + problem.n) <= _LITTLE_WORK
+    return movable * (nonzeros + lines) <= _LITTLE_WORK
+
+
+def needs_no_solver(problem: Problem) -> bool:
+    """Whether the program is small enough to be solved, least norm and all, without the helper."""
+    return _is_small(problem, None)
 
 
 def _repair(guess: Iterate) -> Ending:

@@ -47,6 +47,8 @@ _SAMPLES, _SPARE_GROWTH_BITS = 4, 4
 _TRIAL_STEPS = 24
 # Steps of the power method that balances the unknowns. Only powers of two are wanted of it.
 _BALANCING_STEPS = 3
+# Unknowns whose sizes differ by less than this are left alone, which saves a second float LU.
+_NEARLY_BALANCED = 2.0**10
 # Bits in the weights of the random sum of unknowns. With a 29-bit digit, sums fit in an int64.
 _WEIGHT_BITS = 12
 # Recovery is first tried after this many bits. Each failure adds some bits and a share of those so
@@ -104,14 +106,17 @@ class _Lifter:
         self._starts = np.cumsum([0, *map(len, rows)])
         cleared = [as_integers([value for _, value in row]) for row in deadline.watching(rows)]
         self._row_scales = [scale for _, scale in cleared]
-        self._shifts = self._balance(_as_floats([v for values, _ in cleared for v in values]))
+        floats = _as_floats([value for values, _ in cleared for value in values])
+        self._solve_in_floats = float_solver(floats, self._indices, self._starts, deadline)
+        self._shifts = self._balance(floats)
         self._values = [
             [value << self._shifts[j] for j, value in zip(columns, values)]
             for columns, (values, _) in zip(self._columns, cleared)
         ]
         self._entries = [value for values in self._values for value in values]
-        floats = _as_floats(self._entries)
-        self._solve_in_floats = float_solver(floats, self._indices, self._starts, deadline)
+        if any(self._shifts):
+            floats = _as_floats(self._entries)
+            self._solve_in_floats = float_solver(floats, self._indices, self._starts, deadline)
         self._hadamard_bits = float(np.log2(self._row_sums(np.abs(floats))).sum())
         self._widths = list(_DIGIT_WIDTHS)
         self._next_width()
@@ -127,16 +132,17 @@ class _Lifter:
 
     def _balance(self, values: Floats) -> list[int]:
         """Exponents of two near the Perron vector of |M⁻¹||M|, which evens out rounding errors."""
-        solve = float_solver(values, self._indices, self._starts, self._deadline)
         sizes = np.ones(self._size)
         with np.errstate(all="ignore"):
             for _ in range(_BALANCING_STEPS):
                 errors = self._row_sums(np.abs(values) * sizes[self._indices])
-                spread = solve(self._noise(_SAMPLES, 32) / 2.0**30 * errors)
+                spread = self._solve_in_floats(self._noise(_SAMPLES, 32) / 2.0**30 * errors)
                 sizes = np.maximum(sizes, np.abs(spread).max(axis=0))
                 sizes /= sizes.min()
         if not np.isfinite(sizes).all():
             raise IllConditionedError
+        if sizes.max() < _NEARLY_BALANCED:
+            return [0] * self._size
         return [int(shift) for shift in np.log2(sizes)]
 
     def _next_width(self) -> None:

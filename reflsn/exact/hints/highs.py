@@ -1,6 +1,6 @@
 """Tasks for the helper process: an LP's basis, or a QP's active set, from HiGHS.
 
-They use the compiled module `highspy._core`, and only those of its calls that take no NumPy array.
+They use the compiled module `highspy._core`, and avoid the calls that would load NumPy.
 """
 
 from itertools import accumulate
@@ -21,6 +21,8 @@ _OPTIONS = {
 _LP_TOLERANCES = {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9}
 _BREAKDOWNS = ("kNotset", "kSolveError", "kPostsolveError", "kPresolveError")
 _NO_OPTIMUM = ("kInfeasible", "kUnbounded", "kUnboundedOrInfeasible")
+# From this many columns, two calls for each take longer than loading NumPy.
+_WORTH_NUMPY = 25_000
 # The values of HighsBasisStatus.
 _LOWER, _BASIC, _UPPER, _FREE = range(4)
 
@@ -85,12 +87,15 @@ def _loaded(program: FloatProgram, seconds: float, options: dict[str, Any]) -> A
     limits = {"time_limit": seconds, "simplex_iteration_limit": 10_000 + 50 * len(program.costs)}
     for option, value in (_OPTIONS | limits | options).items():
         highs.setOptionValue(option, value)
-    # HighsLp takes its costs as an array alone, so they are set one by one.
-    for j, cost in enumerate(program.costs[:n]):
-        highs.addVar(0.0, inf)
-        if cost:
-            highs.changeColCost(j, cost)
+    # HighsLp takes its costs as an array alone, so unless there are many they are set one by one.
+    if n < _WORTH_NUMPY:
+        for j, cost in enumerate(program.costs[:n]):
+            highs.addVar(0.0, inf)
+            if cost:
+                highs.changeColCost(j, cost)
     lp = highs.getLp()
+    if n >= _WORTH_NUMPY:
+        lp.num_col_, lp.col_cost_ = n, program.costs[:n]
     lp.col_lower_, lp.col_upper_ = program.lo[:n], program.hi[:n]
     lp.num_row_, lp.row_lower_, lp.row_upper_ = m, row_lo, row_hi
     lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = starts, indices, values
