@@ -14,7 +14,7 @@ from reflsn.model.errors import CertificateError
 from reflsn.model.numbers import Q, quoted
 from reflsn.nonlinear.errors import NoValueError
 from reflsn.nonlinear.expressions.calculus import differentiate, evaluate
-from reflsn.nonlinear.expressions.tree import Node, summands, weighted_sum
+from reflsn.nonlinear.expressions.tree import Node, summands, walk, weighted_sum
 from reflsn.nonlinear.program import Program
 from reflsn.nonlinear.proof import polynomials
 from reflsn.nonlinear.proof.balls import BALLS, Ball, balls
@@ -65,6 +65,9 @@ class Cutter:
 def is_plainly_infeasible(program: Program, rules: DomainRules) -> bool:
     """Do the signs alone show that a row, or a condition of the domain, never holds?"""
     signs = rules.signs
+    # h**pi is kept as exp(pi·log h), which leaves out h = 0. No proof may rest on that alone.
+    if any(signs.of(h, 1) != POSITIVE for h in _bases_of_exponentials(program)):
+        return False
     for source, h, need in conditions(program.functions):
         if need != "nonnegative" and signs.is_zero(h):
             return True
@@ -73,6 +76,13 @@ def is_plainly_infeasible(program: Program, rules: DomainRules) -> bool:
             return True
     rows = nonlinear_rows(program, rules)
     return any(signs.of(g, 1) == POSITIVE for name, g, _ in rows if name.startswith("row"))
+
+
+def _bases_of_exponentials(program: Program) -> Iterator[Node]:
+    for exponential in (node for node in walk(program.functions) if node.kind == "exp"):
+        for _, term in summands(exponential.child):
+            factors = term.children if term.kind == "product" else (term,)
+            yield from (factor.child for factor in factors if factor.kind == "log")
 
 
 def lines_conflict(polyhedron: Polyhedron, farkas: Mapping[str, Q]) -> bool:

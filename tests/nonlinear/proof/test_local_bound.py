@@ -218,6 +218,12 @@ FALSE_CONFLICTS = {
         CONFLICT | {"tangents": [tangent("row c1", x="-1/9"), tangent("row c1", x="1/9")]},
         "not proved",
     ),
+    "an irrational power of 0": (program("x", "x", ["x**pi <= 0"]), CONFLICT, "not proved"),
+    "an irrational power that is held at 0": (
+        program("x", "x**sqrt(2)", ["x <= 0"]),
+        CONFLICT,
+        "not proved",
+    ),
     "an edge that is in the domain": (
         program("x", "x*log(x) - sqrt(x)", ["x <= 0"]),
         CONFLICT,

@@ -71,6 +71,12 @@ def test_an_optimum_that_is_nearer_to_the_edge_than_the_digits_asked_for():
     assert float(enclosure.objective) == pytest.approx(float(1 + 130 * MP.log(10)))
 
 
+@pytest.mark.parametrize(("objective", "row"), [("x", "x**pi <= 0"), ("x**sqrt(2)", "x <= 0")])
+def test_an_irrational_power_of_zero_is_not_called_infeasible(objective, row):
+    with pytest.raises(UndecidedError):
+        solve(program("x", objective, [row]))
+
+
 def test_a_newton_system_that_is_sparse_but_for_one_long_row():
     names, weights = [f"x{j}" for j in range(40)], range(1, 41)
     objective = " + ".join(f"{w * w}/{name}" for w, name in zip(weights, names))

@@ -8,7 +8,15 @@ from reflsn.model.deadline import Deadline
 from reflsn.model.numbers import Q
 from reflsn.nonlinear.expressions.atoms import x_log_x
 from reflsn.nonlinear.expressions.entropies import times_quotients
-from reflsn.nonlinear.expressions.tree import Node, negated, power, product, summands, weighted_sum
+from reflsn.nonlinear.expressions.tree import (
+    Node,
+    negated,
+    power,
+    product,
+    rational,
+    summands,
+    weighted_sum,
+)
 from reflsn.nonlinear.program import Program
 from reflsn.nonlinear.proof.convexity import short_text
 from reflsn.nonlinear.proof.domains.conditions import Condition, conditions
@@ -91,7 +99,7 @@ class DomainRules(SumRules):
                     return True
                 return real_powers(node) is not None and self._is_convex_monomial(node, sign)
             case "power":
-                return self._is_convex_monomial(node, sign)
+                return self._is_convex_monomial(node, sign) or self._is_convex_square(node, sign)
             case "product":
                 return self._is_convex_monomial(node, sign) or self._is_convex_product(node, sign)
         return False
@@ -100,6 +108,15 @@ class DomainRules(SumRules):
         side = self.signs.side(node)
         factors = self._monomials.factors(node, side) if side else None
         return factors is not None and self._monomials.is_convex(factors, sign * side)
+
+    def _is_convex_square(self, node: Node, sign: int) -> bool:
+        """The square of two terms, multiplied out, as in (sqrt(x) − sqrt(y))²."""
+        total = node.child
+        if node.number != 2 or total.kind != "sum":
+            return False
+        terms = [*total.terms, *([(total.number, rational(1))] if total.number else [])]
+        pairs = ((v * w, product([a, b])) for v, a in terms for w, b in terms)
+        return len(terms) == 2 and self.is_convex(weighted_sum(pairs), sign)
 
     def _is_convex_product(self, node: Node, sign: int) -> bool:
         """A few products with an affine factor, and those that are convex when multiplied out."""

@@ -220,8 +220,8 @@ class _Descent:
         sizes = [max(map(abs, visit.x[: self._form.program.n])) for visit in (middle, last)]
         if sizes[1] > (1 + sizes[0]) * 9 / 8:
             if middle.objective - last.objective > _STILL * abs(first.objective - middle.objective):
-                return "the objective seems to be unbounded: it keeps improving as x grows"
-            return "the optimum seems not to be attained: the objective levels off as x grows"
+                return "the objective seems to be unbounded: it keeps improving as ‖x‖ grows"
+            return "the optimum seems not to be attained: the objective levels off as ‖x‖ grows"
         if self._is_loose():
             return "the optimum seems not to be isolated: other points near it are as good"
         return (
