@@ -2,18 +2,20 @@
 
 import argparse
 import os
+import re
 import shutil
 import sys
 import textwrap
 import time
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import fields
 from itertools import cycle
 from typing import Any
 
 from reflsn.cli import common, workers
+from reflsn.formats.models import WRITTEN_FORMATS
 from reflsn.model.deadline import Deadline
 from reflsn.model.errors import InputError
 from reflsn.model.options import whole_number
@@ -25,6 +27,7 @@ from reflsn.studies.models import MOST_GENERATED, StudyModel, read_model
 from reflsn.testing.hunting.problems import chosen_kinds
 
 _LOG_SECONDS = 5
+_READING_SECONDS = 0.5
 _MODELS_SHOWN = 5
 _SIZE = 8
 _RANKS: dict[str, Any] = {"lp": 0, "definite": "full", "singular": "singular"}
@@ -79,7 +82,7 @@ def _add_family(add: Callable[..., object]) -> None:
 
 def _add_settings(add: Callable[..., object]) -> None:
     def listed(name: str, meaning: str, item: Callable[[str], Any] = str, *flags: str) -> None:
-        default = ",".join(map(str, getattr(Settings, name) or ["all installed"]))
+        default = ",".join(map(str, getattr(Settings, name)))
         add(
             *flags,
             f"--{name}",
@@ -94,6 +97,20 @@ def _add_settings(add: Callable[..., object]) -> None:
         add(f"--{name}", type=common.positive_int, metavar="N", help=text)
 
     listed("parts", "the questions to answer")
+    add(
+        "--solvers",
+        type=_solver_list,
+        action="extend",
+        metavar="LIST",
+        help="each is FILE.py:FUNCTION, module:function, a command that reads {model}, a name from "
+        "`reflsn hunt --list`, or all for those that are installed (default: all)",
+    )
+    add(
+        "--format",
+        choices=WRITTEN_FORMATS,
+        default="mps",
+        help="of the model that a command reads (default: mps)",
+    )
     listed("bits", "the precisions to compare", _bits)
     listed("inner", "the inner solvers")
     listed("omega", "SOR's relaxation factors", common.number)
@@ -108,9 +125,18 @@ def _add_settings(add: Callable[..., object]) -> None:
     )
     budget("max-sweeps", "the most sweeps of SOR in one run")
     budget("max-newton-steps", "the most Newton steps in one run")
-    listed("solvers", "names from `reflsn hunt --list`")
     listed("tolerances", "each built-in solver's own", common.number, "--tol", "--tolerance")
     add("--seed", type=int, metavar="N", help="picks generated models and directions (default: 0)")
+
+
+def _solver_list(text: str) -> list[str]:
+    """Split at each comma that is outside a command's own quotes.
+
+    >>> _solver_list("highs, solve --scale '1,2' {model}")
+    ['highs', "solve --scale '1,2' {model}"]
+    """
+    words = re.findall(r"""(?:\\.|"(?:\\.|[^"\\])*"|'[^']*'|[^,])+""", text)
+    return [word.strip() for word in words] or [""]
 
 
 def _bits(word: str) -> int | str:
@@ -118,20 +144,9 @@ def _bits(word: str) -> int | str:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    given = {field.name: getattr(arguments, field.name) for field in fields(Settings)}
-    settings = Settings(**{name: value for name, value in given.items() if value is not None})
-    models = _models(arguments, settings.seed)
     try:
-        with workers.executor(arguments) as executor, _progress(arguments) as deadline:
-            result = study(
-                models,
-                arguments.output,
-                settings=settings,
-                executor=executor,
-                plots=not arguments.no_plots,
-                run_time_limit=arguments.run_time_limit,
-                time_limit=deadline,
-            )
+        with _progress(arguments) as deadline:
+            result = _study(arguments, deadline)
     except KeyboardInterrupt:
         common.tell("interrupted; the finished runs are saved, and the same command resumes")
         return common.LIMIT
@@ -145,12 +160,29 @@ def run(arguments: argparse.Namespace) -> int:
     return common.LIMIT if statuses[results.TIMED_OUT] or statuses[results.PENDING] else common.OK
 
 
-def _models(arguments: argparse.Namespace, seed: int) -> list[StudyModel]:
+def _study(arguments: argparse.Namespace, deadline: Deadline) -> Study:
+    given = {field.name: getattr(arguments, field.name) for field in fields(Settings)}
+    settings = Settings(**{name: value for name, value in given.items() if value is not None})
+    models = _models(arguments, settings.seed, deadline)
+    with workers.executor(arguments) as executor:
+        return study(
+            models,
+            output=arguments.output,
+            settings=settings,
+            executor=executor,
+            plots=not arguments.no_plots,
+            format=arguments.format,
+            run_time_limit=arguments.run_time_limit,
+            time_limit=deadline,
+        )
+
+
+def _models(arguments: argparse.Namespace, seed: int, deadline: Deadline) -> list[StudyModel]:
     common.check_inputs(*arguments.models)
     reading = {"relax": arguments.relax, "infinity": arguments.infinity}
-    models = [read_model(path, **reading) for path in arguments.models]
+    models = list(_in_time((read_model(path, **reading) for path in arguments.models), deadline))
     if arguments.generate:
-        return models + _family(arguments, seed)
+        return [*models, *_in_time(_family(arguments, seed), deadline)]
     if arguments.kinds or arguments.size or arguments.conditioning:
         raise InputError("--kinds, --size and --conditioning describe a family. Add --generate N.")
     if not models:
@@ -158,16 +190,24 @@ def _models(arguments: argparse.Namespace, seed: int) -> list[StudyModel]:
     return models
 
 
-def _family(arguments: argparse.Namespace, seed: int) -> list[StudyModel]:
+def _family(arguments: argparse.Namespace, seed: int) -> Iterator[StudyModel]:
     size = whole_number(arguments.size or _SIZE, "--size", 2, LARGEST)
     count = whole_number(arguments.generate, "--generate", 1, MOST_GENERATED)
     options: dict[str, Any] = {"conditioning": arguments.conditioning or "any"}
     options |= {"min_rows": size // 2, "max_rows": size}
     options |= {"min_columns": size // 2, "max_columns": size}
-    kinds, family = cycle(chosen_kinds(arguments.kinds or ["lp"], KINDS)), []
+    kinds = cycle(chosen_kinds(arguments.kinds or ["lp"], KINDS))
     for own_seed, kind in zip(range(seed, seed + count), kinds):
-        family += generated(1, seed=own_seed, rank=_RANKS[kind], **options)
-    return family
+        yield from generated(1, seed=own_seed, rank=_RANKS[kind], **options)
+
+
+def _in_time(models: Iterator[StudyModel], deadline: Deadline) -> Iterator[StudyModel]:
+    """A little over the limit is allowed, so that the tables can say which runs are pending."""
+    grace = Deadline(deadline.remaining() + _READING_SECONDS)
+    for model in models:
+        if not grace.remaining():
+            deadline.check()
+        yield model
 
 
 def _progress(arguments: argparse.Namespace) -> AbstractContextManager[Deadline]:

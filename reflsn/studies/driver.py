@@ -8,10 +8,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from reflsn.formats.models import WRITTEN_FORMATS
 from reflsn.formats.source import FilePath
 from reflsn.model.deadline import Deadline, TimeLimit
 from reflsn.model.errors import InputError, MissingExtraError, ReflsnWarning, TimeLimitError
 from reflsn.model.numbers import quoted
+from reflsn.model.options import one_of
 from reflsn.studies import folder as files
 from reflsn.studies import results
 from reflsn.studies.folder import Folder
@@ -23,7 +25,8 @@ from reflsn.studies.reporting.page import report_page
 from reflsn.studies.reporting.plots import Plot, draw_plots
 from reflsn.studies.results import RunResult, csv_text, record_of
 from reflsn.studies.running import Campaign
-from reflsn.studies.settings import Settings
+from reflsn.studies.settings import InstalledSolvers, Settings, is_built_in, with_solvers
+from reflsn.studies.solvers import checked_solvers
 
 RUN_SECONDS = 120
 
@@ -63,6 +66,7 @@ def study(
     settings: Settings | None = None,
     executor: Executor | None = None,
     plots: bool = True,
+    format: str = "mps",
     run_time_limit: float | None = RUN_SECONDS,
     time_limit: TimeLimit = None,
 ) -> Study:
@@ -76,6 +80,7 @@ def study(
     executor: any `concurrent.futures.Executor`, such as `cluster` gives. Each run is a task on it.
         By default the runs take turns in this process.
     plots: whether to draw the plots, which need the extra `plot`.
+    format: "mps", "lp" or "json", for the model that a solver which is a command reads.
     run_time_limit: seconds for each run, after which it is marked as timed out.
     time_limit: seconds for the whole study, after which the runs that are left are pending.
     """
@@ -94,7 +99,10 @@ def study(
             "client's get_executor()."
         )
     run_seconds, models = Deadline(run_time_limit).seconds, checked_models(models)
-    folder, tasks = Folder(output, models, settings), plan(models, settings)
+    one_of(format, "format", WRITTEN_FORMATS)
+    solvers = checked_solvers(_solvers_meant(settings, output), format, deadline)
+    settings = with_solvers(settings, [each.name for each in solvers])
+    folder, tasks = Folder(output, models, settings), plan(models, settings, solvers)
     campaign = Campaign(tasks, settings, folder, deadline, run_seconds)
     campaign.run(executor)
 
@@ -105,8 +113,8 @@ def study(
     runs = tuple(record.cells for record in records)
     folder.write(files.RESULTS, csv_text(rows, results.RESULT_COLUMNS))
     folder.write(files.RUN_TABLE, csv_text(runs, results.RUN_COLUMNS))
-    views = overviews(models, settings, records)
-    drawn, remark = _plots(views) if plots else ([], "")
+    views = overviews(models, settings, solvers, records)
+    drawn, remark = _plots(views, deadline) if plots else ([], "")
     paths = tuple(folder.write(f"{files.PLOTS}/{plot.name}.svg", plot.svg) for plot in drawn)
     versions = _versions(list(campaign.outcomes.values()))
     page = report_page(views, drawn, remark, folder.manifest["settings"], versions)
@@ -115,14 +123,31 @@ def study(
     return Study(folder.path, tuple(headline(views)), findings, rows, runs, paths, campaign.resumed)
 
 
-def _plots(views: Sequence[Overview]) -> tuple[list[Plot], str]:
-    """The plots, or the reason that there are none."""
+def _solvers_meant(settings: Settings, output: FilePath) -> Sequence[Any]:
+    """Unless the solvers are named, a study goes on with the built-in ones that it began with."""
+    given, stored = settings.solvers or (), files.stored_solvers(output)
+    if not isinstance(given, InstalledSolvers) or not stored or stored == list(given):
+        return given
+    if not all(map(is_built_in, stored)):  # Nothing that a stored file names is ever executed.
+        return given
+    message = f"the study goes on with the solvers that it began with: {', '.join(stored)}."
+    warnings.warn(message, ReflsnWarning, stacklevel=3)
+    return stored
+
+
+def _plots(views: Sequence[Overview], deadline: Deadline) -> tuple[list[Plot], str]:
+    """The plots, and the reason if any are missing."""
+    drawn = []
     try:
-        return draw_plots(views), ""
+        for plot in draw_plots(views, deadline):
+            drawn.append(plot)
+        return drawn, ""
     except MissingExtraError as error:
         remark = f"there are no plots: {error}. Then the same study draws them from its saved runs."
-        warnings.warn(remark, ReflsnWarning, stacklevel=3)
-        return [], remark
+    except TimeLimitError:
+        remark = "the time limit left plots undrawn. The same study draws them when it is resumed."
+    warnings.warn(remark, ReflsnWarning, stacklevel=3)
+    return drawn, remark
 
 
 def _versions(outcomes: Sequence[RunResult]) -> dict[str, list[str]]:

@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+import re
 import warnings
 from collections.abc import Sequence
 from pathlib import Path
@@ -68,6 +69,12 @@ class Folder:
         warnings.warn(message, ReflsnWarning, stacklevel=2)
         return None
 
+    def discard_plots(self, part: str) -> None:
+        """They show runs that no longer hold, and this call may not draw new ones."""
+        for path in (self.path / PLOTS).glob("*.svg"):
+            if re.fullmatch(rf"(m\d+-)?{part}", path.stem):
+                path.unlink()
+
     def _seal(self, run: str, outcome: object) -> str:
         return _digest([self._identity, run, outcome])
 
@@ -99,6 +106,13 @@ class Folder:
 
     def _refusal(self, cause: str) -> InputError:
         return InputError(f"{self._shown} {cause}. Name another folder.")
+
+
+def stored_solvers(path: FilePath) -> list[Any] | None:
+    """The solvers' names, if the folder holds a study that has any."""
+    settings = _read(Path(path_text(path), MANIFEST)).get("settings")
+    solvers = settings.get("solvers") if isinstance(settings, dict) else None
+    return solvers if isinstance(solvers, list) else None
 
 
 def _difference(old: dict[str, Any], new: dict[str, Any]) -> str | None:

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -78,15 +79,25 @@ def checked_models(models: Any) -> list[StudyModel]:
         found = [_model(models)]
     if not found:
         raise InputError("there is no model to study. Give at least one.")
-    named: dict[str, StudyModel] = {}
-    for model in found:
-        name = stem = printable(model.name).strip() or "model"
-        copies = 1
-        while name in named:
-            copies += 1
-            name = f"{stem} ({copies})"
-        named[name] = replace(model, name=name, origin=printable(model.origin))
-    return list(named.values())
+    names = distinct_names((each.name for each in found), "model")
+    return [replace(m, name=name, origin=printable(m.origin)) for m, name in zip(found, names)]
+
+
+def distinct_names(names: Iterable[str], blank: str) -> list[str]:
+    """Printable names, in which a repeat gets a number.
+
+    >>> distinct_names(["a", " ", "a"], "model")
+    ['a', 'model', 'a (2)']
+    """
+    taken: dict[str, None] = {}
+    copies: Counter[str] = Counter()
+    for given in names:
+        name = stem = printable(given).strip() or blank
+        while name in taken:
+            copies[stem] += 1
+            name = f"{stem} ({copies[stem] + 1})"
+        taken[name] = None
+    return list(taken)
 
 
 def _model(model: Any) -> StudyModel:

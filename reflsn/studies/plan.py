@@ -9,6 +9,7 @@ from reflsn.model.display import decimal_text
 from reflsn.studies.models import StudyModel
 from reflsn.studies.results import Row
 from reflsn.studies.settings import Settings
+from reflsn.studies.solvers import StudySolver
 
 PATHS = ("any", "feasible", "optimal")
 
@@ -24,6 +25,10 @@ class Task:
     needs: "Task | None" = None
 
     @property
+    def solver(self) -> StudySolver | None:
+        return self.parameters.get("solver")
+
+    @property
     def labels(self) -> Row:
         cells = {"model": self.model.name, "part": self.part, "run": self.run}
         return cells | {name: cell_of(value) for name, value in self.parameters.items()}
@@ -34,15 +39,19 @@ def cell_of(parameter: object) -> str:
     return decimal_text(parameter) if isinstance(parameter, Fraction) else str(parameter)
 
 
-def plan(models: Sequence[StudyModel], settings: Settings) -> list[Task]:
+def plan(
+    models: Sequence[StudyModel], settings: Settings, solvers: Sequence[StudySolver]
+) -> list[Task]:
     return [
         task
         for number, model in enumerate(models, 1)
-        for task in _tasks(f"m{number}", model, settings)
+        for task in _tasks(f"m{number}", model, settings, solvers)
     ]
 
 
-def _tasks(prefix: str, model: StudyModel, settings: Settings) -> Iterator[Task]:
+def _tasks(
+    prefix: str, model: StudyModel, settings: Settings, solvers: Sequence[StudySolver]
+) -> Iterator[Task]:
     solve = constants = Task(model, "solve", f"{prefix}-solve")
     yield solve
     is_lp = model.problem.is_lp
@@ -50,14 +59,15 @@ def _tasks(prefix: str, model: StudyModel, settings: Settings) -> Iterator[Task]
         constants = Task(model, "constants", f"{prefix}-constants", needs=solve)
         yield constants
     for part in settings.parts:
-        needs = solve if part == "solvers" else constants
-        for number, parameters in enumerate(_variations(part, settings, is_lp), 1):
+        if part == "solvers":
+            needs, variations = solve, [{"solver": each} for each in solvers]
+        else:
+            needs, variations = constants, _variations(part, settings, is_lp)
+        for number, parameters in enumerate(variations, 1):
             yield Task(model, part, f"{prefix}-{part}-{number}", parameters, needs)
 
 
 def _variations(part: str, settings: Settings, is_lp: bool) -> list[dict[str, Any]]:
-    if part == "solvers":
-        return [{"solver": name} for name in settings.solvers or ()]
     if part == "tightness":
         return [{"path": path} for path in PATHS if is_lp or path != "optimal"]
     if not is_lp:

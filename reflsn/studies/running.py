@@ -1,6 +1,7 @@
 """Hand the runs to an executor as they become ready, and save each as it finishes."""
 
 import queue
+import warnings
 from collections import defaultdict, deque
 from collections.abc import Sequence
 from concurrent.futures import CancelledError, Executor, Future
@@ -9,11 +10,13 @@ from functools import partial
 from typing import Any
 
 from reflsn.model.deadline import Deadline
-from reflsn.model.errors import TimeLimitError
+from reflsn.model.errors import ReflsnWarning, TimeLimitError
+from reflsn.model.numbers import quoted
 from reflsn.studies import results
 from reflsn.studies.folder import Folder
 from reflsn.studies.plan import Task
 from reflsn.studies.results import RunResult
+from reflsn.studies.runs.solver_runs import why_outdated
 from reflsn.studies.runs.worker import failure, perform
 from reflsn.studies.settings import Settings
 
@@ -33,6 +36,7 @@ class Campaign:
     ) -> None:
         self.outcomes: dict[Task, RunResult] = {}
         self.resumed = 0
+        self._outdated: set[str] = set()
         self._tasks, self._settings, self._folder = tasks, settings, folder
         self._deadline, self._run_seconds = deadline, run_seconds
         self._ready: deque[Task] = deque()
@@ -58,14 +62,22 @@ class Campaign:
     def _run_on(self, executor: Executor) -> None:
         running: dict[Future[RunResult], Task] = {}
         finished: queue.SimpleQueue[Future[RunResult]] = queue.SimpleQueue()
+        staying: deque[Task] = deque()
         try:
-            while self._ready or running:
+            while self._ready or running or staying:
                 self._report()
                 while self._ready:
                     task = self._ready.popleft()
+                    if task.solver and callable(task.solver.target):
+                        staying.append(task)  # A function may not survive being sent.
+                        continue
                     future = _submitted(executor, self._call(task))
                     running[future] = task
                     future.add_done_callback(finished.put)
+                if staying and finished.empty():
+                    task = staying.popleft()
+                    self._finish(task, self._call(task)())
+                    continue
                 with suppress(queue.Empty):
                     future = finished.get(timeout=_POLL_SECONDS)
                     self._finish(running.pop(future), _outcome_of(future))
@@ -103,11 +115,25 @@ class Campaign:
         for task in self._waiting.pop(finished, ()):
             if excuse := self._excuse(task):
                 self._settle(task, excuse)
-            elif (saved := self._folder.load(task.run)) and not self._deserves_more_time(saved):
+            elif (saved := self._folder.load(task.run)) and self._still_holds(task, saved):
                 self.resumed += 1
                 self._settle(task, saved)
             else:
                 self._ready.append(task)
+
+    def _still_holds(self, task: Task, saved: RunResult) -> bool:
+        solver = task.solver
+        if solver and solver.fingerprint is None:
+            return False
+        if solver and (reason := why_outdated(solver, saved)):
+            if not self._outdated:
+                self._folder.discard_plots("solvers")
+            if solver.name not in self._outdated:
+                self._outdated.add(solver.name)
+                message = f"the solver {quoted(solver.name)} {reason}, so it is run again."
+                warnings.warn(message, ReflsnWarning, stacklevel=2)
+            return False
+        return not self._deserves_more_time(saved)
 
     def _deserves_more_time(self, outcome: RunResult) -> bool:
         return outcome.time_limit is not None and outcome.time_limit < self._run_seconds

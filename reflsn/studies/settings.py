@@ -1,5 +1,7 @@
 """What a study varies. With the models, these decide every result."""
 
+import copy
+import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import InitVar, dataclass, fields
 from fractions import Fraction
@@ -12,11 +14,12 @@ from reflsn.model.options import between, one_of, whole_number
 from reflsn.schemes import Linear
 from reflsn.schemes.arithmetic import MAX_BITS
 from reflsn.schemes.inner.target import NAMES as INNER_SOLVERS
-from reflsn.testing import adapter, adapters
-from reflsn.testing.solvers.catalogue import require_installed
+from reflsn.testing import Adapter, adapter, adapters
+from reflsn.testing.solvers.catalogue import find_adapter, require_installed
 
 PARTS = ("precision", "convergence", "tightness", "solvers")
 RATIONAL = "rational"
+ALL = "all"
 MOST_SEED = 2**63
 
 
@@ -29,19 +32,28 @@ class Settings:
     """
 
     parts: Sequence[str] = PARTS
+    """Any of "solvers", "precision", "convergence" and "tightness"."""
     bits: Sequence[int | str] = (11, 24, 53, 113, 256, RATIONAL)
     """The fixed precisions to compare. "rational" has as many bits as it needs."""
     inner: Sequence[str] = INNER_SOLVERS
+    """What solves each step's program: "sor" or "newton"."""
     omega: Sequence[Any] = ("3/2", "1", "9/5")
+    """SOR's relaxation factors."""
     mu: Sequence[Any] = ("1/4", "1/10", "1/2")
+    """The factors by which ε falls in a step."""
     nu: Sequence[Any] = ("1/4", "1/10", "2/5")
+    """The factors by which the residual must fall in a step. The theorem needs ν < √μ."""
     epsilon0: Any = 1
+    """The first ε."""
     steps: int | None = None
     """Of each run. By default, enough for the highest precision to stall, or to see a rate."""
     max_sweeps: int = 15_000
+    """The budget of a run with SOR."""
     max_newton_steps: int = 2_000
-    solvers: Sequence[str] | None = None
-    """Names of adapters. By default, each that is installed."""
+    """The budget of a run with Newton's method."""
+    solvers: Sequence[Any] | None = None
+    """Whatever `hunt` takes: a built-in solver or its name, a function, "FILE.py:FUNCTION",
+    "module:function" or a command. "all", the default, is each built-in one that is installed."""
     tolerances: Sequence[Any] = ("1e-4", "1e-6", "1e-8", "1e-10")
     """What each built-in solver's own tolerances are set to, after a run at its defaults."""
     tol: InitVar[Any] = None
@@ -78,6 +90,8 @@ def settings_document(settings: Settings) -> dict[str, Any]:
     def plain(value: Any) -> Any:
         if isinstance(value, tuple):
             return list(map(plain, value))
+        if callable(value):
+            return solver_name(value)
         return exact_text(value) if isinstance(value, Fraction) else value
 
     return {field.name: plain(getattr(settings, field.name)) for field in fields(settings)}
@@ -116,13 +130,56 @@ def _width(bits: int | str) -> int:
     return bits if isinstance(bits, int) else MAX_BITS + 1
 
 
-def _solvers(names: Sequence[str] | None) -> tuple[str, ...]:
-    if names is None:
-        return tuple(each.name for each in adapters() if each.installed)
-    return _each(names, "solvers", _installed)
+class InstalledSolvers(tuple[str, ...]):
+    """The default, which may differ between the machine that starts a study and the next."""
 
 
-def _installed(name: Any, _: str) -> str:
-    found = adapter(str(name))
+def is_built_in(solver: Any) -> bool:
+    """Of an entry of `Settings.solvers`, where a built-in solver has its own plain name."""
+    return isinstance(solver, str) and re.fullmatch(r"[\w-]+", solver) is not None
+
+
+def solver_name(solver: Any) -> str:
+    if isinstance(solver, str):
+        return solver
+    return str(getattr(getattr(solver, "func", solver), "__name__", type(solver).__name__))
+
+
+def with_solvers(settings: Settings, names: Sequence[str]) -> Settings:
+    """A copy with these names for its solvers, which can be stored, and sent to a worker."""
+    changed = copy.copy(settings)
+    vars(changed)["solvers"] = tuple(names) if "solvers" in settings.parts else None
+    return changed
+
+
+def _solvers(given: Any) -> tuple[Any, ...]:
+    if given is None:
+        return InstalledSolvers(each.name for each in adapters() if each.installed)
+    if isinstance(given, InstalledSolvers):
+        return given
+    is_one = isinstance(given, str) or callable(given) or not isinstance(given, Iterable)
+    found: list[Any] = []
+    for each in [given] if is_one else given:
+        meant = _solvers(None) if isinstance(each, str) and each == ALL else [_solver(each)]
+        found += [solver for solver in meant if solver not in found]
+    if not found:
+        raise InputError("solvers is empty. Give at least one.")
+    return tuple(found)
+
+
+def _solver(given: Any) -> Any:
+    """A built-in solver becomes its name. A user's own is tried when the study starts."""
+    if callable(given):
+        return given
+    name = given.name if isinstance(given, Adapter) else given
+    if not isinstance(name, str):
+        raise InputError(f"a solver is {quoted(given)}. Give a function, a name or a command.")
+    if find_adapter(name) is None and re.search(r"[\s:]|\{model\}", name):
+        return name
+    try:
+        found = adapter(name)
+    except InputError as error:
+        advice = "Your own is FILE.py:FUNCTION, module:function, or a command with {model}."
+        raise InputError(f"{error} {advice}") from None
     require_installed(found)
     return found.name

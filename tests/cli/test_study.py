@@ -50,6 +50,11 @@ def test_exit_status_at_a_limit_and_after_a_failure(tmp_path, capsys):
         ([FEED, "--nu", "0.5"], "(3.17)"),
         ([FEED, "--parts", "speed"], "'precision', 'convergence'"),
         ([FEED, "--solvers", "nobody"], "not a built-in solver"),
+        ([FEED, "--solvers", "absent.py:solve"], "there is no file 'absent.py'"),
+        ([FEED, "--solvers", "math:absent"], "no attribute 'absent'"),
+        ([FEED, "--solvers", "absent-program {model}"], "is not found"),
+        ([FEED, "--solvers", "solve --scale 1,2 {model}"], "lacks {model}"),
+        (["--generate", "1", "--kinds", "lp,milp"], "'milp'"),
         ([FEED, "--seed", "-1"], "seed is -1"),
     ],
 )

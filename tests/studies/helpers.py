@@ -1,4 +1,5 @@
 import csv
+from html.parser import HTMLParser
 from pathlib import Path
 
 from reflsn.studies import Settings
@@ -8,6 +9,21 @@ FEED, RIDGE = FIXTURES / "studies" / "feed.lp", FIXTURES / "studies" / "ridge.lp
 EXAMPLE = FIXTURES / "schemes" / "example_3_3.lp"
 
 SMALL = Settings(parts=["precision"], bits=[24, 53], inner="sor", max_sweeps=500)
+
+
+class Page(HTMLParser):
+    def __init__(self, path):
+        super().__init__()
+        self.tags, self.links, self.texts, self.order = set(), [], [], []
+        self.feed(path.read_text(encoding="utf-8"))
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.add(tag)
+        self.order += [tag] if tag in ("h1", "h2", "p", "img", "table", "ul") else []
+        self.links += [value for key, value in attributes if key in ("src", "href")]
+
+    def handle_data(self, text):
+        self.texts += [text] if text.strip() else []
 
 
 def table(path):

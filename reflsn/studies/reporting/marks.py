@@ -8,10 +8,11 @@ from typing import Any
 from reflsn import plotting
 from reflsn.plotting import COLOURS
 from reflsn.studies import results
-from reflsn.studies.reporting.overview import Overview, short
 from reflsn.studies.results import Record, Row
 
 GREY = "0.35"
+# In inches. At this width the text stays legible on a phone, and two figures fit across a page.
+WIDTH = 4.7
 
 
 def curve(axes: Any, run: Record, along: str, colour: str, name: str | None, **style: Any) -> None:
@@ -36,7 +37,7 @@ def _explain(axes: Any, marker: str, meaning: str) -> None:
     axes.plot([], marker, color=GREY, label=meaning, gid="key")
 
 
-def mark_threshold(axes: Any, view: Overview, runs: Sequence[Record]) -> None:
+def mark_threshold(axes: Any, runs: Sequence[Record]) -> None:
     """ī, where ε first falls to ε̄. It depends on μ, so there may be one for each line."""
     firsts = [int(run["first_exact_step"]) for run in runs]
     reach = 2 * max(int(run["steps"]) for run in runs) + 4
@@ -44,9 +45,9 @@ def mark_threshold(axes: Any, view: Overview, runs: Sequence[Record]) -> None:
         if first <= reach:
             axes.axvline(first, linestyle=":", color=colour, linewidth=1.2)
     steps = ", ".join(map(str, dict.fromkeys(firsts)))
-    threshold = short(view.cell("constants", "epsilon_bar"))
-    name = rf"$\bar\imath$ = {steps}, where ε ≤ $\bar\varepsilon$ = {threshold}"
-    axes.plot([], ":", color=GREY, label=name, gid="key")
+    axes.plot(
+        [], ":", color=GREY, label=f"aims at the exact answer\nfrom step {steps} on", gid="key"
+    )
 
 
 def column(rows: Sequence[Row], name: str) -> list[float]:
@@ -54,25 +55,25 @@ def column(rows: Sequence[Row], name: str) -> list[float]:
     return [math.nan if row[name] == "-inf" else float(row[name]) for row in rows]
 
 
-def finished(figure: Any, legends: Sequence[Any] = ()) -> Any:
-    """Ticks, and a legend in each of `legends`, or else one below for the whole figure."""
+def stacked(count: int) -> tuple[Any, list[Any]]:
+    """Panels one above the other, since a phone has room for one across."""
+    figure, panels = plotting.new_figure(count)
+    figure.set_size_inches(WIDTH, 1.3 + 2.6 * count)
+    grid = figure.add_gridspec(count, 1)
+    for place, axes in enumerate(panels):
+        axes.set_subplotspec(grid[place])
+    return figure, panels
+
+
+def finished(figure: Any, across: int = 2) -> Any:
+    """Ticks, and one legend below, in which each label stands once and the marks come last."""
     for axes in figure.axes:
         plotting.decade_ticks(axes.yaxis)
+        axes.title.set_fontsize(10)
         if axes.get_xscale() == "linear":
             plotting.whole_ticks(axes.xaxis)
-    for axes in legends:
-        axes.legend(*_entries([axes]), fontsize=8, framealpha=0.85, edgecolor="none")
-    if not legends:
-        lines, names = _entries(figure.axes)
-        across = 5 if len(figure.axes) > 1 else 3
-        figure.legend(lines, names, loc="outside lower center", frameon=False, ncols=across)
+    lines = [line for axes in figure.axes for line in axes.get_legend_handles_labels()[0]]
+    named = {line.get_label(): line for line in sorted(lines, key=lambda x: bool(x.get_gid()))}
+    look = {"frameon": False, "ncols": across, "fontsize": 9, "columnspacing": 1}
+    figure.legend(named.values(), named, loc="outside lower center", **look)
     return figure
-
-
-def _entries(panels: Sequence[Any]) -> tuple[list[Any], list[str]]:
-    """Each label once, the lines before the explanations of their marks."""
-    lines = [line for axes in panels for line in axes.get_legend_handles_labels()[0]]
-    named = {
-        line.get_label(): line for line in sorted(lines, key=lambda line: bool(line.get_gid()))
-    }
-    return list(named.values()), list(named)

@@ -1,8 +1,9 @@
 """One model's runs, picked out in the ways that the words, the tables and the plots share."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
 
 from reflsn.model.display import decimal_text
@@ -11,7 +12,9 @@ from reflsn.studies.plan import cell_of, convergence_series
 from reflsn.studies.results import Record, Row
 from reflsn.studies.runs.tightness import equation_order
 from reflsn.studies.settings import RATIONAL, Settings
+from reflsn.studies.solvers import StudySolver
 
+SECTIONS = ("solvers", "precision", "convergence", "tightness")
 INNER_NAMES = {"sor": "SOR", "newton": "Newton"}
 SYMBOLS = {"omega": "ω", "mu": "μ", "nu": "ν"}
 PATH_NAMES = {"any": "arbitrary points", "feasible": "feasible points", "optimal": "optimal points"}
@@ -19,9 +22,12 @@ PATH_NAMES = {"any": "arbitrary points", "feasible": "feasible points", "optimal
 
 @dataclass(frozen=True)
 class Overview:
+    """`own` are the names of the user's own solvers."""
+
     number: int
     model: StudyModel
     settings: Settings
+    own: frozenset[str]
     records: Sequence[Record]
 
     @property
@@ -56,12 +62,18 @@ class Overview:
 
 
 def overviews(
-    models: Sequence[StudyModel], settings: Settings, records: Sequence[Record]
+    models: Sequence[StudyModel],
+    settings: Settings,
+    solvers: Sequence[StudySolver],
+    records: Sequence[Record],
 ) -> list[Overview]:
     by_model = defaultdict(list)
     for record in records:
         by_model[record["model"]].append(record)
-    return [Overview(k, each, settings, by_model[each.name]) for k, each in enumerate(models, 1)]
+    own = frozenset(each.name for each in solvers if each.target is not None)
+    return [
+        Overview(k, each, settings, own, by_model[each.name]) for k, each in enumerate(models, 1)
+    ]
 
 
 def ratios(record: Record) -> dict[str, list[Row]]:
@@ -89,17 +101,25 @@ def short(cell: str, digits: int = 2, *, upper: bool = False) -> str:
     return decimal_text(Fraction(rounded), max(digits, 5))
 
 
-def solver_cell(row: Row) -> str:
-    """The correct digits, with the solver's own answer wherever that is not "optimal"."""
-    digits = "exact" if row["correct_digits"] == "inf" else row["correct_digits"]
-    answer = row["answer"].replace("infeasible or unbounded", "no optimum")
-    if row["verdict"] == "wrong status":
-        return f"{answer} ✗"
-    if not digits:
-        return answer
-    return digits if answer == "optimal" else f"{digits}, {answer}"
-
-
 def tolerance_name(cell: str) -> str:
-    """The two powers of ten that a cell spells out, written like their neighbours."""
-    return {"0.0001": "1e-04", "0.00001": "1e-05"}.get(cell, cell)
+    """Short, so that a phone has room for every column.
+
+    >>> [tolerance_name(cell) for cell in ("default", "0.0001", "2.5e-06", "1e-10")]
+    ['default', '1e-4', '2.5e-6', '1e-10']
+    """
+    return f"{Decimal(cell):e}" if cell[0].isdigit() else cell
+
+
+def clipped(name: str, length: int) -> str:
+    """Both ends are kept, since a path's end tells as much as a command's start."""
+    half = length // 2
+    return name if len(name) <= length else f"{name[: half - 1]}…{name[-half:]}"
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def listed(items: Iterable[str]) -> str:
+    *others, last = items
+    return f"{', '.join(others)} and {last}" if others else last

@@ -1,35 +1,38 @@
 """A study's figures. Each axis holds logarithms, so an error of any size has its place."""
 
-import math
-import warnings
-from collections.abc import Iterator, Sequence
+import textwrap
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import accumulate, cycle
 from typing import Any
 
 from reflsn import plotting
+from reflsn.model.deadline import Deadline
 from reflsn.plotting import COLOURS
 from reflsn.studies import results
-from reflsn.studies.reporting.marks import GREY, column, curve, finished, mark_threshold
+from reflsn.studies.reporting.digits_plot import digits_figure
+from reflsn.studies.reporting.marks import GREY, column, curve, finished, mark_threshold, stacked
 from reflsn.studies.reporting.overview import (
     INNER_NAMES,
     PATH_NAMES,
+    SECTIONS,
     SYMBOLS,
     Overview,
     arithmetic_name,
+    clipped,
     ratios,
-    short,
-    solver_cell,
-    tolerance_name,
 )
 from reflsn.studies.results import Record
 from reflsn.studies.runs.tightness import equation_order
 from reflsn.studies.settings import RATIONAL
+from reflsn.testing.answer import ignoring_warnings
 
 MOST_MODELS = 12
 _USUAL = {"11": 4, "24": 3, "53": 1, "113": 0, "256": 2, RATIONAL: 6}
 _EQUATIONS = ("2.7", "2.13", "2.15", "2.19", "3.6", "3.8", "3.9", "3.19", "3.26")
-_FULL_DIGITS = 17
+_INNER_TITLES = {"sor": "with successive over-relaxation (SOR)", "newton": "with Newton's method"}
+_TITLE_LENGTH = 50
 
 
 @dataclass(frozen=True)
@@ -43,46 +46,60 @@ class Plot:
     svg: bytes
 
 
-def draw_plots(views: Sequence[Overview]) -> list[Plot]:
-    """One figure of all the LPs, and the figures of each of the first models."""
-    plots = []
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # The page has the name in full.
-        for model, part, name, title, figure in _figures(views):
-            figure.suptitle(plotting.label(title))
-            plots.append(Plot(model, part, name, title, plotting.figure_bytes(figure, "svg")))
-    return plots
+_Figure = tuple[str, str, Callable[[], Any]]
 
 
-def _figures(views: Sequence[Overview]) -> Iterator[tuple[int, str, str, str, Any]]:
-    if len(measured := [view for view in views if view.measured("precision")]) > 1:
+def draw_plots(views: Sequence[Overview], deadline: Deadline) -> Iterator[Plot]:
+    """In the page's order: for each part, a figure of all the models and then their own."""
+    for part in SECTIONS:
+        figures = [(0, *each) for each in _shared_figures(views, part)]
+        for view in views[:MOST_MODELS]:
+            for stem, title, draw in _model_figures(view, part):
+                title = f"{clipped(view.name, 30)}: {title}"
+                figures.append((view.number, f"m{view.number}-{stem}", title, draw))
+        for model, name, title, draw in figures:
+            deadline.report(f"drawing {name}.svg")
+            with ignoring_warnings():  # Of a glyph that the font lacks. The page has the name.
+                figure = draw()
+                lines = map(plotting.label, textwrap.wrap(title, _TITLE_LENGTH))
+                figure.suptitle("\n".join(lines), fontsize=11)
+                svg = plotting.figure_bytes(figure, "svg")
+            yield Plot(model, part, name, title, svg)
+
+
+def _shared_figures(views: Sequence[Overview], part: str) -> Iterator[_Figure]:
+    measured = [view for view in views if view.measured(part)]
+    if part == "solvers" and len(measured) > 1:
+        title = f"Correct digits with default settings, on {len(measured)} models"
+        yield part, title, partial(digits_figure, measured)
+    if part == "precision" and len(measured) > 1:
         title = f"The least error at each precision, on {len(measured)} LPs"
-        yield 0, "precision", "precision", title, _across_models(measured)
-    for view in views[:MOST_MODELS]:
-        name = view.name if len(view.name) <= 30 else f"{view.name[:29]}…"
-        for stem, title, figure in _model_figures(view):
-            part = stem.partition("-")[0]
-            yield view.number, part, f"m{view.number}-{stem}", f"{name}: {title}", figure
+        yield part, title, partial(_across_models, measured)
 
 
-def _model_figures(view: Overview) -> Iterator[tuple[str, str, Any]]:
-    if inners := list(dict.fromkeys(run["inner"] for run in view.measured("precision"))):
-        solver = f", with {INNER_NAMES[inners[0]]}" if len(inners) == 1 else ""
-        yield "precision", f"where each precision stalls{solver}", _precision(view, inners)
-    if runs := view.series("scheme"):
-        yield "convergence-scheme", "the two schemes", _schemes(view, runs)
-    for varied, symbol in SYMBOLS.items():
-        if len(runs := view.series(varied)) > 1:
-            title = f"the linear scheme with {INNER_NAMES[runs[0]['inner']]}, over {symbol}"
-            yield f"convergence-{varied}", title, _parameter(view, runs, varied)
-    if runs := [run for run in view.measured("tightness") if ratios(run)]:
-        yield "tightness", "each bound over the true distance", _tightness(runs)
-    if runs := view.measured("solvers"):
-        yield "solvers", "correct digits", _solvers(view, runs)
+def _model_figures(view: Overview, part: str) -> Iterator[_Figure]:
+    if not (runs := view.measured(part)):
+        return
+    if part == "solvers":
+        yield part, "correct digits with default settings", partial(digits_figure, [view])
+    elif part == "precision":
+        yield part, "where each precision stalls", partial(_precision, view)
+    elif part == "tightness":
+        if runs := list(filter(ratios, runs)):
+            yield part, "each bound over the true distance", partial(_tightness, runs)
+    else:
+        if runs := view.series("scheme"):
+            yield f"{part}-scheme", "the two schemes, by step", partial(_schemes, runs, _by_step)
+            yield f"{part}-work", "the two schemes, by work", partial(_schemes, runs, _by_work)
+        for varied, symbol in SYMBOLS.items():
+            if len(runs := view.series(varied)) > 1:
+                title = f"the linear scheme with {INNER_NAMES[runs[0]['inner']]}, over {symbol}"
+                yield f"{part}-{varied}", title, partial(_parameter, runs, varied)
 
 
-def _precision(view: Overview, inners: Sequence[str]) -> Any:
-    figure, panels = plotting.new_figure(len(inners))
+def _precision(view: Overview) -> Any:
+    inners = list(dict.fromkeys(run["inner"] for run in view.measured("precision")))
+    figure, panels = stacked(len(inners))
     colours = _colours(list(map(str, view.settings.bits)))
     for axes, inner in zip(panels, inners):
         runs = view.measured("precision", inner=inner)
@@ -90,11 +107,8 @@ def _precision(view: Overview, inners: Sequence[str]) -> Any:
         for place, run in enumerate(runs):
             name, colour = arithmetic_name(run["bits"]), colours[run["bits"]]
             curve(axes, _least_so_far(run), "step", colour, name, zorder=3 - place / len(runs))
-        mark_threshold(axes, view, runs)
-        axes.set_xlabel("step i")
-        if len(inners) > 1:
-            axes.set_title(f"inner solver: {INNER_NAMES[inner]}")
-    panels[0].set_ylabel("least error so far")
+        mark_threshold(axes, runs)
+        axes.set(title=_INNER_TITLES[inner], xlabel="step", ylabel="least error so far")
     return finished(figure)
 
 
@@ -112,78 +126,68 @@ def _colours(precisions: Sequence[str]) -> dict[str, str]:
     return {bits: taken.get(bits) or next(spare) for bits in precisions}
 
 
-def _schemes(view: Overview, runs: Sequence[Record]) -> Any:
-    """A row for each scheme, since their errors differ by hundreds of decades."""
+def _schemes(runs: Sequence[Record], draw: Callable[..., None]) -> Any:
+    """A panel for each scheme, since their errors differ by hundreds of decades."""
     schemes = list(dict.fromkeys(run["scheme"] for run in runs))
-    figure, panels = plotting.new_figure(2 * len(schemes))
-    figure.set_size_inches(11, 0.6 + 3.6 * len(schemes))
-    grid = figure.add_gridspec(len(schemes), 2)
-    for place, axes in enumerate(panels):
-        axes.set_subplotspec(grid[place])
-    for row, scheme in enumerate(schemes):
+    figure, panels = stacked(len(schemes))
+    inners = list(dict.fromkeys(run["inner"] for run in runs))
+    for axes, scheme in zip(panels, schemes):
         chosen = [run for run in runs if run["scheme"] == scheme]
-        names = [INNER_NAMES[run["inner"]] for run in chosen]
-        _against_both(panels[2 * row : 2 * row + 2], view, chosen, names)
-        panels[2 * row].set_title(f"{scheme}, by step")
-        panels[2 * row + 1].set_title(f"{scheme}, by work")
-    return finished(figure, legends=panels[::2])
+        looks = [(INNER_NAMES[run["inner"]], COLOURS[inners.index(run["inner"])]) for run in chosen]
+        draw(axes, chosen, looks)
+        axes.set_title(scheme)
+    return finished(figure)
 
 
-def _parameter(view: Overview, runs: Sequence[Record], varied: str) -> Any:
-    figure, panels = plotting.new_figure(2)
-    _against_both(panels, view, runs, [f"{SYMBOLS[varied]} = {run[varied]}" for run in runs])
-    return finished(figure, legends=panels[:1])
+def _parameter(runs: Sequence[Record], varied: str) -> Any:
+    figure, panels = stacked(2)
+    looks = list(zip((f"{SYMBOLS[varied]} = {run[varied]}" for run in runs), cycle(COLOURS)))
+    _by_step(panels[0], runs, looks)
+    _by_work(panels[1], runs, looks)
+    return finished(figure)
 
 
-def _against_both(
-    panels: Sequence[Any], view: Overview, runs: Sequence[Record], names: Sequence[str]
-) -> None:
-    """The error against the step, under its envelope, and against the work done so far."""
-    by_step, by_work = panels
+def _by_step(axes: Any, runs: Sequence[Record], looks: Sequence[tuple[str, str]]) -> None:
+    """The error under its envelope. `looks` has each run's name and colour."""
     is_shared = len({(run["mu"], run["nu"]) for run in runs}) == 1
     # Runs that the first release stored have the paper's envelope alone.
     is_sharp = any(row["envelope_sharp"] for run in runs for row in run.rows)
-    envelope, constant = (
-        ("envelope_sharp", "reflsn's σ*") if is_sharp else ("envelope", "the paper's σ")
-    )
-    for run, name, colour in zip(runs, names, cycle(COLOURS)):
-        curve(by_step, run, "step", colour, name + _rate_text(run))
-        curve(by_work, run, "sweeps", colour, None)
+    envelope, constant = ("envelope_sharp", "σ*") if is_sharp else ("envelope", "σ")
+    for run, (name, colour) in zip(runs, looks):
+        curve(axes, run, "step", colour, name)
         if rows := [row for row in run.rows if row[envelope]]:
             line = column(rows, "step"), column(rows, f"log10_{envelope}")
-            by_step.plot(*line, "--", color=GREY if is_shared else colour, linewidth=1)
+            axes.plot(*line, "--", color=GREY if is_shared else colour, linewidth=1)
     if any(row[envelope] for run in runs for row in run.rows):
-        by_step.plot([], "--", color=GREY, linewidth=1, label=f"envelope, with {constant}")
-    mark_threshold(by_step, view, runs)
-    by_step.set(xlabel="step i", ylabel="error")
+        axes.plot([], "--", color=GREY, linewidth=1, label=f"envelope, with {constant}", gid="key")
+    mark_threshold(axes, runs)
+    axes.set(xlabel="step", ylabel="error")
+
+
+def _by_work(axes: Any, runs: Sequence[Record], looks: Sequence[tuple[str, str]]) -> None:
+    for run, (name, colour) in zip(runs, looks):
+        curve(axes, run, "sweeps", colour, name)
     units = {"sweeps" if run["inner"] == "sor" else "Newton steps" for run in runs}
-    by_work.set_xlabel(f"{' or '.join(sorted(units, reverse=True))} so far")
+    axes.set(xlabel=f"{' or '.join(sorted(units, reverse=True))} so far", ylabel="error")
     if len(units) > 1:
-        by_work.set_xscale("symlog", linthresh=1)
-        by_work.set_xlim(left=0)
-
-
-def _rate_text(run: Record) -> str:
-    kind = "rate" if run["proved_rate"] else "order"
-    return (
-        f": {kind} {short(run[f'observed_{kind}']) or 'not seen'}, proved {run[f'proved_{kind}']}"
-    )
+        axes.set_xscale("symlog", linthresh=1)
+        axes.set_xlim(left=0)
 
 
 def _across_models(views: Sequence[Overview]) -> Any:
     settings = views[0].settings
-    figure, panels = plotting.new_figure(len(settings.inner))
+    figure, panels = stacked(len(settings.inner))
     names = list(map(str, settings.bits))
     for axes, inner in zip(panels, settings.inner):
         for place, view in enumerate(views):
             shift = 0.5 * place / (len(views) - 1) - 0.25
             for run in view.measured("precision", inner=inner):
                 _dot(axes, names.index(run["bits"]) + shift, run)
-        axes.set(title=f"inner solver: {INNER_NAMES[inner]}", ylabel="least error")
+        axes.set(title=_INNER_TITLES[inner], ylabel="least error")
         axes.set_xlim(-0.5, len(names) - 0.5)
     finished(figure)
     for axes in panels:
-        axes.set_xticks(range(len(names)), list(map(arithmetic_name, names)))
+        axes.set_xticks(range(len(names)), list(map(arithmetic_name, names)), fontsize=8)
     return figure
 
 
@@ -198,8 +202,7 @@ def _dot(axes: Any, place: float, run: Record) -> None:
 
 
 def _tightness(runs: Sequence[Record]) -> Any:
-    figure, panels = plotting.new_figure(len(runs))
-    figure.set_figwidth(min(figure.get_figwidth(), 11))
+    figure, panels = stacked(len(runs))
     styles = dict(zip(_EQUATIONS, zip(cycle(COLOURS), "osD^vP*x+")))
     shown = {equation for run in runs for equation in ratios(run)}
     for axes, run in zip(panels, runs):
@@ -209,30 +212,11 @@ def _tightness(runs: Sequence[Record]) -> Any:
             look = {"color": colour, "marker": marker, "fillstyle": "none", "linewidth": 1.2}
             axes.plot(*line, label=f"({equation})", **look)
         axes.axhline(0, color=GREY, linewidth=0.8)
-        axes.set(title=f"along {PATH_NAMES[run['path']]}", xlabel="true distance")
-    panels[0].set_ylabel("bound / true distance")
-    finished(figure)
+        axes.set(title=f"at {PATH_NAMES[run['path']]}", xlabel="true distance")
+        axes.set_ylabel("bound / true distance")
+    finished(figure, across=4)
     for axes in panels:
         plotting.decade_ticks(axes.xaxis)
         axes.locator_params(axis="x", nbins=6)
         axes.invert_xaxis()
-    return figure
-
-
-def _solvers(view: Overview, runs: Sequence[Record]) -> Any:
-    tolerances = list(dict.fromkeys(row["tolerance"] for run in runs for row in run.rows))
-    figure, (axes,) = plotting.new_figure()
-    figure.set_size_inches(3 + 1.3 * len(tolerances), 1.4 + 0.33 * len(runs))
-    shades = [[math.nan] * len(tolerances) for _ in runs]
-    for i, run in enumerate(runs):
-        for j, row in enumerate(run.rows):
-            shades[i][j] = digits = min(float(row["correct_digits"] or "nan"), _FULL_DIGITS)
-            colour = COLOURS[1] if row["verdict"] == "wrong status" else "black"
-            look = {"color": "white" if digits > 10 else colour, "fontsize": 9}
-            axes.text(j, i, solver_cell(row), ha="center", va="center", **look)
-    axes.imshow(shades, cmap="Blues", vmin=-1, vmax=_FULL_DIGITS + 1, aspect="auto")
-    axes.set_xticks(range(len(tolerances)), list(map(tolerance_name, tolerances)))
-    axes.set_yticks(range(len(runs)), [plotting.label(run["solver"]) for run in runs])
-    axes.set_xlabel("tolerance")
-    axes.grid(False)
     return figure

@@ -1,51 +1,118 @@
-"""The correct digits of an outside solver, at each tolerance."""
+"""The correct digits of an outside solver: a user's own, or a built-in one at each tolerance."""
 
+from collections.abc import Generator
+from contextlib import closing
+from fractions import Fraction
 from typing import get_args
 
 from reflsn.exact.solution import Solution
+from reflsn.exact.solver import prove
 from reflsn.grading import check
 from reflsn.grading.figures import ClaimedStatus
 from reflsn.grading.grade import status_is_correct
 from reflsn.model.errors import InputError, TimeLimitError
+from reflsn.model.problem import Problem
 from reflsn.studies import results
 from reflsn.studies.plan import cell_of
 from reflsn.studies.results import Row, RunResult, root_cells
 from reflsn.studies.runs.reference import Bench
-from reflsn.testing import Answer, adapter
+from reflsn.studies.solvers import StudySolver
+from reflsn.testing import Adapter, Answer, adapter
+from reflsn.testing.hunting.forms import ProblemForm
 from reflsn.testing.solvers.catalogue import checked_call, child_for, obstacle, require_installed
+from reflsn.testing.solvers.command import Command
+from reflsn.testing.solvers.subjects import subject_of
 
 DEFAULT = "default"
+FINGERPRINT = "solver_sha256"
+_ROUNDED = "its solution file shows at most"
+_RESTATED = "the model was restated in the standard form that the function takes"
+CAVEATS = (_ROUNDED, _RESTATED)
+_NOTE_LENGTH = 300
+_DIGITS_OF_A_DOUBLE = 15
+# HiGHS ignores a smaller tolerance. The first release did not notice, and saved such rows.
+_LEAST_HIGHS_TOLERANCE = Fraction(1, 10**10)
 
 
-def run_solver(bench: Bench, *, solver: str) -> RunResult:
-    """The solver runs in a child process, so that its crash or its hang is a row like any other."""
-    chosen, problem = adapter(solver), bench.problem
+class _NotApplicableError(Exception):
+    """The solver does not take this model."""
+
+
+def run_solver(bench: Bench, *, solver: StudySolver) -> RunResult:
+    """A crash or a hang is a row like any other. A hang also uses up the run's time."""
+    if solver.target is None:
+        chosen = adapter(solver.name)
+        version, measured = chosen.version, _built_in_rows(bench, chosen)
+    else:
+        version = solver.fingerprint and f"SHA-256 {solver.fingerprint[:12]}"
+        measured = _own_rows(bench, solver)
+    status, note, rows = results.DONE, "", []
+    try:
+        with closing(measured):
+            for row in measured:
+                rows.append(row)
+                if row["answer"] == "hang":
+                    status, note = results.TIMED_OUT, row["note"]
+                    break
+    except TimeLimitError as error:
+        status, note = results.TIMED_OUT, str(error)
+    except _NotApplicableError as error:
+        status, note = results.NOT_APPLICABLE, str(error)
+    summary, known = {"solver_version": version or ""}, {FINGERPRINT: solver.fingerprint}
+    return RunResult(status, note, summary, rows, known)
+
+
+def why_outdated(solver: StudySolver, saved: RunResult) -> str | None:
+    """The reason, if there is one, that a saved run no longer speaks for the solver."""
+    if FINGERPRINT in saved.known:
+        return None if saved.known[FINGERPRINT] == solver.fingerprint else "has changed"
+    tolerances = [row["tolerance"] for row in saved.rows if row["tolerance"] != DEFAULT]
+    if "highs" in solver.name and any(Fraction(t) < _LEAST_HIGHS_TOLERANCE for t in tolerances):
+        return "ignores a tolerance that was saved as set"
+    return None
+
+
+def _built_in_rows(bench: Bench, chosen: Adapter) -> Generator[Row, None, None]:
     require_installed(chosen)
-    summary = {"solver_version": chosen.version or ""}
-    if reason := obstacle(chosen, problem):
-        return RunResult(results.NOT_APPLICABLE, reason, summary)
+    if reason := obstacle(chosen, bench.problem):
+        raise _NotApplicableError(reason)
     tolerances = bench.settings.tolerances if chosen.tolerance_options else ()
-    rows = []
     with child_for(chosen) as child:
-        try:
-            for tolerance in (None, *tolerances):
-                child.start()
-                try:
-                    call = checked_call(chosen, tolerance, None, child)
-                except InputError as refusal:  # No figure may stand for a tolerance never set.
-                    answer = Answer("unsupported", detail=str(refusal))
-                else:
-                    bench.deadline.check()
-                    answer = child.answer(call, problem, bench.deadline.remaining())
+        for tolerance in (None, *tolerances):
+            child.start(bench.deadline)
+            try:
+                call = checked_call(chosen, tolerance, None, child)
+            except InputError as refusal:  # No figure may stand for a tolerance never set.
+                answer = Answer("unsupported", detail=str(refusal))
+            else:
                 bench.deadline.check()
-                cell = DEFAULT if tolerance is None else cell_of(tolerance)
-                rows.append({"tolerance": cell, **_graded(bench, answer)})
-        except TimeLimitError as error:
-            return RunResult(results.TIMED_OUT, str(error), summary, rows)
-    return RunResult(results.DONE, summary=summary, rows=rows)
+                answer = child.answer(call, bench.problem, bench.deadline.remaining())
+            cell = DEFAULT if tolerance is None else cell_of(tolerance)
+            yield {"tolerance": cell, **_graded(bench, bench.problem, answer)}
 
 
-def _graded(bench: Bench, answer: Answer) -> Row:
+def _own_rows(bench: Bench, solver: StudySolver) -> Generator[Row, None, None]:
+    """One row, since reflsn cannot know how to set this solver's tolerance."""
+    assert solver.target is not None
+    with subject_of(solver.target, {}, None, solver.format, bench.deadline) as subject:
+        if not bench.problem.is_lp and subject.possible == ("lp",):
+            raise _NotApplicableError("the function has no argument for P, and this is a QP")
+        problem = ProblemForm(subject.nonnegative, subject.equalities_only).of(bench.problem)
+        bench.deadline.check()
+        answer = subject.answer(problem, bench.deadline.remaining())
+    row = _graded(bench, problem, answer)
+    notes = [row["note"]]
+    if answer.status == "crash" and isinstance(subject.how, Command):
+        notes += answer.traceback.strip().splitlines()[-1:]
+    if answer.x is not None and answer.digits and answer.digits < _DIGITS_OF_A_DOUBLE:
+        notes.append(f"{_ROUNDED} {answer.digits} significant digits")
+    if problem is not bench.problem:
+        notes.append(_RESTATED)
+    note = "; ".join(each[:_NOTE_LENGTH] for each in notes if each)
+    yield {"tolerance": DEFAULT, **row, "note": note}
+
+
+def _graded(bench: Bench, problem: Problem, answer: Answer) -> Row:
     """The error is the distance to the nearest optimum, since a solver may return any."""
     row = {"answer": answer.status, "note": answer.detail}
     if answer.status in get_args(ClaimedStatus):
@@ -53,12 +120,10 @@ def _graded(bench: Bench, answer: Answer) -> Row:
         row["verdict"] = "right status" if is_right else "wrong status"
     if answer.x is None or bench.proof.status != "optimal":
         return row
+    proof = bench.proof if problem is bench.problem else prove(problem, bench.deadline)
+    reference = Solution(problem, proof)
     grade = check(
-        bench.problem,
-        answer.x,
-        reference=Solution(bench.problem, bench.proof),
-        paper_bounds=False,
-        time_limit=bench.deadline,
+        problem, answer.x, reference=reference, paper_bounds=False, time_limit=bench.deadline
     )
     assert grade.distance2_to_optimal_set is not None
     digits = {"correct_digits": str(grade.correct_digits)}

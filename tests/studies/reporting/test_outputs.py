@@ -2,10 +2,11 @@
 
 import base64
 import json
+import re
 import shutil
 import sys
 from dataclasses import replace
-from html.parser import HTMLParser
+from importlib.util import find_spec
 from xml.etree import ElementTree
 
 import pytest
@@ -13,23 +14,9 @@ import pytest
 import reflsn
 from reflsn.model.errors import InputError, ReflsnWarning
 from reflsn.studies import Settings, study
-from tests.studies.helpers import FEED, FIXTURES, RIDGE, SMALL, contents, only, table
+from tests.studies.helpers import FEED, FIXTURES, RIDGE, SMALL, Page, contents, only, table
 
 NAMES = ["=1+1", "-2+3", " @SUM(A1)", '<script>alert("&")</script>', r"$\frac{$", "a,\n\x1b[2J日本"]
-
-
-class Page(HTMLParser):
-    def __init__(self, path):
-        super().__init__()
-        self.tags, self.links, self.texts = set(), [], []
-        self.feed(path.read_text(encoding="utf-8"))
-
-    def handle_starttag(self, tag, attributes):
-        self.tags.add(tag)
-        self.links += [value for key, value in attributes if key in ("src", "href")]
-
-    def handle_data(self, text):
-        self.texts += [text] if text.strip() else []
 
 
 def small(models, folder, **changes):
@@ -53,16 +40,41 @@ def test_the_page_stands_alone_and_opens_with_the_finding(tmp_path):
     settings = Settings(inner="newton", bits=[53, 113], mu=0.25, solvers="highs", seed=41)
     result = study(RIDGE, tmp_path, settings=settings)
     page = Page(result.report)
-    assert page.texts[3] == " ".join(result.headline) and "stalls" in page.texts[3]
+    assert page.texts[3] == " ".join(result.headline) and len(result.headline) == 3
+    assert result.headline[0].startswith("On ridge, highs gets") and "stalls" in result.headline[1]
+    assert page.order[:4] == ["h1", "p", "img", "h2"]
+    assert page.texts.count("Solvers") == 2  # The first link, and the first section.
+    assert page.texts[4] == "Solvers"
+    words = " ".join(page.texts[2:])
+    assert words.index("Technical Report 631") < words.index("he paper's")
+    for symbol, meaning in {
+        "x̄": "The exact answer, ",
+        "ε̄": "The threshold ",
+        "ī": "is called ",
+        "ω": "relaxation factor is ",
+        "μ": "by a factor, ",
+        "ν": "by a fixed factor, ",
+        "σ": "a constant of the model, ",
+        "SOR": "successive over-relaxation (",
+    }.items():
+        assert words.partition(symbol)[0].endswith(meaning)
+    prose = " ".join(result.findings["ridge"]) + str(result)
+    figures = re.findall(r"(?:least error of|reaches|gives|distance of) ([\d.e+-]*\d)", prose)
+    rates = re.findall(r"(?:the error by|observed order of) ([\d.e-]*\d)", prose)
+    assert len(figures) >= 5 and len(rates) == 2
+    assert {*figures, f"rate {rates[0]}", f"order {rates[1]}"} <= set(page.texts)
     assert all(link.startswith(("#", "data:image/svg+xml;base64,")) for link in page.links)
     images = [base64.b64decode(link.partition(",")[2]) for link in page.links if link[0] != "#"]
     assert images == [path.read_bytes() for path in result.plots]
     assert [path.stem for path in result.plots] == [
         f"m1-{name}"
-        for name in ("precision", "convergence-scheme", "convergence-nu", "tightness", "solvers")
+        for name in (
+            *("solvers", "precision", "convergence-scheme", "convergence-work"),
+            *("convergence-nu", "tightness"),
+        )
     ]
     assert all(ElementTree.fromstring(image).tag.endswith("svg") for image in images)
-    assert b"$10^{-1000}$" in images[1]  # A tick far below the least double.
+    assert b"$10^{-1000}$" in images[2]  # A tick far below the least double.
     for key, value in (("seed", "41"), ("reflsn", reflsn.__version__), ("mu", "1/4")):
         assert page.texts[page.texts.index(key) + 1] == value
     assert table(tmp_path / "results.csv") == list(result.rows)
@@ -134,6 +146,24 @@ def test_a_folder_of_version_1_resumes(tmp_path):
     saved = json.loads((sample / "saved" / "m1-solve.json").read_text())
     reflsn.verify(reflsn.read(FEED), saved["outcome"]["known"]["certificate"])
     assert only(result.runs, bits="53")["status"] == "stalled"
+
+
+def test_a_released_study_of_all_parts_resumes_without_a_tolerance_never_set(tmp_path):
+    sample = FIXTURES / "studies" / "feed_all_parts_v1"
+    folder = shutil.copytree(sample, tmp_path / "copy")
+    # The solvers are left to their default, which is not what it was when the study began.
+    settings = Settings(
+        bits=[24, 53], inner="newton", mu="1/4", nu="1/4", steps=5, tol=["1e-6", "1e-12"]
+    )
+    with pytest.warns(ReflsnWarning) as heard:
+        result = study(FEED, folder, settings=settings, plots=bool(find_spec("matplotlib")))
+    said = " ".join(str(each.message) for each in heard)
+    assert "solvers that it began with" in said and "'scipy-highs' ignores a tolerance" in said
+    assert result.resumed == len(result.runs) - 1 == 10
+    for old, new in zip(table(sample / "results.csv"), table(folder / "results.csv"), strict=True):
+        assert old["solver"] == "scipy-highs" or old.items() <= new.items()
+    row = only(result.rows, solver="scipy-highs", tolerance="1e-12")
+    assert (row["answer"], row["correct_digits"]) == ("unsupported", "")
 
 
 def test_a_later_version_is_refused(tmp_path):

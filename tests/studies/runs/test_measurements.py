@@ -29,7 +29,8 @@ def test_float64_stalls_where_113_bits_goes_on(tmp_path):
     assert_113_bits_goes_on(result, "feed")
     assert_113_bits_goes_on(result, "ridge")
     assert result.headline[0] == (
-        "In float64 the linear scheme stalls on 2 of 2 LPs, and in 113 bits it gets further on 2."
+        "In float64, Mangasarian and De Leone's relaxation method stalls on 2 of 2 LPs, "
+        "and in 113 bits it gets further on 2."
     )
 
 
