@@ -76,6 +76,8 @@ CATALOGUE: Mapping[str, Family] = {
             _any(redundancy.cone),
             *[_any(redundancy.crowded_vertex)] * 2,
             _lp(redundancy.crowded_vertex),
+            _lp(redundancy.prism, 1),
+            *[_lp(redundancy.prism, 0)] * 3,
         ),
         size=12,
     ),
@@ -84,7 +86,8 @@ CATALOGUE: Mapping[str, Family] = {
         (
             _any(redundancy.dependent_equalities, 1),
             _any(redundancy.dependent_equalities, 0),
-            *[_lp(redundancy.dependent_equalities, 0)] * 2,
+            # About one in ten of these makes a solver with no tolerance pivot on a rounding error.
+            *[_lp(redundancy.dependent_equalities, 0)] * 8,
         ),
     ),
     "small-costs": Family(
@@ -134,19 +137,22 @@ CATALOGUE: Mapping[str, Family] = {
     "large-duals": Family(
         "a fixed big M or penalty",
         (
-            _any(scales.large_objective, "covering"),
+            _lp(scales.dear_demand),
             _any(scales.small_row, "covering"),
+            _any(scales.large_objective, "covering"),
             _lp(scales.growing_chain),
             _lp(scales.large_objective, "equalities"),
         ),
         has_scales=True,
     ),
     "thin": Family(
-        "feasible sets with little or no interior",
+        "feasible sets with little or no interior, and near ties in the ratio test",
         (
             _any(margins.slab, 1),
             _any(margins.single_point),
+            _lp(margins.near_tie, True),
             _lp(margins.triangle, 1),
+            _lp(margins.near_tie, False),
             _lp(margins.single_point),
         ),
         has_scales=True,
@@ -155,6 +161,7 @@ CATALOGUE: Mapping[str, Family] = {
         "the tolerance on feasibility",
         (
             _any(margins.slab, -1),
+            _definite(margins.slab, -1),
             _lp(margins.unequal_equalities),
             _any(margins.triangle, -1),
             _lp(margins.small_infeasible_row),
@@ -219,7 +226,7 @@ CATALOGUE: Mapping[str, Family] = {
     ),
     "dense": Family(
         "the growth of rounding errors over many steps",
-        (_any(paths.dense), _any(paths.dense), _lp(paths.dense)),
+        (_any(paths.dense), _any(paths.dense), _lp(paths.dense), _definite(paths.dense)),
         size=16,
     ),
     "assignment": Family(

@@ -10,6 +10,8 @@ from reflsn.strategies.families.scales import SMALL_BITS
 _MARGIN_BITS = 18
 # Odd entries cause rounding errors, which an angle of 2⁻¹⁰ keeps well under 1e-9.
 _ANGLE_BITS = 10
+# 2⁻²¹ is 4.8e-7. A phase 1 that accepts 1e-7 is usual, and is not counted as a fault.
+_INFEASIBLE_BITS = 21
 
 
 def _margin(request: Request) -> Q:
@@ -36,6 +38,15 @@ def triangle(sign: int, request: Request) -> Builder:
     for row in request.choices.shuffled(rows):
         builder.add_row(*row)
     return with_curvature(builder, request)
+
+
+def near_tie(looser_first: bool, request: Request) -> Builder:
+    """Two rows block the first step at almost the same point, and only the nearer one is right."""
+    builder = Builder.with_costs((-3, request.choices.one((1, 2))))
+    rows = [((1, 1), 1), ((1, -1), 1 + _margin(request))]
+    for entries, level in reversed(rows) if looser_first else rows:
+        builder.add_row(entries, hi=level)
+    return builder
 
 
 def single_point(request: Request) -> Builder:
@@ -65,7 +76,7 @@ def small_infeasible_row(request: Request) -> Builder:
     builder = Builder.with_costs(request.choices.shuffled((1, 2, 3)))
     builder.add_row((1, 1, 0), lo=3)
     builder.add_row((1, 1, 1), hi=2)
-    builder.scale_row(0, 1 / request.scale(SMALL_BITS))
+    builder.scale_row(0, 1 / request.scale(_INFEASIBLE_BITS))
     return with_curvature(builder, request)
 
 

@@ -31,6 +31,23 @@ def cone(request: Request) -> Builder:
     return with_curvature(builder, request)
 
 
+def prism(slope: int, request: Request) -> Builder:
+    """Every row is parallel to a ray, along which the objective falls by `slope`, perhaps 0.
+
+    So the last pivot column, or the last reduced cost, is 0 but for rounding. A solver that takes
+    that residue seriously stops on the ray or, if the slope is 0, calls the problem unbounded.
+    """
+    choices, n = request.choices, request.count(4, 6)
+    ray = choices.many((1, 2, 3), n - 1)
+    heads = [choices.many((3, 5, 7, 11, -3, 13), n - 1) for _ in range(n)]
+    rows = [[*head, -_inner(head, ray)] for head in heads]
+    builder = Builder.with_costs(-sum(column) for column in zip(*rows))
+    builder.c[-1] -= slope
+    for row, level in zip(rows, choices.many(range(1, 10), n)):
+        builder.add_row(row, hi=level)
+    return builder
+
+
 def forcing_equality(request: Request) -> Builder:
     """An equality holds two columns at 0. Phase 1 ends with its artificial variable still basic."""
     choices = request.choices
@@ -53,7 +70,7 @@ def pinching_rows(request: Request) -> Builder:
 
 def dependent_equalities(error: int, request: Request) -> Builder:
     """Some equalities combine others. With an `error`, the last one contradicts them."""
-    choices, n = request.choices, request.count(2, request.size)
+    choices, n = request.choices, request.count(min(5, request.size), request.size)
     point, denominator = choices.many((1, 0, 2, 3, 0), n), choices.one((1, 3, 7))
     rows = [
         choices.many(_ENTRIES, n) for _ in range(request.count(1, min(n, request.size - 1) - 1))

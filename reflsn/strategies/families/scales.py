@@ -138,6 +138,15 @@ def large_objective(shape: Shape, request: Request) -> Builder:
     return builder
 
 
+def dear_demand(request: Request) -> Builder:
+    """A demand is met at a large cost. No column can stand in for its row's artificial variable."""
+    builder = Builder.with_costs(request.choices.shuffled((2, 3)))
+    builder.add_row((1, 1), lo=request.choices.one((1, 2, 3)))
+    builder.add_row((1, 1), hi=4)
+    builder.scale_objective(request.scale(_LARGE_BITS))
+    return builder
+
+
 def growing_chain(request: Request) -> Builder:
     """Each variable is a multiple of the last. Modest data give large values and multipliers."""
     n = request.count(3, 4)

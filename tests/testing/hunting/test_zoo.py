@@ -44,8 +44,8 @@ def test_a_finding_names_its_family_and_its_script_shows_the_fault(tmp_path):
 
 
 def test_a_clean_hunt_says_what_it_tried_and_what_it_did_not():
-    result = hunt(linprog, examples=170)
-    assert sum(result.families.values()) == 170 and result.largest == (60, 60)
+    result = hunt(linprog, examples=200)
+    assert sum(result.families.values()) == 200 and result.largest == (60, 60)
     assert result.families.keys() == FAMILIES.keys() - {"lasso", "portfolio", "control"}
     assert "untried  lasso, portfolio, control" in str(result)
     assert all(FAMILIES[name] in str(result) for name in result.families)
