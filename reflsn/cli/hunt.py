@@ -10,7 +10,7 @@ from reflsn.formats.models import WRITTEN_FORMATS
 from reflsn.grading import CLAIMS
 from reflsn.model.display import exact_text, named_texts
 from reflsn.model.errors import InputError
-from reflsn.strategies import FAMILIES
+from reflsn.strategies import list_families
 from reflsn.strategies.families.builder import KINDS
 from reflsn.testing import Finding, Hunt, adapters, hunt
 from reflsn.testing.hunting.search import HuntInterrupt
@@ -31,7 +31,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--families",
         type=lambda text: text.split(","),
         metavar="F,...",
-        help=f"any of {', '.join(FAMILIES)} (default: all)",
+        help=f"any of {', '.join(list_families())} (default: all)",
     )
     add(
         "--size",

@@ -17,16 +17,16 @@ if TYPE_CHECKING:
         points,
         quadratic_programs,
     )
-    from reflsn.strategies.families.catalogue import FAMILIES
+    from reflsn.strategies.families.catalogue import list_families
     from reflsn.strategies.nonlinear import PlantedProgram, nonlinear_points, nonlinear_programs
 
 __all__ = [
-    "FAMILIES",
     "Planted",
     "PlantedProgram",
     "convex_programs",
     "family_programs",
     "linear_programs",
+    "list_families",
     "nonlinear_points",
     "nonlinear_programs",
     "plant",
@@ -35,7 +35,7 @@ __all__ = [
 ]
 
 _HOMES = {
-    "FAMILIES": "families.catalogue",
+    "list_families": "families.catalogue",
     "PlantedProgram": "nonlinear",
     "convex_programs": "drawing",
     "family_programs": "drawing",

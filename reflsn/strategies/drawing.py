@@ -61,7 +61,7 @@ def convex_programs(
 def family_programs(
     family: str, *, kinds: Iterable[Kind] | None = None, size: int | None = None
 ) -> st.SearchStrategy[Planted]:
-    """The programs of one of `FAMILIES`, as `reflsn hunt` tries them, each with a proved answer.
+    """The programs of one of `list_families()`, as a hunt tries them, with proved answers.
 
     kinds: any of "lp", "definite" and "singular". By default all that the family has.
     size: the number of rows and columns to grow to. A pattern of a fixed size, such as a cycling

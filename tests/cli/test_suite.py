@@ -10,7 +10,7 @@ from scipy.optimize import linprog
 
 import reflsn
 from reflsn.cli.main import main
-from reflsn.strategies import FAMILIES
+from reflsn.strategies import list_families
 from reflsn.testing import suite
 
 
@@ -34,7 +34,7 @@ def problems(folder):
 
 
 def test_thirty_problems_have_every_family_status_and_kind(problems):
-    assert {entry["family"] for entry in problems[:30]} == FAMILIES.keys()
+    assert {entry["family"] for entry in problems[:30]} == list_families().keys()
     assert len({entry["status"] for entry in problems[:30]}) == 3
     assert len({entry["kind"] for entry in problems[:30]}) == 3
     assert {entry["unique"] for entry in problems} == {True, False, None}

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import reflsn
-from reflsn.strategies import FAMILIES, family_programs
+from reflsn.strategies import family_programs, list_families
 from reflsn.strategies.families import cycling, paths
 from reflsn.strategies.families.builder import Request
 from reflsn.strategies.planting.choices import Choices
@@ -29,7 +29,7 @@ def status_within(pivots, builder, **rules):
     return solver(arrays["c"], arrays["A_ub"], arrays["b_ub"])[0]
 
 
-@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("family", list_families())
 @settings(max_examples=20)
 @given(data=st.data())
 def test_the_data_are_doubles_and_the_answer_is_proved(family, data):

@@ -260,4 +260,12 @@ CATALOGUE: Mapping[str, Family] = {
 FAMILIES: Mapping[str, str] = MappingProxyType(
     {name: family.stresses for name, family in CATALOGUE.items()}
 )
-"""The name of each family of problems, and what it stresses in a solver."""
+
+
+def list_families() -> dict[str, str]:
+    """The name of each family of problems, and what it stresses in a solver.
+
+    >>> list_families()["large-duals"]
+    'a fixed big M or penalty'
+    """
+    return dict(FAMILIES)

@@ -121,7 +121,8 @@ def disguised(request: Request) -> Builder:
     shift = choices.many((0, 0, 0, 1), builder.n)
     builder.lo = list(map(mpq, shift))
     for i, (row, level) in enumerate(zip(builder.A, builder.row_hi)):
-        builder.row_hi[i] = sum((a * shift[j] for j, a in row.items()), level)
+        assert level is not None
+        builder.row_hi[i] = level + sum(a * shift[j] for j, a in row.items())
         builder.scale_row(i, mpq(choices.one((1, -1))))
     return builder
 

@@ -66,7 +66,7 @@ def hunt(
     examples, seed: how many distinct problems to try, and which.
     kinds: any of "lp", "definite" and "singular". By default all that the solver takes, and "lp"
         for a command.
-    families: any of `reflsn.strategies.FAMILIES`. By default all that have problems of these kinds.
+    families: any of `reflsn.strategies.list_families()`. By default all of these kinds.
     size: the most rows, and the most columns, up to 250. By default each family has its own limit.
     conditioning: "well" for problems that a sound solver in doubles gets right, "ill" for harsher
         ones, or "any".

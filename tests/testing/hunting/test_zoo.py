@@ -8,7 +8,7 @@ import pytest
 from scipy.optimize import linprog
 
 import reflsn
-from reflsn.strategies import FAMILIES, plant
+from reflsn.strategies import list_families, plant
 from reflsn.testing import check_solver, hunt
 from reflsn.testing.hunting import trials
 from reflsn.testing.hunting.forms import ProblemForm
@@ -46,9 +46,9 @@ def test_a_finding_names_its_family_and_its_script_shows_the_fault(tmp_path):
 def test_a_clean_hunt_says_what_it_tried_and_what_it_did_not():
     result = hunt(linprog, examples=200)
     assert sum(result.families.values()) == 200 and result.largest == (60, 60)
-    assert result.families.keys() == FAMILIES.keys() - {"lasso", "portfolio", "control"}
+    assert result.families.keys() == list_families().keys() - {"lasso", "portfolio", "control"}
     assert "untried  lasso, portfolio, control" in str(result)
-    assert all(FAMILIES[name] in str(result) for name in result.families)
+    assert all(list_families()[name] in str(result) for name in result.families)
 
 
 def test_shrinking_keeps_a_fault_that_needs_many_pivots(monkeypatch):
