@@ -19,7 +19,7 @@ from reflsn.grading.inputs import Submission
 from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.numbers import ONE, ZERO, Q, exact, to_fraction, to_fractions
 from reflsn.model.problem import Problem
-from reflsn.model.sparse import distance2, identity, moved
+from reflsn.model.sparse import distance2, identity, moved, multiply
 
 # A column's bound gives way by the last digits of a double, and no more. Behind a big M, a move of
 # `tol` could hide any infeasibility.
@@ -135,9 +135,10 @@ def _with_second_grade(
     claims = dict(grade.claims)
     claims.update({claim: None for claim in ("accurate", "least-norm") if relaxed.claims[claim]})
     if grade.claims["feasible"] and relaxed.objective_gap is not None:
-        assert proof.objective is not None
-        unexplained = abs(exact(relaxed.objective_gap)) - _cost_of_repair(problem, repaired, proof)
-        if measures.is_close(max(ZERO, unexplained), proof.objective, answer.tol):
+        assert proof.objective is not None and answer.x is not None
+        gap = exact(relaxed.objective_gap)
+        low, high = sorted((ZERO, _gap_of_repair(problem, repaired, proof, answer.x)))
+        if measures.is_close(max(ZERO, low - gap, gap - high), proof.objective, answer.tol):
             claims["optimal"] = None
     correct = None if relaxed.status_correct else grade.status_correct
     return replace(grade, claims=claims, status_correct=correct, relaxed=relaxed)
@@ -162,9 +163,18 @@ def _least_repair(problem: Problem, tol: Q, deadline: Deadline) -> Problem | Non
     return problem.replace_exact(lo=lows[:n], hi=highs[:n], row_lo=lows[n:], row_hi=highs[n:])
 
 
-def _cost_of_repair(problem: Problem, repaired: Problem, proof: Proof) -> Q:
-    """Σ |price × shift| over the rows: how far the repair itself moves the optimal value."""
+def _gap_of_repair(problem: Problem, repaired: Problem, proof: Proof, x: Sequence[Q]) -> Q:
+    """The part of x's objective gap in the repaired model that the shifted rows account for.
+
+    A row adds its price times its distance from its bound to the gap. No more than
+    Σ |price × shift| counts, which is how far the repair itself moves the optimal value.
+    """
     before, after = (
         leaned_on(proof.dual, each.row_lo, each.row_hi) for each in (problem, repaired)
     )
-    return sum((abs(y * (new - old)) for y, old, new in zip(proof.dual, before, after)), ZERO)
+    gap = most = ZERO
+    for price, old, new, value in zip(proof.dual, before, after, multiply(problem.rows, x)):
+        if new != old:
+            gap += price * (value - new)
+            most += abs(price * (new - old))
+    return max(-most, min(gap, most))

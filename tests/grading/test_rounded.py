@@ -61,6 +61,17 @@ def test_what_the_repair_itself_does_to_the_value_is_excused():
     assert [check(steep, [x]).passes() for x in (0, -TINY, 2 * TINY, -3 * TINY)] == [1, 1, 0, 0]
 
 
+@pytest.mark.parametrize("sense", [1, -1])
+def test_a_steep_shifted_row_excuses_no_waste_in_another_column(sense):
+    """The repair moves the value by 5e-4. A second column that should be 0 gets none of that."""
+    costs, rows = [sense * 10**12, sense], [[1, 0], [1, 0]]
+    steep = Problem(costs, rows, [0, None], [None, -TINY], [None, 0], maximize=sense < 0)
+    for first in (0, -TINY / 2, -TINY):
+        assert check(steep, [first, 0]).passes() is True
+    for x in ([0, "4e-4"], [-TINY / 2, "4e-4"], [-TINY, "9e-4"]):
+        assert check(steep, x).passes() is False
+
+
 def test_the_bounds_of_a_column_give_way_by_their_last_digits_alone():
     assert check(Problem([1], lo=0.1 + 0.2, hi=0.3), [0.3]).passes() is True
     magnified = Problem([0, 0], [[10**12, -(10**12)]], 0, 0, [0.1 + 0.2, 0.3], [0.1 + 0.2, 0.3])
