@@ -14,6 +14,9 @@ from reflsn.model.numbers import ONE, ZERO, Q, to_fraction
 from reflsn.model.problem import Limits, Problem
 from reflsn.model.sparse import multiply, reduced_costs, restricted, transpose
 
+# Enough to tell any two doubles apart. A conflict that comes of rounding lies in the last digit.
+_LIMIT_DIGITS = 17
+
 
 @dataclass(frozen=True, repr=False)
 class ConflictMember:
@@ -25,8 +28,9 @@ class ConflictMember:
     limit: Fraction
     price: Fraction
 
-    def inequality(self, digits: int = 12) -> str:
-        return f"{'>=' if self.side == 'lower' else '<='} {decimal_text(self.limit, digits)}"
+    def inequality(self, digits: int = _LIMIT_DIGITS) -> str:
+        limit = decimal_text(self.limit, max(digits, _LIMIT_DIGITS))
+        return f"{'>=' if self.side == 'lower' else '<='} {limit}"
 
     def __repr__(self) -> str:
         return f"<{self.part} {self.name!r} {self.inequality()}>"

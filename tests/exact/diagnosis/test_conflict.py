@@ -72,3 +72,9 @@ def test_each_conflict_of_the_public_models_is_irreducible(data):
         assert SparseLU(normals(problem, members), problem.n).rank == len(members) - 1, path.name
         if len(members) <= DROPPED_IN_TURN:
             assert_irreducible(problem, members)
+
+
+def test_a_conflict_in_the_last_digit_of_a_double_shows_that_digit():
+    rounded = Problem([1], [[1], [1]], [0.1 + 0.2, None], [None, 0.3])
+    shown = [member.inequality(6) for member in reflsn.solve(rounded).conflict]
+    assert shown == [">= 0.30000000000000004", "<= 0.3"]
