@@ -328,3 +328,12 @@ def test_no_package_is_imported_until_its_model_is_given():
         "reflsn.solve(pulp.LpProblem()); assert not {'cvxpy', 'pyomo', 'cobra'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+def test_a_solver_is_not_blamed_for_the_dual_of_a_constraint_that_is_listed_twice():
+    x = cp.Variable()
+    problem = cp.Problem(cp.Minimize(x), [x >= 1] * 2)
+    problem.solve(cp.CLARABEL)
+    assert problem.constraints[0].dual_value == pytest.approx(0.5)
+    grade = reflsn.check(problem)
+    assert grade.passes("optimal") and grade.dual_fit is None

@@ -80,7 +80,9 @@ class CvxpyStatement(Statement):
             if kind_of(constraint) != "soc" and constraint.dual_value is not None:
                 duals[rows.start : rows.stop] = np.ravel(constraint.dual_value).tolist()
         claim = CLAIMS.get(str(self._problem.status).removesuffix("_inaccurate"))
-        return LastSolve(claim, values, duals)
+        # Of a constraint that is listed twice, CVXPY keeps the dual of one copy, and not their sum.
+        has_repeats = len(self._constraints) < len(self._problem.constraints)
+        return LastSolve(claim, values, None if has_repeats else duals)
 
     def _variable(self, variable: Any) -> Array:
         if variable.id in self._variables:  # To CVXPY, copies that share an id are one variable.
