@@ -47,6 +47,12 @@ class Fraction(fractions.Fraction):
     def __rpow__(self, base: Any) -> Any:
         return _from_numpy(base ** fractions.Fraction(self))
 
+    def __format__(self, spec: str, /) -> str:
+        try:
+            return super().__format__(spec)
+        except TypeError:  # Before Python 3.12, a Fraction takes no format such as ".3f".
+            return format(_double(self), spec)
+
     def __repr__(self) -> str:
         try:
             return super().__repr__()

@@ -113,3 +113,7 @@ def test_they_print_and_convert_as_fractions_do():
     assert np.array([FUN, FUN]).tolist() == [F(13, 21)] * 2
     assert isinstance(np.array([FUN, 1])[0], F)
     assert np.array([FUN], float).tolist() == [13 / 21] == [np.float64(FUN)]
+
+
+def test_a_value_takes_the_formats_of_a_float():
+    assert f"{FUN:.3f} {X[0]:8.1%} {X[1]:.2e} {FUN}" == "0.619    33.3% 2.86e-01 13/21"
