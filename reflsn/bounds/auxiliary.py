@@ -36,7 +36,10 @@ def given_proof(
     """The proof that a caller hands over, in either way. `adopt_proof` checks it."""
     if reference is None:
         if proof is not None and (not isinstance(proof, Proof) or proof.norm_over is not None):
-            raise InputError("proof is not that of a solve without `norm_over=`. Give one that is.")
+            raise InputError(
+                "proof cannot be used. In its place give `reference=`, a result of reflsn.solve "
+                "without `norm_over=`."
+            )
         return proof
     if proof is not None:
         raise InputError("reference holds a proof already. Give one of reference and proof.")

@@ -4,6 +4,7 @@ import argparse
 import gc
 import io
 import os
+import re
 import sys
 import warnings
 from collections.abc import Sequence
@@ -25,6 +26,7 @@ VERBS = {
     "convert": "write a model as MPS, LP or JSON",
 }
 CLOSED_PIPE = 141
+_NEGATIVE_NUMBER = re.compile(r"-[0-9.]+([eE][+-]?[0-9]+|/[0-9]+)?")
 
 
 def launch() -> int:
@@ -49,7 +51,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         with warnings.catch_warnings():
             warnings.simplefilter("always", ReflsnWarning)
             warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
-            arguments = _parser(words[0] if words else "").parse_args(words)
+            arguments = _parser(words[0] if words else "").parse_args(_joined(words))
             status: int = arguments.run(arguments)
         sys.stdout.flush()
         return status
@@ -76,6 +78,17 @@ def main(argv: Sequence[str] | None = None) -> int:
         if error.filename is None:
             _abandon_output()
         return BAD_INPUT
+
+
+def _joined(words: Sequence[str]) -> list[str]:
+    """Join a flag to its negative value, since argparse would take -1e-9 for another flag."""
+    joined: list[str] = []
+    for word in words:
+        if joined and re.fullmatch("--[a-z-]+", joined[-1]) and _NEGATIVE_NUMBER.fullmatch(word):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined
 
 
 def _parser(chosen: str) -> argparse.ArgumentParser:

@@ -42,6 +42,8 @@ def entries(value: Any, name: str) -> list[Any]:
 
 def vector(value: Any, name: str, floats: Floats, size: int | None = None) -> tuple[Q, ...]:
     """A vector of finite numbers."""
+    if is_scalar(value) and size not in (None, 1):
+        exact(value, name, floats)  # A path or some other object is not a vector of one entry.
     listed = entries(value, name)
     _check_size(len(listed), size, name)
     return tuple(

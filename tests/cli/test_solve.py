@@ -81,8 +81,9 @@ def test_a_rounded_model_is_diagnosed_repaired_and_verified_as_such(run, fixture
 @pytest.mark.parametrize("tol", ["-1", "-1e-9", "tiny", "nan"])
 def test_a_bad_tolerance_for_repair_is_bad_usage(tie, tol, capsys):
     with pytest.raises(SystemExit) as stop:
-        main(["solve", str(tie), f"--repair={tol}"])
-    assert stop.value.code == 2 and "argument --repair" in capsys.readouterr().err
+        main(["solve", str(tie), "--repair", tol])
+    err = capsys.readouterr().err
+    assert stop.value.code == 2 and "argument --repair" in err and tol in err
 
 
 def test_standard_output_holds_one_thing(run, tie):

@@ -208,6 +208,7 @@ def test_long_numbers_print():
     [
         ({}, "x is None"),
         ({"x": [1]}, "x has 1 entries but needs 2"),
+        ({"x": len}, "x is .*number"),
         ({"x": [1, math.nan]}, r"x\[1\] is nan"),
         ({"x": {"y": 1}}, "the key 'y'"),
         ({"x": [3, 0], "dual": [1, 2]}, "dual has 2 entries but needs 1"),
