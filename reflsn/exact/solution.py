@@ -93,9 +93,11 @@ class Solution:
         if self.proof is None:
             return header(self.problem.name, "limit")
         document = to_document(self.solved, self.proof, self.repair)
-        if self.conflict is not None:
-            members = ({"part": m.part, "name": m.name, "side": m.side} for m in self.conflict)
-            document["conflict"] = list(members)
+        if self.status == "infeasible":
+            members = conflict_members(self.problem, self.proof)
+            document["conflict"] = [
+                {"part": m.part, "name": m.name, "side": m.side} for m in members
+            ]
         return document
 
     @property

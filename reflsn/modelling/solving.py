@@ -12,6 +12,7 @@ from reflsn.model.errors import InputError, TimeLimitError
 from reflsn.model.numbers import Q, exact, quoted, to_float
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import multiply
+from reflsn.modelling.conflict import users_conflict
 from reflsn.modelling.conversion import Conversion, converted, describe, entrywise
 from reflsn.modelling.expressions import Evaluator, Value
 from reflsn.modelling.statement import Statement
@@ -51,11 +52,12 @@ class ModelSolution(Solution):
 
     @cached_property
     def conflict(self) -> "tuple[ConflictMember, ...] | None":
-        """The user's bounds and constraints that cannot all hold. A helper's rows are left out."""
-        statement, members = self.conversion.statement, super().conflict
-        helpers = {("column", name) for name in self.problem.column_names[len(statement.lo) :]}
-        helpers |= {("row", name) for name in self.problem.row_names[len(statement.rows) :]}
-        return members and tuple(m for m in members if (m.part, m.name) not in helpers)
+        """The user's bounds and constraints that cannot all hold, but can without any one.
+
+        Where helpers take part, the first use of this solves one small LP for each member.
+        """
+        members = super().conflict
+        return members and users_conflict(self.problem, self.conversion.statement, members)
 
     @cached_property
     def point(self) -> Sequence[Q] | None:
