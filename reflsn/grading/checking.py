@@ -79,7 +79,9 @@ def check(
         from reflsn.modelling.conversion import convert
 
         conversion = convert(problem)
-        x, dual, status = converted_answer(conversion, x, dual, status, floats or "decimal")
+        x, dual, status = converted_answer(
+            conversion, x, dual, status, floats or "decimal", norm_over
+        )
         problem, norm_over = conversion.problem, conversion.norm_over(norm_over)
     if not hasattr(problem, "column_names"):
         raise InputError(

@@ -21,13 +21,18 @@ class ConvertedAnswer(NamedTuple):
 
 
 def converted_answer(
-    conversion: Conversion, x: Any, dual: Any, status: Any, floats: Floats
+    conversion: Conversion, x: Any, dual: Any, status: Any, floats: Floats, norm_over: Any
 ) -> ConvertedAnswer:
     """The arguments of `check`. With no `x`, the answer is what the last solve left in the model.
 
     A `dual` or a `status` that is given takes the place of the answer's own.
     """
     statement = conversion.statement
+    if norm_over is not None and isinstance(x, Mapping):
+        by_column = zip(conversion.problem.column_names, _by_variable(conversion, x, absent=None))
+        by_name = {name: value for name, value in by_column if value is not None}
+        if by_name.keys() <= set(conversion.norm_over(norm_over) or ()):
+            return ConvertedAnswer(by_name, dual, status)  # The rest take their best values.
     held = _held(conversion, x, floats)
     if held is None:
         return ConvertedAnswer(x, dual, status)
@@ -84,9 +89,9 @@ def _held(conversion: Conversion, x: Any, floats: Floats) -> LastSolve | None:
     return LastSolve(None, list(arrays.vector(x, "x", floats, conversion.own_columns)))
 
 
-def _by_variable(conversion: Conversion, given: Mapping[Any, Any]) -> list[Any]:
+def _by_variable(conversion: Conversion, given: Mapping[Any, Any], absent: Any = ZERO) -> list[Any]:
     """As everywhere in `check`, a variable that a mapping leaves out is 0."""
-    values: list[Any] = [ZERO] * conversion.problem.n
+    values: list[Any] = [absent] * conversion.problem.n
     for key, value in given.items():
         entries = conversion.variable(key, "x")
         if hasattr(entries, "shape"):

@@ -232,6 +232,25 @@ def test_a_conflict_is_in_the_users_words():
         solution[x]
 
 
+@pytest.mark.parametrize("floor", [0, 0.25, -0.25])
+def test_a_conflict_has_no_member_that_an_abs_makes_needless(floor):
+    """‖x‖₁ ≤ 1 and x₀ ≥ 2 conflict whatever the other entries are."""
+    x = cp.Variable(4, name="x")
+    problem = cp.Problem(cp.Minimize(0), [cp.norm1(x) <= 1, x[0] >= 2, x[1:] >= floor])
+    solution = reflsn.solve(problem)
+    assert [member.name for member in solution.conflict] == ["constraints[0]", "constraints[1]"]
+    reflsn.verify(problem, solution.certificate)
+
+
+def test_variables_outside_the_norm_that_a_point_leaves_out_take_their_best_values():
+    x, t = cp.Variable(), cp.Variable()
+    problem = cp.Problem(cp.Minimize(t), [t >= cp.abs(x - 3) + 2])
+    assert reflsn.check(problem, {x: 3}, norm_over=[x]).passes("least-norm")
+    assert reflsn.check(problem, {x: 4}, norm_over=[x]).objective == 3
+    assert not reflsn.check(problem, {x: 3, t: 5}, norm_over=[x]).passes("optimal")
+    assert not reflsn.check(problem, {x: 3}).passes("feasible")
+
+
 def test_a_deep_recurrence_is_read():
     start = state = cp.Variable()
     for _ in range(200):
