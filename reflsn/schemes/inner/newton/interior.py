@@ -15,9 +15,9 @@ from reflsn.schemes.limits import Budget
 # These were chosen for the fewest Newton steps on Netlib, where one call takes 30 to 100.
 # The proximal penalty on the rows, which keeps the system definite when they are dependent.
 _PENALTY = 1e14
-# The mean of slack × multiplier at the end, over the squared size of the first residuals. At 1e-9,
-# the semismooth steps that follow still number in the hundreds.
-_REDUCTION, _REDUCTION_IF_STALLED = 1e-16, 1e-13
+# The mean of slack × multiplier at the end, over the squared size of the first residuals. At 1e-16,
+# the semismooth steps that follow can still number in the hundreds.
+_REDUCTION, _REDUCTION_IF_STALLED = 1e-23, 1e-13
 # A change in a multiplier, over that size. Feasible models stay some orders of magnitude below it.
 _DIVERGED = 1e12
 _MOST_STEPS = 200

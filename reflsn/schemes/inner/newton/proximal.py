@@ -29,10 +29,10 @@ _MOST_CHEAP_PENALTY, _MOST_UNPIVOTED_PENALTY, _MOST_PENALTY = 1e12, 1e14, 1e26
 # The proximal steps at the largest penalty that may gain little, before doubles are given up.
 _PATIENCE = 100
 # The semismooth steps at one ε before interior steps are tried, and before they are tried again.
-_FIRST_TRIAL, _LATER_TRIALS = 25, 150
+_FIRST_TRIAL, _LATER_TRIALS = 24, 150
 _PENALTY_AFTER_INTERIOR = 1e10
 # If interior steps moved εx by this share of the first residuals, the next ε starts with them.
-_MUCH_CHANGE = 1e-2
+_MUCH_CHANGE = 1e-4
 
 
 class ProximalMethod:

@@ -30,7 +30,7 @@ def doubles_alone(monkeypatch):
     monkeypatch.setattr(stopping.StoppingTest, "by_pivoting", lambda *_: None)
 
 
-@pytest.mark.parametrize("trial", [25, 0], ids=["semismooth", "interior"])
+@pytest.mark.parametrize("trial", [24, 0], ids=["semismooth", "interior"])
 def test_the_iterates_alone_prove_degenerate_optima(doubles_alone, monkeypatch, trial):
     monkeypatch.setattr(proximal, "_FIRST_TRIAL", trial)
 
