@@ -78,7 +78,11 @@ def measure(path: Path, problem: reflsn.Problem, arguments: argparse.Namespace) 
     if cost.succeeded or arguments.peer_cap:
         solution = reflsn.solve(problem)
         x = solution.x and tuple(map(exact, solution.x))
-        found = run.get("x") and tuple(map(exact, run["x"].values()))
+        found = (
+            None
+            if run.get("x") is None
+            else tuple(exact(run["x"].get(j, 0)) for j in problem.column_names)
+        )
         agrees = cost.succeeded and found == x and status in ("proved", solution.status)
         if solution.x and arguments.peer_cap:
             peer = peer_cells(solution, arguments.peer_cap)
