@@ -15,6 +15,11 @@ from reflsn.model.numbers import ONE, ZERO, Q, coincide, log2
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import Prices, add_multiple, multiply, reduced_costs, restricted
 
+# Past this size, ε comes from a bound and not from a ratio test, which is a tenth of a solve.
+_MANY_NONZEROS = 2000
+# An exponent is a sum of four logarithms, each off by less than 1.
+_LOG_ERROR = 4
+
 
 def minimise_norm(
     face: Problem, optimum: Iterate, hints: bool, norm_over: Sequence[int] | None = None
@@ -69,21 +74,40 @@ def with_least_norm(
         curvature = [ZERO] * problem.n
         for j, price in zip(curved_rows(problem, deadline), face_prices[problem.m :]):
             curvature[j] = -price
-    prices, scale = known or optimal_prices(problem, optimum, deadline)
+    prices = known or optimal_prices(problem, optimum, deadline)
     gradient = optimum.counted(x)
-    slopes, slope_scale = reduced_costs(
-        problem.columns, gradient, w, problem.hessian, curvature, deadline
-    )
-    opposed = [
-        log2(price) - log2(slope)
-        for price, slope, (lo, hi) in zip(prices, slopes, problem.line_limits)
-        if slope and price and (price > ZERO) != (slope > ZERO) and not coincide(lo, hi)
-    ]
-    # Each of the four logarithms is off by less than 1.
-    exponent = min(opposed) - log2(scale) + log2(slope_scale) - 4 if opposed else 0
+    if problem.is_lp and problem.nonzeros > _MANY_NONZEROS:
+        exponent = _bounded_exponent(problem, prices, gradient, w)
+    else:
+        slopes = reduced_costs(problem.columns, gradient, w, problem.hessian, curvature, deadline)
+        exponent = _tested_exponent(problem, prices, slopes)
     epsilon = mpq(2) ** min(0, exponent)
     perturbed = add_multiple(optimum.dual, epsilon, w, deadline)
     return replace(optimum, x=x, epsilon=epsilon, perturbed_dual=perturbed, curvature=curvature)
+
+
+def _tested_exponent(problem: Problem, prices: Prices, slopes: Prices) -> int:
+    """log₂ of an ε at which no reduced cost + ε·slope has changed its sign, by a ratio test."""
+    opposed = [
+        log2(price) - log2(slope)
+        for price, slope, (lo, hi) in zip(prices[0], slopes[0], problem.line_limits)
+        if slope and price and (price > ZERO) != (slope > ZERO) and not coincide(lo, hi)
+    ]
+    return min(opposed) - log2(prices[1]) + log2(slopes[1]) - _LOG_ERROR if opposed else 0
+
+
+def _bounded_exponent(
+    problem: Problem, prices: Prices, gradient: Sequence[Q], w: Sequence[Q]
+) -> int:
+    """The same for an LP, from a bound on all slopes. That costs ε a few bits, and saves Aᵀw."""
+    least = min(map(abs, filter(None, prices[0])), default=None)
+    if least is None:
+        return 0
+    entry = max(map(abs, {value for row in problem.rows for _, value in row}))
+    weight = 1 + entry * max(map(len, problem.columns))
+    # A slope is gradient_j − (Aᵀw)_j or w_i, so at most `weight` times the largest of those.
+    largest = max(map(log2, filter(None, (*gradient, *w))), default=0)
+    return log2(least) - log2(prices[1]) - log2(weight) - largest - _LOG_ERROR
 
 
 def _on_face(face: Problem, optimum: Iterate) -> Iterate:

@@ -78,6 +78,13 @@ def test_the_float_tableau_leads_to_the_same_answer(problem):
         assert answer(problem) == answer(problem, hints=False)
 
 
+@given(programs(9, ranks=(0,)))
+def test_the_epsilon_of_a_large_lp_passes_the_checker(problem):
+    with patch("reflsn.exact.least_norm._MANY_NONZEROS", 0):
+        solution = reflsn.solve(problem)
+    assert (solution.status, solution.x) == answer(problem)
+
+
 @given(programs(7))
 def test_piqp_leads_to_the_same_answer(problem):
     with hinted(), patch("reflsn.exact.hints.qp_active_set._FEW_LINES", 0):

@@ -46,7 +46,9 @@ def by_simplex(
 
 def by_interior_point(program: FloatProgram, seconds: float) -> Vertex | None:
     """An optimal basis from the interior-point method and its crossover, or None."""
-    highs = _loaded(program, seconds, _LP_TOLERANCES | {"solver": "ipm"})
+    # Any pivots that follow use Devex, since steepest-edge weights cost much to start midway.
+    options = {"solver": "ipm", "simplex_dual_edge_weight_strategy": 1}
+    highs = _loaded(program, seconds, _LP_TOLERANCES | options)
     _run_or_retry(highs)
     return _vertex(highs, program)
 

@@ -21,7 +21,7 @@ _ROUNDS = 12
 _FAR = 1e9
 # The simplex method is allowed a pivot a row and this many more, and on a small matrix as many as
 # take about a tenth of a second. Of the public LPs, those that need more suit interior points.
-_SPARE_PIVOTS, _CHEAP_PIVOTS_TIMES_NONZEROS = 600, 15_000_000
+_SPARE_PIVOTS, _CHEAP_PIVOTS_TIMES_NONZEROS = 200, 15_000_000
 # From this many nonzeros, the interior-point method starts at once on a second core.
 _WORTH_A_SECOND_CORE = 20_000
 

@@ -16,9 +16,9 @@ from reflsn.exact.hints.floats import FloatProgram, NearOptimum
 _STEPS = 400
 # An estimate is given once the gap has fallen by the first factor, and then at each further one.
 _FIRST_DROP, _NEXT_DROP = 1e-20, 1e-6
-# The method gives up after so many steps in a row this short. While prices grow by many orders of
-# magnitude it takes dozens of steps near 0.01, and then recovers.
-_SHORT_STEP, _STALLS = 0.001, 5
+# After so many short steps in a row the path may be at its end, and an estimate is given. But while
+# prices grow by orders of magnitude it takes dozens and recovers, so only tiny ones make it stop.
+_SHORT_STEP, _TINY_STEP, _STALLS = 0.01, 0.001, 6
 # The active set is read from a step at least this long, in which a slack shrank this much faster.
 _TELLING_STEP, _CLEARLY = 0.3, 0.9
 _TO_BOUNDARY = 0.995
@@ -37,17 +37,21 @@ def follow_path(program: FloatProgram) -> Iterator[NearOptimum | None]:
     """
     with np.errstate(all="ignore"):
         path = _Path(EqualityForm(program))
-    target, stalls = path.gap() * _FIRST_DROP, 0
+    target, short_steps, tiny_steps = path.gap() * _FIRST_DROP, 0, 0
     for _ in range(_STEPS):
         yield None
         before = path.active
         try:
             with np.errstate(all="raise", under="ignore"):
-                stalls = stalls + 1 if path.advance() < _SHORT_STEP else 0
+                step = path.advance()
         except (FloatingPointError, RuntimeError):
             break
-        if stalls > _STALLS:
+        short_steps = short_steps + 1 if step < _SHORT_STEP else 0
+        tiny_steps = tiny_steps + 1 if step < _TINY_STEP else 0
+        if tiny_steps == _STALLS:
             break
+        if short_steps == _STALLS:
+            yield path.estimate()
         if path.gap() <= (target if (before == path.active).all() else target * _NEXT_DROP):
             yield path.estimate()
             if not (target := path.gap() * _NEXT_DROP):
