@@ -3,6 +3,7 @@
 import json
 import os
 import shlex
+import shutil
 import signal
 import subprocess
 import sys
@@ -60,6 +61,14 @@ def test_a_file_a_module_and_a_command_reach_the_table_and_the_page(here, capsys
         (name, "default", count) for name, count in zip(names, ("2", "1", "11"))
     ]
     assert set(names) <= set(Page(here / "out" / "report.html").texts)
+
+
+@pytest.mark.skipif(not shutil.which("glpsol"), reason="needs GLPK's glpsol")
+@pytest.mark.parametrize(("flag", "format"), [("--freemps", "mps"), ("--lp", "lp")])
+def test_a_command_is_not_blamed_for_how_a_file_says_maximise(tmp_path, flag, format):
+    most = Problem([1], [[1]], row_hi=[2], maximize=True, offset=5)
+    command = f"glpsol {flag} {{model}} -w {{solution}}"
+    assert digits(run(tmp_path, command, models=most, format=format)) == ["inf"]
 
 
 def test_a_callable_and_an_adapter_run_beside_workers(tmp_path):

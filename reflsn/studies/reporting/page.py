@@ -54,7 +54,7 @@ _ABOUT = {
     "says which.",
 }
 _TOLERANCES = (
-    "The columns are the solver's default settings, and then the values to which its own "
+    "A model's table has each solver at its default settings, and then the values to which its "
     "tolerances were set. “Refused” means that it does not take that value, and a dash that none "
     "was set."
 )
@@ -112,7 +112,9 @@ def _sections(
                 yield from (tag("p", paragraph) for paragraph in _METHOD)
         yield heading(_title(part), part) + tag("p", _ABOUT[part])
         if part == "solvers":
-            yield tables.standings_table(views) if len(views) > 1 else ""
+            if len(views) > 1:
+                yield tag("p", "Correct digits with default settings, over all the models:")
+                yield tables.standings_table(views)
             if any(len(run.rows) > 1 for view in views for run in view.measured(part)):
                 yield tag("p", _TOLERANCES, "aside")
         yield from (_image(plot) for plot in plots if (plot.model, plot.part) == (0, part))

@@ -43,7 +43,7 @@ def standings_table(views: Sequence[Overview]) -> str:
         )
         for each in standings(views)
     )
-    return table(("solver", "models", "median digits", "at worst", "fails on"), rows, "named")
+    return table(("solver", "models", "median", "worst", "fails on"), rows, "named")
 
 
 def precision_table(view: Overview) -> str:

@@ -11,6 +11,7 @@ from reflsn.grading import check
 from reflsn.grading.figures import ClaimedStatus
 from reflsn.grading.grade import status_is_correct
 from reflsn.model.errors import InputError, TimeLimitError
+from reflsn.model.numbers import ZERO
 from reflsn.model.problem import Problem
 from reflsn.studies import results
 from reflsn.studies.plan import cell_of
@@ -98,11 +99,14 @@ def _own_rows(bench: Bench, solver: StudySolver) -> Generator[Row, None, None]:
         if not bench.problem.is_lp and subject.possible == ("lp",):
             raise _NotApplicableError("the function has no argument for P, and this is a QP")
         problem = ProblemForm(subject.nonnegative, subject.equalities_only).of(bench.problem)
+        # Programs disagree on how a file says "maximise", and on the sign of a constant.
+        is_file = isinstance(subject.how, Command)
+        given = problem.minimizing().replace_exact(offset=ZERO) if is_file else problem
         bench.deadline.check()
-        answer = subject.answer(problem, bench.deadline.remaining())
+        answer = subject.answer(given, bench.deadline.remaining())
     row = _graded(bench, problem, answer)
     notes = [row["note"]]
-    if answer.status == "crash" and isinstance(subject.how, Command):
+    if answer.status == "crash" and is_file:
         notes += answer.traceback.strip().splitlines()[-1:]
     if answer.x is not None and answer.digits and answer.digits < _DIGITS_OF_A_DOUBLE:
         notes.append(f"{_ROUNDED} {answer.digits} significant digits")
