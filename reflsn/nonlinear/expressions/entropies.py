@@ -10,6 +10,7 @@ from reflsn.model.numbers import ONE, ZERO, Q
 from reflsn.nonlinear.expressions.tree import (
     Node,
     entropy,
+    negated,
     nonneg,
     power,
     product,
@@ -80,6 +81,9 @@ def _times_log(line: Node, term: Node) -> Node | None:
                 return weighted_sum([(share / scale, found)])
     # Otherwise the ratio has to be b/line, and then the product is −line·log(line/b).
     b = times_quotients(line, ratio)
+    if b is not None and b.is_rational and b.number < 0:
+        # The line is never positive. sympy turns -(1 - p)*log(1/(1 - p)) into this spelling.
+        return entropy(negated(line), negated(b))
     return None if b is None else weighted_sum([(-1, entropy(line, b))])
 
 

@@ -106,3 +106,10 @@ def test_any_number_of_digits(digits):
 def test_what_cannot_be_proved_is_named_and_not_claimed(objective, constraints, seems):
     with pytest.raises(UndecidedError, match=seems):
         solve(program("x y", objective, constraints))
+
+
+def test_an_entropy_may_have_its_minus_sign_inside_the_factor():
+    # With t = x − 1 this is t·log(t/2), whose slope is 0 at t = 2/e, and whose value is 0 at t = 0.
+    objective = "(1 - x)*log(2/(x - 1))"
+    assert_encloses(program("x", objective, []), [1 + 2 / MP.e])
+    assert_encloses(program("x", objective, ["x <= 1"]), [1])
