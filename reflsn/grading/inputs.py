@@ -6,10 +6,8 @@ from numbers import Integral
 from typing import Any, cast, get_args
 
 from reflsn.grading.figures import CLAIMS, Claim, ClaimedStatus
-from reflsn.model.arrays import named_vector as named_vector
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import Q, quoted
-from reflsn.model.options import tolerance as tolerance
 
 _SCIPY_CODES: dict[int, ClaimedStatus] = {0: "optimal", 2: "infeasible", 3: "unbounded"}
 

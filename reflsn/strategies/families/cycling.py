@@ -122,7 +122,7 @@ def disguised(request: Request) -> Builder:
     builder.lo = list(map(mpq, shift))
     for i, (row, level) in enumerate(zip(builder.A, builder.row_hi)):
         assert level is not None
-        builder.row_hi[i] = level + sum(a * shift[j] for j, a in row.items())
+        builder.row_hi[i] = level + mpq(sum(a * shift[j] for j, a in row.items()))
         builder.scale_row(i, mpq(choices.one((1, -1))))
     return builder
 

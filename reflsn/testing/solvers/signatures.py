@@ -55,8 +55,8 @@ def signature_of(target: Any, folder: str, options: Collection[str]) -> Signatur
     missing = [p.name for p in named if p.default is p.empty and p.name not in given]
     if names and missing:
         raise InputError(
-            f"the solver needs a value for {missing[0]!r}. Give it as an option, such as "
-            f"--option {missing[0]}=VALUE."
+            f"the solver needs a value for {missing[0]!r}. Give it among the solver's options, "
+            "or give the argument a default."
         )
     if not names and (missing or not named or named[0].name in ("c", "P")):
         shown = ", ".join(signature.parameters)
