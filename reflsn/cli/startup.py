@@ -8,6 +8,8 @@ from types import ModuleType
 
 # A model file with fewer bytes is solved by exact pivots alone, as a rule.
 _HINTED_BYTES = 4000
+# Reading this many takes as long as loading SciPy, which the least norm is then likely to need.
+_LARGE_BYTES = 2_000_000
 
 
 def tune_process(words: list[str]) -> None:
@@ -20,7 +22,8 @@ def tune_process(words: list[str]) -> None:
         if files and os.path.getsize(files[0]) >= _HINTED_BYTES:
             from reflsn.model.apart.jobs import start_early
 
-            start_early("highspy._core")
+            is_large = os.path.getsize(files[0]) >= _LARGE_BYTES
+            start_early("highspy._core", *(["scipy.sparse", "piqp"] if is_large else []))
     _import_gmpy2_quickly()
 
 

@@ -48,9 +48,9 @@ def serve() -> None:
     incoming, outgoing = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
     _spare_highs_numpy()
-    if sys.argv[1]:
+    for module in sys.argv[1].split():
         with contextlib.suppress(ImportError):
-            import_module(sys.argv[1])
+            import_module(module)
     requests: SimpleQueue[bytes] = SimpleQueue()
     start_new_thread(_listen, (incoming, requests))
     outgoing.write(READY)

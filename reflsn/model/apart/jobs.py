@@ -120,9 +120,9 @@ class Job:
         return reply
 
 
-def start_early(module: str) -> None:
-    """Have a helper import a task's module on another core, ahead of the first call."""
-    if not _idle.get(os.getpid()) and (helper := _start(module)):
+def start_early(*modules: str) -> None:
+    """Have a helper import these modules on another core, ahead of the first call."""
+    if not _idle.get(os.getpid()) and (helper := _start(*modules)):
         _idle.setdefault(os.getpid(), []).append(helper)
 
 
@@ -133,7 +133,7 @@ def stop_helpers() -> None:
 
 
 class _Helper:
-    def __init__(self, module: str) -> None:
+    def __init__(self, *modules: str) -> None:
         package_parent = os.path.abspath(os.path.join(__file__, *[os.pardir] * 4))
         paths = [os.path.abspath(path) for path in sys.path if isinstance(path, str)]
         if package_parent not in paths:
@@ -141,7 +141,7 @@ class _Helper:
         self._ready = False
         # -S skips the site's start-up hooks, whose effect on the path is already in `paths`.
         self.process = subprocess.Popen(
-            [sys.executable, "-S", "-c", _PROGRAM, module, *paths],
+            [sys.executable, "-S", "-c", _PROGRAM, " ".join(modules), *paths],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
@@ -190,15 +190,15 @@ def _borrow() -> _Helper | None:
         while not (helper := idle.pop()).is_alive():
             helper.stop()
         return helper
-    return _start("")
+    return _start()
 
 
-def _start(module: str) -> _Helper | None:
+def _start(*modules: str) -> _Helper | None:
     # In an application that embeds Python, `sys.executable` may be the application itself.
     program = os.path.basename(sys.executable or "").lower()
     if getattr(sys, "frozen", False) or not program.startswith(("python", "pypy")):
         return None
     try:
-        return _Helper(module)
+        return _Helper(*modules)
     except OSError:
         return None
