@@ -213,3 +213,19 @@ with patch("reflsn.api.models.read", read_for_ever):
     done = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, timeout=99)
     assert (done.returncode, done.stdout) == (3, b"status  limit\n")
     assert b"time limit of 0.1 s" in done.stderr
+
+
+def test_an_lp_that_highs_can_hint_loads_no_numpy_in_either_process(tmp_path):
+    script = """
+import random, sys
+import reflsn
+from reflsn.model.apart.jobs import run_apart
+from reflsn.model.deadline import NEVER
+
+chance = random.Random(0)
+A = [[chance.randint(1, 9) * (chance.random() < 0.1) for _ in range(90)] for _ in range(70)]
+print(reflsn.solve(reflsn.Problem([-1] * 90, A, row_hi=9, hi=1)).status)
+loaded = "sorted({'highspy._core', 'numpy', 'scipy'}.intersection(sys.modules))"
+print(eval(loaded), run_apart(eval, loaded, deadline=NEVER))
+"""
+    assert run(script, tmp_path) == ["optimal", "[] ['highspy._core']"]
