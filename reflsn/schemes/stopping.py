@@ -1,4 +1,8 @@
-"""The stopping test that the paper lacks. It proves the point of the iterate's active set."""
+"""The stopping test that the paper lacks. It proves the point of the iterate's active set.
+
+Once x has settled, the multipliers for the proof come from the last two iterates. For rougher
+iterates they are sought by exact pivoting, also at a stall and within a step of over 10,000 sweeps.
+"""
 
 import math
 from collections.abc import Sequence

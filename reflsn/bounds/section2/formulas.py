@@ -20,7 +20,15 @@ Real: TypeAlias = Any
 
 @dataclass(frozen=True)
 class Evaluation:
-    """A point z = (x, u) of (2.3), with `gradient` = ∇ₓL(x, u) and `g` = g(x)."""
+    """A point z = (x, u) of (2.3), with `gradient` = ∇ₓL(x, u) and `g` = g(x).
+
+    You evaluate these, for any convex f and g. The formulas of Section 2 are exact on rationals,
+    enclose the true value on python-flint's `arb` balls, and refuse floats.
+
+    >>> point = Evaluation(x=[2], u=[1], gradient=[1], g=[-1])  # f = x²/2 and g = 1 − x
+    >>> residual_bound2(kkt_residuals(point), k=1, alpha=2, beta=1, gamma=0)
+    Fraction(3, 1)
+    """
 
     x: Sequence[Real]
     u: Sequence[Real]
