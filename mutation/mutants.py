@@ -16,7 +16,7 @@ from mutmut.mutation.pragma_handling import get_ignored_lines
 
 # Arguments that can only stop the work: time limits, and zip's assertion of equal lengths.
 _GUARD = re.compile(
-    r"((deadline=|time_limit=)?(self\.)?_?deadline|time_limit=time_limit|strict=True),?"
+    r"((deadline=|time_limit=)?(self\.)?_?deadline|(time_limit=)?time_limit|strict=True),?"
 )
 _OPPOSITES = {"all": "any", "any": "all", "min": "max", "max": "min"}
 _TOKEN = r"\w+|[<>=!*/+|&%-]+|."
@@ -99,6 +99,8 @@ def mutants_of(path):
         start = line_starts[span.start_line] + span.start_column
         end = line_starts[span.end_line] + span.end_column
         text = _replacement(mutation, source[start:end])
+        if isinstance(mutation.original_node, cst.Match):
+            text = text.strip().replace("\n", "\n" + " " * span.start_column)
         name = f"{function}: {_marked(source, start, end, text)}"
         seen[name] += 1
         name += f" (no. {seen[name]})" * (seen[name] > 1)

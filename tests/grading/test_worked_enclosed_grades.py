@@ -251,6 +251,7 @@ def test_a_point_of_an_infeasible_program():
 
 def test_a_price_of_the_wrong_sign_fails_by_itself():
     assert graded([0, 0], 0, dual=[0, -3, 0]).dual_fit == DualFit(False, 3, ("row", "c2"), 0, None)
+    assert graded([0, 0], 1, dual=["1/2", -3, 0]).dual_fit.fits is False
 
 
 def test_irrational_figures_get_the_digits_that_are_asked_for():

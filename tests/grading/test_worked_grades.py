@@ -8,9 +8,10 @@ import pytest
 from gmpy2 import mpq
 
 from reflsn import InputError, Problem
+from reflsn.certificates.proof import Proof
 from reflsn.exact.solver import prove
 from reflsn.grading import CLAIMS, measures
-from reflsn.grading.exact_grade import _least_repair, grade_exactly
+from reflsn.grading.exact_grade import _gap_of_repair, _least_repair, grade_exactly
 from reflsn.grading.figures import DualFit, Violation
 from reflsn.grading.grade import Grade, status_is_correct
 from reflsn.grading.inputs import Submission
@@ -133,7 +134,7 @@ def test_the_fit_of_duals(sense):
 )
 def test_duals_of_the_other_sign_are_noted(dual, tol, is_noted):
     notes = graded(LP, [2, 4], tol, dual=[dual]).notes
-    assert [note.startswith("The duals fit") and "value per unit" in note for note in notes] == [
+    assert [note.startswith("The duals fit") and note.endswith("bound.") for note in notes] == [
         True
     ] * is_noted
 
@@ -205,3 +206,13 @@ def test_any_bound_gives_way_by_the_last_digits_of_a_double():
 def test_the_duals_of_a_qp_fit_its_gradient_at_x():
     bowl = Problem([0], [[1]], row_lo=3, P=[[2]])
     assert measures.dual_fit(bowl, [mpq(3)], [mpq(6)], mpq(0)).fits
+
+
+def test_the_gap_that_a_repair_accounts_for():
+    problem = Problem([3, 5], [[1, 0], [0, 1]], row_lo=0, lo=None)
+    repaired, proof = problem.replace(row_lo=[-1, -2]), Proof("optimal", dual=rationals([3, 5]))
+    points = map(rationals, ([0, -1], [9, 9]))
+    assert [_gap_of_repair(problem, repaired, proof, x) for x in points] == [3 + 5, 3 + 10]
+    # The repair accounts for a gap of up to 1, and this point's is 1/2.
+    wider = Problem([1000] * 2, [[1, 0]] * 2, GAP.row_lo, GAP.row_hi, lo=[None, 0])
+    assert graded(wider, ["0.002", "-0.0005"], "0.01").claims["optimal"] is None

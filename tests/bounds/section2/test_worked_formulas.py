@@ -42,8 +42,9 @@ def test_the_bounds_at_a_feasible_point():
 
 
 def test_the_larger_of_balls_that_overlap_holds_every_maximum():
-    larger = f.norm_inf([arb(10, 1), arb(11, 1)])
+    larger = f.norm_inf([arb(11, 1), arb(10, 1)])
     assert larger.contains(arb(11, 0.999)) and arb(11, 3).contains(larger)
+    assert f.alpha_bound([1], [1], k=arb(2)) == 1.5
     ball = arb(10, 1)
     assert f.norm_inf([ball, 1]).rad() < 1.01 and f.norm_inf([1, ball]).rad() < 1.01
 

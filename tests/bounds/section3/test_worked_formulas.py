@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from fractions import Fraction as F
+from types import SimpleNamespace
 
 import pytest
 from gmpy2 import mpq
@@ -9,8 +10,11 @@ from gmpy2 import mpq
 import reflsn
 from reflsn import InputError, Problem, bounds
 from reflsn.bounds import UnmetHypothesisError
+from reflsn.bounds.form import linear_form
 from reflsn.bounds.section2.theorems import Bound
-from reflsn.bounds.section3 import constants, perturbed, schedule
+from reflsn.bounds.section3 import constants, perturbed, schedule, sharp
+from reflsn.exact.solver import prove
+from reflsn.model.deadline import NEVER
 from tests.bounds.helpers import EXAMPLE, FACE, plain_norms
 
 # x̄(ε) = (0, 2) at every ε, with u = (0, 3 + 2ε) and v = (5, 0).
@@ -137,6 +141,54 @@ def test_a_bad_argument_is_named(name, call):
             call(bad)
 
 
-def test_a_reference_for_another_model_is_refused():
-    with pytest.raises(InputError):
-        bounds.scheme_constants(FACE, reference=reflsn.solve(EXAMPLE))
+def test_other_bad_arguments_are_named():
+    with pytest.raises(InputError, match=r"^residual2\b"):
+        bounds.scheme_constants(FACE).residual_bound2(1, "?")
+    with pytest.raises(InputError, match=r"^v\b"):
+        bounds.theta(FACE, 1, [0, 0], ["?", 0])
+    with pytest.raises(UnmetHypothesisError, match=r"^needs an optimal x̂,"):
+        bounds.norm_bound(FACE, [7, 0])
+
+
+def test_a_reference_is_used_only_for_its_own_model():
+    assert bounds.scheme_constants(FACE, reference=reflsn.solve(FACE)).optimum == (2, 4)
+    for given in ({"reference": reflsn.solve(EXAMPLE)}, {"proof": prove(EXAMPLE, NEVER)}):
+        with pytest.raises(reflsn.ReflsnError):
+            bounds.scheme_constants(FACE, **given)
+
+
+def test_past_the_budget_k_is_only_bounded():
+    assert not bounds.scheme_constants(FACE, budget=1).basis_norm.exact
+
+
+def test_what_is_remembered_depends_on_the_schedule():
+    # In CORNER, ‖u‖₁ + ‖v‖₁ = 8 + 2ε.
+    form = linear_form(CORNER)
+    assert [bounds.scheme_constants(form, epsilon0=e).beta_sharp for e in (1, 3)] == [10, 14]
+    assert [bounds.tau(form, epsilon0=e) for e in (1, 2)] == [24, 16]
+
+
+@pytest.mark.parametrize(("a", "least"), [("3/2", F(2, 3)), ("2/3", 1)])
+def test_which_multipliers_are_least(a, least):
+    # The first column has a·u1 + v1 = 1, and the second has u2 = 3 + 2ε.
+    problem = TWICE.replace(A=[[a, 0], [0, 1]])
+    assert bounds.beta_sharp(problem) == least + 5
+    assert perturbed.gamma_basis(problem, 1).multipliers.gamma == 0
+
+
+@pytest.mark.parametrize("peak", range(6))
+def test_bisection_finds_a_peak_at_any_step(monkeypatch, peak):
+    steps = {mpq(16, 2**i): i for i in range(6)}
+    monkeypatch.setattr(sharp, "perturbed_program", lambda _, epsilon: steps[epsilon])
+    monkeypatch.setattr(
+        sharp, "multiplier_set", lambda i, **_: SimpleNamespace(hi=[0] * i + [None])
+    )
+    monkeypatch.setattr(sharp, "_least_multipliers", lambda i, _: 7 if i == peak else 1)
+    assert bounds.beta_sharp(FACE, epsilon0=16, mu="1/2") == 7
+
+
+def test_the_longest_schedule(monkeypatch):
+    # Each step of μ = 1/2 adds two bits, and ε̄ is 1/2.
+    monkeypatch.setattr(sharp, "_MOST_EPSILON_BITS", 8)
+    found = [bounds.scheme_constants(FACE, epsilon0=e, mu="1/2").beta_sharp for e in (8, 16)]
+    assert [value is None for value in found] == [False, True]

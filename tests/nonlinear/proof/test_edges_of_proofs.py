@@ -1,0 +1,273 @@
+"""Smooth forms, the local bound, conflicts and their documents, on cases worked out on paper."""
+
+from fractions import Fraction
+
+import pytest
+from flint import arb, fmpq
+from gmpy2 import mpq
+
+from reflsn import CertificateError, InputError, NotConvexError
+from reflsn.model.deadline import NEVER
+from reflsn.nonlinear import verify
+from reflsn.nonlinear.errors import NoValueError
+from reflsn.nonlinear.expressions.calculus import evaluate
+from reflsn.nonlinear.proof import checker, claim, epigraphs, local_bound, refutation
+from reflsn.nonlinear.proof.balls import BALLS
+from tests.nonlinear.helpers import program
+from tests.nonlinear.proof import test_checker as first
+from tests.nonlinear.proof import test_local_bound as second
+from tests.nonlinear.proof.test_local_bound import CONFLICT, local, tangent
+
+
+def value(node, *x):
+    return float(evaluate(node, list(map(fmpq, x)), BALLS))
+
+
+def form_of(objective, rows=()):
+    return checker.smooth_form(program("x y", objective, rows, free="x y"), (), NEVER)
+
+
+@pytest.mark.parametrize(
+    ("objective", "given", "smooth", "definitions", "rows"),
+    [
+        # The values are at x = 3 and y = 4, with 2 and 7 for the new variables.
+        ("max(x, y) + x", [], 5, [4], {"epigraph 1.1": 1, "epigraph 1.2": 2}),
+        ("max(-exp(0) + x, -1)", ["x <= 0"], 2, [2], None),
+        ("norm(x, y)", [], 2, [5], {"epigraph 1.1": -2, "epigraph 1.2": 10.5}),
+        ("norm(x, y)**3", [], 8, [5], {"epigraph 1.1": -2, "epigraph 1.2": 10.5}),
+        ("(x**2 + y**2)**1.5", [], 8, [5], {"epigraph 1.1": -2, "epigraph 1.2": 10.5}),
+        ("sqrt(x**2 - 2*x + 1 + 2*y**2)", [], 2, [6], {"epigraph 1.1": -2, "epigraph 1.2": 16}),
+        ("pi*y**1.5", [], 6.2832, [8], {"epigraph 1.1": -2, "epigraph 1.2": 6, "domain 1": -4}),
+        ("exp(y**1.5)", [], 2980.958, [], {"domain 1": -4}),
+        ("-sqrt(y) + x**4", [], 79, [], {"domain 1": -4}),
+        ("sqrt(x**2 + y**2 + 11)", [], 6, [], {}),
+        ("-log(17 - y**2)", ["exp(x - 3) <= y"], 0, [], {"domain 1": -1, "row c1": -3}),
+        ("sqrt(4*x**2)", ["x <= 0"], -6, [], {"row c1": 3}),
+        ("y - sqrt(x) + x*log(x)", ["x <= 0"], 4, [], None),
+        ("nonneg(y) + 0*log(y)", [], 4, [], {"domain 1": -4}),
+    ],
+)
+def test_the_smooth_form(objective, given, smooth, definitions, rows):
+    form, at = form_of(objective, given), (3, 4, 2, 7)
+    assert value(form.objective, *at) == pytest.approx(smooth, abs=1e-3)
+    assert [value(node, *at) for node in form.definitions] == definitions
+    assert form.n == 2 + len(definitions)
+    if rows is not None:
+        assert {name: value(row.g, *at) for name, row in form.rows.items()} == rows
+    assert not any(row.equality for row in form.rows.values())
+
+
+def test_a_maximum_that_is_never_positive_gets_a_ceiling():
+    assert value(form_of("max(x, -1)", ["x <= 0"]).rows["epigraph 1.3"].g, 3, 4, 2) == 2
+
+
+@pytest.mark.parametrize(
+    ("square", "parts"),
+    [
+        ("2*x**2 + y**4/2", [(2, 3), (0.5, 16)]),
+        ("2*x**2 + 4*x*y + 5*y**2 + 4*x - 2*y + 9", [(2, 8), (3, 3), (4, 1)]),
+        ("x**2 - 2*x*y + y**2", [(1, -1)]),
+        ("y**2 + 2", [(1, 4), (2, 1)]),
+    ],
+)
+def test_the_parts_of_a_norm(square, parts):
+    node = program("x y", square).f
+    row = epigraphs.SmoothRow(node, square=node)
+    assert [(c, value(a, 3, 4)) for c, a in row.parts] == parts
+
+
+@pytest.mark.parametrize(
+    "text", ["x**2 - y**2", "x**2 + y**3", "x**2 + 1", "x**2 + y**0", "exp(x)"]
+)
+def test_what_is_no_sum_of_squares(text):
+    assert epigraphs._written_squares(program("x y", text).f) == []
+
+
+def radius(model, document):
+    found = claim.from_document(model, document)
+    form = checker.smooth_form(model, found.evidence.signs, NEVER)
+    return float(local_bound.local_radius(form, found.modulus, found.evidence, NEVER))
+
+
+def test_the_local_radius_adds_the_move_onto_the_equalities():
+    # x = 5 moves to 2, where φ = x² − 3(x − 2) has the slope 1 and no gap. So r = 2·1/(3/2).
+    model = program("x", "x**2", ["x == 2"])
+    document = local({"x": "5"}, "9", "2", "3/2", u={"row c1": "-3"})
+    assert radius(model, document) == pytest.approx(3 + 4 / 3)
+
+
+def test_the_terms_of_a_norm():
+    model = program("x y", "sqrt(4*x**2 + 9*y**2)", free="x y")
+    form, name = checker.smooth_form(model, (), NEVER), "epigraph 1.1"
+
+    def terms(u):
+        w = [mpq(6), mpq(12)]
+        evidence = claim.LocalEvidence([], mpq(1), {name: mpq(u)}, {name: mpq(3)}, {name: w}, [])
+        return local_bound._terms(form, evidence, [fmpq(0), fmpq(0), fmpq(2)], NEVER)
+
+    # The dual norm of w is ‖(6/2, 12/3)‖ = 5, and the penalty takes 3·2 more.
+    assert [term[1:] for term in terms(11)] == [(11, 1.5), (6, 6), (12, 13.5)]
+    with pytest.raises(InputError, match="too large"):
+        terms("10.9")
+
+
+@pytest.mark.parametrize(
+    ("model", "document"),
+    [
+        (program("x", "x**2", ["x <= 0"]), local({}, "0", "1", "1")),
+        (program("x", "x**2"), local({}, "0", "1", "1", u={"column x": "0"})),
+        (program("x", "x/2 + x**2"), local({}, "0", "1", "1", u={"column x": "1/2"})),
+        (program("x", "x", ["x == 0"]), local({}, "1", "2", "9", penalties={"row c1": "5"})),
+        (program("x", "x**2", ["pi*x == pi"]), local({"x": "1"}, "3", "9", "3/2")),
+        (
+            program("x", "x**2", modulus=2, assume_convex=True),
+            first.AT_ZERO | {"convexity": "assumed", "modulus": "2"},
+        ),
+        (
+            program("x y", "(x - y)**3 + x**2 + y**2", ["x - 2*y >= 0"]),
+            local({}, "0", "1/100", "1", signs=[{"row c1": "1"}]),
+        ),
+    ],
+)
+def test_true_enclosures(model, document):
+    assert verify(model, document).radius == Fraction(document["radius"])
+
+
+def test_the_hessian_on_a_ball():
+    model = program("x", "x**4")
+    evidence = claim.from_document(model, local({"x": "2"}, "1", "1/2", "1")).evidence
+    ((entry,),) = local_bound.hessian_on_ball(
+        checker.smooth_form(model, (), NEVER), evidence, NEVER
+    )
+    assert entry.contains(27) and entry.contains(75) and entry > 20
+
+
+def test_the_precision_rises_while_a_bound_is_wide_or_has_no_value():
+    def tried(*results):
+        left = list(results)
+
+        def enclose():
+            if (ball := left.pop(0)) is None:
+                raise NoValueError("too wide")
+            return ball
+
+        return checker._tight_upper(enclose, mpq(2), 64, NEVER), len(left)
+
+    assert tried(None, arb(9, 1), fmpq(2), None) == (2, 1)
+    assert tried(fmpq(5), None) == (5, 1)
+    assert tried(arb(1, 0.5), None)[1] == 1
+    assert tried(None, None, None, arb(9, 1))[0] >= 10
+    with pytest.raises(NoValueError):
+        tried(None, None, None, None)
+
+
+def test_an_assumption_is_refuted_at_the_point_of_the_claim():
+    dip = "x**2 + exp(-1e12*(x - 77.123)**2 + 0*sin(x))"
+    model = program("x", dip, modulus=1, assume_convex=True)
+    at_dip = first.AT_ZERO | {"convexity": "assumed", "x": {"x": "77123/1000"}, "radius": "999"}
+    with pytest.raises(CertificateError, match="not convex"):
+        verify(model, at_dip)
+    with pytest.raises(CertificateError, match="does not say assume_convex"):
+        verify(program("x", "x**2", modulus=1), first.AT_ZERO | {"convexity": "assumed"})
+
+
+def test_too_little_curvature_is_refused_and_just_enough_is_not():
+    def refute(objective, k):
+        refutation.refute_curvature(program("x y", objective), 0, [[mpq(1)] * 2], mpq(k), NEVER)
+
+    refute("x**2 + x*y + y**2", 1)
+    with pytest.raises(InputError, match="modulus is too large"):
+        refute("x**2 + x*y + y**2", "1.1")
+    with pytest.raises(NotConvexError, match="second derivative is -2"):
+        refute("x**2 - y**2", 0)
+
+
+@pytest.mark.parametrize(
+    ("model", "fields"),
+    [
+        (program("x", "-x**2", ["x <= -1/2"]), {"farkas": {"row c1": "1", "column x": "1"}}),
+        (program("x", "x", ["x**2 <= -1/2"]), {}),
+        (program("x", "1/x", ["x <= 0"]), {}),
+        (program("x", "-log(-x**2)"), {}),
+        (program("x", "-sqrt(-1 - x**2)"), {}),
+        (program("x", "x + (x + 1)**pi", ["x**2 <= -1"]), {}),
+        (program("x", "x", ["pi*x == 1", "x <= 0"]), {"tangents": [tangent("row c1", "-1")]}),
+        (
+            program("x", "x", ["x**2 <= 1", "x >= 3/2"]),
+            {"tangents": [tangent("row c1", "1/4", x="2"), tangent("row c1", "0", x="2")]},
+        ),
+        # No rational multipliers cancel the slopes e and −1, or π and −1.
+        (
+            program("x y", "x", ["exp(x + 2*y) <= 2", "x + 2*y >= 1"], free="x y"),
+            {"tangents": [tangent("row c1", x="1")], "farkas": {"row c2": "3"}},
+        ),
+        (
+            program("x y", "x", ["pi*x + y <= 3", "x == 1", "y >= 0"], free="x y"),
+            {"tangents": [tangent("row c1")], "farkas": {"row c2": "-3", "row c3": "1"}},
+        ),
+    ],
+)
+def test_true_conflicts(model, fields):
+    assert verify(model, CONFLICT | fields).status == "infeasible"
+
+
+@pytest.mark.parametrize(
+    ("model", "fields", "reason"),
+    [
+        (program("x", "x", ["x**2 == 1"]), {}, "not linear"),
+        (program("x", "x", ["x**2 <= 0"]), {"tangents": [tangent("row c1")]}, "not proved pos"),
+        (program("x", "-sqrt(-x**2)"), {}, "not proved positive"),
+        (program("x", "-1/(-1 - x)*0"), {}, "not proved positive"),
+        (program("x", "x", ["x**2 <= 1"]), {"farkas": {"column x": "-1"}}, "is negative"),
+        (program("x", "x", ["pi*x <= 1"]), {"tangents": [tangent("row c1", "-1")]}, "is negative"),
+        # The slopes cancel only under a negative multiplier.
+        (
+            program("x", "x", ["x <= 9", "x <= 1"], free="x"),
+            {"farkas": {"row c1": "2", "row c2": "1"}},
+            "not proved positive",
+        ),
+    ],
+)
+def test_false_conflicts(model, fields, reason):
+    with pytest.raises(CertificateError, match=reason):
+        verify(model, CONFLICT | fields)
+
+
+SIGNS = {"signs": [{"column x": "1/2"}]}
+LAGRANGIAN = {k: v for k, v in first.LAGRANGIAN.items() if k not in ("x0", "x_hat", "u_hat")}
+
+
+@pytest.mark.parametrize(
+    ("model", "document"),
+    [
+        (first.MODEL, first.EXPLICIT),
+        (first.MODEL, LAGRANGIAN | {"convexity": "assumed"}),
+        (second.KINK, second.AT_KINK | SIGNS),
+        (second.APART, second.BY_TANGENT | SIGNS),
+    ],
+)
+def test_a_certificate_is_written_as_it_was_read(model, document):
+    written = claim.to_document(model, claim.from_document(model, document))
+    assert written == document | {"problem": "", "floats": "decimal"}
+
+
+@pytest.mark.parametrize(
+    ("document", "changes", "reason"),
+    [
+        (second.AT_KINK, {"subgradients": []}, "subgradients is not an object"),
+        (second.AT_KINK, {"subgradients": {"r": {}}}, "a subgradient is not a list"),
+        (second.AT_KINK, {"subgradients": {"r": [1]}}, "subgradients is not a string"),
+        (second.AT_KINK, {"signs": {}}, "signs is not a list"),
+        (second.AT_KINK, {"signs": [[]]}, "an entry of signs is not an object"),
+        (second.AT_KINK, {"u": {"r": 1}}, r"u\['r'\] is not a string"),
+        (second.AT_KINK, {"x": []}, "x is not an object"),
+        (second.AT_KINK, {"ball": 1}, "ball is not a string"),
+        (second.AT_KINK, {"bound": 1}, "bound is 1, not the string '2.19' or 'lagrangian' or"),
+        (CONFLICT, {"tangents": [[]]}, "a tangent is not an object"),
+        (CONFLICT, {"tangents": [{"row": 1}]}, "the row of a tangent is not a string"),
+        (CONFLICT, {"convexity": "assumed"}, "convexity is 'assumed'"),
+    ],
+)
+def test_a_field_of_the_wrong_form_is_named(document, changes, reason):
+    with pytest.raises(CertificateError, match=f"^{reason}"):
+        claim.from_document(second.KINK, document | changes)
