@@ -113,6 +113,8 @@ def install(mutant, path, function):
     source = Path(path).read_text("utf-8")
     tree = ast.parse(source[: mutant.start] + mutant.text + source[mutant.end :])
     node = dict(_functions(tree))[mutant.function]
+    if function.__closure__:  # It must keep the cell that super() needs, even with no such call.
+        node.body.append(ast.parse("__class__").body[0])
     tree.body = [top for top in tree.body if top.lineno <= node.lineno <= top.end_lineno]
     code = compile(tree, function.__code__.co_filename, "exec")
     for part in mutant.function.split("."):

@@ -87,9 +87,10 @@ class Trials:
         def survey():
             found, called = {}, set()
             signal.signal(signal.SIGPROF, lambda *_: pytest.skip("too slow"))
-            sys.settrace(lambda frame, *_: called.add(frame.f_code))
             for test in self._each(new, _SLOWEST_TEST):
                 called.clear()
+                # Set anew each time, since the alarm switches off a tracer that it interrupts.
+                sys.settrace(lambda frame, *_: called.add(frame.f_code))
                 started, self.skipped = time.process_time(), False
                 self._run(test)
                 names = {

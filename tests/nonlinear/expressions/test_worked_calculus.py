@@ -54,6 +54,7 @@ def test_a_kink_has_no_derivative_but_a_power_of_0_has():
     with pytest.raises(NoValueError, match="kink"):
         differentiate(node("max(x, y, 0)"), [fmpq(1), fmpq(1)], BALLS)
     assert differentiate(node("x**0"), [fmpq(0)], BALLS)[:2] == (1, {0: 0})
+    assert differentiate(node("nonneg(x)"), [fmpq(0)], BALLS)[:2] == (0, {0: 1})
 
 
 def test_a_function_with_no_rule_is_not_guessed():

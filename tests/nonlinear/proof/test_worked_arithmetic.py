@@ -107,6 +107,7 @@ def test_ends_are_rounded_outwards():
         ("2*y - x + 5", 1, {(): 5, (0,): -1, (1,): 2}),
         ("(x + 2)*(y - 3)", 2, {(): -6, (0,): -3, (1,): 2, (0, 1): 1}),
         ("(y - x)**2 - y**2", 2, {(0, 0): 1, (0, 1): -2}),
+        ("nonneg(x**2)", 2, {(0, 0): 1}),
         ("x**0 + x", 1, {(): 1, (0,): 1}),
         *((text, 1, None) for text in ("x**2", "x*y")),
         *((text, 2, None) for text in ("x**3", "x*y*z", "x*y**2", "(x*y + 1)**2", "1 + exp(x)")),
@@ -196,3 +197,13 @@ def test_dominance_decides_and_not_the_factor(monkeypatch, k, is_proved, corner)
 
 def test_a_singular_matrix_does_not_exceed_0():
     assert not matrices.exceeds([[arb(0)]], 0, NEVER)
+
+
+def test_the_root_of_an_interval_is_never_taken_for_exact():
+    assert not balls.is_exact(BALLS.power(arb(4), mpq(1, 2)))
+
+
+def test_spans_cover_each_index_once():
+    cases = {(7, 3): [(0, 3), (3, 7)], (6, 3): [(0, 3), (3, 6)], (1, 1): [(0, 1)], (2, 5): [(0, 2)]}
+    for case, ends in cases.items():
+        assert [(span.start, span.stop) for span in matrices._spans(*case)] == ends

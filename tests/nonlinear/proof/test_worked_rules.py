@@ -22,10 +22,11 @@ SIGNS = {
     ],
     UNKNOWN: [
         *("-1/2", "x", "x**3", "sin(x)", "log(1/2 + x**2)", "x*exp(y)", "x**4 - 1", "1 - x**4"),
-        *("x**2 - 2*x", "x*y + 1"),
+        *("x**2 - 2*x", "x*y + 1", "x**2 + y**2 + y"),
     ],
 }
 CONVEX = [
+    *("max(0, -pi)*exp(x)", "log(1 + exp(x))**1.5", "sqrt(x**4 + exp(y**2))"),
     *("3", "x", "-x", "x**2 - x*y + y**2", "x**2/2 + exp(x)/3", "pi*x**2", "-pi*(-exp(x) + y)"),
     *("(1 - pi)*(y - exp(x))", "pi*(x - y)**2", "(pi*x - y)**2", "cosh(x) - x**2/2", "x**4"),
     *("(x - y)**4", "cosh(pi*x + y)", "cosh(x**2)", "(x**2 + y**2)**3", "(exp(x) + x**2)**1.5"),
@@ -96,6 +97,8 @@ def test_smoothness(text, is_smooth):
         ("pi*(x**2 + y**2)", "6.28", "6.29"),
         ("(pi*x - y)**2 + x**2 + y**2", 2, "2.01"),
         ("pi*((pi*x - y)**2 + x**2 + y**2)", "6.28", "6.29"),
+        ("(pi*x + 1)**2 + 10*y**2", "19.7", "19.8"),
+        ("pi*((pi*x + 1)**2 + 10*y**2)", 62, "62.1"),
         ("x**2", 0, "0.01"),
     ],
 )
@@ -132,3 +135,9 @@ def test_constants_are_enclosed_at_the_programs_precision():
     model = program("x", "log(pi - 3.14159265358979323846) + (pi - 3.14159265358979323846)*x**2")
     require_well_formed(model, NEVER)
     assert derive_curvature(model, NEVER).gap is None
+
+
+def test_nothing_follows_from_a_factor_that_may_be_0():
+    rules, f = Rules(NEVER), node("sin(pi)*exp(x)")
+    assert not rules.is_convex(f, 1) and not rules.is_convex(f, -1)
+    assert not rules._is_log_convex(node("0*exp(x)"), 1)
