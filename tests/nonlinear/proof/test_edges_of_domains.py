@@ -108,12 +108,19 @@ SIGNS = {
     1: [
         *("x", "x - n", "nonneg(s)", "log(1 + x)", "abs(s)", "max(s, x)", "s**2", "sqrt(s)"),
         *("x**3", "x*y", "n*(n - 1)", "x*exp(s)", "(s - t)**2 + x", "s**2 - 2*s + 1", "pi*x"),
-        *("exp(x) - 1", "nonneg(s) + x", "sqrt(s)/2 - n**3/2", "pi*nonneg(s)", "nonneg(s) - n"),
+        *(
+            "exp(x) - 1",
+            "nonneg(s) + x",
+            "sqrt(s)/2 - n**3/2",
+            "pi*nonneg(s)",
+            "nonneg(s) - n",
+            "max(s, -s, t)",
+        ),
     ],
     0: [
         *("s", "x - 1", "x + n", "log(x)", "max(s, t)", "max(s, n)", "s**3", "1/s", "x*s"),
         *("sin(x)", "exp(x) - 2", "s**2 - 1", "s**2 + t", "exp(x) + s**3 - 1", "nonneg(s) + t"),
-        *("pi*s", "cosh(x) - 3/2", "2 - exp(x)", "nonneg(s) - 1"),
+        *("pi*s", "cosh(x) - 3/2", "2 - exp(x)", "nonneg(s) - 1", "exp(x)/4 - 1/2"),
     ],
     -1: ["n", "n**3", "x*n", "max(n, -x)", "max(n, -1)", "1 - exp(x)", "2*s - s**2 - 1", "pi*n"],
     -2: ["-1/2", "1/n", "max(n - 1, -1)", "log(1/2 + n)", "-exp(s)", "2*exp(n) - 3"],
@@ -148,6 +155,7 @@ def test_what_is_0_all_over_the_polyhedron(text, is_zero):
         (["2*s + 4*t >= 6"], "99 - s - 2*t", UNKNOWN),
         (["2*s + 4*t == 6"], "3 - s - 2*t", NONNEGATIVE),
         (["2*s + 4*t == 6"], "s + 2*t - 3", NONNEGATIVE),
+        (["s + t >= 0"], "exp(x) + s + t", POSITIVE),
         (["2*s <= 3", "2*t >= -5"], "4 - s + t", NONNEGATIVE),
         (["2*s >= pi"], "4*s - 2*pi", NONNEGATIVE),
         (["2*s >= pi"], "s - pi/2 + x + 1", POSITIVE),
@@ -210,6 +218,10 @@ def test_the_lines_that_a_domain_adds(f, lines):
 
 
 MORE_RULES = [
+    ("s*log(s/y)", "0*log(x*s**2) + x"),
+    ("nonneg(exp(s))", "-nonneg(exp(s))"),
+    ("-nonneg(log(x))", "-x*(1 + x**4)"),
+    ("(sqrt(x) - 1)**2", "-(sqrt(x) - sqrt(y))**2"),
     ("nonneg(x)**2 + nonneg(s**2 + 1)", "nonneg(s**2 - 1)"),
     ("-nonneg(1 - s**2)", "nonneg(1 - s**2)"),
     ("cosh(s) + cosh(-1/x)", "-cosh(s)"),
@@ -272,3 +284,34 @@ def test_real_powers():
     assert real_powers(node("exp(1 + 2*log(x) - log(y))")) == [(node("x"), 2), (node("y"), -1)]
     for text in ("x", "exp(x)", "exp(log(x)*log(y))", "exp(log(x) + y)"):
         assert real_powers(node(text)) is None
+
+
+@pytest.mark.parametrize(
+    ("text", "side", "factors"),
+    [
+        ("s*t", 1, {"abs(s)": 1, "abs(t)": 1}),
+        ("nonneg(s)*sqrt(t)", 0, {"s": 1, "t": fmpq(1, 2)}),
+        ("s**3", 1, {"s": 3}),
+        ("s**3/2", 1, {"s": 3}),
+        ("-2*s**3", 1, {"-s": 3}),
+        ("exp(1 + pi*0 + 2*log(s))", 0, {"s": 2}),
+        ("exp(sin(1) + 2*log(s))", 0, {"s": 2}),
+        ("sqrt(x)/x**2", 1, {"x": fmpq(-3, 2)}),
+        ("sin(pi)*x", 0, None),
+        ("max(0, -pi)*x", 0, None),
+    ],
+)
+def test_the_factors_of_a_product(text, side, factors):
+    expected = factors and {node(base): exponent for base, exponent in factors.items()}
+    assert rules_on()._monomials.factors(node(text), side) == expected
+
+
+def test_an_entropy_of_expressions_at_its_corner():
+    assert conditions.broken_condition([entropy("x + 1", "y")], [fmpq(-1), fmpq(0)]) is None
+
+
+def test_what_is_neither_parallel_nor_log_convex():
+    rules = rules_on()
+    for a, b in (("pi*x", "x"), ("x", "pi*x"), ("x", "1"), ("1", "x")):
+        assert rules._parallel(node(a), node(b)) is None
+    assert not rules._is_log_convex(node("max(0, -pi)*x"), 1)

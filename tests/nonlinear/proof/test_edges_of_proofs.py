@@ -271,3 +271,32 @@ def test_a_certificate_is_written_as_it_was_read(model, document):
 def test_a_field_of_the_wrong_form_is_named(document, changes, reason):
     with pytest.raises(CertificateError, match=f"^{reason}"):
         claim.from_document(second.KINK, document | changes)
+
+
+@pytest.mark.parametrize(
+    ("model", "document", "reason"),
+    [
+        (first.MODEL, first.LAGRANGIAN | {"modulus": "0"}, "^modulus is not positive"),
+        (first.MODEL, first.LAGRANGIAN | {"modulus": "3"}, "do not prove the modulus 3$"),
+        (program("x", "x**2", ["x**2 == 0"]), local({}, "0", "1", "1"), "is not linear"),
+    ],
+)
+def test_false_enclosures(model, document, reason):
+    with pytest.raises(CertificateError, match=reason):
+        verify(model, document)
+
+
+def test_an_assumption_is_tried_on_a_sample_and_at_the_claim(monkeypatch):
+    tried = []
+    monkeypatch.setattr(checker, "refute", lambda _, __, points=(): tried.append(points))
+    model = program("x", "x**2", modulus=1, assume_convex=True)
+    verify(model, first.AT_ZERO | {"convexity": "assumed"})
+    assert tried == [(), [[0]]]
+
+
+def test_a_negative_square_refutes_an_assumption():
+    # At x = 1 the slope is −9, and α(x⁰) = 1/2 is too small for a function that is not convex.
+    model, small = program("x", "x - 5*x**2"), [mpq(1, 100)]
+    evidence = claim.Evidence([mpq(1)], [], claim.Anchor([mpq(0)], small, []))
+    with pytest.raises(InputError, match="its square is negative"):
+        checker.proved_radius2(model, mpq(2), evidence, mpq(1), NEVER)
