@@ -11,7 +11,15 @@ from reflsn.model.deadline import NEVER
 from reflsn.nonlinear import verify
 from reflsn.nonlinear.errors import NoValueError
 from reflsn.nonlinear.expressions.calculus import evaluate
-from reflsn.nonlinear.proof import checker, claim, epigraphs, local_bound, refutation
+from reflsn.nonlinear.proof import (
+    checker,
+    claim,
+    epigraphs,
+    local_bound,
+    polynomials,
+    refutation,
+    tangents,
+)
 from reflsn.nonlinear.proof.balls import BALLS
 from tests.nonlinear.helpers import program
 from tests.nonlinear.proof import test_checker as first
@@ -44,6 +52,8 @@ def form_of(objective, rows=()):
         ("-log(17 - y**2)", ["exp(x - 3) <= y"], 0, [], {"domain 1": -1, "row c1": -3}),
         ("sqrt(4*x**2)", ["x <= 0"], -6, [], {"row c1": 3}),
         ("y - sqrt(x) + x*log(x)", ["x <= 0"], 4, [], None),
+        ("y - sqrt(x)", ["x <= 0"], 4, [], None),
+        ("-1/x", ["x <= 0"], -1 / 3, [], {"row c1": 3}),
         ("nonneg(y) + 0*log(y)", [], 4, [], {"domain 1": -4}),
     ],
 )
@@ -67,6 +77,7 @@ def test_a_maximum_that_is_never_positive_gets_a_ceiling():
         ("2*x**2 + y**4/2", [(2, 3), (0.5, 16)]),
         ("2*x**2 + 4*x*y + 5*y**2 + 4*x - 2*y + 9", [(2, 8), (3, 3), (4, 1)]),
         ("x**2 - 2*x*y + y**2", [(1, -1)]),
+        ("2*x**2 + 2*x*y + 2*x + y**2 + 1", [(2, 5.5), (0.5, 3)]),
         ("y**2 + 2", [(1, 4), (2, 1)]),
     ],
 )
@@ -300,3 +311,42 @@ def test_a_negative_square_refutes_an_assumption():
     evidence = claim.Evidence([mpq(1)], [], claim.Anchor([mpq(0)], small, []))
     with pytest.raises(InputError, match="its square is negative"):
         checker.proved_radius2(model, mpq(2), evidence, mpq(1), NEVER)
+
+
+def test_which_rows_are_equalities_and_which_are_norms():
+    rows = form_of("norm(x, y)", ["pi*x == 1"]).rows
+    assert [name for name, row in rows.items() if row.equality] == ["row c1"]
+    assert [name for name, row in rows.items() if row.parts] == ["epigraph 1.1"]
+
+
+def test_the_value_and_the_slope_of_the_minorant():
+    # φ = x + 3(x − 1) + 5(x − 1)², at x = 2.
+    term = local_bound._Term(program("x", "x - 1").f, mpq(3), mpq(5))
+    phi = local_bound._minorant(form_of("x"), [term], [fmpq(2)], NEVER)
+    assert (phi.value, phi.gradient) == (10, {0: 14})
+
+
+def test_a_tangent_leaves_out_what_is_0_on_the_polyhedron():
+    model = program("x y z", "x", ["x**2 + y - sqrt(z) <= 1", "z <= 0"])
+    cutter = tangents.Cutter(model, checker.proved_rules(model, (), NEVER))
+    assert cutter.cut("row c1", [mpq(3), mpq(2), mpq(0)]).affine == {(): -10, (0,): 6, (1,): 1}
+
+
+def test_multipliers_under_which_the_slopes_cancel():
+    def cancelling(texts, y):
+        nodes = [program("x y", text).f for text in texts]
+        cuts = [tangents.Cut(polynomials.affine(node), False, node) for node in nodes]
+        return list(map(float, tangents._cancelling(cuts, list(map(fmpq, y)))))
+
+    # Only equal multipliers cancel, and 66/49 is nearest to 1, 2 and 3 in relative terms.
+    assert cancelling(["x", "y - x", "-y"], [1, 2, 3]) == pytest.approx([66 / 49] * 3)
+    with pytest.raises(NoValueError, match="not proved to cancel"):
+        cancelling(["pi*x + pi*y"], [1])
+    forms = tangents._linear_forms(program("x y z", "exp(x + 2*y) + pi*z + 3*y").f)
+    assert list(filter(None, forms)) == [{(1,): 3}, {(0,): 1, (1,): 2}, {(2,): 1}]
+
+
+def test_small_multipliers_and_an_equality_serve_in_a_conflict():
+    model = program("x", "x", ["exp(x) <= 2", "x == 1"], free="x")
+    fields = {"tangents": [tangent("row c1", "1/9", x="1")], "farkas": {"row c2": "-1/3"}}
+    assert verify(model, CONFLICT | fields).status == "infeasible"
