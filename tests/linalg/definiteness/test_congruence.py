@@ -6,7 +6,7 @@ import pytest
 from gmpy2 import mpq
 
 from reflsn import Problem
-from reflsn.linalg import congruence
+from reflsn.linalg.definiteness import congruence
 from reflsn.linalg.definiteness.congruence import dominant_congruence
 from reflsn.linalg.definiteness.eigenvector import negative_eigenvector
 from reflsn.linalg.definiteness.ldl import analyse
