@@ -11,7 +11,6 @@ from typing import Any
 
 from reflsn.model.deadline import Deadline
 from reflsn.model.errors import ReflsnWarning, TimeLimitError
-from reflsn.model.numbers import quoted
 from reflsn.studies import results
 from reflsn.studies.folder import Folder
 from reflsn.studies.plan import Task
@@ -130,7 +129,7 @@ class Campaign:
                 self._folder.discard_plots("solvers")
             if solver.name not in self._outdated:
                 self._outdated.add(solver.name)
-                message = f"the solver {quoted(solver.name)} {reason}, so it is run again."
+                message = f"the solver {solver.name!r} {reason}, so it is run again."
                 warnings.warn(message, ReflsnWarning, stacklevel=2)
             return False
         return not self._deserves_more_time(saved)

@@ -92,7 +92,7 @@ def test_a_function_gets_the_form_that_it_takes(tmp_path):
     row = only(result.rows, model="one", part="solvers")
     assert row["correct_digits"] == "4" and "restated" in row["note"]
     assert only(result.rows, model="curved", part="solvers")["status"] == "does not apply"
-    with pytest.raises(InputError, match=r"needs a value for 'rule'\. Give that argument a def"):
+    with pytest.raises(InputError, match=r"needs a value for 'rule'\. .* a default"):
         run(tmp_path / "other", lambda c, A_ub, b_ub, rule: None)
 
 
