@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from gmpy2 import mpq
 
+from reflsn.linalg import modular
 from reflsn.linalg.dense import IntegerRows, as_flint, call_flint, integer_rows
 from reflsn.linalg.lu import OverBudgetError, SparseLU
 from reflsn.linalg.patterns import match_rows, strong_components
@@ -24,7 +25,7 @@ from reflsn.model.sparse import (
 )
 
 # What elimination may cost on one block before the lifting is tried, in SparseLU's units.
-_BUDGET, _BUDGET_A_ROW = 3000, 10
+_BUDGET, _BUDGET_A_ROW, _BUDGET_BESIDE_KERNEL = 3000, 10, 200
 # Up to this size any matrix is worth storing densely, and past it one with this share of nonzeros.
 _SMALL_SIZE, _DENSE_SHARE = 300, 1 / 8
 
@@ -101,9 +102,17 @@ def block_factors(rows: Sequence[Row], deadline: Deadline) -> BlockFactors | Non
 
 def _factor_block(rows: list[Row], deadline: Deadline) -> Factors | None:
     size = len(rows)
+    budget = _BUDGET_BESIDE_KERNEL if modular.IS_COMPILED else _BUDGET + _BUDGET_A_ROW * size
     try:
-        lu = SparseLU(rows, size, deadline, _BUDGET + _BUDGET_A_ROW * size)
+        lu = SparseLU(rows, size, deadline, budget)
     except OverBudgetError:
+        if modular.IS_COMPILED:
+            from reflsn.linalg.modular.factors import ModularLU
+
+            if (residues := ModularLU(rows, size, deadline)).is_solvable:
+                return residues
+            if len(residues.pivot_rows) < size:
+                return None
         from reflsn.linalg.float_lu import IllConditionedError
         from reflsn.linalg.lifting import LiftedFactors
 

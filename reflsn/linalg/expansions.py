@@ -6,16 +6,13 @@ import numpy as np
 from gmpy2 import mpz
 from numpy.typing import NDArray
 
+from reflsn.linalg.euclid import MARGIN_BITS, close_multipliers
 from reflsn.model.deadline import NEVER, Deadline
 
 Digits = NDArray[np.int64]
 
 # An expansion that the lifting has cut off is good to this many units of its last place.
 EXPANSION_ERROR = 4
-# A chance fraction passes for the true one about once in 2^this times; substitution catches it.
-_MARGIN_BITS = 32
-# Euclid's steps are found from this many leading bits, and then applied together (Lehmer).
-_LEADING_BITS = 1024
 # Digits are transposed for this many values at a time, which stay in the processor's cache.
 _VALUES_AT_ONCE = 64
 
@@ -61,41 +58,12 @@ def recover_denominator(
     >>> recover_denominator(mpz(2**100 // 7), 100, mpz(1))
     mpz(7)
     """
-    longest = (shift - error.bit_length() - _MARGIN_BITS) // 2
+    longest = (shift - error.bit_length() - MARGIN_BITS) // 2
     # Euclid's remainders are the errors of the convergents, times their denominators.
-    above = mpz(1) << shift
-    remainder = value % above
-    before, denominator = mpz(0), mpz(1)
-    slack = error.bit_length()
-    while (length := denominator.bit_length()) <= longest:
-        if remainder.bit_length() <= length + slack:
+    for denominator, miss in close_multipliers(value, mpz(1) << shift, longest, deadline):
+        if miss.bit_length() <= denominator.bit_length() + error.bit_length():
             return denominator
-        deadline.check()
-        is_far = remainder.bit_length() - 2 * _LEADING_BITS > length + slack
-        a, b, c, d = _leading_steps(above, remainder) if is_far else (1, 0, 0, 1)
-        if not b:
-            a, b, c, d = 0, 1, 1, -(above // remainder)
-        above, remainder = a * above + b * remainder, c * above + d * remainder
-        before, denominator = (
-            abs(a) * before + abs(b) * denominator,
-            abs(c) * before + abs(d) * denominator,
-        )
     return None
-
-
-def _leading_steps(above: mpz, remainder: mpz) -> tuple[int, int, int, int]:
-    """The matrix of the steps of Euclid's method that the leading bits decide (Jebelean's test)."""
-    cut = above.bit_length() - _LEADING_BITS
-    u, v = int(above >> cut), int(remainder >> cut)
-    a, b, c, d = 1, 0, 0, 1
-    while v:
-        quotient, w = divmod(u, v)
-        e, f = a - quotient * c, b - quotient * d
-        # The cofactors bound what the lost bits could change. f is the larger one.
-        if w < abs(f) or v - w < abs(f - d):
-            break
-        u, v, a, b, c, d = v, w, c, d, e, f
-    return a, b, c, d
 
 
 def recover(
@@ -106,7 +74,7 @@ def recover(
     for value in values:
         deadline.check()
         # Digits far below 1/denominator cannot change the numerator, and would double the work.
-        spare = max(0, shift - denominator.bit_length() - 2 * _MARGIN_BITS)
+        spare = max(0, shift - denominator.bit_length() - 2 * MARGIN_BITS)
         numerator, miss = _nearest((value >> spare) * denominator, shift - spare)
         if miss > 2 * EXPANSION_ERROR * denominator:
             extra = recover_denominator(

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from reflsn.linalg import modular
 from reflsn.linalg.dense import PRIME, call_flint, independent_modulo_prime, integer_rows
 from reflsn.linalg.lu import OverBudgetError, SparseLU
 from reflsn.linalg.singletons import peel
@@ -32,6 +33,11 @@ def nonsingular_part(
 
 
 def _of_nucleus(rows: list[Row], width: int, deadline: Deadline) -> tuple[list[int], list[int]]:
+    if modular.IS_COMPILED:
+        from reflsn.linalg.modular.factors import ModularLU
+
+        residues = ModularLU(rows, width, deadline)
+        return residues.pivot_rows, residues.pivot_columns
     cells = len(rows) * width
     fits_flint = cells <= _MOST_CELLS
     budget = _EXACT_BUDGET + (cells // _CELLS_A_MICROSECOND if fits_flint else 0)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from reflsn.linalg import modular
 from reflsn.linalg.lu import OverBudgetError, SparseLU
 from reflsn.linalg.rank import nonsingular_part
 from reflsn.linalg.singletons import Factors, PeeledFactors, peel
@@ -9,8 +10,8 @@ from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.numbers import ZERO, Q
 from reflsn.model.sparse import Row, multiply, restricted, spread, transpose
 
-# About what it costs to load NumPy and set up the lifting, in SparseLU's units.
-_ELIMINATION_BUDGET = 50_000
+# About what it costs to set up the lifting, in the kernel or with NumPy, in SparseLU's units.
+_ELIMINATION_BUDGET = 1000 if modular.IS_COMPILED else 50_000
 
 
 def factor(rows: Sequence[Row], deadline: Deadline = NEVER) -> Factors | None:
