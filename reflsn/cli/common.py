@@ -143,7 +143,23 @@ def _deadline(arguments: argparse.Namespace, show: Callable[[str], None] | None 
 
 
 def json_text(value: object) -> str:
-    return json.dumps(value, indent=1) + "\n"
+    """`json.dumps` with an indent of 1, and a line end."""
+    return "".join([*_json_parts(value, "\n"), "\n"])
+
+
+def _json_parts(value: object, line_start: str) -> Iterator[str]:
+    """With `indent`, json leaves its compiled encoder. Here that still writes each long vector."""
+    inner = line_start + " "
+    if not (isinstance(value, dict) and set(map(type, value)) == {str}):
+        yield json.dumps(value, indent=1).replace("\n", line_start)
+    elif set(map(type, value.values())) == {str}:
+        text = json.dumps(value, separators=("," + inner, ": "))
+        yield from ("{", inner, text[1:-1], line_start, "}")
+    else:
+        for k, (key, part) in enumerate(value.items()):
+            yield f"{',' if k else '{'}{inner}{json.dumps(key)}: "
+            yield from _json_parts(part, inner)
+        yield line_start + "}"
 
 
 def say_json(value: object) -> None:

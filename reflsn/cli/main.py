@@ -8,6 +8,7 @@ import re
 import sys
 import warnings
 from collections.abc import Sequence
+from functools import partial
 from importlib import import_module
 
 from reflsn import __version__
@@ -92,9 +93,11 @@ def _joined(words: Sequence[str]) -> list[str]:
 
 
 def _parser(chosen: str) -> argparse.ArgumentParser:
+    formatter = partial(argparse.HelpFormatter, width=_terminal_width() - 2)
     parser = argparse.ArgumentParser(
         prog="reflsn",
         description="The exact reference for linear and convex programs.",
+        formatter_class=formatter,
         epilog="Exit status: 0 proved or passed, 1 failed or rejected, 2 bad input, 3 a limit.",
     )
     parser.add_argument("--version", action="version", version=f"reflsn {__version__}")
@@ -106,12 +109,21 @@ def _parser(chosen: str) -> argparse.ArgumentParser:
             help=summary,
             description=f"{summary[0].upper()}{summary[1:]}.",
             allow_abbrev=False,
+            formatter_class=formatter,
         )
         if verb == chosen:  # The others stay unloaded, for a quick start.
             module = import_module(f"reflsn.cli.{verb}")
             module.add_arguments(subparser)
             subparser.set_defaults(run=module.run)
     return parser
+
+
+def _terminal_width() -> int:
+    """argparse would ask shutil, which loads every compressor."""
+    try:
+        return int(os.environ.get("COLUMNS") or os.get_terminal_size().columns) or 80
+    except (OSError, ValueError):
+        return 80
 
 
 def _abandon_output() -> None:

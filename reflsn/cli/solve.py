@@ -2,6 +2,7 @@
 
 import argparse
 from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -9,6 +10,7 @@ from reflsn.api import models
 from reflsn.certificates.document import header, vector_document
 from reflsn.cli import common, solve_text
 from reflsn.cli.backstop import backstop
+from reflsn.cli.startup import needs_hints
 from reflsn.exact.solution import answer
 from reflsn.formats.output import write_whole
 from reflsn.model.deadline import Deadline
@@ -55,9 +57,9 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError("--json has standard output to itself. Name a file in place of -.")
     name = ""
     try:
-        with common.watched(arguments) as deadline:
+        with common.watched(arguments) as deadline, _head_start(arguments, deadline) as offer:
             deadline.report("reading")
-            model = common.load_model(arguments)
+            offer(model := common.load_model(arguments))
             name = model.name
             if isinstance(model, Problem):
                 found = _solve(model, arguments, deadline)
@@ -82,6 +84,17 @@ def run(arguments: argparse.Namespace) -> int:
     elif "-" not in (arguments.output, arguments.write_solution):
         found.show()
     return common.OK
+
+
+def _head_start(
+    arguments: argparse.Namespace, deadline: Deadline
+) -> AbstractContextManager[Callable[[object], None]]:
+    path = arguments.model
+    if arguments.no_hints or not (path.endswith((".mps", ".mps.gz")) and needs_hints(path)):
+        return nullcontext(lambda _: None)
+    from reflsn.exact.hints.head_start import head_start
+
+    return head_start(path, deadline)
 
 
 def _solve(problem: Problem, arguments: argparse.Namespace, deadline: Deadline) -> _Answer:

@@ -36,7 +36,7 @@ def optimal_face(
         c=[ZERO] * n,
         hessian=(),
         offset=ZERO,
-        rows=problem.rows + extra,
+        rows=problem.rows + extra if extra else problem.rows,
         row_names=None if extra else problem.row_names,
         row_lo=lo[n:] + levels,
         row_hi=hi[n:] + levels,

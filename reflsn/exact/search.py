@@ -36,6 +36,12 @@ def search(
 
 
 def _search_hinted(start: Iterate, solvable: bool) -> Ending:
+    from reflsn.exact.hints.lp_basis import guess_vertex, vertex_from_file
+
+    if vertex := vertex_from_file(start):
+        guess, optimal = guess_vertex(start, vertex)
+        if guess and optimal:
+            return Ending("optimal", guess)
     problem = start.problem
     hinted = _search_linear if problem.is_lp else _search_quadratic
     units = Units.suiting(problem)

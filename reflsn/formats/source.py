@@ -7,6 +7,7 @@ import sys
 import warnings
 from collections.abc import Iterator
 from importlib import import_module
+from itertools import chain
 from typing import IO, NamedTuple, TypeAlias
 
 from reflsn.model.errors import InputError, ReflsnWarning
@@ -18,6 +19,8 @@ MAX_BYTES = 512 * 2**20
 COMPRESSORS = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}
 
 _CHUNK = 2**20
+# Characters whose lines are held at once. So few stay in the processor's cache.
+_LINES_AT_ONCE = 2**16
 _MAX_LAYERS = 3
 _SIGNATURES = {
     "gzip": (b"\x1f\x8b",),
@@ -106,11 +109,14 @@ def decode(name: str, data: bytes) -> Source:
 
 def lines_of(text: str, start: int = 0, end: int | None = None) -> Iterator[str]:
     """The lines of text[start:end], without holding them all at once."""
-    end = len(text) if end is None else end
-    while (cut := text.find("\n", start + _CHUNK, end)) >= 0:
-        yield from text[start:cut].split("\n")
+    return chain.from_iterable(_chunks(text, start, len(text) if end is None else end))
+
+
+def _chunks(text: str, start: int, end: int) -> Iterator[list[str]]:
+    while (cut := text.find("\n", start + _LINES_AT_ONCE, end)) >= 0:
+        yield text[start:cut].split("\n")
         start = cut + 1
-    yield from text[start:end].split("\n")
+    yield text[start:end].split("\n")
 
 
 def split_name(name: str) -> tuple[str, str]:

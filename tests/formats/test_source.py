@@ -124,6 +124,6 @@ def test_many_huge_exponents_are_refused(monkeypatch):
 
 
 def test_lines_are_whole_across_chunks(monkeypatch):
-    monkeypatch.setattr(source, "_CHUNK", 3)
+    monkeypatch.setattr(source, "_LINES_AT_ONCE", 3)
     text = "ab\n\ncdefgh\ni\n"
     assert list(source.lines_of(text)) == text.split("\n")

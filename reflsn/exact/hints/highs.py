@@ -19,6 +19,8 @@ _OPTIONS = {
 }
 # A hundred times finer than HiGHS's own, which spares most models a round of refinement.
 _LP_TOLERANCES = {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9}
+# Any pivots that follow use Devex, since steepest-edge weights cost much to start midway.
+_INTERIOR_POINT = {"solver": "ipm", "simplex_dual_edge_weight_strategy": 1}
 _BREAKDOWNS = ("kNotset", "kSolveError", "kPostsolveError", "kPresolveError")
 _NO_OPTIMUM = ("kInfeasible", "kUnbounded", "kUnboundedOrInfeasible")
 # From this many columns, two calls for each take longer than loading NumPy.
@@ -26,31 +28,44 @@ _WORTH_NUMPY = 25_000
 # The values of HighsBasisStatus.
 _LOWER, _BASIC, _UPPER, _FREE = range(4)
 
+# The simplex method is allowed a pivot a row and this many more, and on a small matrix as many as
+# take about a tenth of a second. Of the public LPs, those that need more suit interior points.
+_SPARE_PIVOTS, _CHEAP_PIVOTS_TIMES_NONZEROS = 200, 15_000_000
+# So do those with this many nonzeros in all and for each line, unless they are this many times
+# wider than high. Their bases fill in, which makes each pivot costly.
+_MANY_NONZEROS, _NONZEROS_A_LINE, _WIDE = 10_000, 3.5, 5
+
 OUT_OF_PIVOTS = "out of pivots"
 
-
-def by_simplex(
-    program: FloatProgram, seconds: float, start: Vertex | None = None, pivots: int | None = None
-) -> Vertex | str | None:
-    """An optimal basis, or None. If `pivots` is given and they run out, OUT_OF_PIVOTS."""
-    highs = _loaded(program, seconds, _LP_TOLERANCES | {"solver": "simplex"})
-    if pivots is not None:
-        highs.setOptionValue("simplex_iteration_limit", pivots)
-    if start is not None:
-        highs.setBasis(_as_highs_basis(start, program, highs.getNumCol()))
-    _run_or_retry(highs)
-    if pivots is not None and highs.getModelStatus().name == "kIterationLimit":
-        return OUT_OF_PIVOTS
-    return _vertex(highs, program)
+Lp = FloatProgram | str
+"""A program, or the path of its MPS file."""
 
 
-def by_interior_point(program: FloatProgram, seconds: float) -> Vertex | None:
+def suits_interior_point(m: int, n: int, nonzeros: int) -> bool:
+    return nonzeros >= max(_MANY_NONZEROS, _NONZEROS_A_LINE * (m + n)) and n < _WIDE * m
+
+
+def by_likely_method(lp: Lp, seconds: float) -> Vertex | str | None:
+    """An optimal basis, or None. OUT_OF_PIVOTS means that the simplex method was a poor choice."""
+    highs, width = _loaded_lp(lp, seconds)
+    m, nonzeros = highs.getNumRow(), highs.getNumNz()
+    if suits_interior_point(m, width, nonzeros):
+        return _solved(highs, width, _INTERIOR_POINT)
+    pivots = m + _SPARE_PIVOTS + _CHEAP_PIVOTS_TIMES_NONZEROS // (1 + nonzeros)
+    vertex = _solved(highs, width, {"solver": "simplex", "simplex_iteration_limit": pivots})
+    return OUT_OF_PIVOTS if highs.getModelStatus().name == "kIterationLimit" else vertex
+
+
+def by_simplex(program: FloatProgram, seconds: float, start: Vertex) -> Vertex | None:
+    """An optimal basis, found from another, or None."""
+    highs, width = _loaded_lp(program, seconds)
+    highs.setBasis(_as_highs_basis(start, program, highs.getNumCol()))
+    return _solved(highs, width, {"solver": "simplex"})
+
+
+def by_interior_point(lp: Lp, seconds: float) -> Vertex | None:
     """An optimal basis from the interior-point method and its crossover, or None."""
-    # Any pivots that follow use Devex, since steepest-edge weights cost much to start midway.
-    options = {"solver": "ipm", "simplex_dual_edge_weight_strategy": 1}
-    highs = _loaded(program, seconds, _LP_TOLERANCES | options)
-    _run_or_retry(highs)
-    return _vertex(highs, program)
+    return _solved(*_loaded_lp(lp, seconds), _INTERIOR_POINT)
 
 
 def by_active_set(program: FloatProgram, seconds: float) -> NearOptimum | None:
@@ -74,9 +89,36 @@ def by_active_set(program: FloatProgram, seconds: float) -> NearOptimum | None:
     return NearOptimum([*found.col_value, *found.row_value], list(found.row_dual), sides)
 
 
-def _loaded(program: FloatProgram, seconds: float, options: dict[str, Any]) -> Any:
+def _loaded_lp(lp: Lp, seconds: float) -> tuple[Any, int]:
+    """HiGHS with the LP in it, and the number of the LP's own columns."""
+    if not isinstance(lp, str):
+        return _loaded(lp, seconds, _LP_TOLERANCES), lp.matrix.width
+    highs = _started(seconds, _LP_TOLERANCES | {"solve_relaxation": True, "infinite_bound": 1e20})
+    if highs.readModel(lp).name == "kError" or highs.getHessianNumNz():
+        raise ValueError("HiGHS finds no LP in the file")
+    _limit_pivots(highs)
+    return highs, highs.getNumCol()
+
+
+def _started(seconds: float, options: dict[str, Any]) -> Any:
     from highspy._core import _Highs
 
+    highs = _Highs()
+    _set_options(highs, _OPTIONS | {"time_limit": seconds} | options)
+    return highs
+
+
+def _set_options(highs: Any, options: dict[str, Any]) -> None:
+    for option, value in options.items():
+        highs.setOptionValue(option, value)
+
+
+def _limit_pivots(highs: Any) -> None:
+    lines = highs.getNumRow() + highs.getNumCol()
+    highs.setOptionValue("simplex_iteration_limit", 10_000 + 50 * lines)
+
+
+def _loaded(program: FloatProgram, seconds: float, options: dict[str, Any]) -> Any:
     m, starts, indices, values = program.matrix
     n = program.matrix.width
     row_lo, row_hi = program.lo[n:], program.hi[n:]
@@ -85,10 +127,7 @@ def _loaded(program: FloatProgram, seconds: float, options: dict[str, Any]) -> A
         starts = starts + [len(values) + i + 1 for i in range(m)]
         indices, values = indices + list(range(m)), values + [-1.0] * m
         n, row_lo, row_hi = n + m, [0.0] * m, [0.0] * m
-    highs = _Highs()
-    limits = {"time_limit": seconds, "simplex_iteration_limit": 10_000 + 50 * len(program.costs)}
-    for option, value in (_OPTIONS | limits | options).items():
-        highs.setOptionValue(option, value)
+    highs = _started(seconds, options)
     # HighsLp takes its costs as an array alone, so unless there are many they are set one by one.
     if n < _WORTH_NUMPY:
         for j, cost in enumerate(program.costs[:n]):
@@ -103,20 +142,18 @@ def _loaded(program: FloatProgram, seconds: float, options: dict[str, Any]) -> A
     lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = starts, indices, values
     if highs.passModel(lp).name == "kError":
         raise ValueError("HiGHS refused the model")
+    _limit_pivots(highs)
     return highs
 
 
-def _run_or_retry(highs: Any) -> None:
+def _solved(highs: Any, n: int, options: dict[str, Any]) -> Vertex | None:
+    _set_options(highs, options)
     highs.run()
     if highs.getModelStatus().name in _BREAKDOWNS:
         highs.clearSolver()
-        highs.setOptionValue("presolve", "off")
-        highs.setOptionValue("solver", "simplex")
+        _set_options(highs, {"presolve": "off", "solver": "simplex"})
         highs.run()
-
-
-def _vertex(highs: Any, program: FloatProgram) -> Vertex | None:
-    basis, n = highs.getBasis(), program.matrix.width
+    basis = highs.getBasis()
     if not basis.valid or highs.getModelStatus().name in _NO_OPTIMUM:
         return None
     columns, rows = list(map(int, basis.col_status)), list(map(int, basis.row_status))

@@ -3,12 +3,20 @@
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
+from functools import cache, partial
 from math import inf
 
 from gmpy2 import mpq
 
 from reflsn.exact.hints.floats import FloatMatrix, FloatProgram, Vertex
-from reflsn.exact.hints.highs import OUT_OF_PIVOTS, by_interior_point, by_simplex
+from reflsn.exact.hints.head_start import take_head_start
+from reflsn.exact.hints.highs import (
+    Lp,
+    by_interior_point,
+    by_likely_method,
+    by_simplex,
+    suits_interior_point,
+)
 from reflsn.exact.hints.rounding import rounded_program
 from reflsn.exact.point import Iterate
 from reflsn.model.apart.jobs import Job, run_apart
@@ -19,28 +27,21 @@ from reflsn.model.numbers import ONE, Q, log2, to_float
 _ROUNDS = 12
 # In a magnified LP, a bound farther than this is dropped and a larger cost is cut down to it.
 _FAR = 1e9
-# The simplex method is allowed a pivot a row and this many more, and on a small matrix as many as
-# take about a tenth of a second. Of the public LPs, those that need more suit interior points.
-_SPARE_PIVOTS, _CHEAP_PIVOTS_TIMES_NONZEROS = 200, 15_000_000
 # From this many nonzeros, the interior-point method starts at once on a second core.
 _WORTH_A_SECOND_CORE = 20_000
 
 
-def guess_vertex(cold: Iterate) -> tuple[Iterate | None, bool]:
-    """The last basic point found, and whether it is exactly optimal."""
+def guess_vertex(cold: Iterate, first: Vertex | None = None) -> tuple[Iterate | None, bool]:
+    """The last basic point found, and whether it is exactly optimal. `first` is a basis to try."""
     deadline = cold.deadline
-    rounded = rounded_program(cold.problem)
+    rounded = cache(partial(rounded_program, cold.problem))
     costs = cold.gradient()
-    programs = iter([rounded])
-    point = vertex = None
+    deadline.report("asking HiGHS for a basis")
+    proposed = first or propose_vertex(rounded(), deadline)
+    point = None
     primal_zoom = dual_zoom = ONE
     for attempt in range(_ROUNDS):
-        deadline.report("asking HiGHS for a basis" if vertex is None else "refining the basis")
-        for program in programs:
-            proposed = propose_vertex(program, deadline, vertex)
-            if proposed is not None and proposed != vertex:
-                break
-        else:
+        if proposed is None:
             break
         deadline.report(f"solving basis {attempt + 1} exactly")
         point = cold.at_vertex(proposed.basic, proposed.upper)
@@ -57,34 +58,58 @@ def guess_vertex(cold: Iterate) -> tuple[Iterate | None, bool]:
         # scale HiGHS would not see the error that it has just removed, and could bring it back.
         primal_zoom = _zoom(breaches) if breaches else primal_zoom
         dual_zoom = _zoom(wrong_prices) if wrong_prices else dual_zoom
-        programs = _corrections(rounded.matrix, point, prices, scale, primal_zoom, dual_zoom)
+        deadline.report("refining the basis")
+        programs = _corrections(rounded().matrix, point, prices, scale, primal_zoom, dual_zoom)
+        others = (propose_vertex(program, deadline, vertex) for program in programs)
+        proposed = next((other for other in others if other not in (None, vertex)), None)
     return point, False
 
 
 def propose_vertex(
     program: FloatProgram, deadline: Deadline, start: Vertex | None = None
 ) -> Vertex | None:
-    """An optimal basis in floats, or None.
+    """An optimal basis in floats, or None."""
+    if start is not None:
+        return run_apart(by_simplex, program, deadline.remaining(), start, deadline=deadline)
+    matrix = program.matrix
+    with Job(by_likely_method, program, deadline.remaining(), deadline=deadline) as job:
+        return _settled(job, program, (matrix.height, matrix.width, len(matrix.values)), deadline)
+
+
+def vertex_from_file(cold: Iterate) -> Vertex | None:
+    """The basis of a head start, if there is one and it fits the problem."""
+    problem = cold.problem
+    if (started := take_head_start(problem)) is None:
+        return None
+    with started.ending:
+        cold.deadline.report("waiting for HiGHS's basis")
+        # The columns are needed next, and cost nothing while HiGHS is still at work.
+        sizes = problem.m, problem.n, sum(map(len, problem.columns))
+        vertex = _settled(started.job, started.path, sizes, cold.deadline)
+    if vertex is None or len(vertex.basic) != problem.m:
+        return None
+    return vertex if max([*vertex.basic, *vertex.upper], default=0) < len(cold.values) else None
+
+
+def _settled(job: Job, lp: Lp, sizes: tuple[int, int, int], deadline: Deadline) -> Vertex | None:
+    """The basis from a job of `by_likely_method`, or from the interior-point method in its stead.
 
     A count of pivots decides which method's basis is taken, and not which ends first, so the
     certificate is the same on every run.
     """
-    seconds, nonzeros = deadline.remaining(), len(program.matrix.values)
-    pivots = program.matrix.height + _SPARE_PIVOTS + _CHEAP_PIVOTS_TIMES_NONZEROS // (1 + nonzeros)
+    interior = Job(by_interior_point, lp, deadline.remaining(), deadline=deadline)
+    in_doubt = sizes[2] >= _WORTH_A_SECOND_CORE and not suits_interior_point(*sizes)
+    side_by_side = in_doubt and not job.has_ended and (os.cpu_count() or 1) > 1
     with ExitStack() as jobs:
-        arguments = (program, seconds, start, None if start else pivots)
-        simplex = jobs.enter_context(Job(by_simplex, *arguments, deadline=deadline))
-        interior = None
-        if not start and nonzeros >= _WORTH_A_SECOND_CORE and (os.cpu_count() or 1) > 1:
-            interior = jobs.enter_context(
-                Job(by_interior_point, program, seconds, deadline=deadline)
-            )
-        found: Vertex | str | None = simplex.result()
-        if found == OUT_OF_PIVOTS and interior:
-            found = interior.result()
-    if isinstance(found, str):
-        return run_apart(by_interior_point, program, seconds, deadline=deadline)
-    return found
+        if side_by_side:
+            jobs.enter_context(interior)
+        found: Vertex | str | None = job.result()
+        if not isinstance(found, str):
+            return found
+        if not side_by_side:
+            jobs.enter_context(interior)
+        vertex: Vertex | None = interior.result()
+        return vertex
 
 
 def _zoom(errors: Sequence[Q]) -> Q:

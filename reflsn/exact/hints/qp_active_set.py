@@ -25,6 +25,8 @@ from reflsn.model.sparse import dot, reduced_costs
 # With up to this many lines on the wrong side, switching them all at once tends to work.
 _FEW_WRONG = 60
 _SWITCHES = 6
+# PIQP brings an active line about this near to its bound, relative to its size.
+_AT_BOUND = 1e-10
 # Up to this size, HiGHS's active-set method ends before PIQP's SciPy would have loaded.
 _FEW_LINES, _FEW_NONZEROS = 2500, 10_000
 
@@ -34,7 +36,21 @@ def quick_estimates(program: FloatProgram, deadline: Deadline) -> Iterator[NearO
         deadline.report("asking HiGHS for the active set")
         yield run_apart(by_active_set, program, deadline.remaining(), deadline=deadline)
     deadline.report("asking PIQP for the active set")
-    yield run_apart(by_piqp, program, deadline=deadline)
+    if estimate := run_apart(by_piqp, program, deadline=deadline):
+        yield estimate
+        yield _truly_at_bounds(estimate, program)
+
+
+def _truly_at_bounds(estimate: NearOptimum, program: FloatProgram) -> NearOptimum:
+    """Without an interior, prices grow large, and lines that are merely near a bound look active."""
+    bounds = (
+        lo if side > 0 else hi for side, lo, hi in zip(estimate.sides, program.lo, program.hi)
+    )
+    sides = [
+        side if abs(value - bound) <= _AT_BOUND * (1 + abs(value)) else 0
+        for side, value, bound in zip(estimate.sides, estimate.values, bounds)
+    ]
+    return estimate._replace(sides=sides)
 
 
 def careful_estimates(
@@ -113,8 +129,9 @@ class ActiveSetGuesser:
                 return True
             if trial.distance > most:
                 break
-            if trial.feasible and trial.point.values == before:
-                return self._reprice()  # Releasing bounds did not move x, so only prices are wrong.
+            if trial.point.values == before:
+                # The switches did not move x. If it is feasible, the prices alone are wrong.
+                return trial.feasible and self._reprice()
             estimate, most, before = trial.switched(), trial.distance + 2, trial.point.values
         return False
 

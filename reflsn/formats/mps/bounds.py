@@ -103,6 +103,8 @@ class Bounds:
         if kind not in _VALUED and kind not in _VALUELESS:
             raise InputError(f"{quoted(fields[0])} is not a type of bound")
         valued = kind in _VALUED
+        if valued and len(fields) == 4 and fields[3][:1] not in "$*":
+            return fields[1], fields[2], fields[3]
         parts = without_comment(self._reading, fields, 3 if valued else 2, self._columns)[1:]
         if len(parts) == 3:
             return parts[0], parts[1], parts[2]

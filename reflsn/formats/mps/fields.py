@@ -15,12 +15,11 @@ _CARD_WIDTH = 72  # Columns 73 to 80 of a punched card hold a sequence number.
 
 def records(reading: Reading, section: Section, *, fixed: bool = False) -> Iterator[list[str]]:
     """The fields of each data line, while `reading.line` follows along."""
-    split = fixed_fields if fixed else str.split
     lines = lines_of(reading.source.text, section.start, section.end)
     for number, line in enumerate(lines, section.line):
-        if line and line[0] != "*" and not line.isspace():
+        if (fields := line.split()) and line[0] != "*":
             reading.line = number
-            if fields := split(line):
+            if not fixed or (fields := fixed_fields(line)):
                 yield fields
 
 

@@ -16,7 +16,6 @@ from reflsn.formats.source import Source
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import ZERO, Q, quoted
 from reflsn.model.problem import Problem
-from reflsn.model.sparse import Row
 
 Records = Iterator[list[str]]
 
@@ -126,26 +125,32 @@ class _Parser:
         entries, numbers = self.entries, self.reading.numbers
         current, j, integer = None, -1, False
         for fields in data:
-            if len(fields) not in (3, 5) or fields[1] not in entries or fields[-2] not in entries:
+            count = len(fields)
+            if not ((count == 3 or (count == 5 and fields[3] in entries)) and fields[1] in entries):
                 if marker := _marker(fields):
                     if marker == "INTEND" and not integer:
                         self.reading.assume("marker", "this INTEND has no INTORG, and is ignored")
                     integer = marker == "INTORG"
                     continue
-                fields = self._pairs(fields, "a column")
+                count = len(fields := self._pairs(fields, "a column"))
             if fields[0] != current and (fields[0] or current is None):
                 current, j = fields[0], j + 1
-                self._add_column(current, integer=integer)
-            for k in (1,) if len(fields) == 3 else (1, 3):
-                row = entries[fields[k]]
+                self._add_column(current, integer)
+            # The two pairs are spelt out, since a loop here is a tenth of a large model's reading.
+            row = entries[fields[1]]
+            if row and row[-1][0] == j:
+                raise _repeated(current, fields[1])
+            row.append((j, numbers[fields[2]]))
+            if count == 5:
+                row = entries[fields[3]]
                 if row and row[-1][0] == j:
-                    raise InputError(
-                        f"the column {quoted(current)} has two coefficients in the row "
-                        f"{quoted(fields[k])}, and solvers differ on which counts"
-                    )
-                row.append((j, numbers[fields[k + 1]]))
+                    raise _repeated(current, fields[3])
+                row.append((j, numbers[fields[4]]))
+        if not all(numbers.values()):
+            for name in entries.keys() - {self.objective}:
+                entries[name] = [entry for entry in entries[name] if entry[1]]
 
-    def _add_column(self, name: str, *, integer: bool) -> None:
+    def _add_column(self, name: str, integer: bool) -> None:
         if not name:
             raise InputError("the first column has no name")
         if name in self.columns:
@@ -252,7 +257,7 @@ class _Parser:
         costs = dict(self.entries.get(self.objective or "", ()))
         return Problem.from_exact(
             [costs.get(j, ZERO) for j in range(len(self.columns))],
-            [_without_zeros(self.entries[name]) for name in names],
+            [tuple(self.entries[name]) for name in names],
             [low for low, _ in limits],
             [high for _, high in limits],
             *self.bounds.limits(),
@@ -271,8 +276,11 @@ def _shifted(level: Side, step: Side) -> Side:
     return level if isinstance(level, float) else level + step
 
 
-def _without_zeros(entries: list[tuple[int, Q]]) -> Row:
-    return tuple([entry for entry in entries if entry[1]])
+def _repeated(column: str | None, row: str) -> InputError:
+    return InputError(
+        f"the column {quoted(column)} has two coefficients in the row {quoted(row)}, "
+        "and solvers differ on which counts"
+    )
 
 
 def _marker(fields: list[str]) -> str | None:

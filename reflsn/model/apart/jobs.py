@@ -61,7 +61,7 @@ class Job:
     def __init__(self, task: Callable[..., Any], *arguments: Any, deadline: "Deadline") -> None:
         self._task, self._arguments, self._deadline = task, arguments, deadline
         self._replies: SimpleQueue[Reply] = SimpleQueue()
-        self._finished = threading.Event()
+        self._finished, self._ending = threading.Event(), threading.Lock()
         self._has_yielded = self._abandoned = False
         # A thread does the waiting, since Windows cannot wait on a pipe with a timeout.
         self._thread = threading.Thread(target=self._collect, daemon=True)
@@ -83,6 +83,10 @@ class Job:
                     self._has_yielded = True
                     yield pickle.loads(result)
 
+    @property
+    def has_ended(self) -> bool:
+        return self._finished.is_set()
+
     def result(self) -> Any:
         """What a plain function returns, or None if it fails."""
         return next(iter(self), None)
@@ -90,17 +94,18 @@ class Job:
     def __exit__(self, *_: object) -> None:
         helper = self._helper
         try:
-            if helper and self._has_yielded and not self._finished.is_set():
-                helper.cancel()
+            if helper and self._has_yielded:
+                with self._ending:
+                    if not self._finished.is_set():
+                        helper.cancel()
                 self._finished.wait(_GRACE)
         finally:
-            self._abandoned = not self._finished.is_set()
+            with self._ending:
+                self._abandoned = not self._finished.is_set()
             if helper and self._abandoned:
                 helper.process.kill()
             self._thread.join()
-            if helper and not self._abandoned and helper.is_alive():
-                _idle.setdefault(os.getpid(), []).append(helper)
-            elif helper:
+            if helper and self._abandoned:
                 helper.stop()
 
     def _collect(self) -> None:
@@ -111,8 +116,15 @@ class Job:
             if last[0] == UNAVAILABLE and not self._abandoned:
                 last = self._relay(replies(self._task, self._arguments))
         finally:
-            self._finished.set()
+            self._finish()
             self._replies.put(last)
+
+    def _finish(self) -> None:
+        """The helper is free for another job at once, though the caller's block may go on."""
+        with self._ending:
+            if self._helper and not self._abandoned:
+                _idle.setdefault(os.getpid(), []).append(self._helper)
+            self._finished.set()
 
     def _relay(self, source: Iterator[Reply]) -> Reply:
         while (reply := next(source))[0] == MORE and not self._abandoned:
