@@ -180,7 +180,10 @@ def _written_squares(square: Node) -> list[tuple[Q, Node]]:
 
 
 def _completed_squares(square: Node) -> Iterator[tuple[Q, Node]]:
-    """An LDLᵀ of a rational quadratic that is never negative, with 1 as its last variable."""
+    """An LDLᵀ of a rational quadratic that is never negative, with 1 as its last variable.
+
+    Each variable that occurs in such a quadratic has a square in it, and so a row and a pivot.
+    """
     form = polynomials.expand(square, 2)
     assert form is not None
     last = 1 + max((j for monomial in form for j in monomial), default=0)
@@ -190,11 +193,11 @@ def _completed_squares(square: Node) -> Iterator[tuple[Q, Node]]:
         rows.setdefault(i, {})[j] = upper(value) / (1 if i == j else 2)
     while rows:
         row = rows.pop(p := min(rows))
-        if pivot := row.pop(p, ZERO):
+        if pivot := row.pop(p):
             slopes = [(v / pivot, tree.variable(j)) for j, v in row.items() if j != last]
             lead = rational(1) if p == last else tree.variable(p)
             yield pivot, weighted_sum([(mpq(1), lead), *slopes], row.get(last, ZERO) / pivot)
             for i, first in row.items():
-                target = rows.setdefault(i, {})
+                target = rows[i]
                 for j in (j for j in row if j >= i):
                     target[j] = target.get(j, ZERO) - first * row[j] / pivot

@@ -17,6 +17,9 @@ from reflsn.nonlinear.proof.rules import NONNEGATIVE, POSITIVE, UNKNOWN
 from tests.nonlinear.helpers import program
 from tests.nonlinear.proof.test_domain_rules import NAMES, RULES, is_proved
 
+# arb(1, 1) would round its radius up, and so reach below 0.
+FROM_0_TO_2 = arb((1, 0), (1, 0))
+
 
 def node(text):
     return program(NAMES, text).f
@@ -75,6 +78,8 @@ def test_the_points_outside_the_domain_of_an_entropy():
         (node("sqrt(x)"), arb(0, 4), 0, (0, 2)),
         (node("sqrt(x)"), arb(-2, 1), 0, (0, 0)),
         (node("sqrt(x)"), fmpq(1, 4), 0, (0.5, 0.5)),
+        (node("sqrt(x)"), FROM_0_TO_2, 0, (0, 1.4142)),
+        (entropy("x", "y"), FROM_0_TO_2, fmpq(1), (-0.5, 1.3863)),
         (node("x**3"), fmpq(-2), 0, (-8, -8)),
         (node("nonneg(x)"), arb(1, 2), 0, (0, 3)),
         (node("nonneg(x)"), fmpq(1, 2), 0, (0.5, 0.5)),
@@ -123,7 +128,10 @@ SIGNS = {
         *("pi*s", "cosh(x) - 3/2", "2 - exp(x)", "nonneg(s) - 1", "exp(x)/4 - 1/2"),
     ],
     -1: ["n", "n**3", "x*n", "max(n, -x)", "max(n, -1)", "1 - exp(x)", "2*s - s**2 - 1", "pi*n"],
-    -2: ["-1/2", "1/n", "max(n - 1, -1)", "log(1/2 + n)", "-exp(s)", "2*exp(n) - 3"],
+    -2: [
+        *("-1/2", "1/n", "max(n - 1, -1)", "log(1/2 + n)", "-exp(s)", "2*exp(n) - 3"),
+        "0*log(x) - 1",
+    ],
 }
 
 
@@ -159,6 +167,8 @@ def test_what_is_0_all_over_the_polyhedron(text, is_zero):
         (["2*s <= 3", "2*t >= -5"], "4 - s + t", NONNEGATIVE),
         (["2*s >= pi"], "4*s - 2*pi", NONNEGATIVE),
         (["2*s >= pi"], "s - pi/2 + x + 1", POSITIVE),
+        (["2*s >= pi"], "sqrt(2) + 4*s - 2*pi", POSITIVE),
+        (["x + y >= 1"], "x + y - 1", NONNEGATIVE),
         (["s/2 >= pi"], "s/4 - pi/2", NONNEGATIVE),
         (["2*s >= pi"], "pi - 2*s", UNKNOWN),
         (["2*s >= pi"], "s - pi", UNKNOWN),
@@ -176,6 +186,7 @@ def test_the_least_value_on_the_box():
     assert polyhedron.least({(3,): fmpq(-2), (): fmpq(1), (1,): fmpq(1, 2)}) == mpq(-5, 2)
     assert polyhedron.least({(3,): fmpq(2), (5,): fmpq(-1, 2)}) == -4
     assert polyhedron.least({(0,): fmpq(-1, 2)}) is polyhedron.least({(5,): fmpq(1, 2)}) is None
+    assert polyhedron.least({(0,): FROM_0_TO_2, (5,): -FROM_0_TO_2}) == 0
 
 
 def test_a_combination_of_rows_proves_a_sign_once_admitted():
@@ -257,12 +268,55 @@ MORE_RULES = [
     ("(2*x + 2)*log(3 + 3*x)", "(x + y)*log(1 + x)"),
     ("(x + 1)*(x**2 + 1)", "(x - 1)*(x**2 + 1)"),
     ("x*log(x/y) + s*log(s)", "-x*log(x/y)"),
+    ("-(x**-2 + y**-2)**-0.5", "-(x**-2 + y**-2)**-1"),
+    ("-(x**(1/3) + y**(1/3))**3", "-(x**(1/3) + y**(1/3))**3.1"),
+    ("sqrt(1 + x**(pi - 1))", "sqrt(1 + x**(pi - 2))"),
+    ("cosh(pi*s - pi*t)", "-cosh(pi*s - pi*t)"),
+    ("-(x + 1)*(2*x + 2)**-0.5", "(x + 1)*(2*x + 2)**-0.5"),
+    ("log(1 + x)*x", "-(x + 3)*log(1 + x)"),
+    ("log(1 + exp(s)/x)", "log(1 + exp(s)/n)"),
+    ("log(nonneg(exp(s**2)))", "log(nonneg(exp(-s**2)))"),
 ]
 
 
 @pytest.mark.parametrize(("convex", "near_miss"), RULES + MORE_RULES)
 def test_a_rule_refuses_its_near_miss(convex, near_miss):
     assert is_proved(convex) and not is_proved(near_miss)
+
+
+@pytest.mark.parametrize("text", ["0*log(s**3) + x", "(x + 1)*(x + 2)*(x + 3)"])
+def test_a_product_with_no_sign_or_with_three_sums_is_not_taken_apart(text):
+    assert not is_proved(text)
+
+
+def test_a_square_is_multiplied_out_with_its_weights():
+    rules, asked = rules_on(), []
+    rules.is_convex = lambda f, _: asked.append(f)
+    rules._is_convex_square(node("(2*sqrt(x) - 3)**2"), 1)
+    assert asked == [node("4*sqrt(x)**2 - 12*sqrt(x) + 9")]
+
+
+@pytest.mark.parametrize("exponent", [FROM_0_TO_2, -FROM_0_TO_2, arb(0, 0.5)])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_an_exponent_whose_sign_is_open_proves_nothing(exponent, sign):
+    monomials = rules_on()._monomials
+    assert not monomials.is_log_convex({node("exp(s**2)"): exponent}, sign)
+    assert not monomials.is_convex({node("x"): exponent}, sign)
+
+
+def test_a_combination_serves_only_the_function_that_it_fits():
+    model = program("s t", "0", ["s + t >= 0", "s - t >= 0"], free="s t")
+    half = {"row c1": mpq(1, 2), "row c2": mpq(1, 2)}
+    signs = DomainRules(Polyhedron(model, NEVER, [half]), NEVER).signs
+    found = [signs.of(program("s t", text).f, 1) for text in ("s", "2*s")]
+    assert found == [NONNEGATIVE, UNKNOWN]
+
+
+@pytest.mark.parametrize("objective", ["1/(2*s)", "0*log((2*s)**3)", "-1/(1 + 1/(2*s))"])
+def test_the_sign_of_a_multiple_is_passed_down_to_its_base(objective):
+    model = program("s t", objective, ["s + t >= 0", "s - t >= 0"], free="s t")
+    polyhedron = Polyhedron(model, NEVER, [{"row c1": mpq(1), "row c2": mpq(1)}])
+    assert DomainRules(polyhedron, NEVER).gap(model) is None
 
 
 @pytest.mark.parametrize(

@@ -21,6 +21,8 @@ from reflsn.nonlinear.proof import (
     tangents,
 )
 from reflsn.nonlinear.proof.balls import BALLS
+from reflsn.nonlinear.proof.domains.polyhedron import Polyhedron
+from reflsn.nonlinear.proof.domains.rules import DomainRules
 from tests.nonlinear.helpers import program
 from tests.nonlinear.proof import test_checker as first
 from tests.nonlinear.proof import test_local_bound as second
@@ -67,6 +69,33 @@ def test_the_smooth_form(objective, given, smooth, definitions, rows):
     assert not any(row.equality for row in form.rows.values())
 
 
+@pytest.mark.parametrize(
+    ("objective", "definitions"),
+    [
+        ("x + max(pi, 3)", []),
+        ("pi*sqrt(2)*y**1.5", ["y**1.5"]),
+        ("max(y**1.5, x)", ["y**1.5", "max(y**1.5, x)"]),
+        ("(y**(2/3))**1.5", []),
+        ("((x**2 + y**2)**0.4)**3", []),
+        ("exp(norm(x, y)) + (x**2 + y**2)**1.5", ["norm(x, y)"]),
+        ("sqrt(x**4 + y**4)", ["sqrt(x**4 + y**4)"]),
+        ("sqrt(pi*x**2 + y**2)", []),
+        ("sqrt(exp(x) + y**2)", []),
+    ],
+)
+def test_what_gets_a_new_variable(objective, definitions):
+    assert form_of(objective).definitions == [program("x y", text).f for text in definitions]
+
+
+@pytest.mark.parametrize(
+    ("text", "simplified"),
+    [("nonneg(y)", "y"), ("0*log(sqrt(x)) + y", "y"), ("exp(nonneg(y)) - exp(y) + x", "x")],
+)
+def test_what_is_left_on_a_face(text, simplified):
+    signs = checker.proved_rules(program("x y", "0", ["x <= 0"]), (), NEVER).signs
+    assert epigraphs.on_face(program("x y", text).f, signs) == program("x y", simplified).f
+
+
 def test_a_maximum_that_is_never_positive_gets_a_ceiling():
     assert value(form_of("max(x, -1)", ["x <= 0"]).rows["epigraph 1.3"].g, 3, 4, 2) == 2
 
@@ -79,6 +108,7 @@ def test_a_maximum_that_is_never_positive_gets_a_ceiling():
         ("x**2 - 2*x*y + y**2", [(1, -1)]),
         ("2*x**2 + 2*x*y + 2*x + y**2 + 1", [(2, 5.5), (0.5, 3)]),
         ("y**2 + 2", [(1, 4), (2, 1)]),
+        ("(x + 1)**2 - x**2 - 2*x + 3", [(4, 1)]),
     ],
 )
 def test_the_parts_of_a_norm(square, parts):
@@ -88,7 +118,7 @@ def test_the_parts_of_a_norm(square, parts):
 
 
 @pytest.mark.parametrize(
-    "text", ["x**2 - y**2", "x**2 + y**3", "x**2 + 1", "x**2 + y**0", "exp(x)"]
+    "text", ["x**2 - y**2", "x**2 + y**3", "x**2 + 1", "x**2 + y**0", "exp(x)", "0*x**2"]
 )
 def test_what_is_no_sum_of_squares(text):
     assert epigraphs._written_squares(program("x y", text).f) == []
@@ -111,15 +141,19 @@ def test_the_terms_of_a_norm():
     model = program("x y", "sqrt(4*x**2 + 9*y**2)", free="x y")
     form, name = checker.smooth_form(model, (), NEVER), "epigraph 1.1"
 
-    def terms(u):
-        w = [mpq(6), mpq(12)]
-        evidence = claim.LocalEvidence([], mpq(1), {name: mpq(u)}, {name: mpq(3)}, {name: w}, [])
+    def terms(u, rho=3, w=(6, 12)):
+        fields = ({name: entry} for entry in (mpq(u), mpq(rho), list(map(mpq, w))))
+        evidence = claim.LocalEvidence([], mpq(1), *fields, [])
         return local_bound._terms(form, evidence, [fmpq(0), fmpq(0), fmpq(2)], NEVER)
 
     # The dual norm of w is ‖(6/2, 12/3)‖ = 5, and the penalty takes 3·2 more.
     assert [term[1:] for term in terms(11)] == [(11, 1.5), (6, 6), (12, 13.5)]
-    with pytest.raises(InputError, match="too large"):
+    with pytest.raises(InputError, match=f"that of '{name}' is too large"):
         terms("10.9")
+    with pytest.raises(InputError, match=f"'{name}' has 2 parts, not 1"):
+        terms(11, w=[6])
+    # A subgradient of 0 costs exactly nothing, so the penalty may take all of the multiplier.
+    assert len(terms("2/3", "1/3", [0, 0])) == 3
 
 
 @pytest.mark.parametrize(
@@ -193,6 +227,22 @@ def test_too_little_curvature_is_refused_and_just_enough_is_not():
         refute("x**2 - y**2", 0)
 
 
+def refute_among(n, objective, *values):
+    model = program(" ".join(f"x{j}" for j in range(n)), objective)
+    refutation.refute_curvature(model, 0, [[mpq(v)] * n for v in values], mpq(0), NEVER)
+
+
+def test_a_fault_too_fine_for_floats_is_found_at_the_first_point_or_in_a_small_program():
+    objective = "(x0 - 3.14159265358979*x1)**2 - 1e-40*x1**4"
+    for n, values in ((13, [1]), (12, [0, 1])):
+        with pytest.raises(NotConvexError):
+            refute_among(n, objective, *values)
+
+
+def test_a_flat_direction_is_no_fault():
+    assert refute_among(13, "x0**2", 0, 1) is None
+
+
 @pytest.mark.parametrize(
     ("model", "fields"),
     [
@@ -216,6 +266,19 @@ def test_too_little_curvature_is_refused_and_just_enough_is_not():
             program("x y", "x", ["pi*x + y <= 3", "x == 1", "y >= 0"], free="x y"),
             {"tangents": [tangent("row c1")], "farkas": {"row c2": "-3", "row c3": "1"}},
         ),
+        (
+            program("x y", "x", ["pi*(x + y) <= 1", "x + y >= 1"], free="x y"),
+            {"tangents": [tangent("row c1")], "farkas": {"row c2": "4"}},
+        ),
+        (
+            program("x y", "x", ["exp(x + y) <= 2", "x + y == 1"], free="x y"),
+            {"tangents": [tangent("row c1", "1/9", x="1")], "farkas": {"row c2": "-1/3"}},
+        ),
+        # The slope goes only with the whole of its multiplier.
+        (
+            program("x", "x", ["x <= 0", "0*x >= 1"], free="x"),
+            {"farkas": {"row c1": "1", "row c2": "1"}},
+        ),
     ],
 )
 def test_true_conflicts(model, fields):
@@ -229,6 +292,7 @@ def test_true_conflicts(model, fields):
         (program("x", "x", ["x**2 <= 0"]), {"tangents": [tangent("row c1")]}, "not proved pos"),
         (program("x", "-sqrt(-x**2)"), {}, "not proved positive"),
         (program("x", "-1/(-1 - x)*0"), {}, "not proved positive"),
+        (program("x", "-exp(log(x)/2)", ["x <= 0"]), {}, "not proved positive"),
         (program("x", "x", ["x**2 <= 1"]), {"farkas": {"column x": "-1"}}, "is negative"),
         (program("x", "x", ["pi*x <= 1"]), {"tangents": [tangent("row c1", "-1")]}, "is negative"),
         # The slopes cancel only under a negative multiplier.
@@ -244,6 +308,19 @@ def test_false_conflicts(model, fields, reason):
         verify(model, CONFLICT | fields)
 
 
+def test_an_entropy_of_two_negative_numbers_shows_no_conflict():
+    model = program("x y", "x*log(x/y)", ["x <= -1", "y <= -1"], free="x y")
+    assert not tangents.is_plainly_infeasible(model, DomainRules(Polyhedron(model, NEVER), NEVER))
+
+
+def test_cuts_refuse_a_negative_multiplier_of_a_line():
+    model = program("x", "x", ["x >= -1"])
+    rules, conflict = checker.proved_rules(model, (), NEVER), claim.Conflict({"row c1": mpq(-1)})
+    with pytest.raises(CertificateError, match="is negative"):
+        tangents.cuts_conflict(tangents.Cutter(model, rules), rules.polyhedron, conflict, NEVER)
+
+
+ROOT = program("x", "x**2", ["sqrt(x) >= -1"])
 SIGNS = {"signs": [{"column x": "1/2"}]}
 LAGRANGIAN = {k: v for k, v in first.LAGRANGIAN.items() if k not in ("x0", "x_hat", "u_hat")}
 
@@ -290,6 +367,9 @@ def test_a_field_of_the_wrong_form_is_named(document, changes, reason):
         (first.MODEL, first.LAGRANGIAN | {"modulus": "0"}, "^modulus is not positive"),
         (first.MODEL, first.LAGRANGIAN | {"modulus": "3"}, "do not prove the modulus 3$"),
         (program("x", "x**2", ["x**2 == 0"]), local({}, "0", "1", "1"), "is not linear"),
+        (program("x", "x**2"), local({"x": "-1"}, "9", "99", "1"), "the sign of 'x'"),
+        (program("x", "x**2 - sqrt(x)"), local({}, "9", "99", "1"), "in the objective, the base"),
+        (ROOT, local({}, "0", "1", "1", u={"row c1": "1"}), "in row c1, the base"),
     ],
 )
 def test_false_enclosures(model, document, reason):
@@ -324,6 +404,8 @@ def test_the_value_and_the_slope_of_the_minorant():
     term = local_bound._Term(program("x", "x - 1").f, mpq(3), mpq(5))
     phi = local_bound._minorant(form_of("x"), [term], [fmpq(2)], NEVER)
     assert (phi.value, phi.gradient) == (10, {0: 14})
+    with pytest.raises(InputError, match="in a row, a divisor"):
+        local_bound._minorant(form_of("x"), [term._replace(g=program("x", "1/x").f)], [0], NEVER)
 
 
 def test_a_tangent_leaves_out_what_is_0_on_the_polyhedron():

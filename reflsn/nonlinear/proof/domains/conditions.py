@@ -53,8 +53,7 @@ def broken_condition(roots: Iterable[Node], x: Sequence[Ball]) -> tuple[Conditio
             value = evaluate(condition.argument, x, BALLS)
             if condition.source.kind == "entropy":
                 a, b = (evaluate(child, x, BALLS) for child in condition.source.children)
-                is_outside = a * b < 0 or (a == 0 and b < 0) or (b == 0 and (a > 0 or a < 0))
-                if is_outside and (value < 0 or (value == 0 and a > 0)):
+                if (value < 0 and (a >= 0 or b >= 0)) or (value == 0 and a > 0):
                     return condition, value
             elif (value == 0 and condition.need != "nonnegative") or (
                 value < 0 and condition.need != "nonzero"

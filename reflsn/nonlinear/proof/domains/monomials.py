@@ -39,8 +39,8 @@ class Monomials:
         self._deadline = deadline
         self._degrees = cache(self._find_degrees)
 
-    def factors(self, node: Node, side: int = 0) -> Factors | None:
-        """|node| as a positive constant times these. `side` is the node's sign, if it is known."""
+    def factors(self, node: Node, side: int) -> Factors | None:
+        """|node| as a positive constant times these. `side` is the node's sign, or 0 if unknown."""
         found: Factors = {}
         if not self._collect(node, fmpq(1), side, found):
             return None
