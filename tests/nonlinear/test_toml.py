@@ -86,6 +86,16 @@ def test_brackets_in_strings_and_comments_are_not_nesting():
         ('variables = ["x\\u009b"]', "not a name"),
         ('variables = ["x", "x"]\nminimize = "x"', "repeats 'x'"),
         ('variables = ["x"]\nminimize = 3', "minimize is not text"),
+        ('variables = ["x"]\nmaximize = 3', "maximize is not text"),
+        (START + "name = 3", "name is not text"),
+        (START + 'free = "x"', "free is not a list"),
+        (START + "subject_to = 3", "entry 1 of subject_to"),
+        (START + "q = 3", "The keys are format, version, name"),
+        (START + "modulus = 1." + "0" * 10_000, "limit of 10,000"),
+        (START + "free = [[], " + "[" * 19 + "]" * 20, "free has"),
+        (START + "free = [[], " + "[" * 20 + "]" * 21, "limit of 20"),
+        (START + "] = " + "[" * 20, "not valid TOML"),
+        (START + "] = " + "[" * 21, "limit of 20"),
         (START + 'subject = ["x <= 1"]', "Is subject_to meant"),
         (START + 'MINIMIZE = "x"', "given twice"),
         (START + 'subject_to = ["x <= 1", 2]', "entry 2 of subject_to"),
@@ -112,6 +122,17 @@ def test_brackets_in_strings_and_comments_are_not_nesting():
 def test_a_bad_file_is_refused_with_its_name_and_the_cause(text, message):
     with pytest.raises(reflsn.InputError, match=f"^model.toml: .*{message}"):
         parse(text)
+
+
+def test_the_longest_file(monkeypatch):
+    monkeypatch.setattr("reflsn.nonlinear.toml_format.MAX_CHARACTERS", len(CLEAN))
+    assert parse(CLEAN) == EXPECTED
+    with pytest.raises(reflsn.InputError, match="longer than the limit"):
+        parse(CLEAN + " ")
+
+
+def test_a_no_break_space_stays_in_a_string_that_goes_on_over_a_line():
+    assert parse(START + 'name\xa0= """a\\\nb\xa0c"""').name == "ab\xa0c"
 
 
 def test_a_file_that_is_cut_inside_a_value_is_an_error():

@@ -38,7 +38,9 @@ def value(text, x=3, y=5):
         ("(x**2)**3 + (-x)**3", 702),
         ("sqrt(9/4) + 8**(2/3) + exp(0) + log(1)", Fraction(13, 2)),
         ("x\t×\ny − 1", 14),
-        ("(" * 100 + "x" + ")" * 100, 3),
+        ("y + " + "(" * 100 + "x" + ")" * 100, 8),
+        ("1" + "0" * 10_000 + "*1e-10000", 1),
+        ("x" + " " * 9_999_999, 3),
         (" + ".join(["x*y"] * 5000), 75_000),
     ],
     ids=lambda case: str(case)[:20],
@@ -54,6 +56,7 @@ def test_text_has_its_exact_value(text, expected):
         ("sinh(x)*tanh(y)/cos(x)", sympy.sinh(X) * sympy.tanh(Y) / sympy.cos(X)),
         ("sin(x*y*y) + atan(x/y)", sympy.sin(X * Y**2) + sympy.atan(X / Y)),
         ("softplus(x) + log1p(y)", sympy.log(1 + sympy.exp(X)) + sympy.log(1 + Y)),
+        ("exp(1)*x + π*y", sympy.E * X + sympy.pi * Y),
         ("logsumexp(x, 2*y)", sympy.log(sympy.exp(X) + sympy.exp(2 * Y))),
         ("x**y + pi*2**x + ln(y)**1.5", X**Y + sympy.pi * 2**X + sympy.log(Y) ** sympy.S("3/2")),
     ],
@@ -110,6 +113,8 @@ def test_a_radius_widens_the_values_to_every_point_within_it():
         ("((x + 1)**100 + 1)**100", "limit of 1,000"),
         ("*".join(f"(x + {k})" for k in range(1001)), "limit of 1,000"),
         ("(" * 100_000 + "x" + ")" * 100_000, "limit of 100"),
+        ("y + " + "(" * 101 + "x" + ")" * 101, "limit of 100"),
+        ("9" * 10_011, "limit of 10,010"),
         ("-" * 100_000 + "x", "limit of 100"),
         ("x**" * 100_000 + "x", "limit of 100"),
         ("exp(1 + " * 60 + "x" + ")" * 60, "limit of 100"),
@@ -125,10 +130,31 @@ def test_bad_text_is_refused_with_its_place(text, message):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
+        ("1 + *", r"a number, a name or \( was expected, not '\*'"),
+        ("1 + z + 1", "'z' is not one of the variables"),
+        ("1 + E", r"'E' is not one of the variables. For Euler's number, write exp\(1\)"),
+        ("1 + x(y)", r"'x' is a variable. Write \* to multiply"),
+        ("1 + f(x)", "'f' is not one of the functions exp, log, .*, norm"),
+        ("1 + ceil(x)", "ceil is not continuous, so no convex program has it"),
+        ("1 + exp(x, y)", "exp takes one argument"),
+        ("1+2 (x)", r"an operator was expected, not '\('. Write \* to multiply"),
+        ("1+2 3", "an operator was expected, not '3'"),
+    ],
+)
+def test_a_message_in_full(text, message):
+    with pytest.raises(InputError, match=f"^minimize: at character 5, {message}[.]$"):
+        program("x y", text)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
         ("x + y", "there is no <="),
         ("x < 1", "closed set"),
+        ("x > 1", "closed set"),
         ("x != 1", "closed set"),
-        ("0 <= x >= 1", "a chain"),
+        ("x <= 1 y", "an operator was expected"),
+        ("0 <= x >= 1", ", a chain has two comparisons, both <= or both >=.$"),
         ("x == y == 1", "a chain"),
         ("0 <= x <= y <= 1", "a chain"),
     ],
@@ -182,6 +208,33 @@ def test_sympy_floats_mean_their_shortest_decimals():
     assert enclose_values(binary, [0]).objective.lo == -Fraction(0.1)
 
 
+@pytest.mark.parametrize(
+    ("number", "decimal"),
+    [
+        *((sympy.Float(v), repr(v)) for v in (0.3, 0.1 + 0.2, 1 / 3, 5e-9, 1.0000000000000002)),
+        # With 3 bits these are 5/16 and 7/8.
+        *((sympy.Float(text, precision=3), text) for text in ("0.3", "0.9")),
+    ],
+)
+def test_the_shortest_decimal_at_a_floats_own_precision(number, decimal):
+    assert Program([X], minimize=number).f.number == Fraction(decimal)
+
+
+def test_sympys_kinks_and_a_relation_that_always_holds():
+    kinks = sympy.Abs(X) + 2 * sympy.Max(X, Y) + 4 * sympy.Min(X, Y)
+    model = Program([X, Y], minimize=kinks, subject_to=[sympy.true])
+    assert enclose_values(model, [-3, 5]) == ((1, 1), ((0, 0),))
+
+
+def test_the_depth_of_a_sympy_tree():
+    tree = X
+    for _ in range(200):
+        tree = sympy.UnevaluatedExpr(tree)
+    assert Program([X], minimize=tree) == program("x", "x")
+    with pytest.raises(InputError, match="nested deeper"):
+        Program([X], minimize=sympy.UnevaluatedExpr(tree))
+
+
 def test_sympy_and_text_give_the_same_program():
     z = sympy.Symbol("z", nonnegative=True)
     given = Program([X, z], maximize=-(z**2), subject_to=[sympy.Eq(X, 1), X >= 2], free=[X])
@@ -205,6 +258,11 @@ def test_indexed_symbols_and_relations_that_sympy_has_decided():
         ({"minimize": Y}, "'y' is not one of the variables"),
         ({"minimize": X + sympy.Symbol("x", real=True)}, "two different symbols"),
         ({"minimize": sympy.Symbol("x", integer=True)}, "continuous"),
+        ({"minimize": sympy.Symbol("x", irrational=True)}, "continuous"),
+        ({"minimize": sympy.Symbol("x", imaginary=True)}, "continuous"),
+        ({"minimize": sympy.log(X, 2, evaluate=False)}, "log takes one argument"),
+        ({"minimize": sympy.Float("1e-9990", 15)}, "limit of 10,000 digits"),
+        ({"minimize": X, "subject_to": [sympy.false]}, "reduced it to False"),
         ({"minimize": sympy.Symbol("x", negative=True)}, "the sign that sympy assumes"),
         ({"minimize": sympy.Symbol("x", positive=True), "free": [X]}, "the sign that sympy"),
         ({"minimize": X, "subject_to": [X == 1]}, "sympy.Eq"),
