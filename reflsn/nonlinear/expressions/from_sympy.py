@@ -1,5 +1,6 @@
 """Expressions and constraints from sympy's trees, through a list of allowed operations."""
 
+import sys
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -102,6 +103,9 @@ class Converter:
         binary = exact(number)
         if self._floats == "binary" or not binary:
             return binary
+        # The search below can differ from Python's at a tie, or at a power of 2.
+        if number._prec == sys.float_info.mant_dig and float(number) == binary:
+            return exact(float(number))
         rational(binary)  # Refuses a length at which the search would be slow.
         short, long = 0, libmp.repr_dps(number._prec) + 1
         while long - short > 1:

@@ -211,7 +211,9 @@ def test_sympy_floats_mean_their_shortest_decimals():
 @pytest.mark.parametrize(
     ("number", "decimal"),
     [
-        *((sympy.Float(v), repr(v)) for v in (0.3, 0.1 + 0.2, 1 / 3, 5e-9, 1.0000000000000002)),
+        *((sympy.Float(v), repr(v)) for v in (0.3, 0.1 + 0.2, 2.0**-44, 84495863682516.12)),
+        *((sympy.Float(text, precision=53), text) for text in ("1e400", "1e-400")),
+        *((sympy.Float(text, precision=24), text) for text in ("0.1", "0.7", "10.0000105")),
         # With 3 bits these are 5/16 and 7/8.
         *((sympy.Float(text, precision=3), text) for text in ("0.3", "0.9")),
     ],
