@@ -42,6 +42,7 @@ class SumRules(ABC):
 
     def _is_convex(self, node: Node, sign: int = 1) -> bool:
         """Is sign·node convex?"""
+        assert sign in (1, -1)
         return any(map(self._is_semidefinite, self.floors(node, sign)))
 
     def _floor(self, node: Node, sign: int, sharp: bool) -> Polynomial | None:
@@ -137,6 +138,7 @@ class Rules(SumRules):
 
     def _find_log_convexity(self, node: Node, sign: int) -> bool:
         """Is the node positive, and sign·log(node) convex?"""
+        assert sign in (1, -1)
         if node.is_constant:
             return self._sign(node) == POSITIVE
         if node.kind == "exp":

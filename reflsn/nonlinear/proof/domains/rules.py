@@ -162,6 +162,7 @@ class DomainRules(SumRules):
     def _find_log_convexity(self, node: Node, sign: int) -> bool:
         """For the sign 1: is the node positive, with a convex logarithm? For −1: is its logarithm
         concave, on any convex set where the node is positive?"""
+        assert sign in (1, -1)
         if node.is_constant:
             return self.signs.of(node, 1) == POSITIVE
         if sign < 0 and self.is_convex(node, -1):

@@ -35,6 +35,7 @@ class Signs:
         return bool(self.of(node, -1) and self.of(node, 1))
 
     def _find(self, node: Node, side: int) -> int:
+        assert side in (1, -1)
         self._deadline.check()
         if node.is_constant:
             value = side * evaluate(node, (), BALLS)
