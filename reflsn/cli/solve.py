@@ -3,12 +3,11 @@
 import argparse
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, nullcontext
-from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from reflsn.api import models
 from reflsn.certificates.document import header, vector_document
-from reflsn.cli import common, solve_text
+from reflsn.cli import common
 from reflsn.cli.backstop import backstop
 from reflsn.cli.startup import needs_hints
 from reflsn.exact.solution import answer
@@ -83,6 +82,7 @@ def run(arguments: argparse.Namespace) -> int:
         print(text, end="")
     elif "-" not in (arguments.output, arguments.write_solution):
         found.show()
+    arguments.answer = found  # This outlives the verb, so the process can end without freeing it.
     return common.OK
 
 
@@ -101,7 +101,12 @@ def _solve(problem: Problem, arguments: argparse.Namespace, deadline: Deadline) 
     solution = answer(problem, deadline, not arguments.no_hints, arguments.repair, arguments.unique)
     assert solution.proof is not None
     optimum = solution.proof.x if solution.status == "optimal" else None
-    show = partial(solve_text.show_solution, solution, arguments.digits)
+
+    def show() -> None:
+        from reflsn.cli.solve_text import show_solution
+
+        show_solution(solution, arguments.digits)
+
     return _Answer(lambda: solution.certificate, optimum, show)
 
 

@@ -11,7 +11,6 @@ from reflsn.exact.face import boxed_cone, is_definite, optimal_face, optimal_pri
 from reflsn.exact.least_norm import minimise_norm, with_least_norm
 from reflsn.exact.point import Iterate
 from reflsn.exact.search import search
-from reflsn.exact.uniqueness import decide_uniqueness
 from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.errors import CertificateError
 from reflsn.model.numbers import ZERO, Q
@@ -47,6 +46,8 @@ def prove(
     if unique and proof.counted(found_first) != proof.counted(proof.x):
         proof = replace(proof, uniqueness=Uniqueness(second_optimum=found_first))
     elif unique:
+        from reflsn.exact.uniqueness import decide_uniqueness
+
         solve = partial(optimise, deadline=deadline, hints=hints)
         proof = replace(proof, uniqueness=decide_uniqueness(problem, proof, solve, deadline))
     return checked(problem, proof, deadline)

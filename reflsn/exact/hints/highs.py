@@ -3,6 +3,10 @@
 They use the compiled module `highspy._core`, and avoid the calls that would load NumPy.
 """
 
+import os
+from _thread import start_new_thread
+from bisect import bisect
+from importlib import import_module
 from itertools import accumulate
 from math import inf, isfinite
 from typing import Any
@@ -28,12 +32,15 @@ _WORTH_NUMPY = 25_000
 # The values of HighsBasisStatus.
 _LOWER, _BASIC, _UPPER, _FREE = range(4)
 
-# The simplex method is allowed a pivot a row and this many more, and on a small matrix as many as
-# take about a tenth of a second. Of the public LPs, those that need more suit interior points.
-_SPARE_PIVOTS, _CHEAP_PIVOTS_TIMES_NONZEROS = 200, 15_000_000
+# The simplex method is allowed a pivot a row, a second for up to so many rows, and on a small matrix
+# as many as take some hundredths of a second. Public LPs that need more suit interior points.
+_SECOND_PIVOTS, _CHEAP_PIVOTS_TIMES_NONZEROS = 1400, 5_000_000
 # So do those with this many nonzeros in all and for each line, unless they are this many times
 # wider than high. Their bases fill in, which makes each pivot costly.
-_MANY_NONZEROS, _NONZEROS_A_LINE, _WIDE = 10_000, 3.5, 5
+_MANY_NONZEROS, _NONZEROS_A_LINE, _WIDE = 10_000, 3, 5
+
+# A face counts as large if so many nonbasic columns have no price.
+_LARGE_FACE = 30
 
 OUT_OF_PIVOTS = "out of pivots"
 
@@ -50,10 +57,23 @@ def by_likely_method(lp: Lp, seconds: float) -> Vertex | str | None:
     highs, width = _loaded_lp(lp, seconds)
     m, nonzeros = highs.getNumRow(), highs.getNumNz()
     if suits_interior_point(m, width, nonzeros):
-        return _solved(highs, width, _INTERIOR_POINT)
-    pivots = m + _SPARE_PIVOTS + _CHEAP_PIVOTS_TIMES_NONZEROS // (1 + nonzeros)
-    vertex = _solved(highs, width, {"solver": "simplex", "simplex_iteration_limit": pivots})
-    return OUT_OF_PIVOTS if highs.getModelStatus().name == "kIterationLimit" else vertex
+        vertex = _solved(highs, width, _INTERIOR_POINT)
+    else:
+        pivots = m + min(m, _SECOND_PIVOTS) + _CHEAP_PIVOTS_TIMES_NONZEROS // (1 + nonzeros)
+        vertex = _solved(highs, width, {"solver": "simplex", "simplex_iteration_limit": pivots})
+        if highs.getModelStatus().name == "kIterationLimit":
+            return OUT_OF_PIVOTS
+    if vertex and isinstance(lp, str):
+        _prepare_least_norm(highs, vertex)
+    return vertex
+
+
+def _prepare_least_norm(highs: Any, vertex: Vertex) -> None:
+    """Where the optimal face looks large, load PIQP while the caller solves the basis exactly."""
+    prices = highs.getSolution().col_dual
+    unpriced = prices.count(0) - bisect(vertex.basic, len(prices) - 1)
+    if unpriced >= _LARGE_FACE and (os.cpu_count() or 1) > 1:
+        start_new_thread(lambda: [import_module(name) for name in ("piqp", "scipy.sparse")], ())
 
 
 def by_simplex(program: FloatProgram, seconds: float, start: Vertex) -> Vertex | None:
