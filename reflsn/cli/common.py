@@ -1,7 +1,6 @@
 """Flags and output that the verbs share."""
 
 import argparse
-import json
 import math
 import os
 import re
@@ -14,6 +13,7 @@ from typing import TYPE_CHECKING
 from unicodedata import combining, east_asian_width
 
 from reflsn.cli.backstop import backstop
+from reflsn.cli.json_output import json_text
 from reflsn.formats.output import check_writable
 from reflsn.model.deadline import Deadline
 from reflsn.model.display import printable
@@ -140,26 +140,6 @@ def _deadline(arguments: argparse.Namespace, show: Callable[[str], None] | None 
     """The clock starts at the first call, so reading the model counts towards the limit."""
     started = vars(arguments).setdefault("started", time.monotonic())
     return Deadline(getattr(arguments, "time_limit", None), show, started=started)
-
-
-def json_text(value: object) -> str:
-    """`json.dumps` with an indent of 1, and a line end."""
-    return "".join([*_json_parts(value, "\n"), "\n"])
-
-
-def _json_parts(value: object, line_start: str) -> Iterator[str]:
-    """With `indent`, json leaves its compiled encoder. Here that still writes each long vector."""
-    inner = line_start + " "
-    if not (isinstance(value, dict) and set(map(type, value)) == {str}):
-        yield json.dumps(value, indent=1).replace("\n", line_start)
-    elif set(map(type, value.values())) == {str}:
-        text = json.dumps(value, separators=("," + inner, ": "))
-        yield from ("{", inner, text[1:-1], line_start, "}")
-    else:
-        for k, (key, part) in enumerate(value.items()):
-            yield f"{',' if k else '{'}{inner}{json.dumps(key)}: "
-            yield from _json_parts(part, inner)
-        yield line_start + "}"
 
 
 def say_json(value: object) -> None:

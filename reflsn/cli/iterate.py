@@ -9,6 +9,7 @@ from reflsn import plotting
 from reflsn.bounds.form import PaperForm, linear_form
 from reflsn.bounds.hypotheses import UnmetHypothesisError
 from reflsn.cli import common, iterate_text
+from reflsn.cli.json_output import json_text
 from reflsn.formats.output import write_whole
 from reflsn.model.deadline import Deadline
 from reflsn.model.errors import InputError, TimeLimitError
@@ -225,7 +226,7 @@ def _write_json(text: str, arguments: argparse.Namespace) -> None:
 def _grade(form: PaperForm, stated: dict[str, Any], arguments: argparse.Namespace) -> int:
     with common.watched(arguments) as deadline:
         grade = grade_with(form, arguments.trace, stated, deadline)
-    _write_json(common.json_text(grade_document(grade)), arguments)
+    _write_json(json_text(grade_document(grade)), arguments)
     if not arguments.json:
         iterate_text.show_grade(grade)
     return common.OK if grade.passed else common.FAILED
@@ -235,5 +236,5 @@ def _write_vectors(form: PaperForm, schedule: Schedule, arguments: argparse.Name
     omega = between(OMEGA if arguments.omega is None else arguments.omega, "omega", 0, 2)
     with common.watched(arguments) as deadline:
         document = vectors_document(form, schedule, omega, deadline)
-    _write_json(common.json_text(document), arguments)
+    _write_json(json_text(document), arguments)
     return common.OK

@@ -9,6 +9,7 @@ from reflsn.api import models
 from reflsn.certificates.document import header, vector_document
 from reflsn.cli import common
 from reflsn.cli.backstop import backstop
+from reflsn.cli.json_output import json_text
 from reflsn.cli.startup import needs_hints
 from reflsn.exact.solution import answer
 from reflsn.formats.output import write_whole
@@ -66,7 +67,7 @@ def run(arguments: argparse.Namespace) -> int:
                 found = _enclose(model, arguments, deadline)
             with backstop(deadline):
                 wanted = arguments.json or arguments.output
-                text = common.json_text(found.certificate()) if wanted else ""
+                text = json_text(found.certificate()) if wanted else ""
     except (LimitError, KeyboardInterrupt):
         _emit(arguments, header(name, "limit"), "status  limit")
         raise

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 
+from reflsn.linalg.factors import Factors
 from reflsn.linalg.rank import nonsingular_part
-from reflsn.linalg.singletons import Factors
 from reflsn.linalg.systems import factor
 from reflsn.model.deadline import Deadline
 from reflsn.model.numbers import ZERO, Q

@@ -4,12 +4,13 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from reflsn.certificates.checker import check_proof
 from reflsn.certificates.document import header, to_document
 from reflsn.certificates.proof import Proof
 from reflsn.certificates.repair import Repair
+from reflsn.exact.diagnosis.conflict import ConflictMember, conflict_members, thinned
 from reflsn.exact.diagnosis.repair import diagnose, prove_repaired
 from reflsn.exact.solver import prove
 from reflsn.model.deadline import NEVER, Deadline, TimeLimit
@@ -18,9 +19,6 @@ from reflsn.model.errors import CertificateError, InputError, TimeLimitError
 from reflsn.model.numbers import Q, quoted, to_fraction, to_fractions
 from reflsn.model.options import one_of, tolerance
 from reflsn.model.problem import Problem
-
-if TYPE_CHECKING:
-    from reflsn.exact.diagnosis.conflict import ConflictMember
 
 
 @dataclass(frozen=True, repr=False)
@@ -78,12 +76,10 @@ class Solution:
         return None if other is None else to_fractions(other)
 
     @cached_property
-    def conflict(self) -> "tuple[ConflictMember, ...] | None":
+    def conflict(self) -> tuple[ConflictMember, ...] | None:
         """Of an infeasible model: bounds that cannot all hold, but can without any one of them."""
         if self.proof is None or self.status != "infeasible":
             return None
-        from reflsn.exact.diagnosis.conflict import conflict_members
-
         return conflict_members(self.problem, self.proof)
 
     @property
@@ -147,8 +143,6 @@ def answer(
     if proof.status == "optimal":
         return Solution(problem, proof, changes)
     if proof.status == "infeasible":
-        from reflsn.exact.diagnosis.conflict import thinned
-
         proof = thinned(problem, proof, deadline, hints)
     try:
         return Solution(problem, proof, diagnosis=diagnose(problem, proof, repair, deadline, hints))

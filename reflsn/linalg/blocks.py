@@ -1,17 +1,17 @@
 """A large square matrix in block triangular form, with a solver for each diagonal block."""
 
-from collections.abc import Callable, Sequence
-from functools import cached_property
+from collections.abc import Sequence
+from functools import cache, cached_property
 from typing import NamedTuple
 
-from gmpy2 import mpq
+from gmpy2 import mpq, mpz
 
 from reflsn.linalg import modular
 from reflsn.linalg.dense import IntegerRows, as_flint, call_flint, integer_rows
+from reflsn.linalg.factors import Factors, Unreduced, UnreducedFactors
 from reflsn.linalg.lu import OverBudgetError, SparseLU
 from reflsn.linalg.patterns import match_rows, strong_components
 from reflsn.linalg.rank import nonsingular_part
-from reflsn.linalg.singletons import Factors
 from reflsn.model.deadline import Deadline
 from reflsn.model.numbers import ZERO, Q
 from reflsn.model.sparse import (
@@ -19,8 +19,8 @@ from reflsn.model.sparse import (
     Row,
     as_integers,
     divide_all,
-    multiply,
     restricted,
+    scaled_products,
     transpose,
 )
 
@@ -29,8 +29,6 @@ _BUDGET, _BUDGET_A_ROW, _BUDGET_BESIDE_KERNEL = 3000, 10, 200
 # Up to this size any matrix is worth storing densely, and past it one with this share of nonzeros.
 _SMALL_SIZE, _DENSE_SHARE = 300, 1 / 8
 
-_Solve = Callable[[Sequence[Q]], list[Q]]
-
 
 class _Block(NamedTuple):
     equations: list[int]
@@ -38,7 +36,7 @@ class _Block(NamedTuple):
     factors: Factors
 
 
-class BlockFactors:
+class BlockFactors(UnreducedFactors):
     """`coupling` holds the entries outside the blocks. A block needs earlier blocks alone."""
 
     def __init__(self, blocks: list[_Block], coupling: Matrix, deadline: Deadline) -> None:
@@ -48,38 +46,26 @@ class BlockFactors:
     def _coupling_transposed(self) -> Matrix:
         return transpose(self._coupling, len(self._coupling))
 
-    def solve(self, rhs: Sequence[Q]) -> list[Q]:
-        steps = [(b.equations, b.unknowns, b.factors.solve) for b in self._blocks]
-        return self._substitute(steps, self._coupling, rhs)
-
-    def solve_transposed(self, rhs: Sequence[Q]) -> list[Q]:
-        steps = [
-            (b.unknowns, b.equations, b.factors.solve_transposed) for b in reversed(self._blocks)
-        ]
-        return self._substitute(steps, self._coupling_transposed, rhs)
-
-    def _substitute(
-        self,
-        steps: Sequence[tuple[list[int], list[int], _Solve]],
-        coupling: Matrix,
-        rhs: Sequence[Q],
-    ) -> list[Q]:
-        x = [ZERO] * len(rhs)
-        for equations, unknowns, solve in steps:
+    def solve_unreduced(self, rhs: Sequence[Q], *, transposed: bool) -> Unreduced:
+        coupling = self._coupling_transposed if transposed else self._coupling
+        values, scales = [ZERO] * len(rhs), [mpz(1)] * len(rhs)
+        for equations, unknowns, factors in self._blocks[:: -1 if transposed else 1]:
             self._deadline.check()
-            known = sorted({j for i in equations for j, _ in coupling[i] if x[j]})
-            side = [rhs[i] for i in equations]
-            if known:
-                # With the right-hand side as further columns, one denominator serves for both.
+            if transposed:
+                equations, unknowns = unknowns, equations
+            side, common = [rhs[i] for i in equations], mpz(1)
+            if known := list({j for i in equations for j, _ in coupling[i] if values[j]}):
+                found = Unreduced([values[j] for j in known], [scales[j] for j in known])
+                cleared, common = found.over_one_scale(self._deadline)
                 rows = restricted([coupling[i] for i in equations], known)
-                rows = [(*row, (len(known) + k, -1)) for k, row in enumerate(rows)]
-                side = [
-                    -value for value in multiply(rows, [x[j] for j in known] + side, self._deadline)
-                ]
+                terms = scaled_products(rows, cleared, mpz(1), self._deadline)
+                side = [value * common - term for value, term in zip(side, terms)]
             if any(side):
-                for j, value in zip(unknowns, solve(side)):
-                    x[j] = value
-        return x
+                solved = factors.solve_unreduced(side, transposed=transposed)
+                product = cache(common.__mul__)
+                for j, value, scale in zip(unknowns, *solved):
+                    values[j], scales[j] = value, product(scale)
+        return Unreduced(values, scales)
 
 
 def block_factors(rows: Sequence[Row], deadline: Deadline) -> BlockFactors | None:
@@ -132,7 +118,7 @@ def _without_floats(rows: list[Row], deadline: Deadline) -> Factors:
     return SparseLU(rows, len(rows), deadline)
 
 
-class DenseFactors:
+class DenseFactors(Factors):
     """Solves by FLINT. Nothing is kept between solves, since its lifting dwarfs its LU."""
 
     def __init__(self, rows: Sequence[Row], deadline: Deadline) -> None:

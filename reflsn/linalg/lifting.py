@@ -26,8 +26,8 @@ from reflsn.linalg.expansions import (
     recover_denominator,
     to_digits,
 )
+from reflsn.linalg.factors import Factors
 from reflsn.linalg.float_lu import Floats, IllConditionedError, float_solver
-from reflsn.linalg.singletons import Factors
 from reflsn.model.deadline import Deadline
 from reflsn.model.numbers import Q
 from reflsn.model.sparse import Row, as_integers, divide_all, transpose
@@ -58,7 +58,7 @@ _FIRST_BITS, _MORE_BITS, _MORE_SHARE = 192, 96, 1 / 8
 _GIVE_UP_MULTIPLE, _GIVE_UP_BITS = 3, 1000
 
 
-class LiftedFactors:
+class LiftedFactors(Factors):
     """A square matrix on which a trial of the lifting has converged.
 
     `fallback` makes other factors, for a system on which the lifting fails after all.

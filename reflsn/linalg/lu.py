@@ -4,6 +4,7 @@ import heapq
 import math
 from collections.abc import Iterator, Sequence
 
+from reflsn.linalg.factors import Factors
 from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.numbers import ZERO, Q
 from reflsn.model.sparse import Row, clear_denominator, divide_all
@@ -15,7 +16,7 @@ class OverBudgetError(Exception):
     """Elimination would cost more than the caller allowed."""
 
 
-class SparseLU:
+class SparseLU(Factors):
     """Each step holds a pivot's row, column and value, the rest of its row, and its multipliers.
 
     `budget` caps the estimated work of elimination, in units of about a microsecond. To find a

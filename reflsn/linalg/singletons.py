@@ -3,23 +3,18 @@
 Most of an LP's basis is triangular. What remains is the *nucleus*.
 """
 
-from collections.abc import Callable, Sequence
-from typing import NamedTuple, Protocol
+from collections.abc import Sequence
+from typing import NamedTuple
 
+from gmpy2 import mpz
+
+from reflsn.linalg.factors import Factors, Unreduced, UnreducedFactors
 from reflsn.model.deadline import Deadline
 from reflsn.model.numbers import ZERO, Q
-from reflsn.model.sparse import Row, clear_denominator, divide_all
+from reflsn.model.sparse import Row
 
 Pivot = tuple[int, int, Q]
 """A row, a column, and their entry."""
-
-
-class Factors(Protocol):
-    """A nonsingular matrix, ready to be solved with."""
-
-    def solve(self, rhs: Sequence[Q]) -> list[Q]: ...
-
-    def solve_transposed(self, rhs: Sequence[Q]) -> list[Q]: ...
 
 
 class Order(NamedTuple):
@@ -76,7 +71,7 @@ def _transposed(pivots: list[Pivot]) -> list[Pivot]:
     return [(j, i, value) for i, j, value in reversed(pivots)]
 
 
-class PeeledFactors:
+class PeeledFactors(UnreducedFactors):
     """Substitution through the triangular part, around the factors of the nucleus."""
 
     def __init__(
@@ -93,57 +88,38 @@ class PeeledFactors:
             _transposed(order.last), order.columns, order.rows, _transposed(order.first)
         )
 
-    def solve(self, rhs: Sequence[Q]) -> list[Q]:
-        return self._solve(self._order, self._columns, self._nucleus.solve, rhs)
-
-    def solve_transposed(self, rhs: Sequence[Q]) -> list[Q]:
-        return self._solve(self._reverse, self._rows, self._nucleus.solve_transposed, rhs)
-
-    def _solve(
-        self,
-        order: Order,
-        columns: Sequence[Row],
-        solve_nucleus: Callable[[Sequence[Q]], list[Q]],
-        rhs: Sequence[Q],
-    ) -> list[Q]:
-        deadline = self._deadline
-        scaled, scale = clear_denominator(rhs)
-        residual = list(scaled)
-        first = self._substitute(order.first, columns, residual)
-        side = [residual[i] for i in order.rows]
-        middle = solve_nucleus(side) if any(side) else side
-        # The nucleus brings long denominators, which are taken out of the sums that follow.
-        cleared, extra = clear_denominator(middle)
-        if extra != 1:
-            for i, _, _ in order.last:
-                residual[i] *= extra
-        if order.last:
+    def solve_unreduced(self, rhs: Sequence[Q], *, transposed: bool) -> Unreduced:
+        order, columns = (self._reverse, self._rows) if transposed else (self._order, self._columns)
+        residual = list(rhs)
+        values, scales = [ZERO] * len(rhs), [mpz(1)] * len(rhs)
+        self._substitute(order.first, columns, residual, values)
+        if any(side := [residual[i] for i in order.rows]):
+            middle = self._nucleus.solve_unreduced(side, transposed=transposed)
+            for j, value, scale in zip(order.columns, *middle):
+                values[j], scales[j] = value, scale
+            # The nucleus brings long denominators, which are kept out of the sums that follow.
             inside = set(order.rows)
-            for j, value in deadline.watching(zip(order.columns, cleared)):
-                if value:
-                    for i, entry in columns[j]:
-                        if i not in inside:
-                            residual[i] -= entry * value
-        last = self._substitute(order.last, columns, residual)
-        x = [ZERO] * len(rhs)
-        for (_, j, _), value in zip(order.first, divide_all(first, scale, deadline)):
-            x[j] = value
-        for j, value in zip(order.columns, divide_all(middle, scale, deadline)):
-            x[j] = value
-        for (_, j, _), value in zip(order.last, divide_all(last, scale * extra, deadline)):
-            x[j] = value
-        return x
+            felt = [j for j in order.columns if not inside.issuperset(dict(columns[j]))]
+            found = Unreduced([values[j] for j in felt], [scales[j] for j in felt])
+            cleared, common = found.over_one_scale(self._deadline)
+            if common != 1:
+                for i, j, _ in order.last:
+                    residual[i] *= common
+                    scales[j] = common
+            for j, value in self._deadline.watching(zip(felt, cleared)):
+                for i, entry in columns[j]:
+                    if value and i not in inside:
+                        residual[i] -= entry * value
+        self._substitute(order.last, columns, residual, values)
+        return Unreduced(values, scales)
 
     def _substitute(
-        self, pivots: list[Pivot], columns: Sequence[Row], residual: list[Q]
-    ) -> list[Q]:
-        """The unknown of each pivot in turn. Its terms are taken off the residual."""
-        values = []
+        self, pivots: list[Pivot], columns: Sequence[Row], residual: list[Q], values: list[Q]
+    ) -> None:
+        """Find the unknown of each pivot in turn, and take its terms off the residual."""
         for i, j, pivot in self._deadline.watching(pivots):
             if value := residual[i]:
-                value /= pivot
+                values[j] = value = value / pivot
                 for k, entry in columns[j]:
                     if k != i:
                         residual[k] -= entry * value
-            values.append(value)
-        return values

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 
 from reflsn.linalg import modular
+from reflsn.linalg.factors import Factors
 from reflsn.linalg.lu import OverBudgetError, SparseLU
 from reflsn.linalg.rank import nonsingular_part
-from reflsn.linalg.singletons import Factors, PeeledFactors, peel
+from reflsn.linalg.singletons import PeeledFactors, peel
 from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.numbers import ZERO, Q
 from reflsn.model.sparse import Row, multiply, restricted, spread, transpose

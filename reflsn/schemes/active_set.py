@@ -15,8 +15,8 @@ from gmpy2 import mpq
 from reflsn.bounds.section3.dual_program import DualPoint
 from reflsn.certificates.checker import check_proof
 from reflsn.certificates.proof import Proof
+from reflsn.linalg.factors import Factors
 from reflsn.linalg.rank import nonsingular_part
-from reflsn.linalg.singletons import Factors
 from reflsn.linalg.systems import factor
 from reflsn.model.deadline import Deadline
 from reflsn.model.errors import CertificateError

@@ -32,9 +32,9 @@ _WORTH_NUMPY = 25_000
 # The values of HighsBasisStatus.
 _LOWER, _BASIC, _UPPER, _FREE = range(4)
 
-# The simplex method is allowed a pivot a row, a second for up to so many rows, and on a small matrix
+# The simplex method is allowed a pivot a row, another for up to so many rows, and on a small matrix
 # as many as take some hundredths of a second. Public LPs that need more suit interior points.
-_SECOND_PIVOTS, _CHEAP_PIVOTS_TIMES_NONZEROS = 1400, 5_000_000
+_TWICE_PIVOTED, _CHEAP_PIVOTS_TIMES_NONZEROS = 1400, 5_000_000
 # So do those with this many nonzeros in all and for each line, unless they are this many times
 # wider than high. Their bases fill in, which makes each pivot costly.
 _MANY_NONZEROS, _NONZEROS_A_LINE, _WIDE = 10_000, 3, 5
@@ -59,7 +59,7 @@ def by_likely_method(lp: Lp, seconds: float) -> Vertex | str | None:
     if suits_interior_point(m, width, nonzeros):
         vertex = _solved(highs, width, _INTERIOR_POINT)
     else:
-        pivots = m + min(m, _SECOND_PIVOTS) + _CHEAP_PIVOTS_TIMES_NONZEROS // (1 + nonzeros)
+        pivots = m + min(m, _TWICE_PIVOTED) + _CHEAP_PIVOTS_TIMES_NONZEROS // (1 + nonzeros)
         vertex = _solved(highs, width, {"solver": "simplex", "simplex_iteration_limit": pivots})
         if highs.getModelStatus().name == "kIterationLimit":
             return OUT_OF_PIVOTS

@@ -42,7 +42,7 @@ def quick_estimates(program: FloatProgram, deadline: Deadline) -> Iterator[NearO
 
 
 def _truly_at_bounds(estimate: NearOptimum, program: FloatProgram) -> NearOptimum:
-    """Without an interior, prices grow large, and lines that are merely near a bound look active."""
+    """Without an interior, prices grow, and a line that is merely near a bound looks active."""
     bounds = (
         lo if side > 0 else hi for side, lo, hi in zip(estimate.sides, program.lo, program.hi)
     )

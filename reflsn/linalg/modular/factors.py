@@ -14,11 +14,12 @@ from gmpy2 import mpq, mpz
 
 from reflsn.linalg.dense import IntegerRows, integer_rows
 from reflsn.linalg.euclid import MARGIN_BITS, close_multipliers
+from reflsn.linalg.factors import Unreduced, UnreducedFactors
 from reflsn.linalg.modular import kernel
 from reflsn.linalg.modular.kernel import DIGIT_BITS, MOST_DIGITS, MOST_TERMS, PRIME
 from reflsn.model.deadline import Deadline
 from reflsn.model.numbers import Q
-from reflsn.model.sparse import Row, as_integers, divide_all, transpose
+from reflsn.model.sparse import Row, as_integers, transpose
 
 # The kernel returns after about so many products, a tenth of a second, for a look at the clock.
 _WORK = 10**8
@@ -27,7 +28,7 @@ _WORK = 10**8
 _FIRST_DIGITS, _MORE_SHARE = 3, 1 / 5
 
 
-class ModularLU:
+class ModularLU(UnreducedFactors):
     """A matrix of any shape. Its rank modulo p is the true one, but for a rare chance.
 
     It can be solved with where `is_solvable`.
@@ -62,15 +63,12 @@ class ModularLU:
     def _columns(self) -> Sequence[Row]:
         return transpose(map(tuple, self._rows), self._width)
 
-    def solve(self, rhs: Sequence[Q]) -> list[Q]:
-        integers, common = as_integers(list(map(mul, rhs, self._scales)))
-        numerators = self._lift(integers, transposed=False)
-        return divide_all(list(map(mpq, numerators)), self._denominator * common, self._deadline)
-
-    def solve_transposed(self, rhs: Sequence[Q]) -> list[Q]:
-        integers, common = as_integers(rhs)
-        numerators = map(mul, self._lift(integers, transposed=True), self._scales)
-        return divide_all(list(map(mpq, numerators)), self._denominator * common, self._deadline)
+    def solve_unreduced(self, rhs: Sequence[Q], *, transposed: bool) -> Unreduced:
+        # The integer matrix is this one with each row times its scale.
+        integers, common = as_integers(rhs if transposed else list(map(mul, rhs, self._scales)))
+        numerators = self._lift(integers, transposed=transposed)
+        values = map(mul, numerators, self._scales) if transposed else numerators
+        return Unreduced(list(map(mpq, values)), [self._denominator * common] * len(rhs))
 
     def _lift(self, rhs: list[mpz], *, transposed: bool) -> list[mpz]:
         """The numerators of the solution over `_denominator`, which grows as they need."""
