@@ -2,13 +2,17 @@
 
 import os
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+from reflsn.linalg import modular
+
 ROOT = Path(__file__).parent
 
-_COMMON = {"deadline": None, "database": None, "suppress_health_check": [HealthCheck.too_slow]}
+_HARMLESS = [HealthCheck.too_slow, HealthCheck.function_scoped_fixture]
+_COMMON = {"deadline": None, "database": None, "suppress_health_check": _HARMLESS}
 settings.register_profile("seeded", max_examples=60, derandomize=True, **_COMMON)
 settings.register_profile("thorough", max_examples=10_000, derandomize=False, **_COMMON)
 settings.load_profile("seeded")
@@ -26,3 +30,12 @@ def data():
 @pytest.fixture(scope="session")
 def fixtures():
     return ROOT / "fixtures"
+
+
+@pytest.fixture(params=[True, False], ids=["kernel", "no kernel"])
+def with_and_without_kernel(request):
+    """A machine with no C compiler takes other routes through the linear algebra."""
+    if request.param and not modular.IS_COMPILED:
+        pytest.skip("the kernel needs a C compiler")
+    with patch.object(modular, "IS_COMPILED", request.param):
+        yield

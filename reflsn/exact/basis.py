@@ -33,11 +33,11 @@ class Basis:
         self.members = list(wanted)
         if len(self.members) != height or not self._refactor():
             self.members = independent_lines(columns, height, set(self.members), deadline)
-            self._refactor()
+            self._refactor(nonsingular=True)
 
-    def _refactor(self) -> bool:
+    def _refactor(self, *, nonsingular: bool = False) -> bool:
         columns = [self._columns[k] for k in self.members]
-        factors = factor(columns, self._deadline)
+        factors = factor(columns, self._deadline, nonsingular=nonsingular)
         if factors is None:
             return False
         self._transpose: Factors = factors
@@ -85,4 +85,4 @@ class Basis:
             1 + expressed[position].denominator.bit_length() // 128
         )
         if self._update_room < 0:
-            self._refactor()
+            self._refactor(nonsingular=True)

@@ -1,8 +1,9 @@
 """Graph algorithms on the pattern of a square matrix, given as each row's columns.
 
-SciPy has both, but takes longer to load than they take to run, and cannot be interrupted.
+SciPy has such, but takes longer to load than they take to run, and cannot be interrupted.
 """
 
+import heapq
 from collections.abc import Sequence
 
 from reflsn.model.deadline import Deadline
@@ -75,3 +76,21 @@ def strong_components(successors: Pattern) -> list[list[int]]:
                 if path:
                     low[path[-1][0]] = min(low[path[-1][0]], low[node])
     return components
+
+
+def minimum_degree(pattern: Pattern, deadline: Deadline) -> list[int]:
+    """Each row's turn in an elimination of a symmetric matrix that takes the sparsest row next."""
+    neighbours = [{i, *row} for i, row in enumerate(pattern)]
+    by_degree = sorted((len(row), i) for i, row in enumerate(neighbours))
+    turns: dict[int, int] = {}
+    while by_degree:
+        degree, p = heapq.heappop(by_degree)
+        if p in turns or degree != len(neighbours[p]):
+            continue
+        deadline.check()
+        turns[p], clique = len(turns), neighbours[p] - {p}
+        for i in clique:
+            neighbours[i] |= clique
+            neighbours[i].remove(p)
+            heapq.heappush(by_degree, (len(neighbours[i]), i))
+    return [turns[i] for i in range(len(pattern))]

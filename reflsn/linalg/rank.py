@@ -9,6 +9,8 @@ from reflsn.linalg.singletons import peel
 from reflsn.model.deadline import Deadline
 from reflsn.model.sparse import Row, restricted, transpose
 
+# Up to this size, exact elimination is as quick as the compiled kernel.
+_FEW_NONZEROS = 60
 # In SparseLU's units: about half of what it costs to load FLINT.
 _EXACT_BUDGET = 20_000
 # FLINT takes a dense matrix of up to this many cells, at about this rate.
@@ -33,7 +35,7 @@ def nonsingular_part(
 
 
 def _of_nucleus(rows: list[Row], width: int, deadline: Deadline) -> tuple[list[int], list[int]]:
-    if modular.IS_COMPILED:
+    if modular.IS_COMPILED and sum(map(len, rows)) > _FEW_NONZEROS:
         from reflsn.linalg.modular.factors import ModularLU
 
         residues = ModularLU(rows, width, deadline)

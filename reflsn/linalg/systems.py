@@ -15,8 +15,13 @@ from reflsn.model.sparse import Row, multiply, restricted, spread, transpose
 _ELIMINATION_BUDGET = 1000 if modular.IS_COMPILED else 50_000
 
 
-def factor(rows: Sequence[Row], deadline: Deadline = NEVER) -> Factors | None:
-    """Factor a square matrix, or return None if it is singular."""
+def factor(
+    rows: Sequence[Row], deadline: Deadline = NEVER, *, nonsingular: bool = False
+) -> Factors | None:
+    """Factor a square matrix, or return None if it is singular.
+
+    One whose determinant a certain large prime divides may seem so, unless known `nonsingular`.
+    """
     columns = transpose(rows, len(rows))
     order = peel(rows, columns)
     nucleus = restricted([rows[i] for i in order.rows], order.columns)
@@ -28,6 +33,8 @@ def factor(rows: Sequence[Row], deadline: Deadline = NEVER) -> Factors | None:
         from reflsn.linalg.blocks import block_factors
 
         factors = block_factors(nucleus, deadline)
+        if factors is None and nonsingular:
+            factors = SparseLU(nucleus, len(nucleus), deadline)
     return factors and PeeledFactors(rows, columns, order, factors, deadline)
 
 

@@ -21,6 +21,7 @@ from reflsn.model.deadline import NEVER
 from reflsn.model.sparse import sparse_row
 
 seeds = st.integers(0, 10**9).map(random.Random)
+pytestmark = pytest.mark.usefixtures("with_and_without_kernel")
 
 
 def sparse(dense):
@@ -53,6 +54,7 @@ def test_any_system_is_solved_or_refuted(chance, budget, cells):
     rhs = [row[0] + chance.choice([0, 0, 0, 1]) for row in dense]
     with (
         patch("reflsn.linalg.systems._ELIMINATION_BUDGET", budget),
+        patch("reflsn.linalg.blocks._BUDGET_BESIDE_KERNEL", budget),
         patch("reflsn.linalg.rank._EXACT_BUDGET", budget),
         patch("reflsn.linalg.rank._MOST_CELLS", cells),
     ):

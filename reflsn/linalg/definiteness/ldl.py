@@ -4,6 +4,8 @@ import heapq
 import math
 from typing import TYPE_CHECKING, NamedTuple
 
+from reflsn.linalg.definiteness.integer_cholesky import proves_definite_in_integers
+from reflsn.linalg.definiteness.null_space import likely_work, suggest_null_space
 from reflsn.linalg.products import transposed_product
 from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.numbers import ONE, ZERO, Q
@@ -19,10 +21,8 @@ _Step = tuple[int, list[tuple[int, Q]]]
 
 # With fewer nonzeros, exact elimination ends before SciPy or FLINT would have loaded.
 _FEW_NONZEROS = 1000
-# Past these sizes, dense algebra on long numbers and on residues takes minutes or gigabytes.
-_LARGEST_DENSE, _LARGEST_FOR_FLINT = 600, 4000
-# Elimination goes first, for as many operations as FLINT's loading and its size³ steps are worth.
-_LEAST_BUDGET, _FLINT_SPEED = 100_000, 4000
+# Past this size, dense algebra on long numbers takes minutes.
+_LARGEST_DENSE = 600
 # An operation on numbers of this many bits costs twice as much as one on short numbers.
 _SHORT_BITS = 200
 
@@ -57,13 +57,11 @@ def analyse(matrix: Matrix, deadline: Deadline = NEVER, null_space: NullSpace = 
         null_space = ()
     block = _without(matrix, null_space)
     shown = _shown_definite(block, deadline)
-    size = sum(map(bool, block))
-    if not shown and not null_space and size <= _LARGEST_FOR_FLINT:
-        budget = 0 if is_dense(matrix) else _LEAST_BUDGET + size**3 // _FLINT_SPEED
-        if eliminated := _eliminate(matrix, deadline, budget):
+    if not shown and not null_space:
+        if eliminated := _eliminate(
+            matrix, deadline, 0 if is_dense(matrix) else likely_work(matrix)
+        ):
             return eliminated
-        from reflsn.linalg.definiteness.null_space import suggest_null_space
-
         suggested = suggest_null_space(matrix, deadline)
         if suggested and _is_null_space(matrix, suggested, deadline):
             null_space, block = suggested, _without(matrix, suggested)
@@ -73,6 +71,8 @@ def analyse(matrix: Matrix, deadline: Deadline = NEVER, null_space: NullSpace = 
         from reflsn.linalg.definiteness.congruence import dominant_congruence
 
         congruence = dominant_congruence(block, deadline)
+    elif not shown:
+        shown = proves_definite_in_integers(block, deadline)
     if shown or congruence:
         pivots = tuple(i for i, row in enumerate(block) if row)
         return Inertia(len(pivots) == len(matrix), pivots, None, null_space, congruence)

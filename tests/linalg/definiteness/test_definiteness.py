@@ -9,7 +9,7 @@ from gmpy2 import mpq
 from scipy.sparse import csr_matrix, identity
 
 from reflsn.linalg import products
-from reflsn.linalg.definiteness import congruence, ldl, null_space, rounded_ldl
+from reflsn.linalg.definiteness import congruence, ldl, rounded_ldl
 from reflsn.model.deadline import NEVER
 
 
@@ -62,6 +62,7 @@ def test_small_matrices(dense, signs):
     assert_inertia([[mpq(a) for a in row] for row in dense], signs)
 
 
+@pytest.mark.usefixtures("with_and_without_kernel")
 @pytest.mark.parametrize("few", [ldl._FEW_NONZEROS, 0], ids=["as small", "as large"])
 @pytest.mark.parametrize("signs", [[1] * 6, [1] * 4, [1, 1, 1, 1, 1, -1], [1, 1, -1, 1]], ids=str)
 def test_every_route_finds_the_inertia(monkeypatch, few, signs):
@@ -81,7 +82,7 @@ def test_null_vectors_are_used_only_if_true(monkeypatch):
     assert_inertia(block, [1, -1], (hint[0], (2, hint[0][1])))
     assert_inertia(block, [1, -1], (hint[0], (2, ((2, mpq(1)),))))
     monkeypatch.setattr(ldl, "_FEW_NONZEROS", 0)
-    monkeypatch.setattr(null_space, "suggest_null_space", lambda *_: hint)
+    monkeypatch.setattr(ldl, "suggest_null_space", lambda *_: hint)
     assert_inertia(saddle, [1, -1])
 
 

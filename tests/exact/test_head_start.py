@@ -1,0 +1,51 @@
+"""Whatever HiGHS makes of the file, the answer is that of our own reading."""
+
+import pytest
+
+import reflsn
+from reflsn import Problem
+from reflsn.exact.hints import lp_basis
+from reflsn.exact.hints.head_start import head_start
+from reflsn.model.deadline import NEVER
+
+
+def cover(n, **changes):
+    """Minimise Σx with x_k + x_{k+1} ≥ 1 round a cycle. The least norm has each x_k = 1/2."""
+    rows = [{k: 1, (k + 1) % n: 1} for k in range(n)]
+    return Problem([1] * n, rows, row_lo=1).replace(**changes)
+
+
+def solve_after(path, problem):
+    with head_start(str(path), NEVER) as offer:
+        offer(problem)
+        return reflsn.solve(problem)
+
+
+@pytest.mark.parametrize("name", ["cover.mps", "cover.mps.gz"])
+@pytest.mark.parametrize("changes", [{}, {"c": [-1] * 101, "maximize": True}])
+def test_the_basis_of_the_file_is_used(tmp_path, monkeypatch, name, changes):
+    reflsn.write(problem := cover(101, **changes), tmp_path / name)
+    monkeypatch.setattr(lp_basis, "propose_vertex", lambda *_: pytest.fail("HiGHS ran again"))
+    assert solve_after(tmp_path / name, problem).x == (0.5,) * 101
+
+
+@pytest.mark.parametrize(
+    "in_the_file",
+    [
+        cover(99),
+        cover(103),
+        cover(101, c=range(101)),
+        cover(101, hi=0),
+        cover(101, P=[{k: 1} for k in range(101)]),
+        Problem([1] * 300, [{k + 199: 1} for k in range(101)], row_lo=1),
+        None,
+    ],
+    ids=["fewer", "more", "other costs", "infeasible", "a QP", "wider", "no model"],
+)
+def test_another_reading_changes_nothing(tmp_path, in_the_file):
+    path = tmp_path / "model.mps"
+    if in_the_file is None:
+        path.write_text("nonsense\n")
+    else:
+        reflsn.write(in_the_file, path)
+    assert solve_after(path, cover(101)).x == (0.5,) * 101
