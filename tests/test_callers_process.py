@@ -176,11 +176,10 @@ def test_the_time_limit_stops_flint_on_a_dense_singular_p(tmp_path):
 @pytest.mark.skipif(os.name != "posix", reason="sends SIGINT")
 def test_ctrl_c_reaches_a_caller_who_waits_for_a_native_solver():
     script = """
-import signal, time
+import time
 from reflsn.model.apart.jobs import Job, run_apart
 from reflsn.model.deadline import NEVER
 
-signal.signal(signal.SIGINT, signal.default_int_handler)
 try:
     with Job(time.sleep, 600, deadline=NEVER) as job:
         print("waiting", flush=True)
@@ -196,8 +195,9 @@ except KeyboardInterrupt:
         assert process.communicate(timeout=100)[0] == "3\n"
 
 
-def test_the_time_limit_of_the_command_line_covers_reading():
-    script = """
+@pytest.mark.parametrize("ctrl_c", ["default_int_handler", "SIG_IGN"])
+def test_the_time_limit_of_the_command_line_covers_reading(ctrl_c):
+    script = f"""
 import signal, time
 from unittest.mock import patch
 from reflsn.cli.main import main
@@ -206,9 +206,11 @@ def read_for_ever(*_, **__):
     while True:
         time.sleep(0.01)
 
-signal.signal(signal.SIGINT, signal.default_int_handler)
+signal.signal(signal.SIGINT, signal.{ctrl_c})
 with patch("reflsn.api.models.read", read_for_ever):
-    raise SystemExit(main(["solve", "fixtures/tie.mps", "--time-limit", "0.1"]))
+    status = main(["solve", "fixtures/tie.mps", "--time-limit", "0.1"])
+assert signal.getsignal(signal.SIGINT) == signal.{ctrl_c}
+raise SystemExit(status)
 """
     done = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, timeout=99)
     assert (done.returncode, done.stdout) == (3, b"status  limit\n")

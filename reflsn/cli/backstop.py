@@ -1,6 +1,7 @@
 """Hold a time limit over work that does not look at the clock, such as reading a file."""
 
 import _thread
+import signal
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -19,13 +20,27 @@ def backstop(deadline: Deadline) -> Iterator[None]:
         yield
         return
     timer = threading.Timer(wait, _thread.interrupt_main)
-    timer.start()
     try:
-        try:
-            yield
-        finally:
-            timer.cancel()
-            timer.join()
+        with _interruptible(deadline):
+            timer.start()
+            try:
+                yield
+            finally:
+                timer.cancel()
+                timer.join()
     except KeyboardInterrupt:
         deadline.check()
         raise
+
+
+@contextmanager
+def _interruptible(deadline: Deadline) -> Iterator[None]:
+    """A shell starts a background job with SIGINT ignored, which would silence the timer too."""
+    if signal.getsignal(signal.SIGINT) != signal.SIG_IGN:
+        yield
+        return
+    signal.signal(signal.SIGINT, lambda *_: deadline.check())
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, signal.SIG_IGN)
