@@ -1,11 +1,13 @@
 """Hypothesis profiles, and the folder of public models, for every test."""
 
 import os
+import signal
 from pathlib import Path
 from unittest.mock import patch
 
 import pytest
 from hypothesis import HealthCheck, settings
+from hypothesis.internal.conjecture import providers
 
 from reflsn.linalg import modular
 
@@ -16,6 +18,12 @@ _COMMON = {"deadline": None, "database": None, "suppress_health_check": _HARMLES
 settings.register_profile("seeded", max_examples=60, derandomize=True, **_COMMON)
 settings.register_profile("thorough", max_examples=10_000, derandomize=False, **_COMMON)
 settings.load_profile("seeded")
+# Hypothesis also draws literals from the local modules that are loaded. Then a seeded test would
+# depend on which tests its worker had run before.
+providers.is_local_module_file = lambda _: False
+
+# A shell starts a background job with SIGINT ignored, and the tests of Ctrl-C would wait for ever.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session")

@@ -23,7 +23,7 @@ def descendants(base):
 
 def test_every_error_is_exported():
     for found in pkgutil.walk_packages(reflsn.__path__, "reflsn."):
-        if "Error):" in Path(found.module_finder.find_spec(found.name).origin).read_text("utf-8"):
+        if b"Error):" in Path(found.module_finder.find_spec(found.name).origin).read_bytes():
             import_module(found.name)
     ours = {e for e in descendants(reflsn.ReflsnError) if e.__module__.startswith("reflsn.")}
     assert ours - set(CLASSES.values()) == set()

@@ -168,7 +168,6 @@ def test_ctrl_c_claims_nothing(tmp_path):
         [*COMMAND, "solve", tmp_path / "model.mps", "--json"],
         stdout=subprocess.PIPE,
         stderr=subprocess.PIPE,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
     )
     with open(tmp_path / "model.mps", "w"):  # This opens once the command is reading.
         process.send_signal(signal.SIGINT)

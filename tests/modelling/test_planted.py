@@ -84,7 +84,9 @@ def in_pulp(problem):
     for row, lo, hi in rows_of(problem, fraction):
         for sense, end in ((pulp.LpConstraintGE, lo), (pulp.LpConstraintLE, hi)):
             if end is not None:
-                model += pulp.LpConstraint([(x[j], a) for j, a in row], sense, rhs=end)
+                # PuLP would subtract `rhs=` from the float 0.0, and so round it.
+                body = pulp.LpAffineExpression([(x[j], a) for j, a in row], constant=-end)
+                model += pulp.LpConstraint(body, sense)
     return model, lambda solution: [solution[variable] for variable in x]
 
 

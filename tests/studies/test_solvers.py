@@ -222,11 +222,8 @@ def test_ctrl_c_ends_a_hanging_command_too(here, jobs):
     os.mkfifo("alive")  # It reads as ended once the command, its only writer, has ended.
     script = 'import time; held = open("alive", "w"); time.sleep(100)'
     flags = ["--parts", "solvers", "--solvers", f"{PYTHON} -c '{script}' {{model}}"]
-    # A test run in the background inherits a SIGINT that is ignored.
-    start = "import runpy, signal as s; s.signal(2, s.default_int_handler); runpy.run_module("
-    start += "'reflsn', run_name='__main__')"
     process = subprocess.Popen(
-        [sys.executable, "-c", start, "study", "one.lp", "-o", "out", "--jobs", jobs, *flags],
+        [sys.executable, "-m", "reflsn", "study", "one.lp", "-o", "out", "--jobs", jobs, *flags],
         stderr=subprocess.PIPE,
     )
     with open("alive") as alive:

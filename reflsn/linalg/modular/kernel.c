@@ -150,10 +150,12 @@ static PyObject *digits_of(PyObject *self, PyObject *arguments) {
         return refuse("these digits have not been found, or are too many");
     int64_t digits[MOST_DIGITS];
     char bytes[MOST_DIGITS * DIGIT_BYTES];
-    for (int k = 0; k < count; k++) digits[k] = f->solution[(first + k) * ((size_t)f->height + 1) + j];
+    for (int k = 0; k < count; k++)
+        digits[k] = f->solution[(first + k) * ((size_t)f->height + 1) + j];
     change_base(digits, count, false);
     for (int k = 0; k < count; k++)
-        for (int b = 0; b < DIGIT_BYTES; b++) bytes[k * DIGIT_BYTES + b] = (char)(digits[k] >> 8 * b);
+        for (int b = 0; b < DIGIT_BYTES; b++)
+            bytes[k * DIGIT_BYTES + b] = (char)(digits[k] >> 8 * b);
     return PyBytes_FromStringAndSize(bytes, count * DIGIT_BYTES);
 }
 

@@ -1,7 +1,7 @@
 /* A sparse LU modulo one prime, and Dixon's lifting with it. factors.py drives both.
  *
- * No verdict rests on this code: what it finds is substituted exactly, and then goes to the checker.
- * It needs 128-bit integers, as GCC and Clang have them.
+ * No verdict rests on this code: what it finds is substituted exactly, and then goes to the
+ * checker. It needs 128-bit integers, as GCC and Clang have them.
  */
 
 #include <setjmp.h>
@@ -12,7 +12,8 @@
 typedef __int128 Wide;
 
 /* The prime lies just below a power of two, so reducing takes no division, and a digit in its base
- * fits in seven bytes. A product of two digits has 112 bits, so a Wide can sum MOST_TERMS of them. */
+ * fits in seven bytes. A product of two digits has 112 bits, so a Wide can sum MOST_TERMS of
+ * them. */
 #define DIGIT_BITS 56
 #define DIGIT_MASK ((INT64_C(1) << DIGIT_BITS) - 1)
 #define GAP 5

@@ -19,7 +19,8 @@ static int64_t residue_dot(const Vector *vector, const int64_t *x, int64_t start
 
 static Wide integer_dot(const Vector *vector, const int64_t *x) {
     Wide sum = 0;
-    for (int32_t k = 0; k < vector->length; k++) sum += (Wide)vector->value[k] * x[vector->index[k]];
+    for (int32_t k = 0; k < vector->length; k++)
+        sum += (Wide)vector->value[k] * x[vector->index[k]];
     return sum;
 }
 
@@ -60,7 +61,8 @@ static unsigned __int128 divider(void) {
 
 static int64_t weight(uint64_t j) {
     uint64_t mixed = (j + 1) * UINT64_C(0x9e3779b97f4a7c15);
-    return 1 + (int64_t)((mixed ^ mixed >> 32) * UINT64_C(0xd6e8feb86659fd93) >> (64 - WEIGHT_BITS));
+    mixed = (mixed ^ mixed >> 32) * UINT64_C(0xd6e8feb86659fd93);
+    return 1 + (int64_t)(mixed >> (64 - WEIGHT_BITS));
 }
 
 /* The matrix is square and of full rank. The right-hand side starts as 0. */
