@@ -16,12 +16,18 @@ def optimal_prices(problem: Problem, proof: Proof, deadline: Deadline) -> Prices
 
 
 def optimal_face(
-    problem: Problem, proof: Proof, deadline: Deadline = NEVER, prices: Prices | None = None
+    problem: Problem,
+    proof: Proof,
+    deadline: Deadline = NEVER,
+    prices: Prices | None = None,
+    *,
+    relative: bool = False,
 ) -> Problem:
     """A program with no objective and the same columns, whose feasible points are the optima.
 
     Every optimum shares the prices of `proof`, so each line with a price stays at its bound, and
-    every optimum has the same Px. The rows of `curved_rows` follow the model's own.
+    every optimum has the same Px. The rows of `curved_rows` follow the model's own. With `relative`
+    they are held at 0 and stand for the change in Px, which spares reducing its long fractions.
     """
     problem = problem.minimizing()
     n = problem.n
@@ -31,7 +37,7 @@ def optimal_face(
         if price:
             lo[k] = hi[k] = lo[k] if price > ZERO else hi[k]
     extra = tuple(problem.hessian[j] for j in curved_rows(problem, deadline))
-    levels = multiply(extra, proof.x, deadline) if extra else []
+    levels = [ZERO] * len(extra) if relative else multiply(extra, proof.x, deadline)
     return problem.replace_exact(
         c=[ZERO] * n,
         hessian=(),

@@ -7,6 +7,7 @@ from dataclasses import replace
 from gmpy2 import mpq
 
 from reflsn.certificates.proof import Proof
+from reflsn.exact.basis import independent_lines
 from reflsn.exact.face import curved_rows, optimal_prices
 from reflsn.exact.point import Iterate
 from reflsn.exact.search import needs_no_solver, search
@@ -27,7 +28,8 @@ def minimise_norm(
     """The face's point of least norm, and row prices that fit it for the gradient x.
 
     Most of a face is pinned. What can move falls into independent parts, each a small QP.
-    With `norm_over`, the norm and the gradient count those columns alone.
+    With `norm_over`, the norm and the gradient count those columns alone. A row's limits matter
+    by their distance from its value, so the face may be `relative`.
     """
     point = _on_face(face, optimum)
     hints = hints and not needs_no_solver(optimum.problem)
@@ -117,6 +119,10 @@ def _on_face(face: Problem, optimum: Iterate) -> Iterate:
     point = Iterate(face, [*optimum.basic, *added], values, optimum.deadline)
     if not added:
         point.basis, point.columns = optimum.basis, optimum.columns
+    else:
+        # The rows of P hold most superbasic lines still. That shows once those lines are basic.
+        unfixed = {k for k, fixed in enumerate(point.fixed) if not fixed}
+        point.rebase(independent_lines(point.columns, face.m, unfixed, point.deadline))
     return point
 
 

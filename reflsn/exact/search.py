@@ -3,11 +3,15 @@
 A hint proposes where to start, and the exact method finishes from there.
 """
 
+import os
+from contextlib import AbstractContextManager, nullcontext
+
 from reflsn.exact.active_set import Ending, pivot_to_the_end
 from reflsn.exact.face import recession
 from reflsn.exact.hints.tableau import by_tableau
 from reflsn.exact.point import Iterate
 from reflsn.exact.units import Units
+from reflsn.linalg.definiteness.ldl import is_dense
 from reflsn.model.deadline import Deadline
 from reflsn.model.numbers import ONE, ZERO
 from reflsn.model.problem import Problem
@@ -20,6 +24,8 @@ _SMALL_NONZEROS = 700
 _TINY_NONZEROS = 25
 # From a feasible start, pivots of this much work take as long as one exchange with the helper.
 _LITTLE_WORK = 1500
+# With this many nonzeros off its diagonal, a sparse P may take seconds to prove semidefinite.
+_COSTLY_CONVEXITY = 20_000
 
 
 def search(
@@ -33,6 +39,23 @@ def search(
         vertex = by_tableau(problem)
         return _repair(point.at_vertex(vertex.basic, vertex.upper))
     return pivot_to_the_end(point)
+
+
+def searching_ahead(
+    problem: Problem, deadline: Deadline, hints: bool
+) -> AbstractContextManager[None]:
+    """A block that tests P. Where that may be slow, another core seeks the hint meanwhile."""
+    if (
+        not hints
+        or sum(map(len, problem.hessian)) - problem.n < _COSTLY_CONVEXITY
+        or (os.cpu_count() or 1) < 2
+        or is_dense(problem.hessian)
+        or Units.suiting(problem)
+    ):
+        return nullcontext()
+    from reflsn.exact.hints.qp_active_set import early_estimate
+
+    return early_estimate(problem, deadline)
 
 
 def _search_hinted(start: Iterate, solvable: bool) -> Ending:

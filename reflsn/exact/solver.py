@@ -10,7 +10,7 @@ from reflsn.exact.convexity import inertia_of, require_convex
 from reflsn.exact.face import boxed_cone, is_definite, optimal_face, optimal_prices
 from reflsn.exact.least_norm import minimise_norm, with_least_norm
 from reflsn.exact.point import Iterate
-from reflsn.exact.search import search
+from reflsn.exact.search import search, searching_ahead
 from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.errors import CertificateError
 from reflsn.model.numbers import ZERO, Q
@@ -31,8 +31,9 @@ def prove(
     whether there is another optimum.
     """
     deadline.report("checking convexity")
-    require_convex(problem, deadline)
     minimizing = problem.minimizing()
+    with searching_ahead(minimizing, deadline, hints):
+        require_convex(problem, deadline)
     proof, point = _optimise(problem, minimizing, deadline, hints)
     if point is None:
         return checked(problem, proof, deadline)
@@ -40,7 +41,7 @@ def prove(
     if not is_definite(minimizing, deadline):
         deadline.report("finding the optimal face")
         prices = point.optimal_prices or optimal_prices(minimizing, proof, deadline)
-        face = optimal_face(minimizing, proof, deadline, prices)
+        face = optimal_face(minimizing, proof, deadline, prices, relative=True)
         x, face_prices = minimise_norm(face, point, hints, norm_over)
         proof = with_least_norm(minimizing, proof, x, face_prices, deadline, prices)
     if unique and proof.counted(found_first) != proof.counted(proof.x):

@@ -4,6 +4,7 @@ import json
 import random
 import sys
 from fractions import Fraction as F
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -162,3 +163,12 @@ def test_solve_qp_follows_qpsolvers():
     assert list(reflsn.solve_qp(np.eye(2), [1, 1])) == [-1, -1]
     assert list(reflsn.solve_qp(np.eye(2), [0, 0], A=np.array([1.0, 1]), b=0.2)) == [F(1, 10)] * 2
     assert reflsn.solve_qp([[1]], [0], G=[[1]], h=[-1], lb=[0], solver="osqp") is None
+
+
+def test_a_face_that_p_holds_still_needs_no_second_search():
+    """Σ(x_k − x_{k+1})² round a cycle is 0 where all are equal, and Σx = n leaves one point."""
+    n = 200
+    hessian = [{(k - 1) % n: -1, k: 2, (k + 1) % n: -1} for k in range(n)]
+    problem = Problem([0] * n, [[1] * n], row_lo=n, row_hi=n, P=hessian)
+    with patch("reflsn.exact.least_norm.search", side_effect=AssertionError):
+        assert reflsn.solve(problem).x == (1,) * n

@@ -1,10 +1,13 @@
-"""Whatever HiGHS makes of the file, the answer is that of our own reading."""
+"""A hint that starts early, from the file or beside the test of P, never changes the answer."""
+
+import os
 
 import pytest
 
 import reflsn
 from reflsn import Problem
-from reflsn.exact.hints import lp_basis
+from reflsn.exact import search
+from reflsn.exact.hints import lp_basis, qp_active_set
 from reflsn.exact.hints.head_start import head_start
 from reflsn.model.deadline import NEVER
 
@@ -49,3 +52,25 @@ def test_another_reading_changes_nothing(tmp_path, in_the_file):
     else:
         reflsn.write(in_the_file, path)
     assert solve_after(path, cover(101)).x == (0.5,) * 101
+
+
+def ring(n, bend=2):
+    """Minimise Σ(x_k − x_{k+1})²/2 round a cycle, with Σx = n. Each x_k is 1 if `bend` is 2."""
+    hessian = [{(k - 1) % n: -1, k: bend, (k + 1) % n: -1} for k in range(n)]
+    return Problem([0] * n, [[1] * n], row_lo=n, row_hi=n, P=hessian)
+
+
+@pytest.fixture
+def searching_ahead(monkeypatch):
+    monkeypatch.setattr(search, "_COSTLY_CONVEXITY", 100)
+    monkeypatch.setattr(os, "cpu_count", lambda: 2)
+    monkeypatch.setattr(qp_active_set, "quick_estimates", lambda *_: pytest.fail("it ran again"))
+
+
+def test_a_qp_uses_the_estimate_made_while_p_was_tested(searching_ahead):
+    assert reflsn.solve(ring(200)).x == (1,) * 200
+
+
+def test_an_early_estimate_does_not_hide_that_p_is_indefinite(searching_ahead):
+    with pytest.raises(reflsn.NotConvexError):
+        reflsn.solve(ring(200, bend=1))

@@ -1,7 +1,7 @@
 """A QP's active set, estimated in floats and then tried exactly."""
 
 from collections.abc import Generator, Iterator
-from contextlib import closing
+from contextlib import closing, contextmanager
 from math import isfinite
 from typing import NamedTuple
 
@@ -20,6 +20,7 @@ from reflsn.exact.subspace import Minimum, minimise_on_subspace
 from reflsn.model.apart.jobs import Job, run_apart
 from reflsn.model.deadline import Deadline
 from reflsn.model.numbers import Q, to_float
+from reflsn.model.problem import Problem
 from reflsn.model.sparse import dot, reduced_costs
 
 # With up to this many lines on the wrong side, switching them all at once tends to work.
@@ -29,14 +30,30 @@ _SWITCHES = 6
 _AT_BOUND = 1e-10
 # Up to this size, HiGHS's active-set method ends before PIQP's SciPy would have loaded.
 _FEW_LINES, _FEW_NONZEROS = 2500, 10_000
+# Where it has not ended after so many seconds, PIQP is the quicker after all.
+_HIGHS_SECONDS = 1.0
 
 
 def quick_estimates(program: FloatProgram, deadline: Deadline) -> Iterator[NearOptimum | None]:
     if len(program.costs) <= _FEW_LINES and len(program.matrix.values) <= _FEW_NONZEROS:
         deadline.report("asking HiGHS for the active set")
-        yield run_apart(by_active_set, program, deadline.remaining(), deadline=deadline)
+        yield run_apart(by_active_set, program, _HIGHS_SECONDS, deadline=deadline)
     deadline.report("asking PIQP for the active set")
-    if estimate := run_apart(by_piqp, program, deadline=deadline):
+    yield from _readings(run_apart(by_piqp, program, deadline=deadline), program)
+
+
+@contextmanager
+def early_estimate(problem: Problem, deadline: Deadline) -> Iterator[None]:
+    """Run PIQP while the block runs, and leave its estimate for the problem's next guesser."""
+    program = rounded_program(problem)
+    with Job(by_piqp, program, deadline=deadline) as job:
+        yield
+        deadline.report("asking PIQP for the active set")
+        vars(problem)["_early_estimates"] = list(_readings(job.result(), program))
+
+
+def _readings(estimate: NearOptimum | None, program: FloatProgram) -> Iterator[NearOptimum]:
+    if estimate:
         yield estimate
         yield _truly_at_bounds(estimate, program)
 
@@ -108,7 +125,8 @@ class ActiveSetGuesser:
             estimate = by_least_distance(problem, inertia.congruence, deadline)
             if estimate and self._pursue(estimate):
                 return True
-        estimates = quick_estimates(self._program, deadline)
+        early = vars(problem).pop("_early_estimates", None)
+        estimates = quick_estimates(self._program, deadline) if early is None else early
         return any(map(self._pursue, filter(None, estimates))) or self._reprice()
 
     def carefully(self) -> bool:
