@@ -142,7 +142,8 @@ def test_several_models_are_summed_up(tmp_path):
 
     result = run(tmp_path, uneven, models=models, plots=True)
     assert str(result) == (
-        "On 4 models, uneven gets 5 correct digits in the median, 2 at worst and fails on 1."
+        "On 4 models, uneven gets 5 correct digits in the median, 2 correct digits at worst and "
+        "fails on 1."
     )
     assert result.plots[0].stem == "solvers"
 

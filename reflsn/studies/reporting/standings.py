@@ -106,7 +106,7 @@ def _record(standing: Standing, is_one: bool) -> str:
     deeds = []
     if digits := standing.digits:
         deeds.append(f"gets {_digits(standing.median)} in the median")
-        deeds += [f"{digits[0]} at worst"] if digits[0] != standing.median else []
+        deeds += [f"{_digits(digits[0])} at worst"] if digits[0] != standing.median else []
     if standing.failures:
         deeds.append(f"fails on {standing.failures}")
     return listed(deeds or ["makes no wrong claim"])
