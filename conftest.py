@@ -2,12 +2,12 @@
 
 import os
 import signal
+import sys
 from pathlib import Path
 from unittest.mock import patch
 
 import pytest
 from hypothesis import HealthCheck, settings
-from hypothesis.internal.conjecture import providers
 
 from reflsn.linalg import modular
 
@@ -20,7 +20,8 @@ settings.register_profile("thorough", max_examples=10_000, derandomize=False, **
 settings.load_profile("seeded")
 # Hypothesis also draws literals from the local modules that are loaded. Then a seeded test would
 # depend on which tests its worker had run before.
-providers.is_local_module_file = lambda _: False
+if providers := sys.modules.get("hypothesis.internal.conjecture.providers"):
+    providers.is_local_module_file = lambda _: False
 
 # A shell starts a background job with SIGINT ignored, and the tests of Ctrl-C would wait for ever.
 signal.signal(signal.SIGINT, signal.default_int_handler)
