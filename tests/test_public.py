@@ -2,6 +2,7 @@
 
 import inspect
 import pkgutil
+import re
 from importlib import import_module
 from pathlib import Path
 
@@ -23,7 +24,8 @@ def descendants(base):
 
 def test_every_error_is_exported():
     for found in pkgutil.walk_packages(reflsn.__path__, "reflsn."):
-        if b"Error):" in Path(found.module_finder.find_spec(found.name).origin).read_bytes():
+        source = Path(found.module_finder.find_spec(found.name).origin).read_bytes()
+        if re.search(rb"^class .*Error\):", source, re.M):
             import_module(found.name)
     ours = {e for e in descendants(reflsn.ReflsnError) if e.__module__.startswith("reflsn.")}
     assert ours - set(CLASSES.values()) == set()

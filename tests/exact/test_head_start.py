@@ -2,6 +2,7 @@
 
 import os
 
+import highspy
 import pytest
 
 import reflsn
@@ -28,6 +29,10 @@ def solve_after(path, problem):
 @pytest.mark.parametrize("changes", [{}, {"c": [-1] * 101, "maximize": True}])
 def test_the_basis_of_the_file_is_used(tmp_path, monkeypatch, name, changes):
     reflsn.write(problem := cover(101, **changes), tmp_path / name)
+    highs = highspy.Highs()
+    highs.silent()
+    if name.endswith(".gz") and highs.readModel(str(tmp_path / name)).name == "kError":
+        pytest.skip("this HiGHS was built without zlib")
     monkeypatch.setattr(lp_basis, "propose_vertex", lambda *_: pytest.fail("HiGHS ran again"))
     assert solve_after(tmp_path / name, problem).x == (0.5,) * 101
 

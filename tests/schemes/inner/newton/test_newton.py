@@ -70,7 +70,7 @@ def test_a_real_model_is_proved_with_every_other_solver_gone(data, name):
     path = data / "netlib" / f"{name}.mps.gz"
     code = (
         "import sys, subprocess; sys.modules.update(highspy=None, piqp=None);"
-        "subprocess.Popen = None;"
+        "import scipy.sparse; subprocess.Popen = None;"  # NumPy 1.26 runs lscpu as SciPy loads.
         "import reflsn, reflsn.exact.solver as solver; solver.search = solver.minimise_norm = None;"
         "run = reflsn.schemes.iterate(reflsn.read(sys.argv[1]), inner='newton');"
         "print(run.status, *run.x)"
