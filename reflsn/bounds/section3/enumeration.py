@@ -87,13 +87,13 @@ def scan(tile: Tile) -> Tally:
 
     # The minor [r, i, t] is that of R without its row number i, on T. It is ±uᵢ for the whole rows.
     shorter_ranks, shorter_index = less_one_element(row_sets, m)
-    distinct_minors = _minors(tile.matrix, shorter_ranks, column_ranks, k - 1)
-    minors = distinct_minors[shorter_index]  # (Rs, k, Ts)
+    minors = _minors(tile.matrix, shorter_ranks, column_ranks, k - 1)[shorter_index]  # (Rs, k, Ts)
     determinants, place = _determinants(tile.matrix, row_sets, column_sets, minors)
-    w = determinants[:, place]  # (Rs, Ts, width), in absolute value
 
-    sizes = np.abs(distinct_minors)[shorter_index]  # (Rs, k, Ts)
-    u_norms = (tile.scales[row_sets][:, None, :] @ sizes)[:, 0]  # (Rs, Ts), for the rows of M
+    np.abs(minors, out=minors)
+    u_norms = (tile.scales[row_sets][:, None, :] @ minors)[:, 0]  # (Rs, Ts), for the rows of M
+    del minors  # The next arrays reuse its memory, which is quicker than fresh pages.
+    w = determinants[:, place]  # (Rs, Ts, width), in absolute value
     numerators = u_norms + w[:, :, :-1].sum(axis=2)  # (Rs, Ts), as if q were b
     pivots = w[:, :, -1].copy()  # (Rs, Ts): |w[q]|, likewise
 
@@ -173,11 +173,13 @@ def _alternating_sum(terms: Iterator[Array]) -> Array:
 
 
 def _least_nonzero(determinants: Array, place: Array) -> Array:
-    """(Rs, len(place)): the least nonzero determinant over the columns j, or 0 if all are 0."""
+    """(Rs, len(place)): the least nonzero determinant over the columns j, or 0 if all are 0.
+
+    This overwrites the zeros in `determinants`.
+    """
     beyond = determinants.max() + 1
-    lifted = determinants.copy()
-    lifted[determinants == 0] = beyond
-    least: Array = lifted[:, place].min(axis=2)
+    determinants[determinants == 0] = beyond
+    least: Array = determinants[:, place].min(axis=2)
     least[least == beyond] = 0
     return least
 
