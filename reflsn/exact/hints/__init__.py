@@ -8,5 +8,6 @@ the program, and exact pivots finish from it wherever it is not exactly optimal.
   by its interior-point method. Two helper processes try both at once. Iterative refinement follows.
 - A larger QP gets an active set from HiGHS (up to 2,500 rows plus columns), and then from PIQP. The
   wrong bounds are switched, and failing that our own interior-point method runs in long doubles.
+- HiGHS may start while the file is still being read, and PIQP while P is still being tested.
 - With no optimum in sight, HiGHS solves the LPs of the least total violation and of the best ray.
 """
