@@ -13,6 +13,9 @@ from reflsn.linalg import modular
 
 ROOT = Path(__file__).parent
 
+# The search for doctests imports every module, and this one needs the compiled kernel.
+collect_ignore = [] if modular.IS_COMPILED else ["reflsn/linalg/modular/factors.py"]
+
 _HARMLESS = [HealthCheck.too_slow, HealthCheck.function_scoped_fixture]
 _COMMON = {"deadline": None, "database": None, "suppress_health_check": _HARMLESS}
 settings.register_profile("seeded", max_examples=60, derandomize=True, **_COMMON)
