@@ -38,6 +38,7 @@ class Balls:
 
     @staticmethod
     def dot(a: Sequence[Ball], b: Sequence[Ball]) -> Ball:
+        check_deadline()  # At a point of long fractions, hundreds of dense rows take seconds.
         return sum(map(operator.mul, a, b))
 
     def power(self, base: Ball, exponent: Q) -> Ball:

@@ -62,4 +62,4 @@ def _coordinates(row: Node) -> dict[Node | tuple[int, ...], Ball]:
 
 
 def _value(line: Polynomial, x: Sequence[Ball]) -> Ball:
-    return sum(c * x[monomial[0]] if monomial else c for monomial, c in line.items())
+    return BALLS.dot(list(line.values()), [x[monomial[0]] if monomial else 1 for monomial in line])

@@ -8,7 +8,9 @@ from flint import arb, fmpq
 from gmpy2 import mpq
 
 from reflsn.bounds import UnmetHypothesisError
-from reflsn.model.deadline import NEVER
+from reflsn.model.deadline import NEVER, Deadline
+from reflsn.model.errors import TimeLimitError
+from reflsn.model.precision import precision
 from reflsn.nonlinear.errors import NoValueError
 from reflsn.nonlinear.expressions.tree import Node
 from reflsn.nonlinear.proof import balls, equalities, matrices, polynomials
@@ -207,3 +209,12 @@ def test_spans_cover_each_index_once():
     cases = {(7, 3): [(0, 3), (3, 7)], (6, 3): [(0, 3), (3, 6)], (1, 1): [(0, 1)], (2, 5): [(0, 2)]}
     for case, ends in cases.items():
         assert [(span.start, span.stop) for span in matrices._spans(*case)] == ends
+
+
+def test_a_linear_row_looks_at_the_clock():
+    deadline = Deadline()
+    with precision(64, deadline):
+        assert BALLS.dot([2, 3], [5, 7]) == 31
+        deadline.check = Deadline(0).check
+        with pytest.raises(TimeLimitError):
+            BALLS.dot([2, 3], [5, 7])
