@@ -1,4 +1,4 @@
-"""Random small programs, degenerate on purpose: many limits pass through one point."""
+"""Programs for tests. The random ones are degenerate: many limits pass through one point."""
 
 from hypothesis import strategies as st
 
@@ -35,3 +35,9 @@ def programs(draw, size, ranks=(0, 0, 1, 2, 4)):
         P=[[sign * sum(f[i] * f[j] for f in factor) for j in range(n)] for i in range(n)],
         maximize=sign < 0,
     )
+
+
+def ring(n, bend=2):
+    """Minimise Σ(x_k − x_{k+1})²/2 round a cycle, with Σx = n. Each x_k is 1 if `bend` is 2."""
+    hessian = [{(k - 1) % n: -1, k: bend, (k + 1) % n: -1} for k in range(n)]
+    return Problem([0] * n, [[1] * n], row_lo=n, row_hi=n, P=hessian)

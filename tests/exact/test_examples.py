@@ -13,6 +13,7 @@ import scipy.optimize
 import reflsn
 from reflsn import NotConvexError, Problem
 from reflsn.model.deadline import Deadline
+from tests.exact.programs import ring
 from tests.exact.test_properties import answer, hinted
 
 HUGE = F(10) ** 400
@@ -168,7 +169,6 @@ def test_solve_qp_follows_qpsolvers():
 def test_a_face_that_p_holds_still_needs_no_second_search():
     """Σ(x_k − x_{k+1})² round a cycle is 0 where all are equal, and Σx = n leaves one point."""
     n = 200
-    hessian = [{(k - 1) % n: -1, k: 2, (k + 1) % n: -1} for k in range(n)]
-    problem = Problem([0] * n, [[1] * n], row_lo=n, row_hi=n, P=hessian)
+    problem = ring(n)
     with patch("reflsn.exact.least_norm.search", side_effect=AssertionError):
         assert reflsn.solve(problem).x == (1,) * n

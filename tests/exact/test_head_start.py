@@ -11,6 +11,7 @@ from reflsn.exact import search
 from reflsn.exact.hints import lp_basis, qp_active_set
 from reflsn.exact.hints.head_start import head_start
 from reflsn.model.deadline import NEVER
+from tests.exact.programs import ring
 
 
 def cover(n, **changes):
@@ -57,12 +58,6 @@ def test_another_reading_changes_nothing(tmp_path, in_the_file):
     else:
         reflsn.write(in_the_file, path)
     assert solve_after(path, cover(101)).x == (0.5,) * 101
-
-
-def ring(n, bend=2):
-    """Minimise Σ(x_k − x_{k+1})²/2 round a cycle, with Σx = n. Each x_k is 1 if `bend` is 2."""
-    hessian = [{(k - 1) % n: -1, k: bend, (k + 1) % n: -1} for k in range(n)]
-    return Problem([0] * n, [[1] * n], row_lo=n, row_hi=n, P=hessian)
 
 
 @pytest.fixture
