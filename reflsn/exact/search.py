@@ -50,6 +50,7 @@ def searching_ahead(
         or sum(map(len, problem.hessian)) - problem.n < _COSTLY_CONVEXITY
         or (os.cpu_count() or 1) < 2
         or is_dense(problem.hessian)
+        or problem.crossed_line() is not None
         or Units.suiting(problem)
     ):
         return nullcontext()

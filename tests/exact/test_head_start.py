@@ -74,3 +74,8 @@ def test_a_qp_uses_the_estimate_made_while_p_was_tested(searching_ahead):
 def test_an_early_estimate_does_not_hide_that_p_is_indefinite(searching_ahead):
     with pytest.raises(reflsn.NotConvexError):
         reflsn.solve(ring(200, bend=1))
+
+
+def test_crossed_bounds_need_no_estimate(searching_ahead, monkeypatch):
+    monkeypatch.setattr(qp_active_set, "early_estimate", lambda *_: pytest.fail("PIQP ran"))
+    assert reflsn.solve(ring(200).replace(lo=2, hi=1)).status == "infeasible"
