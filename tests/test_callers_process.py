@@ -177,7 +177,7 @@ def test_the_time_limit_stops_flint_on_a_dense_singular_p(tmp_path):
 def test_ctrl_c_reaches_a_caller_who_waits_for_a_native_solver():
     script = """
 import time
-from reflsn.model.apart.jobs import Job, run_apart
+from reflsn.processes.jobs import Job, run_apart
 from reflsn.model.deadline import NEVER
 
 try:
@@ -221,7 +221,7 @@ def test_an_lp_that_highs_can_hint_loads_no_numpy_in_either_process(tmp_path):
     script = """
 import random, sys
 import reflsn
-from reflsn.model.apart.jobs import run_apart
+from reflsn.processes.jobs import run_apart
 from reflsn.model.deadline import NEVER
 
 chance = random.Random(0)

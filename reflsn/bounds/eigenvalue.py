@@ -92,7 +92,7 @@ def _ceiling(hessian: Matrix, diagonal: Q, deadline: Deadline) -> Q:
     if len(hessian) < _LEAST_APART:
         vector = _lowest_eigenvector(entries)
     else:
-        from reflsn.model.apart.jobs import run_apart
+        from reflsn.processes.jobs import run_apart
 
         vector = run_apart(_lowest_eigenvector, entries, deadline=deadline)
     if vector is None or not any(vector) or not all(map(math.isfinite, vector)):

@@ -4,7 +4,6 @@ import argparse
 from typing import Any
 
 from reflsn.cli import common
-from reflsn.cli.backstop import backstop
 from reflsn.formats.solutions import SolutionFile, read_duals, read_solution
 from reflsn.grading import CLAIMS, Claim, Grade, check
 from reflsn.grading.document import HEADER
@@ -13,6 +12,7 @@ from reflsn.grading.text import report_lines
 from reflsn.model.display import figure_text
 from reflsn.model.errors import LimitError
 from reflsn.model.options import tolerance
+from reflsn.processes.backstop import backstop
 
 _EXIT_STATUS = {True: common.OK, False: common.FAILED, None: common.LIMIT}
 

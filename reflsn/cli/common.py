@@ -12,13 +12,13 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 from unicodedata import combining, east_asian_width
 
-from reflsn.cli.backstop import backstop
 from reflsn.cli.json_output import json_text
 from reflsn.formats.output import check_writable
 from reflsn.model.deadline import Deadline
 from reflsn.model.display import printable
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import MAX_EXPONENT, Q, parse_number
+from reflsn.processes.backstop import backstop
 
 if TYPE_CHECKING:
     from reflsn.api.models import Model

@@ -44,7 +44,7 @@ def launch() -> int:
 
 def _exit_at_once(status: int) -> None:
     """Spare the time that it takes to free a large model and its answer, object by object."""
-    if jobs := sys.modules.get("reflsn.model.apart.jobs"):
+    if jobs := sys.modules.get("reflsn.processes.jobs"):
         jobs.stop_helpers()
     sys.stderr.flush()
     os._exit(status)

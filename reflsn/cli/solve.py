@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from reflsn.api import models
 from reflsn.certificates.document import header, vector_document
 from reflsn.cli import common
-from reflsn.cli.backstop import backstop
 from reflsn.cli.json_output import json_text
 from reflsn.cli.startup import needs_hints
 from reflsn.exact.solution import answer
@@ -17,6 +16,7 @@ from reflsn.model.deadline import Deadline
 from reflsn.model.errors import InputError, LimitError, NotConvexError
 from reflsn.model.numbers import Q, exact
 from reflsn.model.problem import Problem
+from reflsn.processes.backstop import backstop
 
 if TYPE_CHECKING:
     from reflsn.nonlinear import Program

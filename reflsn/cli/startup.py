@@ -23,7 +23,7 @@ def tune_process(words: list[str]) -> None:
     if words[:1] in (["solve"], ["check"]) and "--no-hints" not in words:
         files = [word for word in words[1:] if os.path.isfile(word) and not word.endswith(".toml")]
         if files and needs_hints(files[0]):
-            from reflsn.model.apart.jobs import start_early
+            from reflsn.processes.jobs import start_early
 
             start_early("highspy._core", "reflsn.exact.hints.highs")
     # These two imports would be half of a small solve, for the sake of what they import in turn.

@@ -6,9 +6,9 @@ from typing import Any
 from reflsn.api.verification import Verdict, check_certificate
 from reflsn.certificates.document import repair_document
 from reflsn.cli import common
-from reflsn.cli.backstop import backstop
 from reflsn.formats.certificate_file import read_certificate
 from reflsn.model.errors import CertificateError
+from reflsn.processes.backstop import backstop
 
 _SHOWN = 6
 _CLAIMS = {

@@ -25,7 +25,7 @@ def executor(arguments: argparse.Namespace) -> AbstractContextManager[Executor |
     """It gives None where the work is to stay in this process."""
     if arguments.scheduler is None and arguments.jobs in (None, 1):
         return nullcontext()
-    from reflsn.workers import Workers, cluster
+    from reflsn.processes.workers import Workers, cluster
 
     if arguments.scheduler is None:
         return Workers(arguments.jobs)

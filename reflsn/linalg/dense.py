@@ -46,7 +46,7 @@ def call_flint(task: Callable[[IntegerRows], Any], rows: IntegerRows, deadline: 
     bits = max([value.bit_length() for row in rows for _, value in row], default=0)
     if len(rows) ** 3 * bits < _SHORT_WORK:
         return task(rows)
-    from reflsn.model.apart.jobs import run_apart
+    from reflsn.processes.jobs import run_apart
 
     return run_apart(task, rows, deadline=deadline)
 

@@ -70,7 +70,7 @@ def _factors(values: Floats, indices: Indices, starts: Indices) -> tuple[Any, An
 def _by_factors_from_helper(
     values: Floats, indices: Indices, starts: Indices, deadline: Deadline
 ) -> FloatSolve:
-    from reflsn.model.apart.jobs import Job
+    from reflsn.processes.jobs import Job
 
     with Job(_factors, values, indices, starts, deadline=deadline) as job:
         from scipy.sparse.linalg import splu

@@ -1,8 +1,8 @@
 """Studies of precision, convergence, tightness and solvers. docs/studies.md is the guide."""
 
+from reflsn.processes.workers import cluster
 from reflsn.studies.driver import Study, study
 from reflsn.studies.models import generated
 from reflsn.studies.settings import Settings
-from reflsn.workers import cluster
 
 __all__ = ["Settings", "Study", "cluster", "generated", "study"]

@@ -8,10 +8,10 @@ from fractions import Fraction
 import pytest
 
 import reflsn
-from reflsn.model.apart.jobs import stop_helpers
 from reflsn.model.deadline import Deadline
 from reflsn.model.display import sqrt_text
 from reflsn.model.numbers import exact
+from reflsn.processes.jobs import stop_helpers
 
 pytestmark = pytest.mark.filterwarnings("ignore::reflsn.ReflsnWarning")
 

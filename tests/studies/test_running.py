@@ -14,10 +14,10 @@ from reflsn import Problem
 from reflsn.bounds import basis_norm
 from reflsn.cli.main import main
 from reflsn.model.errors import ReflsnError
+from reflsn.processes.workers import Workers
 from reflsn.strategies import plant
 from reflsn.studies import cluster, study
 from reflsn.studies.runs import worker
-from reflsn.workers import Workers
 from tests.studies.helpers import FEED, RIDGE, SMALL, contents, having, only
 
 FLAGS = "--no-plots --max-sweeps 400 --steps 9 --solvers highs --tolerances 1e-6 --bits 24,53,113"

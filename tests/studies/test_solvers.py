@@ -18,9 +18,9 @@ import pytest
 from reflsn import Problem, write
 from reflsn.cli.main import main
 from reflsn.model.errors import InputError, ReflsnWarning
+from reflsn.processes.workers import Workers
 from reflsn.studies import Settings, study
 from reflsn.testing import adapter
-from reflsn.workers import Workers
 from tests.studies.helpers import Page, only, table
 
 # The least x subject to x ≥ 1 is 1, so a point 1 + 2·10⁻ᵏ has k − 1 correct digits.

@@ -9,9 +9,9 @@ from contextlib import ExitStack, contextmanager
 from typing import NamedTuple
 
 from reflsn.exact.hints.highs import by_likely_method
-from reflsn.model.apart.jobs import Job
 from reflsn.model.deadline import Deadline
 from reflsn.model.problem import Problem
+from reflsn.processes.jobs import Job
 
 
 class HeadStart(NamedTuple):

@@ -14,11 +14,11 @@ from numpy.typing import NDArray
 from reflsn.exact.hints.floats import FloatProgram, NearOptimum
 from reflsn.exact.hints.rounding import rounded_program
 from reflsn.linalg.definiteness.congruence import Congruence, times
-from reflsn.model.apart.jobs import run_apart
 from reflsn.model.deadline import Deadline
 from reflsn.model.numbers import to_float
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import row_dot, sparse_row
+from reflsn.processes.jobs import run_apart
 
 Floats = NDArray[np.float64]
 

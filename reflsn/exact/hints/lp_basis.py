@@ -19,9 +19,9 @@ from reflsn.exact.hints.highs import (
 )
 from reflsn.exact.hints.rounding import rounded_program
 from reflsn.exact.point import Iterate
-from reflsn.model.apart.jobs import Job, run_apart
 from reflsn.model.deadline import Deadline
 from reflsn.model.numbers import ONE, Q, log2, to_float
+from reflsn.processes.jobs import Job, run_apart
 
 # Each round gains about nine digits. A basis that is still wrong after these is left to pivots.
 _ROUNDS = 12

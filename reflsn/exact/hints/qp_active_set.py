@@ -17,11 +17,11 @@ from reflsn.exact.hints.piqp import by_piqp
 from reflsn.exact.hints.rounding import rounded_program
 from reflsn.exact.point import Iterate
 from reflsn.exact.subspace import Minimum, minimise_on_subspace
-from reflsn.model.apart.jobs import Job, run_apart
 from reflsn.model.deadline import Deadline
 from reflsn.model.numbers import Q, to_float
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import dot, reduced_costs
+from reflsn.processes.jobs import Job, run_apart
 
 # With up to this many lines on the wrong side, switching them all at once tends to work.
 _FEW_WRONG = 60

@@ -9,10 +9,10 @@ from scipy.sparse import csc_matrix, csr_matrix, diags, identity
 from scipy.sparse.linalg import splu
 
 from reflsn.linalg.float_lu import SHORT_SUPERLU_SIZE
-from reflsn.model.apart.jobs import run_apart
 from reflsn.model.deadline import Deadline
 from reflsn.model.numbers import Q, log2, to_float
 from reflsn.model.sparse import Matrix
+from reflsn.processes.jobs import run_apart
 
 _LIMB = 24
 _BITS = 2 * _LIMB

@@ -19,7 +19,7 @@ from collections.abc import Callable, Iterator
 from queue import Empty, SimpleQueue
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from reflsn.model.apart.helper import (
+from reflsn.processes.helper import (
     CANCEL,
     LAST,
     MORE,
@@ -40,7 +40,7 @@ _PATIENCE = 0.05
 # Seconds allowed for a cancelled generator to end. A new helper would take as long to load SciPy.
 _GRACE = 0.5
 _PROGRAM = (
-    "import sys; sys.path[:] = sys.argv[2:]; from reflsn.model.apart.helper import serve; serve()"
+    "import sys; sys.path[:] = sys.argv[2:]; from reflsn.processes.helper import serve; serve()"
 )
 _BROKEN = (OSError, EOFError, ValueError, pickle.UnpicklingError)
 
@@ -146,7 +146,7 @@ def stop_helpers() -> None:
 
 class _Helper:
     def __init__(self, *modules: str) -> None:
-        package_parent = os.path.abspath(os.path.join(__file__, *[os.pardir] * 4))
+        package_parent = os.path.abspath(os.path.join(__file__, *[os.pardir] * 3))
         paths = [os.path.abspath(path) for path in sys.path if isinstance(path, str)]
         if package_parent not in paths:
             paths.append(package_parent)

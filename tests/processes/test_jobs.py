@@ -10,8 +10,8 @@ from operator import truediv
 import pytest
 
 from reflsn import TimeLimitError
-from reflsn.model.apart.jobs import Job, run_apart, stop_helpers
 from reflsn.model.deadline import NEVER, Deadline
+from reflsn.processes.jobs import Job, run_apart, stop_helpers
 
 
 def helper_id():
@@ -60,7 +60,7 @@ def test_with_no_interpreter_to_start_a_task_runs_in_another_thread(executable, 
 def test_a_busy_helper_ends_when_its_parent_dies():
     script = """
 import os, time
-from reflsn.model.apart.jobs import Job, run_apart
+from reflsn.processes.jobs import Job, run_apart
 from reflsn.model.deadline import NEVER
 print(run_apart(os.getpid, deadline=NEVER), flush=True)
 with Job(time.sleep, 600, deadline=NEVER):

@@ -1,1 +1,0 @@
-"""Native solvers, run apart from the caller's process."""
