@@ -177,7 +177,7 @@ def test_the_time_limit_stops_flint_on_a_dense_singular_p(tmp_path):
 def test_ctrl_c_reaches_a_caller_who_waits_for_a_native_solver():
     script = """
 import time
-from reflsn.processes.jobs import Job, run_apart
+from reflsn.processes.jobs import Job, run_in_child
 from reflsn.model.deadline import NEVER
 
 try:
@@ -185,7 +185,7 @@ try:
         print("waiting", flush=True)
         job.result()
 except KeyboardInterrupt:
-    print(run_apart(abs, -3, deadline=NEVER))
+    print(run_in_child(abs, -3, deadline=NEVER))
 """
     command = [sys.executable, "-c", script]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
@@ -221,13 +221,13 @@ def test_an_lp_that_highs_can_hint_loads_no_numpy_in_either_process(tmp_path):
     script = """
 import random, sys
 import reflsn
-from reflsn.processes.jobs import run_apart
+from reflsn.processes.jobs import run_in_child
 from reflsn.model.deadline import NEVER
 
 chance = random.Random(0)
 A = [[chance.randint(1, 9) * (chance.random() < 0.1) for _ in range(90)] for _ in range(70)]
 print(reflsn.solve(reflsn.Problem([-1] * 90, A, row_hi=9, hi=1)).status)
 loaded = "sorted({'highspy._core', 'numpy', 'scipy'}.intersection(sys.modules))"
-print(eval(loaded), run_apart(eval, loaded, deadline=NEVER))
+print(eval(loaded), run_in_child(eval, loaded, deadline=NEVER))
 """
     assert run(script, tmp_path) == ["optimal", "[] ['highspy._core']"]

@@ -92,9 +92,9 @@ def _ceiling(hessian: Matrix, diagonal: Q, deadline: Deadline) -> Q:
     if len(hessian) < _LEAST_APART:
         vector = _lowest_eigenvector(entries)
     else:
-        from reflsn.processes.jobs import run_apart
+        from reflsn.processes.jobs import run_in_child
 
-        vector = run_apart(_lowest_eigenvector, entries, deadline=deadline)
+        vector = run_in_child(_lowest_eigenvector, entries, deadline=deadline)
     if vector is None or not any(vector) or not all(map(math.isfinite, vector)):
         return diagonal
     w = list(map(mpq, vector))

@@ -46,9 +46,9 @@ def call_flint(task: Callable[[IntegerRows], Any], rows: IntegerRows, deadline: 
     bits = max([value.bit_length() for row in rows for _, value in row], default=0)
     if len(rows) ** 3 * bits < _SHORT_WORK:
         return task(rows)
-    from reflsn.processes.jobs import run_apart
+    from reflsn.processes.jobs import run_in_child
 
-    return run_apart(task, rows, deadline=deadline)
+    return run_in_child(task, rows, deadline=deadline)
 
 
 def independent_modulo_prime(rows: IntegerRows) -> tuple[list[int], list[int]]:

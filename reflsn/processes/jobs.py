@@ -48,7 +48,7 @@ _BROKEN = (OSError, EOFError, ValueError, pickle.UnpicklingError)
 _idle: dict[int, list["_Helper"]] = {}
 
 
-def run_apart(task: Callable[..., T | None], *arguments: Any, deadline: "Deadline") -> T | None:
+def run_in_child(task: Callable[..., T | None], *arguments: Any, deadline: "Deadline") -> T | None:
     """task(*arguments), or None if it fails. The task is a function at the top of a module."""
     with Job(task, *arguments, deadline=deadline) as job:
         result: T | None = job.result()

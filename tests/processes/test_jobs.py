@@ -11,11 +11,11 @@ import pytest
 
 from reflsn import TimeLimitError
 from reflsn.model.deadline import NEVER, Deadline
-from reflsn.processes.jobs import Job, run_apart, stop_helpers
+from reflsn.processes.jobs import Job, run_in_child, stop_helpers
 
 
 def helper_id():
-    return run_apart(os.getpid, deadline=NEVER)
+    return run_in_child(os.getpid, deadline=NEVER)
 
 
 def is_running(pid):
@@ -25,7 +25,7 @@ def is_running(pid):
 
 def test_a_long_result_comes_back_and_the_helper_is_kept():
     first = helper_id()
-    assert run_apart(bytes, 10**6, deadline=NEVER) == b"\0" * 10**6
+    assert run_in_child(bytes, 10**6, deadline=NEVER) == b"\0" * 10**6
     assert helper_id() == first != os.getpid()
 
 
@@ -37,15 +37,15 @@ def test_a_generator_is_streamed():
 def test_a_task_that_hangs_is_ended_and_leaves_no_process_or_thread():
     pid, threads = helper_id(), threading.enumerate()
     with pytest.raises(TimeLimitError):
-        run_apart(time.sleep, 600, deadline=Deadline(0.2))
+        run_in_child(time.sleep, 600, deadline=Deadline(0.2))
     assert helper_id() != pid and threading.enumerate() == threads
     assert os.name != "posix" or not is_running(pid)
 
 
 @pytest.mark.parametrize("call", [(os._exit, 9), (truediv, 1, 0), (print, "a solver's chatter")])
 def test_a_failed_task_gives_nothing_and_spoils_no_later_one(call):
-    assert run_apart(*call, deadline=NEVER) is None
-    assert run_apart(truediv, 1, 2, deadline=NEVER) == 0.5
+    assert run_in_child(*call, deadline=NEVER) is None
+    assert run_in_child(truediv, 1, 2, deadline=NEVER) == 0.5
 
 
 @pytest.mark.parametrize("executable", ["", "/no/such/folder/python", "an-application"])
@@ -53,16 +53,16 @@ def test_with_no_interpreter_to_start_a_task_runs_in_another_thread(executable, 
     stop_helpers()
     monkeypatch.setattr(sys, "executable", executable)
     assert helper_id() == os.getpid()
-    assert run_apart(threading.get_ident, deadline=NEVER) != threading.get_ident()
+    assert run_in_child(threading.get_ident, deadline=NEVER) != threading.get_ident()
 
 
 @pytest.mark.skipif(os.name != "posix", reason="asks ps")
 def test_a_busy_helper_ends_when_its_parent_dies():
     script = """
 import os, time
-from reflsn.processes.jobs import Job, run_apart
+from reflsn.processes.jobs import Job, run_in_child
 from reflsn.model.deadline import NEVER
-print(run_apart(os.getpid, deadline=NEVER), flush=True)
+print(run_in_child(os.getpid, deadline=NEVER), flush=True)
 with Job(time.sleep, 600, deadline=NEVER):
     time.sleep(0.2)
     os._exit(0)

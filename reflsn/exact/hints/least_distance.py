@@ -18,7 +18,7 @@ from reflsn.model.deadline import Deadline
 from reflsn.model.numbers import to_float
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import row_dot, sparse_row
-from reflsn.processes.jobs import run_apart
+from reflsn.processes.jobs import run_in_child
 
 Floats = NDArray[np.float64]
 
@@ -39,7 +39,7 @@ def by_least_distance(
         for rows, bits in ((whole, shift), ([slope], shift), (found.product, 2 * shift))
     )
     program = rounded_program(problem.replace_exact(hessian=()))
-    return run_apart(_solve, program, transform, gradient[0], hessian, deadline=deadline)
+    return run_in_child(_solve, program, transform, gradient[0], hessian, deadline=deadline)
 
 
 def _solve(

@@ -21,7 +21,7 @@ from reflsn.exact.hints.rounding import rounded_program
 from reflsn.exact.point import Iterate
 from reflsn.model.deadline import Deadline
 from reflsn.model.numbers import ONE, Q, log2, to_float
-from reflsn.processes.jobs import Job, run_apart
+from reflsn.processes.jobs import Job, run_in_child
 
 # Each round gains about nine digits. A basis that is still wrong after these is left to pivots.
 _ROUNDS = 12
@@ -70,7 +70,7 @@ def propose_vertex(
 ) -> Vertex | None:
     """An optimal basis in floats, or None."""
     if start is not None:
-        return run_apart(by_simplex, program, deadline.remaining(), start, deadline=deadline)
+        return run_in_child(by_simplex, program, deadline.remaining(), start, deadline=deadline)
     matrix = program.matrix
     with Job(by_likely_method, program, deadline.remaining(), deadline=deadline) as job:
         return _settled(job, program, (matrix.height, matrix.width, len(matrix.values)), deadline)

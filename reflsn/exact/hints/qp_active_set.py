@@ -21,7 +21,7 @@ from reflsn.model.deadline import Deadline
 from reflsn.model.numbers import Q, to_float
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import dot, reduced_costs
-from reflsn.processes.jobs import Job, run_apart
+from reflsn.processes.jobs import Job, run_in_child
 
 # With up to this many lines on the wrong side, switching them all at once tends to work.
 _FEW_WRONG = 60
@@ -37,9 +37,9 @@ _HIGHS_SECONDS = 1.0
 def quick_estimates(program: FloatProgram, deadline: Deadline) -> Iterator[NearOptimum | None]:
     if len(program.costs) <= _FEW_LINES and len(program.matrix.values) <= _FEW_NONZEROS:
         deadline.report("asking HiGHS for the active set")
-        yield run_apart(by_active_set, program, _HIGHS_SECONDS, deadline=deadline)
+        yield run_in_child(by_active_set, program, _HIGHS_SECONDS, deadline=deadline)
     deadline.report("asking PIQP for the active set")
-    yield from _readings(run_apart(by_piqp, program, deadline=deadline), program)
+    yield from _readings(run_in_child(by_piqp, program, deadline=deadline), program)
 
 
 @contextmanager

@@ -12,7 +12,7 @@ from reflsn.linalg.float_lu import SHORT_SUPERLU_SIZE
 from reflsn.model.deadline import Deadline
 from reflsn.model.numbers import Q, log2, to_float
 from reflsn.model.sparse import Matrix
-from reflsn.processes.jobs import run_apart
+from reflsn.processes.jobs import run_in_child
 
 _LIMB = 24
 _BITS = 2 * _LIMB
@@ -38,7 +38,9 @@ def proves_definite(matrix: Matrix, deadline: Deadline) -> bool:
         deadline.check()
         shifted = floats - shift * identity(len(rows))
         is_short = len(rows) <= SHORT_SUPERLU_SIZE
-        factor = _suggest(shifted) if is_short else run_apart(_suggest, shifted, deadline=deadline)
+        factor = (
+            _suggest(shifted) if is_short else run_in_child(_suggest, shifted, deadline=deadline)
+        )
         if factor is not None and _leaves_dominant(rows, factor, deadline):
             return True
     return False
