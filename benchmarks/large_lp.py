@@ -95,7 +95,7 @@ def run_here(name: str, rows: int, cap: int) -> int:
     return int(not error <= TOLERANCE)
 
 
-def run_apart(name: str, rows: int, cap: int) -> bool:
+def run_in_child(name: str, rows: int, cap: int) -> bool:
     """Report one solver, and return whether it was accurate within the memory allowed."""
     command = [sys.executable, __file__, "--rows", str(rows), "--cap", str(cap), "--only", name]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as child:
@@ -116,7 +116,7 @@ def main() -> int:
     arguments = parser.parse_args()
     if arguments.only:
         return run_here(arguments.only, arguments.rows, arguments.cap)
-    is_met, *_ = [run_apart(name, arguments.rows, arguments.cap) for name in SOLVERS]
+    is_met, *_ = [run_in_child(name, arguments.rows, arguments.cap) for name in SOLVERS]
     print(f"The target is {TOLERANCE:g} in under 2 GB: {'met' if is_met else 'missed'}.")
     return int(not is_met)
 

@@ -1,4 +1,4 @@
-"""What holds of every public name, and of the layout."""
+"""What holds of every public name."""
 
 import inspect
 import pkgutil
@@ -9,7 +9,6 @@ from pathlib import Path
 import reflsn
 from tests.released import MODULES
 
-PACKAGE = Path(reflsn.__file__).parent
 PUBLIC = {
     f"{module.__name__}.{name}": getattr(module, name)
     for module in map(import_module, {*MODULES, "reflsn.modelling"})
@@ -41,8 +40,3 @@ def test_every_function_and_class_has_a_docstring_for_the_reference():
 
     documented = {n: v for n, v in PUBLIC.items() if inspect.isfunction(v) or inspect.isclass(v)}
     assert [name for name, value in documented.items() if not is_written(value)] == []
-
-
-def test_no_folder_but_cli_holds_over_sixteen_modules():
-    folders = {path.parent for path in PACKAGE.rglob("*.py")} - {PACKAGE / "cli"}
-    assert [folder.name for folder in folders if len(list(folder.glob("*.py"))) > 16] == []

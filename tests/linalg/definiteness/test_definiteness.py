@@ -179,7 +179,7 @@ def test_a_factor_that_could_overflow_is_not_used(monkeypatch, entry, width, piv
 def test_a_large_matrix_is_factored_apart(monkeypatch):
     calls = []
     monkeypatch.setattr(rounded_ldl, "SHORT_SUPERLU_SIZE", 2)
-    monkeypatch.setattr(rounded_ldl, "run_apart", lambda f, m, deadline: calls.append(m) or f(m))
+    monkeypatch.setattr(rounded_ldl, "run_in_child", lambda f, m, deadline: calls.append(m) or f(m))
     for size in (2, 3):
         assert rounded_ldl.proves_definite(rows(np.eye(size, dtype=int).tolist()), NEVER)
     assert [matrix.shape for matrix in calls] == [(3, 3)]
