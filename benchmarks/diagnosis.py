@@ -17,7 +17,7 @@ import scipy.optimize
 import reflsn
 from reflsn.exact.diagnosis.conflict import conflict_members, thinned
 from reflsn.exact.solver import prove
-from reflsn.model.deadline import NEVER
+from reflsn.exact.workspace import Workspace
 
 SIDE, ASSETS, DAYS = 50, 200, 60
 
@@ -50,7 +50,7 @@ def conflicts(paths: list[Path]) -> None:
     for path in paths:
         problem = reflsn.read(path)
         proof, first = timed(prove, problem)
-        thin, second = timed(thinned, problem, proof, NEVER, hints=True)
+        thin, second = timed(thinned, problem, proof, Workspace())
         before, after = (len(conflict_members(problem, each)) for each in (proof, thin))
         print(f"{path.name:20} {first:6.2f} s + {second:5.2f} s, members {before} to {after}")
         solving, thinning = solving + first, thinning + second

@@ -14,6 +14,7 @@ from reflsn.api.foreign_arguments import (
 from reflsn.api.gram import width_of
 from reflsn.api.least_squares import with_least_squares
 from reflsn.api.linprog_result import LinprogResult
+from reflsn.exact.options import SolveOptions
 from reflsn.exact.solution import Solution, solve_problem
 from reflsn.model.conventions import from_linprog, from_qpsolvers
 from reflsn.model.deadline import Deadline, TimeLimit
@@ -61,7 +62,8 @@ def linprog(
     screen_options(options)
     problem = from_linprog(c, A_ub, b_ub, A_eq, b_eq, bounds, floats=floats)
     warn_of_huge_limits(problem, _LINPROG_LIMITS)
-    return LinprogResult(solve_problem(problem, deadline, hints, repair=repair), as_floats)
+    solution = solve_problem(problem, SolveOptions(hints=hints, repair=repair), deadline)
+    return LinprogResult(solution, as_floats)
 
 
 def solve_qp(
@@ -99,7 +101,8 @@ def solve_qp(
     screen_keywords(settings)
     problem = from_qpsolvers(P, q, G, h, A, b, lb, ub, floats=floats)
     warn_of_huge_limits(problem, _QPSOLVERS_LIMITS)
-    return _optimum(solve_problem(problem, deadline, hints, repair=repair), deadline, as_floats)
+    solution = solve_problem(problem, SolveOptions(hints=hints, repair=repair), deadline)
+    return _optimum(solution, deadline, as_floats)
 
 
 def solve_ls(
@@ -138,7 +141,8 @@ def solve_ls(
     constraints = from_qpsolvers(None, [0] * n, G, h, A, b, lb, ub, floats=floats)
     warn_of_huge_limits(constraints, _QPSOLVERS_LIMITS)
     problem = with_least_squares(constraints, R, s, W, deadline)
-    x = _optimum(solve_problem(problem, deadline, hints, repair=repair), deadline, as_floats)
+    solution = solve_problem(problem, SolveOptions(hints=hints, repair=repair), deadline)
+    x = _optimum(solution, deadline, as_floats)
     return None if x is None else x[:n]
 
 

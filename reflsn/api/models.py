@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, TypeAlias, overload
 
 from reflsn import formats
+from reflsn.exact.options import SolveOptions
 from reflsn.formats.detect import is_toml
 from reflsn.formats.source import read_source, warn
 from reflsn.model.deadline import Deadline, TimeLimit
@@ -119,34 +120,27 @@ def solve(
     >>> solve(Problem([1, 1], [[1, 1]], row_lo=3)).x
     (Fraction(3, 2), Fraction(3, 2))
     """
+    deadline = Deadline.of(time_limit)
+    options = SolveOptions(
+        hints=hints, digits=digits, repair=repair, unique=unique, norm_over=norm_over
+    )
     if isinstance(problem, Problem):
         from reflsn.exact.solution import solve_problem
 
-        return solve_problem(
-            problem, time_limit, hints, repair=repair, unique=unique, norm_over=norm_over
-        )
+        return solve_problem(problem, options, deadline)
     if package_of(problem) is not None:
         from reflsn.modelling.conversion import convert
         from reflsn.modelling.solving import solve_converted
 
-        deadline = Deadline.of(time_limit)
-        return solve_converted(
-            convert(problem),
-            time_limit=deadline,
-            hints=hints,
-            digits=digits,
-            repair=repair,
-            unique=unique,
-            norm_over=norm_over,
-        )
+        return solve_converted(convert(problem), options, deadline)
     from reflsn import nonlinear
 
     program = as_program(problem)
     for name, value in (("repair", repair), ("norm_over", norm_over), ("unique", unique or None)):
         if value is not None:
             raise InputError(f"a nonlinear program takes no `{name}=`. That is for LPs and QPs.")
-    options = {} if digits is None else {"digits": digits}
-    return nonlinear.solve(program, time_limit=time_limit, **options)
+    accuracy = {} if digits is None else {"digits": digits}
+    return nonlinear.solve(program, time_limit=deadline, **accuracy)
 
 
 def as_program(problem: object) -> "Program":

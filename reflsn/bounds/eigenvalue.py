@@ -26,13 +26,15 @@ def least_eigenvalue_floor(problem: Problem, deadline: Deadline) -> Q:
     three digits. Exact arithmetic decides each trial, so k does not depend on floats.
     """
     from reflsn.exact.convexity import require_convex
+    from reflsn.exact.workspace import Workspace
 
     hessian = problem.minimizing().hessian
     if not hessian:
         return ZERO
     deadline.report("proving the modulus k")
-    require_convex(problem, deadline)
-    if not analyse(hessian, deadline).definite:
+    work = Workspace(deadline)
+    require_convex(problem, work)
+    if not work.inertia(problem).definite:
         return ZERO
 
     diagonal = min(dict(row)[j] for j, row in enumerate(hessian))

@@ -2,7 +2,7 @@
 
 import argparse
 from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager, ExitStack, nullcontext
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from reflsn.api import models
@@ -10,7 +10,9 @@ from reflsn.certificates.document import header, vector_document
 from reflsn.cli import common
 from reflsn.cli.json_output import json_text
 from reflsn.cli.startup import needs_hints
+from reflsn.exact.options import SolveOptions
 from reflsn.exact.solution import answer
+from reflsn.exact.workspace import Workspace
 from reflsn.formats.output import write_whole
 from reflsn.model.deadline import Deadline
 from reflsn.model.errors import InputError, LimitError, NotConvexError
@@ -57,12 +59,14 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError("--json has standard output to itself. Name a file in place of -.")
     name = ""
     try:
-        with common.watched(arguments) as deadline, _head_start(arguments, deadline) as offer:
+        with common.watched(arguments) as deadline, ExitStack() as early:
+            work = Workspace(deadline, hints=not arguments.no_hints)
+            offer = early.enter_context(_head_start(arguments.model, work))
             deadline.report("reading")
             offer(model := common.load_model(arguments))
             name = model.name
             if isinstance(model, Problem):
-                found = _solve(model, arguments, deadline)
+                found = _solve(model, arguments, work)
             else:
                 found = _enclose(model, arguments, deadline)
             with backstop(deadline):
@@ -87,19 +91,17 @@ def run(arguments: argparse.Namespace) -> int:
     return common.OK
 
 
-def _head_start(
-    arguments: argparse.Namespace, deadline: Deadline
-) -> AbstractContextManager[Callable[[object], None]]:
-    path = arguments.model
-    if arguments.no_hints or not (path.endswith((".mps", ".mps.gz")) and needs_hints(path)):
+def _head_start(path: str, work: Workspace) -> AbstractContextManager[Callable[[object], None]]:
+    if not (work.hints and path.endswith((".mps", ".mps.gz")) and needs_hints(path)):
         return nullcontext(lambda _: None)
     from reflsn.exact.hints.head_start import head_start
 
-    return head_start(path, deadline)
+    return head_start(path, work)
 
 
-def _solve(problem: Problem, arguments: argparse.Namespace, deadline: Deadline) -> _Answer:
-    solution = answer(problem, deadline, not arguments.no_hints, arguments.repair, arguments.unique)
+def _solve(problem: Problem, arguments: argparse.Namespace, work: Workspace) -> _Answer:
+    options = SolveOptions(hints=work.hints, repair=arguments.repair, unique=arguments.unique)
+    solution = answer(problem, options, work)
     assert solution.proof is not None
     optimum = solution.proof.x if solution.status == "optimal" else None
 

@@ -4,7 +4,8 @@ from itertools import takewhile
 
 from gmpy2 import mpq
 
-from reflsn.linalg.definiteness.ldl import Inertia, analyse, is_dense
+from reflsn.exact.workspace import Work, Workspace
+from reflsn.linalg.definiteness.ldl import analyse, is_dense
 from reflsn.model.deadline import Deadline
 from reflsn.model.display import decimal_text
 from reflsn.model.errors import NotConvexError
@@ -19,17 +20,9 @@ _LEAST_SHIFT = mpq(1, 10**9)
 _SHOWN = 12
 
 
-def inertia_of(model: Problem, deadline: Deadline) -> Inertia:
-    """The solver's analysis of P as a minimisation, kept on the model. No checker reads it."""
-    problem = model.minimizing()
-    if "_inertia" not in vars(problem):
-        vars(problem)["_inertia"] = analyse(problem.hessian, deadline)
-    inertia: Inertia = vars(problem)["_inertia"]
-    return inertia
-
-
-def require_convex(model: Problem, deadline: Deadline) -> None:
-    if not (witnesses := _witnesses(model, deadline)):
+def require_convex(model: Problem, work: Work) -> None:
+    work = Workspace.of(work)
+    if not (witnesses := _witnesses(model, work)):
         return
     hessian = model.minimizing().hessian
     # The message shows the shortest witness, and the defect of the sharpest.
@@ -43,18 +36,18 @@ def require_convex(model: Problem, deadline: Deadline) -> None:
     raise NotConvexError(
         f"the Hessian P is indefinite or of the wrong sign, not {kind} semidefinite, so the "
         f"program is not convex: wPw = {decimal_text(bend, 6)} for the witness w with {shown}. "
-        + _defect(hessian, -least, model.maximize, deadline),
+        + _defect(hessian, -least, model.maximize, work.deadline),
         {name: to_fraction(value) for name, value in entries},
     )
 
 
-def _witnesses(model: Problem, deadline: Deadline) -> list[list[Q]]:
+def _witnesses(model: Problem, work: Workspace) -> list[list[Q]]:
     """Vectors w with wPw < 0, the shortest last. There are none exactly when P is semidefinite."""
-    hessian = model.minimizing().hessian
+    hessian, deadline = model.minimizing().hessian, work.deadline
     # Where rounding has left a dense matrix indefinite, floats find a witness much sooner.
     if is_dense(hessian) and (witnesses := _suggested_witnesses(hessian, deadline)):
         return witnesses
-    found = None if model.is_lp else inertia_of(model, deadline).witness
+    found = None if model.is_lp else work.inertia(model).witness
     if found is None:
         return []
     return [[found.get(j, ZERO) for j in range(model.n)], *_suggested_witnesses(hessian, deadline)]
@@ -87,15 +80,15 @@ def repair_advice(needed: Q) -> str:
     return f"Give `repair={decimal_text(tol)}`"
 
 
-def least_diagonal(model: Problem, tol: Q, deadline: Deadline) -> Q | None:
+def least_diagonal(model: Problem, tol: Q, work: Workspace) -> Q | None:
     """A small δ that makes P + δI semidefinite, or None if `tol` allows none.
 
     The least δ is the size of P's worst eigenvalue, which is seldom rational and would leave P
     singular. So this takes about twice that, in two digits, or all that `tol` allows if less.
     """
-    hessian = model.minimizing().hessian
+    hessian, deadline = model.minimizing().hessian, work.deadline
     most = tol * _largest(hessian)
-    defect = max((-_rayleigh(hessian, w) for w in _witnesses(model, deadline)), default=ZERO)
+    defect = max((-_rayleigh(hessian, w) for w in _witnesses(model, work)), default=ZERO)
     while defect <= most:
         deadline.report("finding the least shift of P's diagonal")
         delta = min(most, exact(decimal_text(2 * defect, 2, "up")))

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from reflsn.certificates.proof import Proof
-from reflsn.exact.convexity import inertia_of
+from reflsn.exact.workspace import Work, Workspace
 from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.numbers import ONE, ZERO, Q, coincide
 from reflsn.model.problem import Problem
@@ -18,7 +18,7 @@ def optimal_prices(problem: Problem, proof: Proof, deadline: Deadline) -> Prices
 def optimal_face(
     problem: Problem,
     proof: Proof,
-    deadline: Deadline = NEVER,
+    work: Work = NEVER,
     prices: Prices | None = None,
     *,
     relative: bool = False,
@@ -29,14 +29,14 @@ def optimal_face(
     every optimum has the same Px. The rows of `curved_rows` follow the model's own. With `relative`
     they are held at 0 and stand for the change in Px, which spares reducing its long fractions.
     """
-    problem = problem.minimizing()
-    n = problem.n
+    problem, work = problem.minimizing(), Workspace.of(work)
+    n, deadline = problem.n, work.deadline
     prices = prices or optimal_prices(problem, proof, deadline)
     lo, hi = list(problem.lo + problem.row_lo), list(problem.hi + problem.row_hi)
     for k, price in enumerate(prices[0]):
         if price:
             lo[k] = hi[k] = lo[k] if price > ZERO else hi[k]
-    extra = tuple(problem.hessian[j] for j in curved_rows(problem, deadline))
+    extra = tuple(problem.hessian[j] for j in curved_rows(problem, work))
     levels = [ZERO] * len(extra) if relative else multiply(extra, proof.x, deadline)
     return problem.replace_exact(
         c=[ZERO] * n,
@@ -51,13 +51,13 @@ def optimal_face(
     )
 
 
-def curved_rows(problem: Problem, deadline: Deadline) -> tuple[int, ...]:
+def curved_rows(problem: Problem, work: Work) -> tuple[int, ...]:
     """Rows of a minimisation's P that span the others."""
-    return () if problem.is_lp else inertia_of(problem, deadline).pivots
+    return () if problem.is_lp else Workspace.of(work).inertia(problem).pivots
 
 
-def is_definite(problem: Problem, deadline: Deadline) -> bool:
-    return not problem.is_lp and len(curved_rows(problem, deadline)) == problem.n
+def is_definite(problem: Problem, work: Work) -> bool:
+    return not problem.is_lp and len(curved_rows(problem, work)) == problem.n
 
 
 def boxed_cone(problem: Problem, x: Sequence[Q], costs: Sequence[Q]) -> Problem:
@@ -73,12 +73,12 @@ def boxed_cone(problem: Problem, x: Sequence[Q], costs: Sequence[Q]) -> Problem:
     return Problem.from_exact(costs, problem.rows, lo[n:], hi[n:], lo[:n], hi[:n])
 
 
-def recession(problem: Problem, deadline: Deadline) -> Problem:
+def recession(problem: Problem, work: Work) -> Problem:
     """Minimise cd over the directions d in a unit box that keep feasibility and have Pd = 0.
 
     A feasible minimisation is unbounded exactly when the value is negative, and d is then a ray.
     """
-    flat = tuple(problem.hessian[j] for j in curved_rows(problem, deadline))
+    flat = tuple(problem.hessian[j] for j in curved_rows(problem, work))
     return Problem.from_exact(
         problem.c,
         problem.rows + flat,

@@ -7,11 +7,12 @@ from dataclasses import replace
 from gmpy2 import mpq
 
 from reflsn.certificates.proof import Proof
+from reflsn.exact.active_set import pivot_to_the_end
 from reflsn.exact.basis import independent_lines
 from reflsn.exact.face import curved_rows, optimal_prices
 from reflsn.exact.point import Iterate
 from reflsn.exact.search import needs_no_solver, search
-from reflsn.model.deadline import Deadline
+from reflsn.exact.workspace import Workspace
 from reflsn.model.numbers import ONE, ZERO, Q, coincide, log2
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import Prices, add_multiple, multiply, reduced_costs, restricted
@@ -23,7 +24,7 @@ _LOG_ERROR = 4
 
 
 def minimise_norm(
-    face: Problem, optimum: Iterate, hints: bool, norm_over: Sequence[int] | None = None
+    face: Problem, optimum: Iterate, norm_over: Sequence[int] | None = None
 ) -> tuple[list[Q], list[Q]]:
     """The face's point of least norm, and row prices that fit it for the gradient x.
 
@@ -32,7 +33,7 @@ def minimise_norm(
     by their distance from its value, so the face may be `relative`.
     """
     point = _on_face(face, optimum)
-    hints = hints and not needs_no_solver(optimum.problem)
+    hinted = not needs_no_solver(optimum.problem)
     moving = _moving_lines(point)
     moving_basic = moving.intersection(point.basic)
     x, prices = point.x, [ZERO] * face.m
@@ -41,7 +42,8 @@ def minimise_norm(
         if counted.isdisjoint(columns):
             continue
         start = _part(point, columns, rows, moving, moving_basic, counted)
-        solved = search(start.problem, point.deadline, hints, start).point
+        ending = search(start.problem, point.work, start) if hinted else pivot_to_the_end(start)
+        solved = ending.point
         for j, value in zip(columns, solved.x):
             x[j] = value
         for i, value in zip(rows, solved.dual):
@@ -63,18 +65,18 @@ def with_least_norm(
     optimum: Proof,
     x: Sequence[Q],
     face_prices: Sequence[Q],
-    deadline: Deadline,
+    work: Workspace,
     known: Prices | None = None,
 ) -> Proof:
     """Join the optimum's prices y and the face's prices w as y + εw, for an ε that keeps signs.
 
     `known` holds the reduced costs under y, if the caller has them.
     """
-    w = face_prices[: problem.m]
+    w, deadline = face_prices[: problem.m], work.deadline
     curvature = []
     if not problem.is_lp:
         curvature = [ZERO] * problem.n
-        for j, price in zip(curved_rows(problem, deadline), face_prices[problem.m :]):
+        for j, price in zip(curved_rows(problem, work), face_prices[problem.m :]):
             curvature[j] = -price
     prices = known or optimal_prices(problem, optimum, deadline)
     gradient = optimum.counted(x)
@@ -116,7 +118,7 @@ def _on_face(face: Problem, optimum: Iterate) -> Iterate:
     lines = len(optimum.values)
     added = range(lines, face.n + face.m)
     values = optimum.values + list(face.row_lo[optimum.problem.m :])
-    point = Iterate(face, [*optimum.basic, *added], values, optimum.deadline)
+    point = Iterate(face, [*optimum.basic, *added], values, optimum.work)
     if not added:
         point.basis, point.columns = optimum.basis, optimum.columns
     else:
@@ -192,4 +194,4 @@ def _part(
     )
     lines = columns + [n + i for i in rows]
     members = [k for k, line in enumerate(lines) if line in basic]
-    return Iterate(problem, members, x + activities, point.deadline)
+    return Iterate(problem, members, x + activities, point.work)

@@ -5,7 +5,7 @@ from functools import cached_property
 
 from reflsn.exact.basis import Basis
 from reflsn.exact.face import is_definite
-from reflsn.model.deadline import Deadline
+from reflsn.exact.workspace import Workspace
 from reflsn.model.numbers import ONE, ZERO, Q, coincide
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import Matrix, Prices, reduced_costs
@@ -20,23 +20,24 @@ class Iterate:
     """
 
     def __init__(
-        self, problem: Problem, basic: Iterable[int], values: Iterable[Q], deadline: Deadline
+        self, problem: Problem, basic: Iterable[int], values: Iterable[Q], work: Workspace
     ) -> None:
-        self.problem, self.deadline = problem, deadline
+        self.problem, self.work, self.deadline = problem, work, work.deadline
         self.lo = problem.lo + problem.row_lo
         self.hi = problem.hi + problem.row_hi
         self.values = list(values)
         self.dual: list[Q] = []
         self.optimal_prices: Prices | None = None
         self._wanted = list(basic)
+        self._basis: Basis | None = None
 
     @classmethod
-    def cold(cls, problem: Problem, deadline: Deadline) -> "Iterate":
+    def cold(cls, problem: Problem, work: Workspace) -> "Iterate":
         """The slack basis, with each column at its bound nearer to 0, or at 0 if it is free."""
         x = list(map(_nearer_to_zero, problem.lo, problem.hi))
         slacks = range(problem.n, problem.n + problem.m)
         values = problem.line_values(x) if any(x) else [ZERO] * slacks.stop
-        return cls(problem, slacks, values, deadline)
+        return cls(problem, slacks, values, work)
 
     def at_vertex(self, basic: Iterable[int], upper: Iterable[int]) -> "Iterate":
         """Another point, with the lines in `upper` at their upper bound and others at their lower.
@@ -49,7 +50,7 @@ class Iterate:
         for k in upper:
             if (bound := self.hi[k]) is not None:
                 values[k] = bound
-        return Iterate(self.problem, basic, values, self.deadline)
+        return Iterate(self.problem, basic, values, self.work)
 
     @cached_property
     def columns(self) -> Matrix:
@@ -64,20 +65,26 @@ class Iterate:
 
     @cached_property
     def definite(self) -> bool:
-        return is_definite(self.problem, self.deadline)
+        return is_definite(self.problem, self.work)
 
-    @cached_property
+    @property
     def basis(self) -> Basis:
-        return Basis(self.columns, self.problem.m, self._wanted, self.deadline)
+        """The basis, factored on first use."""
+        if self._basis is None:
+            self._basis = Basis(self.columns, self.problem.m, self._wanted, self.deadline)
+        return self._basis
+
+    @basis.setter
+    def basis(self, factored: Basis) -> None:
+        self._basis = factored
 
     @property
     def basic(self) -> list[int]:
         """The basic lines. Until the basis is factored, these are a guess that may be singular."""
-        return self.basis.members if "basis" in vars(self) else self._wanted
+        return self._wanted if self._basis is None else self._basis.members
 
     def rebase(self, basic: Iterable[int]) -> None:
-        self._wanted = list(basic)
-        vars(self).pop("basis", None)
+        self._wanted, self._basis = list(basic), None
 
     @property
     def x(self) -> list[Q]:

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 
 from reflsn.certificates.proof import Proof
-from reflsn.exact.face import is_definite
 from reflsn.exact.solver import optimise, prove
 from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.numbers import ONE, ZERO, Q
@@ -15,7 +14,7 @@ def nearest_optimum(
     problem: Problem, proof: Proof, point: Sequence[Q], deadline: Deadline = NEVER
 ) -> list[Q]:
     """The projection of `point` on the optimal set, in the columns that the proof's norm counts."""
-    if is_definite(problem.minimizing(), deadline):
+    if not problem.is_lp and proof.epsilon is None:  # P is definite: there is one optimum.
         return list(proof.x)
     # With the origin moved to the point, the nearest optimum is the one of least norm.
     back = [-value for value in problem.line_values(point)]

@@ -11,8 +11,8 @@ from reflsn.exact.face import recession
 from reflsn.exact.hints.tableau import by_tableau
 from reflsn.exact.point import Iterate
 from reflsn.exact.units import Units
+from reflsn.exact.workspace import Workspace
 from reflsn.linalg.definiteness.ldl import is_dense
-from reflsn.model.deadline import Deadline
 from reflsn.model.numbers import ONE, ZERO
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import dot
@@ -28,25 +28,21 @@ _LITTLE_WORK = 1500
 _COSTLY_CONVEXITY = 20_000
 
 
-def search(
-    problem: Problem, deadline: Deadline, hints: bool, start: Iterate | None = None
-) -> Ending:
+def search(problem: Problem, work: Workspace, start: Iterate | None = None) -> Ending:
     """`start`, if given, is feasible, and then the program is known to have an optimum."""
-    point = start or Iterate.cold(problem, deadline)
-    if hints and not _is_small(problem, start):
+    point = start or Iterate.cold(problem, work)
+    if work.hints and not _is_small(problem, start):
         return _search_hinted(point, solvable=start is not None)
-    if hints and problem.is_lp and start is None and problem.nonzeros > _TINY_NONZEROS:
+    if work.hints and problem.is_lp and start is None and problem.nonzeros > _TINY_NONZEROS:
         vertex = by_tableau(problem)
         return _repair(point.at_vertex(vertex.basic, vertex.upper))
     return pivot_to_the_end(point)
 
 
-def searching_ahead(
-    problem: Problem, deadline: Deadline, hints: bool
-) -> AbstractContextManager[None]:
+def searching_ahead(problem: Problem, work: Workspace) -> AbstractContextManager[None]:
     """A block that tests P. Where that may be slow, another core seeks the hint meanwhile."""
     if (
-        not hints
+        not work.hints
         or sum(map(len, problem.hessian)) - problem.n < _COSTLY_CONVEXITY
         or (os.cpu_count() or 1) < 2
         or is_dense(problem.hessian)
@@ -56,7 +52,7 @@ def searching_ahead(
         return nullcontext()
     from reflsn.exact.hints.qp_active_set import early_estimate
 
-    return early_estimate(problem, deadline)
+    return early_estimate(problem, work)
 
 
 def _search_hinted(start: Iterate, solvable: bool) -> Ending:
@@ -83,7 +79,7 @@ def _search_linear(start: Iterate, solvable: bool) -> Ending:
     guess, optimal = guess_vertex(start)
     if guess and optimal:
         return Ending("optimal", guess)
-    diagnosis = start if solvable else _diagnose(start.problem, start.deadline)
+    diagnosis = start if solvable else _diagnose(start.problem, start.work)
     return diagnosis if isinstance(diagnosis, Ending) else _repair(guess or diagnosis)
 
 
@@ -92,7 +88,7 @@ def _search_quadratic(start: Iterate, solvable: bool) -> Ending:
 
     guesser = ActiveSetGuesser(start)
     if not guesser.quickly():
-        diagnosis = start if solvable else _diagnose(start.problem, start.deadline)
+        diagnosis = start if solvable else _diagnose(start.problem, start.work)
         if isinstance(diagnosis, Ending):
             return diagnosis
         if not guesser.carefully():
@@ -121,28 +117,28 @@ def _repair(guess: Iterate) -> Ending:
     return pivot_to_the_end(guess)
 
 
-def _solve_auxiliary(problem: Problem, deadline: Deadline) -> Iterate:
+def _solve_auxiliary(problem: Problem, work: Workspace) -> Iterate:
     """The optimum of an LP that is built to have one."""
-    return _search_hinted(Iterate.cold(problem, deadline), solvable=True).point
+    return _search_hinted(Iterate.cold(problem, work), solvable=True).point
 
 
-def _diagnose(problem: Problem, deadline: Deadline) -> Ending | Iterate:
+def _diagnose(problem: Problem, work: Workspace) -> Ending | Iterate:
     """With no optimum in sight, look for infeasibility and then for a ray, by two solvable LPs.
 
     Where there is neither, the result is a feasible point to start from.
     """
     n = problem.n
     elastic, stretched_rows = _elastic(problem)
-    found = _solve_auxiliary(elastic, deadline)
+    found = _solve_auxiliary(elastic, work)
     basic = [k if k < n else n + stretched_rows[k - n] for k in found.basic]
     x = found.x[:n]
-    point = Iterate(problem, set(basic), problem.line_values(x), deadline)
+    point = Iterate(problem, set(basic), problem.line_values(x), work)
     if any(found.x[n:]):
         point.dual = found.dual
         return Ending("infeasible", point)
     if point.definite:
         return point
-    ray = _solve_auxiliary(recession(problem, deadline), deadline).x
+    ray = _solve_auxiliary(recession(problem, work), work).x
     return Ending("unbounded", point, ray) if dot(problem.c, ray) < 0 else point
 
 

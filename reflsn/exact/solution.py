@@ -12,12 +12,13 @@ from reflsn.certificates.proof import Proof
 from reflsn.certificates.repair import Repair
 from reflsn.exact.diagnosis.conflict import ConflictMember, conflict_members, thinned
 from reflsn.exact.diagnosis.repair import diagnose, prove_repaired
+from reflsn.exact.options import SolveOptions
 from reflsn.exact.solver import prove
-from reflsn.model.deadline import NEVER, Deadline, TimeLimit
+from reflsn.exact.workspace import Workspace
+from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.display import decimal_text
 from reflsn.model.errors import CertificateError, InputError, TimeLimitError
-from reflsn.model.numbers import Q, quoted, to_fraction, to_fractions
-from reflsn.model.options import one_of, tolerance
+from reflsn.model.numbers import quoted, to_fraction, to_fractions
 from reflsn.model.problem import Problem
 
 
@@ -110,42 +111,25 @@ class Solution:
         return f"<Solution: {self.status}{value}{remark}>"
 
 
-def solve_problem(
-    problem: Problem,
-    time_limit: TimeLimit,
-    hints: bool,
-    *,
-    repair: Any = None,
-    unique: bool = False,
-    norm_over: Iterable[str] | None = None,
-) -> Solution:
+def solve_problem(problem: Problem, options: SolveOptions, deadline: Deadline) -> Solution:
     """`reflsn.solve` for a `Problem`."""
-    deadline, columns = Deadline.of(time_limit), norm_columns(problem, norm_over)
-    tol = None if repair is None else tolerance(repair, "repair")
-    one_of(unique, "unique", (True, False))
     try:
-        return answer(problem, deadline, hints, tol, unique, columns)
+        return answer(problem, options, Workspace(deadline, hints=options.hints))
     except TimeLimitError:
         return Solution(problem, None)
 
 
-def answer(
-    problem: Problem,
-    deadline: Deadline,
-    hints: bool = True,
-    repair: Q | None = None,
-    unique: bool = False,
-    norm_over: tuple[int, ...] | None = None,
-) -> Solution:
-    """The same from checked options. At the deadline it raises TimeLimitError."""
-    solve = partial(prove, deadline=deadline, hints=hints, norm_over=norm_over, unique=unique)
-    changes, proof = prove_repaired(problem, repair, solve, deadline, hints)
+def answer(problem: Problem, options: SolveOptions, work: Workspace) -> Solution:
+    """The same in the caller's workspace. At the deadline it raises TimeLimitError."""
+    columns = norm_columns(problem, options.norm_over)
+    solve = partial(prove, work=work, norm_over=columns, unique=options.unique)
+    changes, proof = prove_repaired(problem, options.repair, solve, work)
     if proof.status == "optimal":
         return Solution(problem, proof, changes)
     if proof.status == "infeasible":
-        proof = thinned(problem, proof, deadline, hints)
+        proof = thinned(problem, proof, work)
     try:
-        return Solution(problem, proof, diagnosis=diagnose(problem, proof, repair, deadline, hints))
+        return Solution(problem, proof, diagnosis=diagnose(problem, proof, options.repair, work))
     except TimeLimitError:  # The answer is proved, and only the remark on it is lost.
         return Solution(problem, proof)
 

@@ -12,6 +12,7 @@ from gmpy2 import mpq
 from reflsn.certificates.proof import Proof, Uniqueness
 from reflsn.exact.face import is_definite, optimal_face
 from reflsn.exact.least_norm import with_least_norm
+from reflsn.exact.workspace import Workspace
 from reflsn.linalg.rank import nonsingular_part
 from reflsn.linalg.systems import solve_or_refute
 from reflsn.model.deadline import Deadline
@@ -21,14 +22,14 @@ from reflsn.model.sparse import multiply, restricted, spread, transpose
 
 
 def decide_uniqueness(
-    problem: Problem, proof: Proof, optimise: Callable[[Problem], Proof], deadline: Deadline
+    problem: Problem, proof: Proof, optimise: Callable[[Problem], Proof], work: Workspace
 ) -> Uniqueness:
     """Find the lines that no optimum moves off its bound, and see if they determine x."""
-    problem = problem.minimizing()
-    if is_definite(problem, deadline):
+    problem, deadline = problem.minimizing(), work.deadline
+    if is_definite(problem, work):
         return Uniqueness()
     deadline.report("looking for a second optimum")
-    face, x = optimal_face(problem, proof, deadline), proof.x
+    face, x = optimal_face(problem, proof, work), proof.x
     while True:
         cone, columns, rows = _leaving_cone(face, x)
         found = optimise(cone) if any(cone.c) else None
@@ -47,7 +48,7 @@ def decide_uniqueness(
     for i, sign in zip(rows, _inward(cone.row_lo, cone.row_hi)):
         prices[i] += sign
     # They fit the gradient 0, which is that of a norm over no column, and are joined as a norm's.
-    joined = with_least_norm(problem, replace(proof, norm_over=()), x, prices, deadline)
+    joined = with_least_norm(problem, replace(proof, norm_over=()), x, prices, work)
     curvature = [joined.epsilon * w for w in joined.curvature]
     return Uniqueness(dual=joined.perturbed_dual, curvature=curvature)
 

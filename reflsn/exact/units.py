@@ -61,7 +61,7 @@ class Units(NamedTuple):
             hi=_divided(old.hi, columns),
         )
         values = _divided(point.values, columns + self.rows)
-        return Iterate(problem, point.basic, values, point.deadline)
+        return Iterate(problem, point.basic, values, point.work)
 
     def restore_ray(self, ray: Sequence[Q]) -> list[Q]:
         return [value * unit for value, unit in zip(ray, self.columns)]
@@ -69,7 +69,7 @@ class Units(NamedTuple):
     def restore(self, point: Iterate, problem: Problem) -> Iterate:
         units = self.columns + self.rows
         values = (value * unit for value, unit in zip(point.values, units))
-        restored = Iterate(problem, point.basic, values, point.deadline)
+        restored = Iterate(problem, point.basic, values, point.work)
         restored.dual = [y * self.objective / unit for y, unit in zip(point.dual, self.rows)]
         return restored
 

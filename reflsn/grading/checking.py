@@ -11,6 +11,7 @@ from reflsn.exact.diagnosis.repair import diagnose, is_within, prove_repaired
 from reflsn.exact.face import is_definite
 from reflsn.exact.solution import Solution, norm_columns, norm_names, reference_proof
 from reflsn.exact.solver import prove
+from reflsn.exact.workspace import Workspace
 from reflsn.grading import inputs
 from reflsn.grading.answers import Stated, is_path, stated
 from reflsn.grading.completion import best_completion
@@ -131,8 +132,9 @@ def _solution(
         proof = reference_proof(reference, problem, norm_over, deadline)
         if tol is None or proof.status == "optimal":
             return Solution(problem, proof)
-    solve = partial(prove, deadline=deadline, norm_over=norm_over)
-    changes, proof = prove_repaired(problem, tol, solve, deadline, hints=True)
+    work = Workspace(deadline)
+    solve = partial(prove, work=work, norm_over=norm_over)
+    changes, proof = prove_repaired(problem, tol, solve, work)
     return Solution(problem, proof, changes)
 
 
@@ -146,11 +148,11 @@ def _check_exact(
         answer = replace(answer, x=best_completion(problem, given, deadline))
     grade = replace(grade_exactly(problem, proof, answer, deadline), repair=solution.repair)
     if proof.status == "unbounded" and not grade.status_correct:
-        note = diagnose(problem, proof, None, deadline, hints=True)
+        note = diagnose(problem, proof, None, Workspace(deadline))
         return replace(grade, notes=(*grade.notes, note)) if note else grade
     if not paper_bounds or grade.nearest_optimum is None or answer.norm_over is not None:
         return grade
-    if not problem.is_lp and not is_definite(problem.minimizing(), deadline):
+    if not problem.is_lp and proof.epsilon is not None and not is_definite(problem, deadline):
         note = "The paper's bounds need k > 0, and P is singular. The distances are exact."
         return replace(grade, notes=(*grade.notes, note))
     return _with_paper_bounds(grade, problem, proof, answer, _bounds_seconds(started, deadline))

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from reflsn.certificates.repair import Repair, by_name
 from reflsn.exact.diagnosis.shifts import least_total_shift
 from reflsn.exact.solver import optimise
+from reflsn.exact.workspace import Workspace
 from reflsn.model.deadline import Deadline
 from reflsn.model.numbers import ZERO, Q
 from reflsn.model.problem import Problem
@@ -28,7 +29,7 @@ def best_completion(problem: Problem, given: Mapping[int, Q], deadline: Deadline
         hessian=restricted((problem.hessian[j] for j in rest if problem.hessian), rest),
         maximize=problem.maximize,
     )
-    if (start := least_total_shift(fixed, None, deadline, hints=True)) is not None:
+    if (start := least_total_shift(fixed, None, Workspace(deadline))) is not None:
         met = Repair(rows=by_name(fixed.row_names, start[1])).apply(fixed)
         for j, value in zip(rest, optimise(met, deadline).x):
             x[j] = value

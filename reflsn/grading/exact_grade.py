@@ -12,6 +12,7 @@ from reflsn.exact.diagnosis.conflict import leaned_on
 from reflsn.exact.diagnosis.shifts import least_row_shift
 from reflsn.exact.queries import least_violation, nearest_optimum
 from reflsn.exact.solver import prove
+from reflsn.exact.workspace import Workspace
 from reflsn.grading import measures
 from reflsn.grading.figures import CLAIMS
 from reflsn.grading.grade import Grade, status_is_correct
@@ -150,13 +151,13 @@ def _least_repair(problem: Problem, tol: Q, deadline: Deadline) -> Problem | Non
     A bound of a column has to give where it crosses the other, or where a large coefficient
     magnifies its rounding. Then each side of each row and column is shifted as a row of its own.
     """
-    if shifts := least_row_shift(problem, tol, deadline, hints=True):
+    if shifts := least_row_shift(problem, tol, Workspace(deadline)):
         return Repair(rows=by_name(problem.row_names, shifts)).apply(problem)
     n, lines = problem.n, identity(problem.n) + problem.rows
     lo, hi = zip(*problem.line_limits)
     absent, free = [None] * len(lines), [None] * n
     sides = Problem.from_exact(problem.c, lines * 2, [*lo, *absent], [*absent, *hi], free, free)
-    if not (shifts := least_row_shift(sides, min(tol, _LAST_DIGITS), deadline, hints=True)):
+    if not (shifts := least_row_shift(sides, min(tol, _LAST_DIGITS), Workspace(deadline))):
         return None
     lows = moved(lo, (-shift for shift in shifts[: len(lines)]))
     highs = moved(hi, (-shift for shift in shifts[len(lines) :]))

@@ -1,13 +1,14 @@
 """Solve a package's model, and give the answer back by the user's own objects."""
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from reflsn.exact.options import SolveOptions
 from reflsn.exact.solution import Solution, solve_problem
-from reflsn.model.deadline import Deadline, TimeLimit
+from reflsn.model.deadline import Deadline
 from reflsn.model.errors import InputError, TimeLimitError
 from reflsn.model.numbers import Q, exact, quoted, to_float
 from reflsn.model.problem import Problem
@@ -102,30 +103,21 @@ class ModelEnclosure:
 
 
 def solve_converted(
-    conversion: Conversion,
-    *,
-    time_limit: TimeLimit = None,
-    hints: bool = True,
-    digits: int | None = None,
-    repair: Any = None,
-    unique: bool = False,
-    norm_over: Iterable[Any] | None = None,
+    conversion: Conversion, options: SolveOptions, deadline: Deadline
 ) -> ModelSolution | ModelEnclosure:
-    problem, over = conversion.problem, conversion.norm_over(norm_over)
+    problem, over = conversion.problem, conversion.norm_over(options.norm_over)
     if isinstance(problem, Problem):
-        found = solve_problem(
-            problem, time_limit, hints, repair=repair, unique=unique, norm_over=over
-        )
+        found = solve_problem(problem, replace(options, norm_over=over), deadline)
         parts = {part.name: getattr(found, part.name) for part in fields(found)}
         return ModelSolution(**parts, conversion=conversion)
-    if repair is not None or unique or over is not None:
+    if options.repair is not None or options.unique or over is not None:
         raise InputError(
             "the model is nonlinear. repair, unique and norm_over are for LPs and QPs."
         )
     from reflsn import nonlinear
 
-    options = {} if digits is None else {"digits": digits}
-    return ModelEnclosure(conversion, nonlinear.solve(problem, time_limit=time_limit, **options))
+    accuracy = {} if options.digits is None else {"digits": options.digits}
+    return ModelEnclosure(conversion, nonlinear.solve(problem, time_limit=deadline, **accuracy))
 
 
 def _own(x: tuple[Fraction, ...] | None, conversion: Conversion) -> tuple[Fraction, ...] | None:
@@ -179,9 +171,10 @@ def solve_in_floats(statement: Statement, options: Mapping[str, Any]) -> FloatAn
             raise InputError(
                 f"reflsn has no option {quoted(name)}. It has {', '.join(_SOLVER_OPTIONS)}."
             )
-    options = {**options, "time_limit": Deadline.of(options.get("time_limit"))}
+    given = dict(options)
+    deadline = Deadline.of(given.pop("time_limit", None))
     try:
-        answer = solve_converted(converted(statement), **options)
+        answer = solve_converted(converted(statement), SolveOptions(**given), deadline)
     except TimeLimitError:
         return FloatAnswer("limit", "the time limit was reached")
     if answer.point is None:

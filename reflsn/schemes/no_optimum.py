@@ -12,6 +12,7 @@ from reflsn.certificates.document import to_document
 from reflsn.certificates.proof import Proof
 from reflsn.exact.face import recession
 from reflsn.exact.solver import optimise
+from reflsn.exact.workspace import Workspace
 from reflsn.model.deadline import Deadline
 from reflsn.model.errors import ReflsnError
 from reflsn.model.numbers import ZERO
@@ -63,12 +64,14 @@ class SolvabilityWatch:
         problem = self._problem
         if self._feasible is None:
             flat = problem.replace_exact(c=[ZERO] * problem.n, hessian=())
-            found = optimise(flat, deadline, hints=hints)
+            found = optimise(flat, Workspace(deadline, hints=hints))
             if found.status == "infeasible":
                 raise self._error(found)
             self._feasible = found
         if self._rays:
-            found = optimise(recession(problem.minimizing(), deadline), deadline, hints=hints)
+            found = optimise(
+                recession(problem.minimizing(), deadline), Workspace(deadline, hints=hints)
+            )
             if found.objective:
                 raise self._error(Proof("unbounded", x=self._feasible.x, ray=found.x))
         self._settled = True

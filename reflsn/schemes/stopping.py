@@ -13,6 +13,7 @@ from gmpy2 import mpq
 from reflsn.bounds.section3.dual_program import DualPoint
 from reflsn.certificates.proof import Proof
 from reflsn.exact.solver import certify
+from reflsn.exact.workspace import Workspace
 from reflsn.linalg.systems import solve_system
 from reflsn.model.deadline import Deadline
 from reflsn.model.numbers import ONE, ZERO, Q
@@ -64,7 +65,9 @@ class StoppingTest:
         # x does not depend on where the multipliers start from, and zeros keep the numbers short.
         solved = _solve_equations(point, guess, [ZERO] * len(point.u), deadline)
         if solved and solved.x != self._refuted_x and _may_be_optimal(solved, deadline):
-            if proof := certify(form.source, form.to_user(solved.x), deadline, hints=False):
+            if proof := certify(
+                form.source, form.to_user(solved.x), Workspace(deadline, hints=False)
+            ):
                 return proof
             self._refuted_x = solved.x
         self._refuted_guess = point.epsilon, guess

@@ -9,6 +9,7 @@ from typing import Any
 
 from reflsn.certificates.document import to_document
 from reflsn.exact.solver import prove
+from reflsn.exact.workspace import Workspace
 from reflsn.formats.models import model_text
 from reflsn.formats.output import write_whole
 from reflsn.formats.spelling import finite_decimal
@@ -94,7 +95,7 @@ def _prepare(folder: Path) -> None:
 def _write_problem(folder: Path, name: str, case: Case, deadline: Deadline) -> dict[str, Any]:
     problem = case.problem.replace_exact(name=name)
     # With no hint from a floating-point solver, the proof is the same on every machine.
-    proof = prove(problem, deadline, hints=False, unique=True)
+    proof = prove(problem, Workspace(deadline, hints=False), unique=True)
     files = {"model": f"{name}.mps", "arrays": f"{name}.json", "certificate": f"{name}.cert.json"}
     write_whole(folder / files["model"], model_text(problem, "mps")[0])
     write_whole(folder / files["arrays"], _arrays_text(problem))

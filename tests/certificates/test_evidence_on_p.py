@@ -6,10 +6,9 @@ from gmpy2 import mpq
 from reflsn import CertificateError, Problem
 from reflsn.certificates.checker import check_proof
 from reflsn.certificates.proof import Proof
-from reflsn.exact.convexity import inertia_of
 from reflsn.exact.solver import prove
+from reflsn.exact.workspace import Workspace
 from reflsn.linalg.definiteness.ldl import Inertia
-from reflsn.model.deadline import NEVER
 
 ORIGIN = {"x": [mpq(0)] * 3, "objective": mpq(0), "epsilon": mpq(1), "curvature": [mpq(0)] * 3}
 
@@ -43,7 +42,10 @@ def test_forged_null_vectors_do_not_hide_a_negative_block(null_space):
 
 def test_a_wrong_verdict_of_the_solver_does_not_reach_the_checker():
     saddle = free([[1, 2, 0], [2, 1, 0], [0, 0, 1]])
-    vars(saddle)["_inertia"] = Inertia(definite=True, pivots=(0, 1, 2))
-    assert inertia_of(saddle, NEVER).definite
+
+    class Mistaken(Workspace):
+        def inertia(self, model):
+            return Inertia(definite=True, pivots=(0, 1, 2))
+
     with pytest.raises(CertificateError, match=r"own proof failed.*not convex"):
-        prove(saddle)
+        prove(saddle, Mistaken())

@@ -10,7 +10,9 @@ from reflsn import Problem
 from reflsn.exact import search
 from reflsn.exact.hints import lp_basis, qp_active_set
 from reflsn.exact.hints.head_start import head_start
-from reflsn.model.deadline import NEVER
+from reflsn.exact.options import SolveOptions
+from reflsn.exact.solution import answer
+from reflsn.exact.workspace import Workspace
 from tests.exact.programs import ring
 
 
@@ -21,9 +23,9 @@ def cover(n, **changes):
 
 
 def solve_after(path, problem):
-    with head_start(str(path), NEVER) as offer:
+    with head_start(str(path), work := Workspace()) as offer:
         offer(problem)
-        return reflsn.solve(problem)
+        return answer(problem, SolveOptions(), work)
 
 
 @pytest.mark.parametrize("name", ["cover.mps", "cover.mps.gz"])

@@ -7,8 +7,8 @@ from typing import Literal
 
 from reflsn.certificates.proof import Proof
 from reflsn.exact.solver import checked, optimise
+from reflsn.exact.workspace import Workspace
 from reflsn.linalg.rank import nonsingular_part
-from reflsn.model.deadline import Deadline
 from reflsn.model.display import decimal_text
 from reflsn.model.numbers import ONE, ZERO, Q, to_fraction
 from reflsn.model.problem import Limits, Problem
@@ -65,7 +65,7 @@ def leaned_on(prices: Sequence[Q], lo: Limits, hi: Limits) -> list[Q]:
     return [(p and (low if p > 0 else high)) or ZERO for p, low, high in zip(prices, lo, hi)]
 
 
-def thinned(problem: Problem, proof: Proof, deadline: Deadline, hints: bool) -> Proof:
+def thinned(problem: Problem, proof: Proof, work: Workspace) -> Proof:
     """A checked Farkas proof on some of the same bounds, of which none can be dropped.
 
     Bounds are irreducible exactly when their normals have one linear dependence, up to scale
@@ -74,18 +74,18 @@ def thinned(problem: Problem, proof: Proof, deadline: Deadline, hints: bool) -> 
     """
     if problem.crossed_line() is not None:
         return proof
-    deadline.report("thinning the conflict")
+    work.deadline.report("thinning the conflict")
     rows = [i for i, price in enumerate(proof.farkas) if price]
     prices, _ = reduced_costs(problem.columns, [ZERO] * problem.n, proof.farkas)
     unpriced = [j for j in range(problem.n) if not prices[j]]
     normals = restricted((problem.rows[i] for i in rows), unpriced)
-    if len(nonsingular_part(normals, len(unpriced), deadline)[0]) == len(rows) - 1:
+    if len(nonsingular_part(normals, len(unpriced), work.deadline)[0]) == len(rows) - 1:
         return proof
-    weights = optimise(_cross_section(problem, rows, prices), deadline, hints=hints).x
+    weights = optimise(_cross_section(problem, rows, prices), work).x
     farkas, heaviest = [ZERO] * problem.m, max(weights)
     for i, weight in zip(rows, weights):
         farkas[i] = (weight if proof.farkas[i] > 0 else -weight) / heaviest
-    return checked(problem, Proof("infeasible", farkas=farkas), deadline)
+    return checked(problem, Proof("infeasible", farkas=farkas), work)
 
 
 def _cross_section(problem: Problem, rows: Sequence[int], prices: Sequence[Q]) -> Problem:

@@ -10,7 +10,7 @@ from reflsn.certificates.repair import Repair, by_name
 from reflsn.exact.convexity import least_diagonal, repair_advice
 from reflsn.exact.diagnosis.conflict import leaned_on
 from reflsn.exact.diagnosis.shifts import least_cost_shift, least_row_shift
-from reflsn.model.deadline import Deadline
+from reflsn.exact.workspace import Workspace
 from reflsn.model.display import decimal_text
 from reflsn.model.errors import NotConvexError
 from reflsn.model.numbers import ONE, ZERO, Q, exact, to_fraction
@@ -25,8 +25,7 @@ def prove_repaired(
     problem: Problem,
     tol: Q | None,
     prove: Callable[[Problem], Proof],
-    deadline: Deadline,
-    hints: bool,
+    work: Workspace,
 ) -> tuple[Repair | None, Proof]:
     """Mend P's diagonal, the rows and the costs, each where needed, and prove the result.
 
@@ -38,14 +37,14 @@ def prove_repaired(
     try:
         proof = unrepaired = prove(problem)
     except NotConvexError as error:
-        if (delta := least_diagonal(problem, tol, deadline)) is None:
+        if (delta := least_diagonal(problem, tol, work)) is None:
             raise
         repair, refusal = Repair(diagonal=to_fraction(delta)), error
         proof = prove(repair.apply(problem))
-    if proof.status == "infeasible" and (rows := _row_shift(problem, proof, tol, deadline, hints)):
+    if proof.status == "infeasible" and (rows := _row_shift(problem, proof, tol, work)):
         repair = replace(repair, rows=by_name(problem.row_names, rows))
         proof = prove(repair.apply(problem))
-    if proof.status == "unbounded" and (costs := _cost_shift(problem, proof, tol, deadline, hints)):
+    if proof.status == "unbounded" and (costs := _cost_shift(problem, proof, tol, work)):
         repair = replace(repair, costs=by_name(problem.column_names, costs))
         proof = prove(repair.apply(problem))
     if proof.status == "optimal":
@@ -69,15 +68,13 @@ def is_within(repair: Repair, problem: Problem, tol: Q) -> bool:
     )
 
 
-def diagnose(
-    problem: Problem, proof: Proof, tried: Q | None, deadline: Deadline, hints: bool
-) -> str | None:
+def diagnose(problem: Problem, proof: Proof, tried: Q | None, work: Workspace) -> str | None:
     """Words for a model that is infeasible or unbounded by no more than rounding explains.
 
     `tried` is the tolerance of a repair that was asked for, and that reached no optimum.
     """
     infeasible = proof.status == "infeasible"
-    shifts = (_row_shift if infeasible else _cost_shift)(problem, proof, _ROUNDING, deadline, hints)
+    shifts = (_row_shift if infeasible else _cost_shift)(problem, proof, _ROUNDING, work)
     if not shifts:
         return None
     numbers = leaned_on(shifts, problem.row_lo, problem.row_hi) if infeasible else problem.c
@@ -90,9 +87,7 @@ def diagnose(
     return f"{text} {repair_advice(needed)} to shift its {part} by that much and solve the result."
 
 
-def _row_shift(
-    problem: Problem, proof: Proof, tol: Q, deadline: Deadline, hints: bool
-) -> list[Q] | None:
+def _row_shift(problem: Problem, proof: Proof, tol: Q, work: Workspace) -> list[Q] | None:
     """The least shift of the rows. The Farkas proof often shows at once that `tol` is too small."""
     if problem.crossed_line() is not None:
         return None
@@ -100,18 +95,16 @@ def _row_shift(
     bounds = leaned_on(prices, problem.lo + problem.row_lo, problem.hi + problem.row_hi)
     if dot(prices, bounds) > _reach(prices[problem.n :], bounds[problem.n :], tol):
         return None
-    deadline.report("finding the least shift of the rows")
-    return least_row_shift(problem, tol, deadline, hints)
+    work.deadline.report("finding the least shift of the rows")
+    return least_row_shift(problem, tol, work)
 
 
-def _cost_shift(
-    problem: Problem, proof: Proof, tol: Q, deadline: Deadline, hints: bool
-) -> list[Q] | None:
+def _cost_shift(problem: Problem, proof: Proof, tol: Q, work: Workspace) -> list[Q] | None:
     """The same for the costs, and the ray. They do not depend on how the rows were shifted."""
     if abs(dot(problem.c, proof.ray)) > _reach(proof.ray, problem.c, tol):
         return None
-    deadline.report("finding the least shift of the costs")
-    return least_cost_shift(problem, tol, deadline, hints)
+    work.deadline.report("finding the least shift of the costs")
+    return least_cost_shift(problem, tol, work)
 
 
 def _reach(weights: Iterable[Q], numbers: Iterable[Q], tol: Q) -> Q:

@@ -10,7 +10,7 @@ from gmpy2 import mpq
 
 from reflsn.exact.face import curved_rows
 from reflsn.exact.solver import optimise
-from reflsn.model.deadline import Deadline
+from reflsn.exact.workspace import Workspace
 from reflsn.model.numbers import ONE, ZERO, Q, log2
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import identity, negated, transpose
@@ -20,9 +20,9 @@ from reflsn.model.sparse import identity, negated, transpose
 _FAR = 2**16
 
 
-def least_row_shift(problem: Problem, tol: Q, deadline: Deadline, hints: bool) -> list[Q] | None:
+def least_row_shift(problem: Problem, tol: Q, work: Workspace) -> list[Q] | None:
     """The shift of least 2-norm among those that `tol` allows, or None if none of them helps."""
-    start = least_total_shift(problem, tol, deadline, hints)
+    start = least_total_shift(problem, tol, work)
     if start is None:
         return None
     x, shifts = start
@@ -38,19 +38,19 @@ def least_row_shift(problem: Problem, tol: Q, deadline: Deadline, hints: bool) -
         [*problem.hi, *(tol * _unit(bound) for bound in problem.row_lo)],
         hessian=((),) * n + identity(n + m)[n:],
     )
-    return _minimise_near(shiftable, [*x, *[ZERO] * m], max(map(abs, shifts)), deadline, hints)[n:]
+    return _minimise_near(shiftable, [*x, *[ZERO] * m], max(map(abs, shifts)), work)[n:]
 
 
-def least_cost_shift(problem: Problem, tol: Q, deadline: Deadline, hints: bool) -> list[Q] | None:
+def least_cost_shift(problem: Problem, tol: Q, work: Workspace) -> list[Q] | None:
     """The same for the costs of a feasible, convex program, which is bounded if it has prices."""
-    shifts = least_row_shift(_prices(problem.minimizing(), deadline), tol, deadline, hints)
+    shifts = least_row_shift(_prices(problem.minimizing(), work), tol, work)
     if shifts is None:
         return None
     return shifts if problem.maximize else [-shift for shift in shifts]
 
 
 def least_total_shift(
-    problem: Problem, tol: Q | None, deadline: Deadline, hints: bool
+    problem: Problem, tol: Q | None, work: Workspace
 ) -> tuple[list[Q], list[Q]] | None:
     """Some (x, s) with the least sum of |sᵢ|, by one LP. With `tol` None, any shift is allowed."""
     n, rows = problem.n, list(problem.rows)
@@ -70,7 +70,7 @@ def least_total_shift(
         [*problem.lo, *[ZERO] * len(stretches)],
         [*problem.hi, *(most for _, _, most in stretches)],
     )
-    found = optimise(elastic, deadline, hints=hints)
+    found = optimise(elastic, work)
     if found.status != "optimal":
         return None
     shifts = [ZERO] * problem.m
@@ -84,9 +84,7 @@ def _unit(bound: Q | None) -> Q:
     return ZERO if bound is None else max(ONE, abs(bound))
 
 
-def _minimise_near(
-    program: Problem, origin: Sequence[Q], size: Q, deadline: Deadline, hints: bool
-) -> list[Q]:
+def _minimise_near(program: Problem, origin: Sequence[Q], size: Q, work: Workspace) -> list[Q]:
     """Solve a QP that has no slope at `origin`, and whose optimum is about `size` away from it.
 
     Doubles cannot see a shift of 1e-17 beside data of size 1, so the program is magnified around
@@ -105,7 +103,7 @@ def _minimise_near(
         magnified = program.replace_exact(
             lo=near_lo[:n], hi=near_hi[:n], row_lo=near_lo[n:], row_hi=near_hi[n:]
         )
-        step = optimise(magnified, deadline, hints=hints).x
+        step = optimise(magnified, work).x
         broken = [
             k
             for k, move in enumerate(program.line_values(step))
@@ -117,12 +115,12 @@ def _minimise_near(
             near_lo[k], near_hi[k] = lo[k], hi[k]
 
 
-def _prices(problem: Problem, deadline: Deadline) -> Problem:
+def _prices(problem: Problem, work: Workspace) -> Problem:
     """The (y, z) whose prices c + Pz − Aᵀy and y each have a sign that some bound allows.
 
     Its row j is (Aᵀy − Pz)ⱼ, with the limit cⱼ. So to shift that row by s is to shift cⱼ by −s.
     """
-    curved = negated(problem.hessian[j] for j in curved_rows(problem, deadline))
+    curved = negated(problem.hessian[j] for j in curved_rows(problem, work))
     return Problem.from_exact(
         [ZERO] * (problem.m + len(curved)),
         transpose(problem.rows + curved, problem.n),

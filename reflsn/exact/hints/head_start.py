@@ -9,7 +9,7 @@ from contextlib import ExitStack, contextmanager
 from typing import NamedTuple
 
 from reflsn.exact.hints.highs import by_likely_method
-from reflsn.model.deadline import Deadline
+from reflsn.exact.workspace import Workspace
 from reflsn.model.problem import Problem
 from reflsn.processes.jobs import Job
 
@@ -23,22 +23,24 @@ class HeadStart(NamedTuple):
 
 
 @contextmanager
-def head_start(path: str, deadline: Deadline) -> Iterator[Callable[[object], None]]:
+def head_start(path: str, work: Workspace) -> Iterator[Callable[[object], None]]:
     """Start on the file. The block passes what it has read there to the function that it gets."""
     with ExitStack() as ending:
         path = os.path.abspath(path)
-        job = Job(by_likely_method, path, deadline.remaining(), deadline=deadline)
+        job = Job(by_likely_method, path, work.deadline.remaining(), deadline=work.deadline)
         started = HeadStart(path, ending.enter_context(job), ending)
 
         def offer(model: object) -> None:
             if isinstance(model, Problem) and model.is_lp:
-                vars(model.minimizing())["_head_start"] = started
+                work.head_start = model.minimizing(), started
             else:
                 ending.close()
 
         yield offer
 
 
-def take_head_start(problem: Problem) -> HeadStart | None:
-    started: HeadStart | None = vars(problem).pop("_head_start", None)
+def take_head_start(problem: Problem, work: Workspace) -> HeadStart | None:
+    if work.head_start is None or work.head_start[0] is not problem:
+        return None
+    (_, started), work.head_start = work.head_start, None
     return started

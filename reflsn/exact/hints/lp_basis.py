@@ -79,7 +79,7 @@ def propose_vertex(
 def vertex_from_file(cold: Iterate) -> Vertex | None:
     """The basis of a head start, if there is one and it fits the problem."""
     problem = cold.problem
-    if (started := take_head_start(problem)) is None:
+    if (started := take_head_start(problem, cold.work)) is None:
         return None
     with started.ending:
         cold.deadline.report("waiting for HiGHS's basis")

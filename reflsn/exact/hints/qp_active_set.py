@@ -8,7 +8,6 @@ from typing import NamedTuple
 from gmpy2 import mpq
 
 from reflsn.exact.basis import independent_lines
-from reflsn.exact.convexity import inertia_of
 from reflsn.exact.face import boxed_cone
 from reflsn.exact.hints.floats import FloatProgram, NearOptimum
 from reflsn.exact.hints.highs import by_active_set
@@ -17,6 +16,7 @@ from reflsn.exact.hints.piqp import by_piqp
 from reflsn.exact.hints.rounding import rounded_program
 from reflsn.exact.point import Iterate
 from reflsn.exact.subspace import Minimum, minimise_on_subspace
+from reflsn.exact.workspace import Workspace
 from reflsn.model.deadline import Deadline
 from reflsn.model.numbers import Q, to_float
 from reflsn.model.problem import Problem
@@ -43,13 +43,13 @@ def quick_estimates(program: FloatProgram, deadline: Deadline) -> Iterator[NearO
 
 
 @contextmanager
-def early_estimate(problem: Problem, deadline: Deadline) -> Iterator[None]:
+def early_estimate(problem: Problem, work: Workspace) -> Iterator[None]:
     """Run PIQP while the block runs, and leave its estimate for the problem's next guesser."""
-    program = rounded_program(problem)
+    program, deadline = rounded_program(problem), work.deadline
     with Job(by_piqp, program, deadline=deadline) as job:
         yield
         deadline.report("asking PIQP for the active set")
-        vars(problem)["_early_estimates"] = list(_readings(job.result(), program))
+        work.early_estimates = problem, list(_readings(job.result(), program))
 
 
 def _readings(estimate: NearOptimum | None, program: FloatProgram) -> Iterator[NearOptimum]:
@@ -118,15 +118,16 @@ class ActiveSetGuesser:
     def quickly(self) -> bool:
         """Try HiGHS and PIQP. True means that `best` is exactly optimal."""
         problem, deadline = self._start.problem, self._start.deadline
-        inertia = inertia_of(problem, deadline)
+        inertia = self._start.work.inertia(problem)
         if inertia.definite and inertia.congruence:
             from reflsn.exact.hints.least_distance import by_least_distance
 
             estimate = by_least_distance(problem, inertia.congruence, deadline)
             if estimate and self._pursue(estimate):
                 return True
-        early = vars(problem).pop("_early_estimates", None)
-        estimates = quick_estimates(self._program, deadline) if early is None else early
+        early = self._start.work.early_estimates
+        is_early = early is not None and early[0] is problem
+        estimates = early[1] if early and is_early else quick_estimates(self._program, deadline)
         return any(map(self._pursue, filter(None, estimates))) or self._reprice()
 
     def carefully(self) -> bool:
@@ -172,7 +173,7 @@ class ActiveSetGuesser:
         basic = independent_lines(start.columns, problem.m, inside, start.deadline)
         # A dependent active row has no price of its own. The estimate's is well clear of 0.
         given = {k - problem.n: mpq(estimate.dual[k - problem.n]) for k in set(basic) - inside}
-        point = Iterate(problem, basic, values, start.deadline)
+        point = Iterate(problem, basic, values, start.work)
         point.dual = list(map(mpq, estimate.dual))
         found = minimise_on_subspace(point, inside.union(basic), given)
         if not isinstance(found, Minimum):
@@ -191,7 +192,7 @@ class ActiveSetGuesser:
             return False
         point, self._best = self._best.point, self._best._replace(feasible=False)
         cone = boxed_cone(point.problem, point.x, point.problem.gradient(point.x))
-        solved, optimal = guess_vertex(Iterate.cold(cone, point.deadline))
+        solved, optimal = guess_vertex(Iterate.cold(cone, point.work))
         if solved is None or not optimal:
             return False
         point.rebase(solved.basic)

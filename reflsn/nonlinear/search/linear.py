@@ -56,11 +56,12 @@ def minimise(
 ) -> Proof:
     """The exact solver's proof for this LP. The lines' multipliers are its prices, negated."""
     from reflsn.exact.solver import optimise
+    from reflsn.exact.workspace import Workspace
 
     row_lo = [-line.constant if line.equality else None for line in lines]
     rows, row_hi = [line.slopes for line in lines], [-line.constant for line in lines]
     problem = Problem.from_exact(costs, rows, row_lo, row_hi, lo, hi)
-    return optimise(problem, deadline, hints=len(lines) > _HINTED_ROWS)
+    return optimise(problem, Workspace(deadline, hints=len(lines) > _HINTED_ROWS))
 
 
 def relative_interior(

@@ -13,6 +13,7 @@ from typing import NamedTuple, get_args
 
 from reflsn.certificates.proof import Proof
 from reflsn.exact.solver import prove
+from reflsn.exact.workspace import Workspace
 from reflsn.formats.models import model_text
 from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.errors import InputError
@@ -96,7 +97,7 @@ class ProblemSource:
 
     def prove(self, problem: Problem) -> Proof:
         nonzeros = problem.nonzeros + sum(map(len, problem.hessian))
-        return prove(problem, self.deadline, hints=nonzeros > _MOST_NONZEROS_UNHINTED)
+        return prove(problem, Workspace(self.deadline, hints=nonzeros > _MOST_NONZEROS_UNHINTED))
 
     def admits(self, problem: Problem) -> bool:
         """Whether the solver may be given this problem, which shrinking has made."""

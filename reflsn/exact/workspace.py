@@ -1,0 +1,43 @@
+"""The state that one solve owns and passes down. Nothing is kept on a `Problem`."""
+
+from typing import TYPE_CHECKING, TypeAlias
+
+from reflsn.linalg.definiteness.ldl import Inertia, analyse
+from reflsn.model.deadline import NEVER, Deadline
+from reflsn.model.problem import Problem
+from reflsn.model.sparse import Matrix
+
+if TYPE_CHECKING:
+    from reflsn.exact.hints.floats import NearOptimum
+    from reflsn.exact.hints.head_start import HeadStart
+
+
+class Workspace:
+    """The deadline, whether floats may give hints, and what the solve has found out so far.
+
+    The auxiliary programs of a solve share its workspace. It serves one thread.
+    """
+
+    def __init__(self, deadline: Deadline = NEVER, *, hints: bool = True) -> None:
+        self.deadline, self.hints = deadline, hints
+        # Hints that were started ahead of the search, each with the minimisation that it is for.
+        self.head_start: tuple[Problem, HeadStart] | None = None
+        self.early_estimates: tuple[Problem, list[NearOptimum]] | None = None
+        self._inertias: list[tuple[Matrix, Inertia]] = []
+
+    @classmethod
+    def of(cls, work: "Work") -> "Workspace":
+        return work if isinstance(work, Workspace) else cls(work)
+
+    def inertia(self, model: Problem) -> Inertia:
+        """The analysis of the model's P as a minimisation, made once. No checker reads it."""
+        hessian = model.minimizing().hessian
+        for known, inertia in self._inertias:
+            if known is hessian:
+                return inertia
+        self._inertias.append((hessian, analyse(hessian, self.deadline)))
+        return self._inertias[-1][1]
+
+
+Work: TypeAlias = Workspace | Deadline
+"""What an entry point takes: the workspace of a solve under way, or a deadline for a new one."""
