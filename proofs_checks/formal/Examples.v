@@ -19,7 +19,7 @@ Section Accepted.
     dual := Some (vec [y]); epsilon := Some 1; perturbed_dual := Some (vec [y + 1]);
     curvature := Some (vec []); unique_dual := vec [y + 1]; unique_curvature := vec [];
     farkas := Some (vec [1]); start := Some (vec [1; 1]); ray := Some (vec [1; 0]);
-    suggest_squares _ := S;
+    direction := vec [1; 0]; suggest_squares _ := S;
     suggest_elimination _ _ := {| steps := []; isolating j := Pos.of_succ_nat j |} |}.
 
   Definition middle := vec [1; 1].
@@ -34,6 +34,10 @@ Section Accepted.
     check_ok (pair_model 1 0 (Some 0)) (evidence_with 0 []) Infeasible eq_refl.
   Example unbounded_lp :=
     check_ok (pair_model (-1) 0 None) (evidence_with 0 []) Unbounded eq_refl.
+  (* Both columns are at their upper bound, so each y >= 1 is an optimal dual. *)
+  Example least_dual :=
+    check_ok (pair_model 1 0 (Some 1)) (evidence_with 1 [])
+      (LeastDual middle (vec [1]) (fun _ => true)) eq_refl.
 End Accepted.
 
 (** * Section 2, on a program with a curved constraint, at the infeasible point x = 3 *)

@@ -66,9 +66,22 @@ Module Certificates.
   Definition norm2 (N : list nat) (x : vector) := sum N (fun j => x j * x j).
   Definition agree (N : list nat) (x z : vector) := forall j, In j N -> x j == z j.
 
+  (* The optimal duals at an optimum x are the row multipliers y of the KKT conditions. With some
+     column multipliers z they give the slope of the cost in each direction d, and every multiplier
+     that is not 0 has its row or column at the bound on that side. *)
+  Definition slope M (x d : vector) := sense M * (value (c M) d +
+    (1#2) * value (P M) (fun ij => x (fst ij) * d (snd ij) + d (fst ij) * x (snd ij))).
+  Definition at_bound (bound : option Q) v := exists b, bound = Some b /\ v == b.
+  Definition multiplier lo v hi p := (0 < p -> at_bound lo v) /\ (p < 0 -> at_bound hi v).
+  Definition optimal_dual M (x y : vector) := exists z : vector,
+    (forall d, slope M x d == dot (columns M) z d + dot (rows M) y (fun i => value (A M i) d)) /\
+    (each j under columns M, multiplier (lo M j) (x j) (hi M j) (z j)) /\
+    (each i under rows M, multiplier (row_lo M i) (value (A M i) x) (row_hi M i) (y i)).
+
   Inductive uniqueness := Unstated | Unique | Second (z : vector).
   Inductive claim :=
-    Optimum (x : vector) (v : Q) (N : list nat) (u : uniqueness) | Infeasible | Unbounded.
+    | Optimum (x : vector) (v : Q) (N : list nat) (u : uniqueness) | Infeasible | Unbounded
+    | LeastDual (x y : vector) (counts : nat -> bool).
 
   Definition holds M claim :=
     match claim with
@@ -82,6 +95,10 @@ Module Certificates.
         end
     | Infeasible => forall x, ~ feasible M x
     | Unbounded => forall bound, exists x, feasible M x /\ cost M x < bound
+    | LeastDual x y counts =>
+        let R := filter counts (below (rows M)) in
+        optimal_dual M x y /\
+        forall y', optimal_dual M x y' -> norm2 R y < norm2 R y' \/ agree R y y'
     end.
 End Certificates.
 

@@ -14,14 +14,15 @@ Inductive reason :=
   | WrongObjective (f : field)
   | NotConvex | EpsilonNotPositive | RankTooLow | SameOptimum
   | FarkasUnbounded (l : line) | FarkasNotPositive
-  | RayBlocked (l : line) | RayBends | RayNotImproving.
+  | RayBlocked (l : line) | RayBends | RayNotImproving
+  | DirectionBlocked (l : line) | DirectionSlope.
 
 Inductive verdict := Accepted | Rejected (why : reason).
 
 Record evidence := {
   dual : option vector; epsilon : option Q; perturbed_dual : option vector;
   curvature : option vector; unique_dual : vector; unique_curvature : vector;
-  farkas : option vector; start : option vector; ray : option vector;
+  farkas : option vector; start : option vector; ray : option vector; direction : vector;
   suggest_squares : sparse (nat * nat) -> squares;
   suggest_elimination : list form -> list nat -> elimination }.
 
@@ -141,10 +142,30 @@ Section Checker.
       require (match prune (bend hessian d) with [] => true | _ => false end) RayBends ;;
       require (less (evaluate costs d) 0) RayNotImproving)).
 
+  (* The direction d must leave t = y - Ad on the rows and t = -d on the columns with the sign of
+     each active bound, and its slope must be the squared norm of y. *)
+  Definition remainder (y : vector) (counts : nat -> bool) l :=
+    add match l with Row i => if counts i then y i else 0 | Column _ => 0 end
+        (- evaluate (normal l) (direction E)).
+  Definition is_at (bound : option Q) v :=
+    match bound with Some b => Qeq_bool v b | None => false end.
+
+  Definition check_least_dual x y counts :=
+    check_fit Dual x (prices (gradient x) y) ;;
+    every lines (fun l =>
+      let v := evaluate (normal l) x in
+      let t := remainder y counts l in
+      require (negb (is_at (lower l) v && less t 0) && negb (is_at (upper l) v && less 0 t))
+        (DirectionBlocked l)) ;;
+    require (Qeq_bool (evaluate (gradient x) (direction E))
+                      (fast_sum (filter counts (below (rows M))) (fun i => y i * y i)))
+      DirectionSlope.
+
   Definition check claim :=
     match claim with
     | Optimum x v N u => check_optimum x v N u
     | Infeasible => check_infeasible
     | Unbounded => check_unbounded
+    | LeastDual x y counts => check_least_dual x y counts
     end.
 End Checker.

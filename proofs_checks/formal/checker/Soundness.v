@@ -253,8 +253,133 @@ Section Soundness.
       rewrite plus_form_ok, bend_ok, (Qplus_comm (bilinear _ x d)), Hflat, Hd. lra.
   Qed.
 
+  (** * The dual of least norm *)
+
+  Lemma slope_ok x d : value (gradient M x) d == slope M x d.
+  Proof.
+    unfold gradient, slope. rewrite plus_form_ok, costs_ok, bend_ok, !hessian_ok.
+    enough (value (P M) (fun ij => x (fst ij) * d (snd ij) + d (fst ij) * x (snd ij)) ==
+            bilinear (P M) x d + bilinear (P M) d x) as -> by ring.
+    unfold bilinear, value. termwise (P M).
+  Qed.
+
+  (* A sparse vector may repeat a key, so its entry is the sum of all that have the key. *)
+  Definition entry (a : form) j := value a (fun k => if Nat.eqb k j then 1 else 0).
+
+  Lemma entry_dot a n d : (forall e, In e a -> (fst e < n)%nat) -> dot n (entry a) d == value a d.
+  Proof.
+    intros H. unfold dot, entry, value.
+    rewrite (sum_eq _ _ (fun j => sum a (fun e => snd e * (if Nat.eqb (fst e) j then d j else 0)))).
+    - rewrite sum_swap. apply sum_eq. intros e He%H. rewrite sum_scale. apply Qmult_comp; [easy |].
+      clear H. induction n as [| n IH]; [lia |]. rewrite seq_S, sum_app. simpl.
+      destruct (Nat.eqb_spec (fst e) n) as [-> | ?]; [| rewrite IH by lia; ring].
+      rewrite sum_zero; [ring |]. intros j ?%in_seq. destruct (Nat.eqb_spec n j); [lia | easy].
+    - intros j _. rewrite Qmult_comm, <- sum_scale. apply sum_eq. intros e _.
+      destruct (Nat.eqb _ _); ring.
+  Qed.
+
+  Lemma entry_multiplier a j low v high :
+    (forall q, In (j, q) a -> multiplier low v high q) -> multiplier low v high (entry a j).
+  Proof.
+    unfold entry. induction a as [| [k q] a IH]; intros H; [easy |].
+    destruct (IH (fun q Hq => H q (or_intror Hq))) as [Hlow Hhigh].
+    unfold multiplier. rewrite value_cons. destruct (Nat.eqb_spec k j) as [-> | _].
+    - destruct (H q (or_introl eq_refl)) as [Qlow Qhigh]. split; intros ?.
+      + destruct (Qlt_le_dec 0 q); [auto | apply Hlow; lra].
+      + destruct (Qlt_le_dec q 0); [auto | apply Hhigh; lra].
+    - split; intros ?; [apply Hlow | apply Hhigh]; lra.
+  Qed.
+
+  Lemma fit_multiplier f x p l q : check_fit M f x p = Accepted -> In (l, q) p ->
+    exists_line M l = true /\ multiplier (lower M l) (value (normal M l) x) (upper M l) q.
+  Proof.
+    intros fits H%(every_ok _ _ fits)%require_ok. unfold priced_bound in H. cbn [fst snd] in H.
+    destruct (exists_line M l); [split; [easy |] | easy].
+    destruct (less_spec 0 q); split; intros ?; try lra;
+      [destruct (lower M l) as [b |] | destruct (upper M l) as [b |]]; try easy;
+      exists b; rewrite <- evaluate_ok; split; (easy || now apply Qeq_bool_iff).
+  Qed.
+
+  Lemma column_value j x : value (normal M (Column j)) x == x j.
+  Proof. unfold value. simpl. ring. Qed.
+
+  Lemma multiplier_at low v v' high q :
+    v == v' -> multiplier low v high q -> multiplier low v' high q.
+  Proof.
+    intros Hv [Hlow Hhigh]. split; [intros (b & ? & ?)%Hlow | intros (b & ? & ?)%Hhigh];
+      exists b; now rewrite <- Hv.
+  Qed.
+
+  Lemma fit_is_dual x y :
+    check_fit M Dual x (prices M (gradient M x) y) = Accepted -> optimal_dual M x y.
+  Proof.
+    unfold prices. set (r := plus_form _ _). intros fits.
+    assert (Hcolumn : forall j q, In (j, q) (prune r) ->
+              (j < columns M)%nat /\ multiplier (lo M j) (x j) (hi M j) q).
+    { intros j q [Hin Hq]%filter_In.
+      destruct (fit_multiplier _ _ _ (Column j) q fits) as [?%Nat.ltb_lt H].
+      - apply filter_In. split; [| easy]. apply in_or_app. left. apply in_map_iff. now exists (j, q).
+      - split; [easy |]. exact (multiplier_at _ _ _ _ _ (column_value j x) H). }
+    exists (entry (prune r)). split; [| split].
+    - intros d. rewrite entry_dot by (intros [j q] ?%Hcolumn; easy).
+      rewrite prune_ok, <- slope_ok. unfold r, dot.
+      rewrite plus_form_ok, combine_ok, <- Qplus_assoc, <- sum_plus, sum_zero; [ring |].
+      intros. rewrite scale_ok. ring.
+    - intros j _. apply entry_multiplier. now intros q ?%Hcolumn.
+    - intros i Hi. destruct (Qeq_dec (y i) 0) as [| Hy]; [split; lra |].
+      apply (fit_multiplier _ _ _ (Row i) _ fits), filter_In. split.
+      + apply in_or_app. right. apply in_map_iff. now exists i.
+      + simpl. now destruct (is_zero_spec (y i)).
+  Qed.
+
+  Lemma is_at_ok bound v v' : v == v' -> at_bound bound v' -> is_at bound v = true.
+  Proof. intros Hv (b & -> & ?). apply Qeq_bool_iff. now rewrite Hv. Qed.
+
+  Lemma sum_filter {K} (keep : K -> bool) l f :
+    sum (filter keep l) f == sum l (fun k => if keep k then f k else 0).
+  Proof. induction l as [| k l IH]; simpl; [easy |]. destruct (keep k); simpl; lra. Qed.
+
+  (* Each multiplier of an optimal dual y' has the sign of its remainder. The sum of their products
+     is yy' less the slope, and the slope is yy. *)
+  Lemma check_least_dual_ok x y counts :
+    check_least_dual M E x y counts = Accepted -> holds M (LeastDual x y counts).
+  Proof.
+    intros [fits [Hsigns Hslope%require_ok%Qeq_bool_iff]%then_ok]%then_ok.
+    split; [now apply fit_is_dual |]. intros y' (z & Hgradient & Hz & Hy').
+    rewrite evaluate_ok, fast_sum_ok, slope_ok, Hgradient in Hslope.
+    set (R := filter counts _) in *. set (t := remainder M E y counts).
+    assert (Hterm : forall l q, In l (lines M) ->
+              multiplier (lower M l) (value (normal M l) x) (upper M l) q -> 0 <= q * t l).
+    { intros l q [Hlow Hhigh]%(every_ok _ _ Hsigns)%require_ok%andb_prop [Qlow Qhigh].
+      fold t in Hlow, Hhigh. destruct (Q_dec q 0) as [[Hq | Hq] | ->]; [| | lra].
+      - rewrite (is_at_ok _ _ _ (evaluate_ok _ _) (Qhigh Hq)) in Hhigh.
+        destruct (less_spec 0 (t l)); [easy | nra].
+      - rewrite (is_at_ok _ _ _ (evaluate_ok _ _) (Qlow Hq)) in Hlow.
+        destruct (less_spec (t l) 0); [easy | nra]. }
+    assert (Hcolumns : dot (columns M) z (direction E) <= 0).
+    { rewrite <- (sum_zero (below (columns M)) (fun _ => 0)) by easy. apply sum_le. intros j Hj.
+      assert (H : 0 <= z j * t (Column j)).
+      { apply Hterm; [apply in_or_app; auto using in_map |].
+        apply (multiplier_at _ (x j)); [now rewrite column_value | now apply Hz]. }
+      unfold t, remainder in H. rewrite add_ok, evaluate_ok, column_value in H. lra. }
+    assert (Hrows : dot (rows M) y' (fun i => value (A M i) (direction E)) <=
+                    sum R (fun i => y i * y' i)).
+    { unfold R. rewrite sum_filter. apply sum_le. intros i Hi.
+      assert (H : 0 <= y' i * t (Row i))
+        by (apply Hterm; [apply in_or_app; auto using in_map | now apply Hy']).
+      unfold t, remainder in H. rewrite add_ok, evaluate_ok in H. simpl in H.
+      destruct (counts i); lra. }
+    assert (norm2 R y' + norm2 R y == 2 * sum R (fun i => y i * y' i) + norm2 R (y' -- y))
+      by (unfold norm2; clearbody R; clear; termwise R).
+    fold (norm2 R y) in Hslope.
+    destruct (Qlt_le_dec 0 (norm2 R (y' -- y))) as [| Hd]; [left; lra | right]. intros i Hi.
+    pose proof (terms_vanish _ _ (fun _ _ => square_nonnegative _) Hd i Hi) as [|]%Qmult_integral;
+      lra.
+  Qed.
+
   Lemma check_ok claim : check M E claim = Accepted -> holds M claim.
   Proof.
-    destruct claim; [apply check_optimum_ok | apply check_infeasible_ok | apply check_unbounded_ok].
+    destruct claim;
+      auto using check_optimum_ok, check_infeasible_ok, check_unbounded_ok, check_least_dual_ok.
   Qed.
 End Soundness.

@@ -5,11 +5,13 @@ open Verified.Certificates
 
 type t = {
   claim : claim;
+  on_dual : claim option;  (* The further claim of least_norm_dual. *)
   repair : repair option;
   evidence : Verified.evidence;
   unchecked : string list;  (* Fields that look like claims, but are remarks in this version. *)
 }
 
+let claims certificate = certificate.claim :: Option.to_list certificate.on_dual
 let newest_version = 2
 let origin = Fun.const zero
 
@@ -46,10 +48,21 @@ let read_repair (model : Model.t) where value =
     cost_shift = part parts "costs" (vector model.columns) origin;
     delta }
 
+let positions names where value =
+  items where value |> List.rev_map (fun name -> position names where (text where name))
+
 let read_columns (model : Model.t) where value =
-  items where value
-  |> List.rev_map (fun name -> position model.columns where (text where name))
-  |> List.sort_uniq compare |> List.map Z.of_int
+  positions model.columns where value |> List.sort_uniq compare |> List.map Z.of_int
+
+(* Whether each row counts in the dual's norm, and the evidence. *)
+let read_least_norm_dual (model : Model.t) where value =
+  let parts = only [ "rows"; "direction" ] where value in
+  let listed where value =
+    let counts = Array.make (Array.length model.rows.listed) false in
+    List.iter (fun i -> counts.(i) <- true) (positions model.rows where value);
+    lookup counts false
+  in
+  (part parts "rows" listed (Fun.const true), part parts "direction" (vector model.columns) origin)
 
 let read_uniqueness (model : Model.t) pairs =
   let parts = only [ "dual"; "curvature" ] "uniqueness" (field pairs "uniqueness") in
@@ -88,12 +101,19 @@ let read (model : Model.t) document =
     from_version_2 (read_columns model) "norm_over"
     |> Option.value ~default:(List.init (Array.length model.columns.listed) Z.of_int)
   in
+  let least_dual = optional (read_least_norm_dual model) "least_norm_dual" in
+  if Option.is_some least_dual && status <> "optimal" then
+    malformed "least_norm_dual is claimed, but no optimum is";
   { claim =
       (match status with
       | "optimal" ->
           Optimum (required by_column "x", required number "objective", counted, uniqueness)
       | "infeasible" -> Infeasible
       | _ -> Unbounded);
+    on_dual =
+      least_dual
+      |> Option.map (fun (counts, _) ->
+             LeastDual (required by_column "x", required by_row "dual", counts));
     repair = from_version_2 (read_repair model) "repair";
     evidence =
       { dual = only_if "optimal" (fun () -> Some (required by_row "dual"));
@@ -105,6 +125,7 @@ let read (model : Model.t) document =
         farkas = only_if "infeasible" (fun () -> given model.rows "farkas");
         start = only_if "unbounded" (fun () -> Some (required by_column "x"));
         ray = only_if "unbounded" (fun () -> Some (required by_column "ray"));
+        direction = Option.fold least_dual ~none:origin ~some:snd;
         suggest_squares = Suggest.squares;
         suggest_elimination = Suggest.elimination };
     unchecked =

@@ -32,10 +32,11 @@ let explain (model : Model.t) reason =
   | RayBlocked l -> "ray moves " ^ line l ^ " towards a bound"
   | RayBends -> "P·ray is not 0"
   | RayNotImproving -> "the objective does not improve along ray"
+  | DirectionBlocked l -> "least_norm_dual: the remainder of " ^ line l ^ " has the wrong sign"
+  | DirectionSlope -> "least_norm_dual: the slope along direction is not the dual's squared norm"
 
 let describe (model : Model.t) (certificate : Certificate.t) =
-  let claim =
-    match certificate.claim with
+  let meaning : Certificates.claim -> string = function
     | Infeasible -> "the model is infeasible"
     | Unbounded -> "the model is unbounded"
     | Optimum (_, _, counted, uniqueness) ->
@@ -48,7 +49,13 @@ let describe (model : Model.t) (certificate : Certificate.t) =
           | Second _ -> ", and second_optimum is another optimum"
         in
         "x is the optimum of least 2-norm" ^ scope ^ alone
+    | LeastDual (_, _, counts) ->
+        let m = Array.length model.rows.listed in
+        let k = List.length (List.filter counts (List.init m Big_int_Z.big_int_of_int)) in
+        "dual is the optimal dual of least 2-norm"
+        ^ if k = m then "" else Printf.sprintf " in %d of the %d rows" k m
   in
+  let claim = String.concat "; " (List.map meaning (Certificate.claims certificate)) in
   let size q = Float.abs (Q.to_float (Q.make q.qnum q.qden)) in
   let largest shift (names : Json.names) =
     Array.fold_left max 0. (Array.mapi (fun k _ -> size (shift k)) names.listed)
@@ -78,14 +85,16 @@ let verify model_path certificate_path =
   let program =
     Option.fold certificate.repair ~none:model.program ~some:(Certificates.repaired model.program)
   in
-  match check program certificate.evidence certificate.claim with
-  | Accepted ->
-      if certificate.unchecked <> [] then
-        prerr_endline
-          ("warning: not part of the proof, and not checked: "
-          ^ String.concat ", " certificate.unchecked);
-      print_endline ("verified: " ^ describe model certificate)
-  | Rejected reason -> reject (explain model reason)
+  Certificate.claims certificate
+  |> List.iter (fun claim ->
+         match check program certificate.evidence claim with
+         | Accepted -> ()
+         | Rejected reason -> reject (explain model reason));
+  if certificate.unchecked <> [] then
+    prerr_endline
+      ("warning: not part of the proof, and not checked: "
+      ^ String.concat ", " certificate.unchecked);
+  print_endline ("verified: " ^ describe model certificate)
 
 let () =
   (* Each minor collection scans the stack, which the extracted list functions make deep. *)
