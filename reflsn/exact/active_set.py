@@ -10,6 +10,7 @@ the point stands still, Bland's rule takes over as soon as a basis returns.
 
 from collections.abc import Sequence
 from functools import cached_property
+from math import inf
 from typing import NamedTuple
 
 from gmpy2 import mpq
@@ -33,15 +34,19 @@ class Ending(NamedTuple):
     ray: Sequence[Q] = ()
 
 
-def pivot_to_the_end(point: Iterate) -> Ending:
+class OutOfPivotsError(Exception):
+    """The method has made the pivots that it was allowed. The point is where the last left it."""
+
+
+def pivot_to_the_end(point: Iterate, most_pivots: float = inf) -> Ending:
     """Finish from a point that satisfies Ax = s, with its nonbasic lines within their bounds."""
-    method = _ActiveSetMethod(point)
+    method = _ActiveSetMethod(point, most_pivots)
     return method.find_feasible_point() or method.minimise_objective()
 
 
 class _ActiveSetMethod:
-    def __init__(self, point: Iterate) -> None:
-        self.point = point
+    def __init__(self, point: Iterate, most_pivots: float) -> None:
+        self.point, self.most_pivots = point, most_pivots
         self.basis = point.basis
         self.stall = Stall()
         self.pivots = 0
@@ -93,6 +98,8 @@ class _ActiveSetMethod:
         if not candidates:
             point.optimal_prices = prices, scale
             return Ending("optimal", point)
+        if self.pivots > self.most_pivots:
+            raise OutOfPivotsError
         self.stall.visit(self.basis.members)
         entering = self._choose_entering(candidates, prices)
         expressed = self.basis.express(entering)

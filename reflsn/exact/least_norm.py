@@ -1,6 +1,5 @@
 """From some optimum to the one of least norm, and the prices that prove it."""
 
-import random
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -10,6 +9,7 @@ from reflsn.certificates.proof import Proof
 from reflsn.exact.active_set import pivot_to_the_end
 from reflsn.exact.basis import independent_lines
 from reflsn.exact.face import curved_rows, optimal_prices
+from reflsn.exact.parts import connected_parts, moving_lines
 from reflsn.exact.point import Iterate
 from reflsn.exact.search import needs_no_solver, search
 from reflsn.exact.workspace import Workspace
@@ -34,11 +34,11 @@ def minimise_norm(
     """
     point = _on_face(face, optimum)
     hinted = not needs_no_solver(optimum.problem)
-    moving = _moving_lines(point)
+    moving = moving_lines(point)
     moving_basic = moving.intersection(point.basic)
     x, prices = point.x, [ZERO] * face.m
     counted = set(range(face.n) if norm_over is None else norm_over)
-    for columns, rows in _parts(face, moving):
+    for columns, rows in connected_parts(face, moving):
         if counted.isdisjoint(columns):
             continue
         start = _part(point, columns, rows, moving, moving_basic, counted)
@@ -126,42 +126,6 @@ def _on_face(face: Problem, optimum: Iterate) -> Iterate:
         unfixed = {k for k, fixed in enumerate(point.fixed) if not fixed}
         point.rebase(independent_lines(point.columns, face.m, unfixed, point.deadline))
     return point
-
-
-def _moving_lines(point: Iterate) -> set[int]:
-    """The nonbasic lines that are not fixed, and the basic lines that they move.
-
-    One random mix of the former finds the latter, but for a chance of 2⁻⁹⁶ a line. A miss would
-    make the checker reject the proof.
-    """
-    members = point.basis.members
-    fixed = point.fixed
-    loose = [k for k in point.nonbasic() if not fixed[k]]
-    if not loose:
-        return set()
-    chance = random.Random(len(loose))
-    mix = [ZERO] * point.problem.m
-    for k in loose:
-        weight = mpq(chance.getrandbits(96) + 1)
-        for i, value in point.columns[k]:
-            mix[i] += weight * value
-    return {*loose, *(k for k, move in zip(members, point.basis.solve(mix)) if move)}
-
-
-def _parts(face: Problem, moving: set[int]) -> Iterator[tuple[list[int], list[int]]]:
-    """The columns and rows of each connected set of moving columns."""
-    unseen = {j for j in moving if j < face.n}
-    while unseen:
-        columns = [unseen.pop()]
-        rows: set[int] = set()
-        for j in columns:
-            for i, _ in face.columns[j]:
-                if i not in rows:
-                    rows.add(i)
-                    reached = [k for k, _ in face.rows[i] if k in unseen]
-                    unseen.difference_update(reached)
-                    columns += reached
-        yield sorted(columns), sorted(rows)
 
 
 def _part(
