@@ -3,11 +3,11 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from reflsn.linalg.products import transposed_product
 from reflsn.model import arrays
 from reflsn.model.errors import InputError
 from reflsn.model.exporting import SparseRows, exact_matrix
 from reflsn.model.numbers import Floats, check_floats, quoted
+from reflsn.model.products import transposed_product
 
 
 def gram(F: Any, *, floats: Floats = "decimal") -> Any:

@@ -4,12 +4,12 @@ from typing import Any
 
 from reflsn.api.gram import width_of
 from reflsn.linalg.definiteness.ldl import analyse
-from reflsn.linalg.products import transposed_product
 from reflsn.model import arrays
 from reflsn.model.deadline import Deadline
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import ONE, ZERO, Q
 from reflsn.model.problem import Problem, numbered
+from reflsn.model.products import transposed_product
 from reflsn.model.sparse import Matrix, identity, restricted
 
 

@@ -10,6 +10,7 @@ from reflsn.certificates.checker import check_proof
 from reflsn.certificates.document import from_document, read_repair
 from reflsn.certificates.repair import Repair
 from reflsn.formats.certificate_file import certificate_document
+from reflsn.linalg.definiteness.ldl import suggestions
 from reflsn.model.deadline import Deadline, TimeLimit
 from reflsn.model.errors import ReflsnWarning
 from reflsn.model.problem import Problem
@@ -75,7 +76,7 @@ def check_certificate(problem: Model, document: object, deadline: Deadline) -> V
         assumed = enclosure.convexity == "assumed"
         return Verdict(enclosure.status, assumes_convexity=assumed, unchecked=_remarks(document))
     repair, proof = read_repair(problem, document), from_document(problem, document, deadline)
-    check_proof(problem if repair is None else repair.apply(problem), proof, deadline)
+    check_proof(problem if repair is None else repair.apply(problem), proof, deadline, suggestions)
     counted, evidence = proof.norm_over, proof.uniqueness
     return Verdict(
         proof.status,

@@ -10,6 +10,7 @@ from reflsn.bounds.form import FormLike, PaperForm, source_of
 from reflsn.bounds.hypotheses import UnmetHypothesisError
 from reflsn.certificates.checker import check_proof
 from reflsn.certificates.proof import Proof
+from reflsn.linalg.definiteness.ldl import suggestions
 from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.display import decimal_text
 from reflsn.model.errors import InputError
@@ -51,7 +52,7 @@ def given_proof(
 def adopt_proof(form: PaperForm, proof: Proof | None, deadline: Deadline = NEVER) -> None:
     """Take a caller's proof for the user's model, once checked, and so spare a solve."""
     if proof is not None and "proof" not in form.known:
-        check_proof(form.source, proof, deadline)
+        check_proof(form.source, proof, deadline, suggestions)
         form.known["proof"] = proof
 
 

@@ -1,1 +1,1 @@
-"""The certificate and its checker. Nothing here imports a solver."""
+"""Certificates and their checkers. Nothing here imports from outside `model`."""

@@ -8,9 +8,9 @@ from collections.abc import Sequence
 
 from gmpy2 import mpq
 
+from reflsn.certificates.definiteness import Suggest, inertia
 from reflsn.certificates.proof import Proof, Uniqueness
 from reflsn.certificates.rank import undetermined
-from reflsn.linalg.definiteness.ldl import analyse
 from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.display import number_text
 from reflsn.model.errors import CertificateError
@@ -27,12 +27,17 @@ from reflsn.model.sparse import (
 )
 
 
-def check_proof(problem: Problem, proof: Proof, deadline: Deadline = NEVER) -> None:
-    """Raise CertificateError, naming the condition, the line and the amount, unless it holds."""
+def check_proof(
+    problem: Problem, proof: Proof, deadline: Deadline = NEVER, suggest: Suggest | None = None
+) -> None:
+    """Raise CertificateError, naming the condition, the line and the amount, unless it holds.
+
+    `suggest` may offer evidence that P is semidefinite, which spares an exact elimination.
+    """
     if transpose(problem.hessian, len(problem.hessian)) != problem.hessian:
         raise CertificateError("the model's Hessian is not symmetric")
     if proof.status == "optimal":
-        _check_optimal(problem, proof, deadline)
+        _check_optimal(problem, proof, deadline, suggest)
     elif proof.status == "infeasible":
         _check_infeasible(problem, proof)
     elif proof.status == "unbounded":
@@ -63,15 +68,17 @@ def _check_stationary(model: Problem, proof: Proof, deadline: Deadline) -> "_Poi
     return point
 
 
-def _check_optimal(model: Problem, proof: Proof, deadline: Deadline) -> None:
+def _check_optimal(
+    model: Problem, proof: Proof, deadline: Deadline, suggest: Suggest | None
+) -> None:
     point = _check_stationary(model, proof, deadline)
     problem, definite = point.problem, False
     if not problem.is_lp:
-        inertia = analyse(problem.hessian, deadline, proof.null_space)
-        if not inertia.semidefinite:
+        found = inertia(problem.hessian, deadline, suggest)
+        if not found.semidefinite:
             shape = "concave" if model.maximize else "convex"
             raise CertificateError(f"the objective is not {shape}, so prices prove no optimum")
-        definite = inertia.definite
+        definite = found.definite
     if not definite:
         _check_least_norm(point, proof, deadline)
     if proof.uniqueness is None:

@@ -1,10 +1,9 @@
 """A claim about a `Problem`, with the vectors that prove it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Literal
 
-from reflsn.linalg.definiteness.ldl import NullSpace
 from reflsn.model.numbers import ZERO, Q
 
 Status = Literal["optimal", "infeasible", "unbounded"]
@@ -25,9 +24,6 @@ class Proof:
 
     docs/certificate.md defines the fields. Prices are those of the program as a minimisation. A
     vector that the status does not use is empty.
-
-    `null_space` is no part of a saved certificate. It holds null vectors of P that the solver
-    found, which spare the checker its own search for them. The checker tests each one.
     """
 
     status: Status
@@ -39,7 +35,6 @@ class Proof:
     curvature: Sequence[Q] = ()
     farkas: Sequence[Q] = ()
     ray: Sequence[Q] = ()
-    null_space: NullSpace = field(default=(), compare=False)
     norm_over: tuple[int, ...] | None = None
     uniqueness: Uniqueness | None = None
 

@@ -15,6 +15,7 @@ from reflsn.exact.diagnosis.repair import diagnose, prove_repaired
 from reflsn.exact.options import SolveOptions
 from reflsn.exact.solver import prove
 from reflsn.exact.workspace import Workspace
+from reflsn.linalg.definiteness.ldl import suggestions
 from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.display import decimal_text
 from reflsn.model.errors import CertificateError, InputError, TimeLimitError
@@ -174,7 +175,7 @@ def reference_proof(
             "reference has its least norm over other columns. Give the same norm_over."
         )
     try:
-        check_proof(problem, proof, deadline)
+        check_proof(problem, proof, deadline, suggestions)
     except CertificateError as error:
         raise InputError(f"reference does not solve this problem: {error}") from None
     return proof

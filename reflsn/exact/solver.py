@@ -104,13 +104,12 @@ def checked(
     problem: Problem,
     proof: Proof,
     work: Work,
-    check: Callable[[Problem, Proof, Deadline], None] = check_proof,
+    check: Callable[[Problem, Proof, Deadline], None] | None = None,
 ) -> Proof:
     """A proof of our own, once the checker has accepted it."""
     work = Workspace.of(work)
     work.deadline.report("checking the proof")
-    if proof.epsilon is not None and not problem.is_lp:
-        proof = replace(proof, null_space=work.inertia(problem).null_space)
+    check = check or partial(check_proof, suggest=lambda *_: [work.inertia(problem).evidence])
     try:
         check(problem, proof, work.deadline)
     except CertificateError as error:

@@ -2,7 +2,8 @@
 
 from typing import TYPE_CHECKING, TypeAlias
 
-from reflsn.linalg.definiteness.ldl import Inertia, analyse
+from reflsn.certificates.definiteness import Inertia
+from reflsn.linalg.definiteness.ldl import analyse
 from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import Matrix
@@ -30,7 +31,7 @@ class Workspace:
         return work if isinstance(work, Workspace) else cls(work)
 
     def inertia(self, model: Problem) -> Inertia:
-        """The analysis of the model's P as a minimisation, made once. No checker reads it."""
+        """The analysis of the model's P as a minimisation, made once."""
         hessian = model.minimizing().hessian
         for known, inertia in self._inertias:
             if known is hessian:

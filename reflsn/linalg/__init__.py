@@ -6,7 +6,5 @@ substituted exactly. The compiled kernel in `modular/` lifts from an LU modulo a
 a float LU suggests 24 bits of every unknown at a time, and a dense block that is too badly
 conditioned for doubles goes to FLINT.
 
-A matrix is proved definite by diagonal dominance, or by a rounded Cholesky factor whose exact error
-is diagonally dominant. If it is singular, its null vectors are found modulo a prime, lifted and
-tested exactly, and the rest is proved definite. Exact elimination decides what these leave open.
+`definiteness/` suggests evidence that a matrix is semidefinite, for the checker to test.
 """

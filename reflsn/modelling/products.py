@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import Any, TypeAlias
 
-from reflsn.linalg.products import transposed_product
 from reflsn.model.numbers import ZERO, Q
+from reflsn.model.products import transposed_product
 from reflsn.model.sparse import Matrix, transpose
 from reflsn.modelling.expressions import Expression, Value, from_weights, parts
 

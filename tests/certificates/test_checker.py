@@ -151,7 +151,7 @@ def test_a_json_file_is_not_trusted(tmp_path, text, reason):
 def test_stored_certificates_verify_without_loading_a_solver(fixtures, name):
     script = (
         "import sys, reflsn; reflsn.verify(reflsn.read(sys.argv[1]), sys.argv[2]); "
-        "print([m for m in ('reflsn.exact', 'highspy', 'piqp', 'numpy') if m in sys.modules])"
+        "print([m for m in ('reflsn.exact.solver', 'highspy', 'numpy') if m in sys.modules])"
     )
     files = [fixtures / f"{name}.mps", fixtures / "certificates" / f"{name}.v1.json"]
     done = subprocess.run([sys.executable, "-c", script, *files], capture_output=True, text=True)

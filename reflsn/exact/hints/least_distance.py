@@ -5,19 +5,17 @@ under linear inequalities. X has just the square root of P's condition number, a
 that. Lawson and Hanson solve such a program by nonnegative least squares.
 """
 
-from functools import reduce
-
 import numpy as np
 from gmpy2 import mpq
 from numpy.typing import NDArray
 
+from reflsn.certificates.definiteness import congruent
 from reflsn.exact.hints.floats import FloatProgram, NearOptimum
 from reflsn.exact.hints.rounding import rounded_program
-from reflsn.linalg.definiteness.congruence import Congruence, times
 from reflsn.model.deadline import Deadline
-from reflsn.model.numbers import to_float
+from reflsn.model.numbers import ZERO, log2, to_float
 from reflsn.model.problem import Problem
-from reflsn.model.sparse import row_dot, sparse_row
+from reflsn.model.sparse import Matrix, row_dot, sparse_row
 from reflsn.processes.jobs import run_in_child
 
 Floats = NDArray[np.float64]
@@ -27,16 +25,19 @@ _PASSES = 4
 
 
 def by_least_distance(
-    problem: Problem, found: Congruence, deadline: Deadline
+    problem: Problem, congruence: Matrix, deadline: Deadline
 ) -> NearOptimum | None:
     deadline.report("finding the active set by least distance")
-    whole = reduce(lambda left, right: times(left, right, deadline), found.factors)
-    shift = found.product[0][0].bit_length() // 2
+    whole, product = (
+        [[row.get(j, ZERO) for j in range(problem.n)] for row in map(dict, matrix)]
+        for matrix in (congruence, congruent(problem.hessian, congruence, deadline))
+    )
+    shift = log2(product[0][0]) // 2
     costs = sparse_row(dict(enumerate(problem.c)))
     slope = [row_dot(costs, column) for column in zip(*whole)]
     transform, gradient, hessian = (
-        np.array([[to_float(mpq(value) / (1 << bits)) for value in row] for row in rows])
-        for rows, bits in ((whole, shift), ([slope], shift), (found.product, 2 * shift))
+        np.array([[to_float(value / mpq(2) ** bits) for value in row] for row in rows])
+        for rows, bits in ((whole, shift), ([slope], shift), (product, 2 * shift))
     )
     program = rounded_program(problem.replace_exact(hessian=()))
     return run_in_child(_solve, program, transform, gradient[0], hessian, deadline=deadline)

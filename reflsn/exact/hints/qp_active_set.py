@@ -119,10 +119,10 @@ class ActiveSetGuesser:
         """Try HiGHS and PIQP. True means that `best` is exactly optimal."""
         problem, deadline = self._start.problem, self._start.deadline
         inertia = self._start.work.inertia(problem)
-        if inertia.definite and inertia.congruence:
+        if inertia.definite and inertia.evidence.congruence:
             from reflsn.exact.hints.least_distance import by_least_distance
 
-            estimate = by_least_distance(problem, inertia.congruence, deadline)
+            estimate = by_least_distance(problem, inertia.evidence.congruence, deadline)
             if estimate and self._pursue(estimate):
                 return True
         early = self._start.work.early_estimates

@@ -1,1 +1,1 @@
-"""Whether a symmetric matrix is definite, semidefinite or neither."""
+"""Searches for evidence that a matrix is semidefinite. `certificates/definiteness.py` tests it."""

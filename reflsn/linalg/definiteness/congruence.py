@@ -1,11 +1,11 @@
-"""Prove a dense matrix definite when doubles cannot tell it from singular.
+"""Suggest a congruence for a dense matrix that doubles cannot tell from singular.
 
 If XᵀPX is strictly diagonally dominant with a positive diagonal, then X is nonsingular and P is
 definite. Floats suggest X, and the product is exact. Each round takes about 13 digits off the
 condition number, so the floats of the next round see further.
 """
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from flint import fmpz_mat
@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from reflsn.linalg.products import integer_row
 from reflsn.model.deadline import Deadline
-from reflsn.model.sparse import Matrix, restricted
+from reflsn.model.sparse import Matrix, restricted, sparse_row
 
 Integers = list[list[int]]
 
@@ -25,15 +25,8 @@ _BITS = 50
 _ROWS_AT_ONCE = 64
 
 
-class Congruence(NamedTuple):
-    """X, as the product of `factors`, and the diagonally dominant `product` XᵀPX."""
-
-    factors: list[Integers]
-    product: Integers
-
-
-def dominant_congruence(matrix: Matrix, deadline: Deadline) -> Congruence | None:
-    """What shows the rows that are not empty to be definite. None shows nothing."""
+def dominant_congruence(matrix: Matrix, deadline: Deadline) -> Matrix | None:
+    """Such an X for the rows that are not empty, if one is found."""
     support = [i for i, row in enumerate(matrix) if row]
     rows = restricted((matrix[i] for i in support), support)
     scales = [int(integer_row(row)[1]) for row in rows]
@@ -42,19 +35,23 @@ def dominant_congruence(matrix: Matrix, deadline: Deadline) -> Congruence | None
         deadline.check()
         for j, value in row:
             product[i][j] = int((value * scales[i]).numerator) * scales[j]
-    factors = [[[scale * (i == j) for j in range(len(rows))] for i, scale in enumerate(scales)]]
+    whole = None
     for _ in range(_ROUNDS):
         if (factor := _suggest(product, deadline)) is None:
             return None
-        factors.append(factor)
+        whole = factor if whole is None else _times(whole, factor, deadline)
         transposed = [list(column) for column in zip(*factor)]
-        product = times(transposed, times(product, factor, deadline), deadline)
+        product = _times(transposed, _times(product, factor, deadline), deadline)
         if all(2 * row[i] > sum(map(abs, row)) for i, row in enumerate(product)):
-            return Congruence(factors, product)
+            placed = {
+                i: sparse_row({j: scale * value for j, value in zip(support, row)})
+                for i, scale, row in zip(support, scales, whole)
+            }
+            return tuple(placed.get(i, ()) for i in range(len(matrix)))
     return None
 
 
-def times(left: Integers, right: Integers, deadline: Deadline) -> Integers:
+def _times(left: Integers, right: Integers, deadline: Deadline) -> Integers:
     factor: Any = fmpz_mat(right)
     rows: Integers = []
     for first in range(0, len(left), _ROWS_AT_ONCE):

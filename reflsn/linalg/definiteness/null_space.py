@@ -1,4 +1,4 @@
-"""Suggest the null space of a symmetric matrix. Nothing here is trusted: `ldl` tests it.
+"""Suggest the null space of a symmetric matrix. The checker tests each vector.
 
 A basis of the rows is found modulo a prime, and the others' expressions in it are lifted: by the
 compiled kernel if the matrix is sparse, and otherwise by FLINT.
@@ -35,7 +35,7 @@ def likely_work(matrix: Matrix) -> float:
 
 
 def suggest_null_space(matrix: Matrix, deadline: Deadline) -> tuple[tuple[int, Row], ...]:
-    """Pairs (k, v) as `ldl.NullSpace` describes them, for the rows that are not empty."""
+    """Pairs (k, v) as `NullSpace` describes them, for the rows that are not empty."""
     support = [i for i, row in enumerate(matrix) if row]
     rows = restricted((matrix[i] for i in support), support)
     found = _by_kernel(rows, deadline) if modular.IS_COMPILED else None

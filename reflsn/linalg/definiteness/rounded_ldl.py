@@ -1,66 +1,58 @@
-"""Prove a large matrix definite with short numbers: P = LLᵀ + E, with E diagonally dominant.
+"""Suggest a Cholesky factor from doubles, rounded to integers.
 
-Floats suggest L. Whatever they suggest, LLᵀ is semidefinite, and E is computed in integers.
+The factor is that of P − shift·I. So P − LLᵀ is the shift on its diagonal, plus rounding errors
+that the shift should outweigh.
 """
+
+from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 from gmpy2 import mpq
 from scipy.sparse import csc_matrix, csr_matrix, diags, identity
 from scipy.sparse.linalg import splu
 
-from reflsn.linalg.float_lu import SHORT_SUPERLU_SIZE
+from reflsn.certificates.definiteness import Factor
 from reflsn.model.deadline import Deadline
-from reflsn.model.numbers import Q, log2, to_float
+from reflsn.model.numbers import ZERO, log2, to_float
 from reflsn.model.sparse import Matrix
 from reflsn.processes.jobs import run_in_child
 
-_LIMB = 24
-_BITS = 2 * _LIMB
-# Factoring P − shift·I leaves the shift on the diagonal of E, to outweigh the rounding.
+_BITS = 48
+# Beside a diagonal of about 1. A smaller shift suits a worse condition, but outweighs less.
 _SHIFTS = (2.0**-30, 2.0**-37, 2.0**-42)
-# Rows of LLᵀ are formed in groups of at most this size and this work, between looks at the clock.
-_ROWS_AT_ONCE, _PRODUCTS_AT_ONCE = 128, 5 * 10**7
+# SuperLU cannot be interrupted, so a larger matrix is factored in a child process.
+_LARGEST_IN_PROCESS = 1500
 
 
-def proves_definite(matrix: Matrix, deadline: Deadline) -> bool:
-    """Whether the rows that are not empty were shown to be definite. False shows nothing."""
-    rows = _unit_diagonal(matrix, deadline)
-    if rows is None:
-        return False
+def rounded_factors(matrix: Matrix, deadline: Deadline) -> Iterator[Factor]:
+    """Factors of the rows that are not empty, for ever smaller shifts."""
+    diagonal = [dict(row).get(i, ZERO) if row else mpq(1) for i, row in enumerate(matrix)]
+    if min(diagonal) <= 0:
+        return
+    scales = [mpq(2) ** -(log2(value) // 2 + 1) for value in diagonal]
     entries = [
-        (to_float(value), i, j)
-        for i, row in enumerate(deadline.watching(rows))
-        for j, value in row.items()
+        (to_float(scales[i] * value * scales[j]), i, j)
+        for i, row in enumerate(deadline.watching(matrix))
+        for j, value in row or [(i, diagonal[i])]
     ]
     values, row_indices, column_indices = zip(*entries)
-    floats = csc_matrix((values, (row_indices, column_indices)), shape=(len(rows),) * 2)
+    floats = csc_matrix((values, (row_indices, column_indices)))
     for shift in _SHIFTS:
         deadline.check()
-        shifted = floats - shift * identity(len(rows))
-        is_short = len(rows) <= SHORT_SUPERLU_SIZE
-        factor = (
-            _suggest(shifted) if is_short else run_in_child(_suggest, shifted, deadline=deadline)
-        )
-        if factor is not None and _leaves_dominant(rows, factor, deadline):
-            return True
-    return False
+        shifted = floats - shift * identity(len(matrix))
+        if len(matrix) <= _LARGEST_IN_PROCESS:
+            factor = _cholesky(shifted)
+        else:
+            factor = run_in_child(_cholesky, shifted, deadline=deadline)
+        if factor is not None:
+            columns, whole = factor.indices.tolist(), factor.data.tolist()
+            rows = [dict(zip(columns[a:b], whole[a:b])) for a, b in pairwise(factor.indptr)]
+            yield Factor([scale * 2**_BITS for scale in scales], rows)
 
 
-def _unit_diagonal(matrix: Matrix, deadline: Deadline) -> list[dict[int, Q]] | None:
-    """SPS for a diagonal S of powers of two, which has the same inertia as P."""
-    diagonal = {i: dict(row).get(i, 0) for i, row in enumerate(matrix) if row}
-    if min(diagonal.values()) <= 0:
-        return None
-    scales = {i: mpq(2) ** -(log2(value) // 2 + 1) for i, value in diagonal.items()}
-    position = {i: k for k, i in enumerate(diagonal)}
-    return [
-        {position[j]: v * scales[i] * scales[j] for j, v in matrix[i]}
-        for i in deadline.watching(diagonal)
-    ]
-
-
-def _suggest(matrix: csc_matrix) -> csr_matrix | None:
-    """A Cholesky factor times 2^_BITS, as integers of at most that size."""
+def _cholesky(matrix: csc_matrix) -> csr_matrix | None:
+    """The factor times 2^_BITS, in integers, or None if the matrix does not seem definite."""
     try:
         lu = splu(matrix.tocsc(), "MMD_AT_PLUS_A", 0.0, options={"SymmetricMode": True})
     except RuntimeError:
@@ -69,28 +61,7 @@ def _suggest(matrix: csc_matrix) -> csr_matrix | None:
     if not (pivots > 0).all():
         return None
     factor = csr_matrix(lu.L @ diags(np.sqrt(pivots)))[lu.perm_r]
-    # The second limit keeps every sum in `_leaves_dominant` below 2^63.
-    if not (np.abs(factor.data) <= 1).all() or np.diff(factor.indptr).max() >= 1 << 13:
+    if not (np.abs(factor.data) <= 1).all():
         return None
     factor.data = np.rint(factor.data * 2.0**_BITS)
     return factor.astype(np.int64)
-
-
-def _leaves_dominant(rows: list[dict[int, Q]], factor: csr_matrix, deadline: Deadline) -> bool:
-    high, low = factor.copy(), factor.copy()
-    high.data, low.data = np.divmod(factor.data, 1 << _LIMB)
-    high_t, low_t = high.T.tocsr(), low.T.tocsr()
-    group = min(_ROWS_AT_ONCE, 1 + _PRODUCTS_AT_ONCE // factor.nnz)
-    for first in range(0, len(rows), group):
-        deadline.check()
-        part = slice(first, first + group)
-        limbs = (low[part] @ low_t, high[part] @ low_t + low[part] @ high_t, high[part] @ high_t)
-        for k, row in enumerate(rows[part]):
-            error = {j: value * (1 << 2 * _BITS) for j, value in row.items()}
-            for place, limb in enumerate(limbs):
-                span = slice(limb.indptr[k], limb.indptr[k + 1])
-                for j, value in zip(limb.indices[span].tolist(), limb.data[span].tolist()):
-                    error[j] = error.get(j, 0) - (value << place * _LIMB)
-            if error.pop(first + k) <= sum(map(abs, error.values())):
-                return False
-    return True

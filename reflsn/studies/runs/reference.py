@@ -15,6 +15,7 @@ from reflsn.certificates.checker import check_proof
 from reflsn.certificates.document import from_document, read_number, to_document
 from reflsn.certificates.proof import Proof
 from reflsn.exact.solver import prove
+from reflsn.linalg.definiteness.ldl import suggestions
 from reflsn.model.deadline import Deadline
 from reflsn.model.display import decimal_text, exact_text, figure_text, sqrt_text
 from reflsn.model.errors import TimeLimitError
@@ -40,7 +41,7 @@ class Bench:
     @cached_property
     def proof(self) -> Proof:
         proof = from_document(self.problem, self.known["certificate"])
-        check_proof(self.problem, proof, self.deadline)
+        check_proof(self.problem, proof, self.deadline, suggestions)
         return proof
 
     @cached_property
