@@ -13,11 +13,11 @@ from typing import Any
 from reflsn import formats
 from reflsn.exact.queries import nearest_optimum
 from reflsn.formats.output import write_whole
+from reflsn.grading.policy import Standard
 from reflsn.model.errors import InputError, TimeLimitError
 from reflsn.model.numbers import Q, exact, to_fraction, to_fractions
 from reflsn.model.sparse import multiply
 from reflsn.testing.answer import Call
-from reflsn.testing.hunting.faults import Standard
 from reflsn.testing.hunting.findings import Finding, problem_lines
 from reflsn.testing.hunting.script import script_text
 from reflsn.testing.solvers.command import Command

@@ -10,6 +10,7 @@ from typing import Any
 from reflsn.certificates.document import to_document
 from reflsn.certificates.proof import Proof
 from reflsn.grading import Claim
+from reflsn.grading.policy import FaultKind
 from reflsn.grading.text import point_text
 from reflsn.model.display import decimal_text, number_text, printable
 from reflsn.model.numbers import Q, to_fractions
@@ -18,7 +19,6 @@ from reflsn.model.sparse import Row
 from reflsn.strategies.families.builder import Kind
 from reflsn.strategies.families.catalogue import FAMILIES, RANDOM
 from reflsn.testing.answer import Answer
-from reflsn.testing.hunting.faults import FaultKind
 
 _KIND_WORDS = {"lp": "LPs", "definite": "definite QPs", "singular": "singular QPs"}
 _LARGEST_SHOWN = 24

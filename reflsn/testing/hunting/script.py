@@ -7,10 +7,10 @@ from collections.abc import Callable, Iterator
 from types import CodeType, ModuleType
 from typing import Any
 
+from reflsn.grading.residuals import show_fault
 from reflsn.model.display import printable
 from reflsn.testing.answer import Call
 from reflsn.testing.hunting.findings import Finding, problem_lines
-from reflsn.testing.standalone.judging import show_fault
 
 _IMPORTS = ("import faulthandler", "import sys", "from fractions import Fraction")
 # The script's clock also runs while the solver is imported.

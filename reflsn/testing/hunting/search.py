@@ -11,6 +11,7 @@ from typing import Any
 from gmpy2 import mpq
 
 from reflsn.grading import Claim, inputs
+from reflsn.grading.policy import Standard
 from reflsn.model.deadline import Deadline, TimeLimit
 from reflsn.model.errors import InputError, TimeLimitError
 from reflsn.model.numbers import Q, exact, quoted, to_fraction
@@ -19,7 +20,6 @@ from reflsn.model.options import tolerance as checked_tolerance
 from reflsn.strategies.families.builder import Kind
 from reflsn.strategies.planting.options import Conditioning
 from reflsn.testing.hunting.evidence import check_folder
-from reflsn.testing.hunting.faults import Standard
 from reflsn.testing.hunting.findings import Hunt
 from reflsn.testing.hunting.forms import ProblemForm
 from reflsn.testing.hunting.problems import ProblemSource, chosen_families, chosen_kinds

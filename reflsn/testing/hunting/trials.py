@@ -9,11 +9,11 @@ from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
+from reflsn.grading.policy import FAULT_KINDS, AnswerFault, Standard
 from reflsn.model.errors import NotConvexError, TimeLimitError
 from reflsn.model.problem import Problem
 from reflsn.testing.answer import Answer
 from reflsn.testing.hunting.evidence import save
-from reflsn.testing.hunting.faults import FAULT_KINDS, AnswerFault, Standard
 from reflsn.testing.hunting.findings import Finding
 from reflsn.testing.hunting.problems import Case, ProblemSource
 from reflsn.testing.hunting.shrinking import shrink

@@ -12,9 +12,9 @@ import numpy as np
 import pytest
 from scipy.sparse import csc_matrix
 
+from reflsn.grading.policy import Standard
 from reflsn.model.numbers import exact
 from reflsn.testing import Answer, adapter, hunt
-from reflsn.testing.hunting.faults import Standard
 from reflsn.testing.hunting.problems import ProblemSource
 
 NO_OPTIMUM = "infeasible or unbounded"

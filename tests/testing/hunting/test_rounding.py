@@ -9,12 +9,12 @@ from gmpy2 import mpq
 
 from reflsn import Problem
 from reflsn.exact.solver import prove
+from reflsn.grading.policy import Standard
+from reflsn.grading.residuals import show_fault
 from reflsn.testing import Answer, Finding, hunt
 from reflsn.testing.answer import Call
 from reflsn.testing.hunting.evidence import right_answer
-from reflsn.testing.hunting.faults import Standard
 from reflsn.testing.solvers.command import Command
-from reflsn.testing.standalone.judging import show_fault
 
 STANDARD = Standard("optimal", mpq(1, 10**6))
 # y must be 1, and the unrelated x is infeasible by 1e-15.
