@@ -75,6 +75,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="S",
         help="no answer to one problem within S seconds is a hang (default: 5)",
     )
+    add(
+        "--shrink-time",
+        type=common.seconds,
+        default=30,
+        metavar="S",
+        help="seconds for shrinking each finding (default: 30)",
+    )
     add("--first", action="store_true", help="stop at the first finding")
     add(
         "-o",
@@ -115,7 +122,7 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError("give a SOLVER. `reflsn hunt --list` shows the built-in ones.")
     passed_on = (
         "examples seed kinds families size conditioning require tol solver_tol format timeout "
-        "first output"
+        "first output shrink_time"
     )
     with common.watched(arguments) as deadline:
         try:

@@ -204,8 +204,8 @@ def _submission(
             point = tuple(by_name[names[j]] for j in counted)
     except InputError as error:
         raise UnusableAnswerError(str(error)) from None
-    prices = None if dual is None else named_vector(dual, "dual", model.row_names, floats)
-    return Submission(point, prices, claimed, tol, counted)
+    duals = None if dual is None else named_vector(dual, "dual", model.row_names, floats)
+    return Submission(point, duals, claimed, tol, counted)
 
 
 def _has_auxiliaries(x: Any, names: Sequence[str], norm_over: Sequence[str]) -> bool:

@@ -8,15 +8,14 @@ from typing import Any
 
 from reflsn.certificates.document import repair_document
 from reflsn.certificates.repair import Repair
-from reflsn.grading.figures import DualFit, Violation
-from reflsn.grading.grade import Grade
+from reflsn.grading.figures import DualFit, Figures, Violation
 from reflsn.model.display import exact_text
 
 HEADER: dict[str, Any] = {"format": "reflsn-grade", "version": 1}
 _VECTORS = ("nearest_optimum", "least_norm_optimum")
 
 
-def grade_document(grade: Grade) -> dict[str, Any]:
+def grade_document(grade: Figures) -> dict[str, Any]:
     document = dict(HEADER)
     for name in (field.name for field in fields(grade) if field.name != "column_names"):
         value = getattr(grade, name)
@@ -29,7 +28,7 @@ def grade_document(grade: Grade) -> dict[str, Any]:
 def _plain(value: Any) -> Any:
     if isinstance(value, Fraction):
         return exact_text(value)
-    if isinstance(value, Grade):
+    if isinstance(value, Figures):
         return grade_document(value)
     if isinstance(value, Repair):
         return repair_document(value)

@@ -13,7 +13,7 @@ from reflsn.nonlinear.at_point import multipliers_from_duals
 from reflsn.nonlinear.values import enclose_gradients, enclose_values
 
 _Misfit = tuple[tuple[Part, str], Range, Range]
-"""A row or column, the size of a price of the wrong sign there, and |price × slack|."""
+"""A row or column, the size of a multiplier of the wrong sign there, and |multiplier × slack|."""
 
 _NOTHING: Range = (ZERO, ZERO)
 
@@ -39,11 +39,11 @@ def enclosed_dual_fit(
 
 
 def _row_misfits(program: Program, u: Sequence[Q], values: Values) -> Iterator[_Misfit]:
-    for constraint, price, g in zip(program.constraints, u, values.constraints):
-        if price < 0 and not constraint.equality:
-            yield ("row", constraint.name), (-price, -price), _NOTHING
+    for constraint, multiplier, g in zip(program.constraints, u, values.constraints):
+        if multiplier < 0 and not constraint.equality:
+            yield ("row", constraint.name), (-multiplier, -multiplier), _NOTHING
         else:
-            yield ("row", constraint.name), _NOTHING, magnitude(scaled(range_of(g), price))
+            yield ("row", constraint.name), _NOTHING, magnitude(scaled(range_of(g), multiplier))
 
 
 def _column_misfits(

@@ -10,8 +10,8 @@ from gmpy2 import mpq
 from reflsn import nonlinear
 from reflsn.grading import measures
 from reflsn.grading.enclosed_duals import enclosed_dual_fit
-from reflsn.grading.figures import CLAIMS, Violation
-from reflsn.grading.grade import Grade, status_is_correct
+from reflsn.grading.figures import CLAIMS, Violation, status_is_correct
+from reflsn.grading.grade import Grade
 from reflsn.grading.inputs import Submission
 from reflsn.grading.ranges import Range, difference, magnitude, range_of
 from reflsn.model.deadline import Deadline

@@ -14,8 +14,8 @@ from reflsn.exact.queries import least_violation, nearest_optimum
 from reflsn.exact.solver import prove
 from reflsn.exact.workspace import Workspace
 from reflsn.grading import measures
-from reflsn.grading.figures import CLAIMS
-from reflsn.grading.grade import Grade, status_is_correct
+from reflsn.grading.figures import CLAIMS, status_is_correct
+from reflsn.grading.grade import Grade
 from reflsn.grading.inputs import Submission
 from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.numbers import ONE, ZERO, Q, exact, to_fraction, to_fractions
@@ -80,7 +80,7 @@ def _with_point(grade: Grade, problem: Problem, x: Sequence[Q], tol: Q) -> Grade
 
 def _with_duals(grade: Grade, problem: Problem, x: Sequence[Q], dual: Sequence[Q], tol: Q) -> Grade:
     fit = measures.dual_fit(problem, x, dual, tol)
-    if not fit.fits and measures.dual_fit(problem, x, [-price for price in dual], tol).fits:
+    if not fit.fits and measures.dual_fit(problem, x, [-y for y in dual], tol).fits:
         note = (
             "The duals fit once their signs are flipped. A dual here is the change of the optimal "
             "value per unit increase of its row's bound."
@@ -128,7 +128,7 @@ def _with_second_grade(
     The answer is held to the repaired model as it would be to any other. So a row that is
     infeasible by rounding excuses nothing in the rest of the model.
     """
-    repaired = _least_repair(problem, answer.tol, deadline)
+    repaired = least_repair(problem, answer.tol, deadline)
     if repaired is None:
         return grade
     proof = prove(repaired, deadline, norm_over=answer.norm_over)
@@ -138,20 +138,21 @@ def _with_second_grade(
     if grade.claims["feasible"] and relaxed.objective_gap is not None:
         assert proof.objective is not None and answer.x is not None
         gap = exact(relaxed.objective_gap)
-        low, high = sorted((ZERO, _gap_of_repair(problem, repaired, proof, answer.x)))
+        low, high = sorted((ZERO, gap_of_repair(problem, repaired, proof, answer.x)))
         if measures.is_close(max(ZERO, low - gap, gap - high), proof.objective, answer.tol):
             claims["optimal"] = None
     correct = None if relaxed.status_correct else grade.status_correct
     return replace(grade, claims=claims, status_correct=correct, relaxed=relaxed)
 
 
-def _least_repair(problem: Problem, tol: Q, deadline: Deadline) -> Problem | None:
+def least_repair(problem: Problem, tol: Q, deadline: Deadline) -> Problem | None:
     """The model with its rows shifted as `repair` does it, or failing that, with any bound moved.
 
     A bound of a column has to give where it crosses the other, or where a large coefficient
     magnifies its rounding. Then each side of each row and column is shifted as a row of its own.
     """
-    if shifts := least_row_shift(problem, tol, Workspace(deadline)):
+    shifts = least_row_shift(problem, tol, Workspace(deadline))
+    if shifts and _is_rounding(problem, shifts, tol):
         return Repair(rows=by_name(problem.row_names, shifts)).apply(problem)
     n, lines = problem.n, identity(problem.n) + problem.rows
     lo, hi = zip(*problem.line_limits)
@@ -164,18 +165,31 @@ def _least_repair(problem: Problem, tol: Q, deadline: Deadline) -> Problem | Non
     return problem.replace_exact(lo=lows[:n], hi=highs[:n], row_lo=lows[n:], row_hi=highs[n:])
 
 
-def _gap_of_repair(problem: Problem, repaired: Problem, proof: Proof, x: Sequence[Q]) -> Q:
+def _is_rounding(problem: Problem, shifts: Sequence[Q], tol: Q) -> bool:
+    """Whether no row shifts by more than tol times its own size: Σ |entry|, or its bound if larger.
+
+    To miss 10⁻⁷x ≥ 10⁻⁷ by 10⁻⁷ is within the usual tolerance, but it is no rounding error.
+    """
+    for row, lo, hi, shift in zip(problem.rows, problem.row_lo, problem.row_hi, shifts):
+        size = sum(abs(entry) for _, entry in row) or ONE
+        if abs(shift) > tol * max(size, abs((lo if shift > 0 else hi) or ZERO)):
+            return False
+    return True
+
+
+def gap_of_repair(problem: Problem, repaired: Problem, proof: Proof, x: Sequence[Q]) -> Q:
     """The part of x's objective gap in the repaired model that the shifted rows account for.
 
-    A row adds its price times its distance from its bound to the gap. No more than
-    Σ |price × shift| counts, which is how far the repair itself moves the optimal value.
+    With the repaired model's duals y, row i adds yᵢ((Ax)ᵢ − bᵢ) to the gap, where bᵢ is its active
+    bound. The sum over the shifted rows is clipped to ±Σ |yᵢ × shiftᵢ|, which is how far the repair
+    itself moves the optimal value.
     """
     before, after = (
         leaned_on(proof.dual, each.row_lo, each.row_hi) for each in (problem, repaired)
     )
     gap = most = ZERO
-    for price, old, new, value in zip(proof.dual, before, after, multiply(problem.rows, x)):
+    for multiplier, old, new, value in zip(proof.dual, before, after, multiply(problem.rows, x)):
         if new != old:
-            gap += price * (value - new)
-            most += abs(price * (new - old))
+            gap += multiplier * (value - new)
+            most += abs(multiplier * (new - old))
     return max(-most, min(gap, most))

@@ -1,8 +1,13 @@
-"""The claims, and the parts of a grade."""
+"""The claims, and the figures of a grade."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Literal
+from typing import Any, Literal, Self, cast
+
+from reflsn.certificates.repair import Repair
+from reflsn.model.errors import InputError
+from reflsn.model.numbers import quoted
 
 Claim = Literal["feasible", "optimal", "accurate", "least-norm"]
 CLAIMS: tuple[Claim, ...] = ("feasible", "optimal", "accurate", "least-norm")
@@ -29,11 +34,14 @@ class Violation:
 class DualFit:
     """How well row duals y, with the reduced costs g − Aᵀy, prove x optimal. g is the gradient.
 
-    `max_violation` is the largest price that leans on a bound that is not there, and
-    `complementarity` is the sum of |price × slack| over the others. Each comes with the row or
-    column where it is worst. Both are 0 exactly when the duals fit x. `fits` holds the first to
-    tol·max(1, ‖g‖∞), and the second to tol·max(1, |f(x)|). It is None only where a nonlinear
-    program's intervals leave that open.
+    A row's dual or a column's reduced cost is its multiplier. A positive one needs a lower bound
+    and a negative one an upper bound, or the reverse when maximising. `max_violation` is the
+    largest multiplier whose bound is not there, and `complementarity` is the sum of
+    |multiplier × slack| over the others. Each comes with the row or column where it is worst.
+
+    Both are 0 exactly when the duals fit x. `fits` holds the first to tol·max(1, ‖g‖∞), and the
+    second to tol·max(1, |f(x)|). It is None only where a nonlinear program's intervals leave that
+    open.
     """
 
     fits: bool | None
@@ -41,3 +49,64 @@ class DualFit:
     violation_at: tuple[Part, str] | None
     complementarity: Fraction
     complementarity_at: tuple[Part, str] | None
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Figures:
+    """The data of a `Grade`, from which its report and its JSON are written."""
+
+    status: str
+    """The model's own: optimal, infeasible, unbounded, or for a nonlinear program enclosed."""
+    claimed_status: ClaimedStatus | None
+    status_correct: bool | None
+    tol: Fraction
+    column_names: tuple[str, ...]
+    claims: Mapping[Claim, bool | None] = field(default_factory=lambda: dict.fromkeys(CLAIMS))
+    max_violation: Fraction | None = None
+    worst_violation: Violation | None = None
+    failed_violation: Violation | None = None
+    """The largest violation that `feasible` does not allow."""
+    objective: Fraction | None = None
+    optimal_objective: Fraction | None = None
+    objective_gap: Fraction | None = None
+    distance2_to_optimal_set: Fraction | None = None
+    nearest_optimum: tuple[Fraction, ...] | None = None
+    distance2_to_least_norm: Fraction | None = None
+    least_norm_optimum: tuple[Fraction, ...] | None = None
+    correct_digits: float | None = None
+    """The largest whole d with ‖x − z‖ ≤ 10⁻ᵈ max(1, ‖z‖), or infinity if x is an optimum."""
+    dual_fit: DualFit | None = None
+    bound2: Mapping[str, Fraction] = field(default_factory=dict)
+    """The paper's bounds on ‖x − x̄‖², keyed by equation."""
+    least_violation: Fraction | None = None
+    """Of an infeasible model: the least `max_violation` that any point has."""
+    relaxed: Self | None = None
+    """Of a model that is infeasible by no more than `tol`: the grade on its least repair."""
+    repair: Repair | None = None
+    """The changes that `repair=` made. All else is then about the changed model."""
+    intervals: Mapping[str, tuple[Fraction, Fraction]] = field(default_factory=dict)
+    """Of a nonlinear program: a proved range for each figure, by the figure's name."""
+    notes: tuple[str, ...] = ()
+
+    def passes(self, claim: Claim = "optimal") -> bool | None:
+        """The verdict on `claim`, or None if an enclosure could not decide it.
+
+        An answer that claims that there is no optimum is judged by that alone.
+        """
+        checked_claim(claim)
+        verdict = self.status_correct if self.max_violation is None else self.claims[claim]
+        return True if verdict is None and self.relaxed is not None else verdict
+
+
+def checked_claim(value: Any) -> Claim:
+    if value not in CLAIMS:
+        raise InputError(
+            f"{quoted(value)} is no claim. Give one of {', '.join(map(repr, CLAIMS))}."
+        )
+    return cast(Claim, value)
+
+
+def status_is_correct(claimed: str | None, status: str) -> bool | None:
+    if claimed is None:
+        return None
+    return ("optimal" if status == "enclosed" else status) in claimed.split(" or ")

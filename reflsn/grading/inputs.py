@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from numbers import Integral
 from typing import Any, cast, get_args
 
-from reflsn.grading.figures import CLAIMS, Claim, ClaimedStatus
+from reflsn.grading.figures import ClaimedStatus
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import Q, quoted
 
@@ -40,11 +40,3 @@ def claimed_status(value: Any) -> ClaimedStatus | None:
         return _SCIPY_CODES[int(value)]
     words = ", ".join(map(repr, get_args(ClaimedStatus)))
     raise InputError(f"status is {quoted(value)}. Give one of {words}, or None for no claim.")
-
-
-def checked_claim(value: Any) -> Claim:
-    if value not in CLAIMS:
-        raise InputError(
-            f"{quoted(value)} is no claim. Give one of {', '.join(map(repr, CLAIMS))}."
-        )
-    return cast(Claim, value)

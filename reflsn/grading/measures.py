@@ -75,16 +75,20 @@ def correct_digits(error2: Q) -> float:
 def dual_fit(problem: Problem, x: Sequence[Q], dual: Sequence[Q], tol: Q) -> DualFit:
     """`dual` is the change of the optimal value per unit of each row's bound, in either sense."""
     gradient = problem.gradient(x)
-    reduced = [g - pull for g, pull in zip(gradient, multiply(problem.columns, dual))]
-    prices = [-price if problem.maximize else price for price in (*dual, *reduced)]
+    reduced = [g - part for g, part in zip(gradient, multiply(problem.columns, dual))]
+    multipliers = [
+        -multiplier if problem.maximize else multiplier for multiplier in (*dual, *reduced)
+    ]
     unsupported: Amounts = {}
     products: Amounts = {}
-    for (part, name, value, lo, hi), price in zip(places(problem, x), prices, strict=True):
-        limit = lo if price > 0 else hi
-        if price and limit is None:
-            unsupported[part, name] = abs(price)
-        elif price and value != limit:
-            products[part, name] = abs(price * (value - limit))
+    for (part, name, value, lo, hi), multiplier in zip(
+        places(problem, x), multipliers, strict=True
+    ):
+        limit = lo if multiplier > 0 else hi
+        if multiplier and limit is None:
+            unsupported[part, name] = abs(multiplier)
+        elif multiplier and value != limit:
+            products[part, name] = abs(multiplier * (value - limit))
     steepest = max(map(abs, gradient), default=ZERO)
     return summarise_fit(unsupported, products, steepest, problem.objective(x), tol)
 

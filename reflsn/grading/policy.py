@@ -1,27 +1,43 @@
-"""Whether an answer is a fault, and of which kind."""
+"""Whether a solver's answer passes, and if not, which kind of fault it has.
 
-from dataclasses import dataclass, replace
-from typing import Literal
+An answer passes when its grade does, in `check`, in a study and in a hunt alike. A hunt reports
+fewer failures than the other two: it leaves out those that rounding explains, by residuals.py.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, Literal
 
 from gmpy2 import mpq
 
 from reflsn.certificates.proof import Proof
-from reflsn.grading import Claim, Grade, measures
+from reflsn.exact.queries import nearest_optimum
+from reflsn.grading import residuals
+from reflsn.grading.answer import Answer
 from reflsn.grading.exact_grade import grade_exactly
-from reflsn.grading.inputs import Submission
+from reflsn.grading.figures import Claim
+from reflsn.grading.grade import Grade
+from reflsn.grading.inputs import Submission, claimed_status
 from reflsn.grading.text import reason
 from reflsn.model.deadline import NEVER, Deadline
-from reflsn.model.numbers import ZERO, Q, exact
+from reflsn.model.numbers import Q, exact, to_float, to_fraction, to_fractions
+from reflsn.model.plain import Model
 from reflsn.model.problem import Problem
-from reflsn.testing.answer import Answer
-from reflsn.testing.hunting import waivers
+from reflsn.model.sparse import multiply
 
 FaultKind = Literal["wrong status", "wrong point", "inaccurate", "crash", "hang"]
 FAULT_KINDS: tuple[FaultKind, ...] = ("wrong status", "wrong point", "inaccurate", "crash", "hang")
 
+DEFAULT_TOL = mpq(1, 10**6)
 # A point is inaccurate, rather than wrong, if it passes at the first of these tolerances or each of
 # its entries is within the second.
-_LOOSE_CLAIM, _LOOSE_ENTRIES = mpq(1, 1000), mpq(1, 100)
+_NEAR_CLAIM, _NEAR_ENTRIES = Fraction(1, 1000), Fraction(1, 100)
+
+
+def default_tol(solver_tol: Any) -> Q:
+    """A solver's own tolerance holds for its scaled residuals, so it needs some room."""
+    return max(DEFAULT_TOL, 100 * exact(solver_tol or 0))
 
 
 @dataclass(frozen=True)
@@ -41,11 +57,61 @@ class Standard:
     tol: Q
     deadline: Deadline = NEVER
 
-    def entry_tol(self, answer: Answer) -> Q:
-        """For each entry of x. A solution file's rounding of its last digit is no fault."""
-        return self.tol + (mpq(1, 10) ** (answer.digits - 1) / 2 if answer.digits else 0)
+    def judge(
+        self, problem: Problem, proof: Proof, answer: Answer
+    ) -> tuple[AnswerFault | None, Grade | None]:
+        """The answer's fault, and its grade if it gives a point or claims that there is none."""
+        x = None if answer.x is None else list(map(exact, answer.x))
+        claims_nothing = answer.status in ("gave up", "unsupported", "crash", "hang")
+        status = None if claims_nothing else claimed_status(answer.status)
+        grade = None
+        if x is not None or status not in (None, "optimal"):
+            submission = Submission(x, None, status, self.tol)
+            grade = grade_exactly(problem, proof, submission, self.deadline)
+        return self._fault_of(problem, proof, answer, grade), grade
 
     def fault(self, problem: Problem, proof: Proof, answer: Answer) -> AnswerFault | None:
+        """The answer's fault, unless rounding explains it."""
+        model = plain_model(problem, exact=True)
+
+        def is_explained(right: dict[str, Any]) -> bool:
+            return residuals.fault_in(model, right, answer.status, answer.x) is None
+
+        # Most answers pass this first test, which solves nothing.
+        if is_explained(self._right(problem, proof, answer, proof.x)):
+            return None
+        fault, _ = self.judge(problem, proof, answer)
+        if fault is None or is_explained(self.right_answer(problem, proof, answer)):
+            return None
+        return fault
+
+    def right_answer(self, problem: Problem, proof: Proof, answer: Answer) -> dict[str, Any]:
+        """The right answer that is nearest to the solver's, as residuals.py takes it."""
+        optimum = proof.x
+        if proof.status == "optimal" and answer.x is not None and self.claim != "least-norm":
+            optimum = nearest_optimum(problem, proof, list(map(exact, answer.x)), self.deadline)
+        return self._right(problem, proof, answer, optimum)
+
+    def _right(
+        self, problem: Problem, proof: Proof, answer: Answer, optimum: Sequence[Q]
+    ) -> dict[str, Any]:
+        if proof.status != "optimal":
+            return {"status": proof.status}
+        gradient = problem.minimizing().gradient(proof.x)
+        reduced = [g - part for g, part in zip(gradient, multiply(problem.columns, proof.dual))]
+        last_digit = mpq(1, 10) ** (answer.digits - 1) / 2 if answer.digits else 0
+        return {
+            "status": "optimal",
+            "x": list(to_fractions(optimum)),
+            "claim": self.claim,
+            "tol": to_fraction(self.tol),
+            "entry_tol": to_fraction(self.tol + last_digit),
+            "multipliers": list(to_fractions([*proof.dual, *reduced])),
+        }
+
+    def _fault_of(
+        self, problem: Problem, proof: Proof, answer: Answer, grade: Grade | None
+    ) -> AnswerFault | None:
         if answer.status == "crash":
             return AnswerFault("crash", answer.detail.partition(":")[0], answer.detail)
         if answer.status == "hang":
@@ -54,67 +120,26 @@ class Standard:
             return None
         if answer.status == "gave up":
             return _wrong_status(answer, proof) if proof.status == "optimal" else None
-        if proof.status != "optimal" or answer.status != "optimal":
-            is_right = self._status_passes(problem, proof, answer)
-            return None if is_right else _wrong_status(answer, proof)
-        if answer.x is None:
+        if grade is not None and grade.status_correct is not False and grade.passes(self.claim):
+            return None
+        if answer.status != "optimal" or proof.status != "optimal":
+            return _wrong_status(answer, proof)
+        if grade is None:
             message = f"no usable point: {answer.detail or 'None'}"
             return AnswerFault("wrong point", "unusable", message)
-        x = list(map(exact, answer.x))
-        if self._passes(problem, proof, x, self.entry_tol(answer)):
-            return None
-        return self._point_fault(problem, proof, x)
-
-    def _status_passes(self, problem: Problem, proof: Proof, answer: Answer) -> bool:
-        """An infeasible problem may be feasible to `tol`. A right answer to that one passes."""
-        if proof.status in answer.status.split(" or "):
-            return True
-        if proof.status != "infeasible":
-            return False
-        if answer.status == "unbounded":
-            return waivers.is_nearly_unbounded(problem, self.tol, self.deadline)
-        if answer.x is None:
-            return False
-        x, entry_tol = list(map(exact, answer.x)), self.entry_tol(answer)
-        nearby = waivers.stretched_to(problem, x, entry_tol, self.deadline)
-        if nearby is None or nearby[1].status != "optimal":
-            return False
-        return self._passes(*nearby, x, entry_tol)
-
-    def _passes(self, problem: Problem, proof: Proof, x: list[Q], entry_tol: Q) -> bool:
-        if self.claim in ("accurate", "least-norm"):
-            return bool(self._grade(problem, proof, x, entry_tol).claims[self.claim])
-        if not measures.beyond(measures.violations(problem, x), self.tol):
-            if self.claim == "feasible" or self._has_optimal_value(problem, proof, x):
-                return True
-            # By its violations, x may beat the optimum.
-            nearby = waivers.stretched_to(problem, x, self.tol, self.deadline)
-            if nearby is not None and self._has_optimal_value(*nearby, x):
-                return True
-        # Large coefficients can magnify the last digits of an x that is right in every entry.
-        if self.claim == "feasible":
-            problem = problem.replace_exact(c=[ZERO] * problem.n, hessian=(), offset=ZERO)
-            proof = replace(proof, objective=ZERO)
-        return waivers.is_near_an_optimum(problem, proof, x, entry_tol, self.deadline)
-
-    def _has_optimal_value(self, problem: Problem, proof: Proof, x: list[Q]) -> bool:
-        assert proof.objective is not None
-        gap = measures.objective_gap(problem, x, proof.objective)
-        return measures.is_close(gap, proof.objective, self.tol)
-
-    def _point_fault(self, problem: Problem, proof: Proof, x: list[Q]) -> AnswerFault:
-        grade = self._grade(problem, proof, x, self.tol)
         message = f"x is not {self.claim}: {reason(grade, self.claim)}"
-        near = self._grade(problem, proof, x, max(_LOOSE_CLAIM, 10 * self.tol)).claims[self.claim]
-        if not near and self.claim in ("feasible", "optimal"):
-            near = waivers.is_near_an_optimum(problem, proof, x, _LOOSE_ENTRIES, self.deadline)
-        if near:
+        if self._is_near(problem, proof, answer, grade):
             return AnswerFault("inaccurate", "", message)
         missed = "feasible" if grade.failed_violation else self.claim
         return AnswerFault("wrong point", f"not {missed}", message)
 
-    def _grade(self, problem: Problem, proof: Proof, x: list[Q], tol: Q) -> Grade:
-        return grade_exactly(problem, proof, Submission(x, None, "optimal", tol), self.deadline)
+    def _is_near(self, problem: Problem, proof: Proof, answer: Answer, grade: Grade) -> bool:
+        optimum = grade.least_norm_optimum if self.claim == "least-norm" else grade.nearest_optimum
+        tol = max(_NEAR_CLAIM, 10 * grade.tol)
+        entry_tol = _NEAR_ENTRIES if self.claim in ("feasible", "optimal") else tol
+        right = self._right(problem, proof, answer, proof.x)
+        right |= {"x": optimum, "tol": tol, "entry_tol": entry_tol}
+        return residuals.point_fault(plain_model(problem, exact=True), right, answer.x) is None
 
 
 def _wrong_status(answer: Answer, proof: Proof) -> AnswerFault:
@@ -122,3 +147,21 @@ def _wrong_status(answer: Answer, proof: Proof) -> AnswerFault:
     truth = "has an optimum" if proof.status == "optimal" else f"is {proof.status}"
     symptom = f"{said}, but the problem {truth}"
     return AnswerFault("wrong status", symptom, f"the solver {symptom}")
+
+
+def plain_model(problem: Problem, *, exact: bool) -> Model:
+    """The problem in plain lists of doubles, or else of integers and Fractions."""
+
+    def plain(value: Q | None) -> float | Fraction | None:
+        if value is None:
+            return None
+        if not exact:
+            return to_float(value)
+        return int(value) if value.denominator == 1 else to_fraction(value)
+
+    model: Model = {"maximize": problem.maximize, "c": list(map(plain, problem.c))}
+    model["P"] = [{j: plain(p) for j, p in row} for row in problem.hessian] or None
+    model["A"] = [{j: plain(a) for j, a in row} for row in problem.rows]
+    for side in ("row_lo", "row_hi", "lo", "hi"):
+        model[side] = list(map(plain, getattr(problem, side)))
+    return model

@@ -1,24 +1,23 @@
-"""A finding's verdict once more, in the standard library's fractions."""
+"""The test that a hunt puts an answer to before it calls that a fault.
+
+It asks whether rounding explains the answer's errors, and solves nothing. A saved script carries
+the source of these functions, so they use the standard library alone. `right` is the right answer
+and the tolerances, from `Standard.right_answer`.
+"""
 
 from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
-from reflsn.testing.standalone.forms import Model, Reply
+from reflsn.model.plain import Model
 
 
-def show_fault(model: Model, right: dict[str, Any], reply: Reply) -> int:
-    """Print what the solver said and what is wrong with it. Return 1 for a fault, else 0."""
-    status, x, native = reply
-    print("the solver:", status, f"({native})" if native else "", "" if x is None else x)
+def fault_in(model: Model, right: dict[str, Any], status: str, x: Any) -> str | None:
     if status == "optimal" == right["status"]:
-        fault = point_fault(model, right, x)
-    elif status == "gave up":
-        fault = "it gives up" if right["status"] == "optimal" else None
-    else:
-        fault = None if right["status"] in status.split(" or ") else "the status is wrong"
-    print(f"FAULT: {fault}" if fault else "The fault does not show.")
-    return 1 if fault else 0
+        return point_fault(model, right, x)
+    if status == "gave up":
+        return "it gives up" if right["status"] == "optimal" else None
+    return None if right["status"] in status.split(" or ") else "the status is wrong"
 
 
 def point_fault(model: Model, right: dict[str, Any], given: Any) -> str | None:
@@ -44,7 +43,11 @@ def point_fault(model: Model, right: dict[str, Any], given: Any) -> str | None:
 
 
 def residual_fault(model: Model, right: dict[str, Any], x: list[Fraction]) -> str | None:
-    """By its violations, x may beat the optimum: by at most each one times its multiplier."""
+    """The claims `feasible` and `optimal`, except that x may beat the optimum by its violations.
+
+    Missing a bound by δ gains δ times that bound's multiplier. An x whose gap is just that gain
+    hides no loss elsewhere behind it.
+    """
     tol, rows = right["tol"], model["A"] + [{j: 1} for j in range(len(x))]
     names = [f"row {i + 1}" for i in range(len(model["A"]))] + [f"x{j + 1}" for j in range(len(x))]
     gain = Fraction(0)
@@ -69,10 +72,10 @@ def residual_fault(model: Model, right: dict[str, Any], x: list[Fraction]) -> st
 
 
 def objective(model: Model, x: list[Fraction]) -> Fraction:
-    bend = (
+    terms = (
         x[i] * Fraction(p) * x[j] for i, row in enumerate(model["P"] or []) for j, p in row.items()
     )
-    return sum(bend, Fraction(0)) / 2 + sum(Fraction(c) * entry for c, entry in zip(model["c"], x))
+    return sum(terms, Fraction(0)) / 2 + sum(Fraction(c) * entry for c, entry in zip(model["c"], x))
 
 
 def as_fraction(number: Any) -> Fraction:

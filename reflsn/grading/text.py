@@ -5,8 +5,7 @@ import textwrap
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 
-from reflsn.grading.figures import CLAIMS, Claim, DualFit, Part, Violation
-from reflsn.grading.grade import Grade
+from reflsn.grading.figures import CLAIMS, Claim, DualFit, Figures, Part, Violation
 from reflsn.model.display import decimal_text, number_text, printable, sqrt_text
 
 _WIDTH = 100
@@ -14,7 +13,7 @@ _SHOWN_COLUMNS = 6
 _Line = tuple[str, str]
 
 
-def report_lines(grade: Grade, claim: Claim = "optimal") -> list[str]:
+def report_lines(grade: Figures, claim: Claim = "optimal") -> list[str]:
     """The verdict on `claim`, then the claims, the figures and the notes."""
     table = [*_claim_lines(grade), *_figure_lines(grade)]
     width = max((len(label) for label, _ in table), default=0)
@@ -26,7 +25,7 @@ def report_lines(grade: Grade, claim: Claim = "optimal") -> list[str]:
     return list(map(printable, lines))
 
 
-def verdict(grade: Grade, claim: Claim) -> str:
+def verdict(grade: Figures, claim: Claim) -> str:
     """One sentence on whether the answer passes, and if not why."""
     passed, at = grade.passes(claim), f"at tol {decimal_text(grade.tol, 6)}"
     model = "the model" if grade.repair is None else "the repaired model"
@@ -46,7 +45,7 @@ def verdict(grade: Grade, claim: Claim) -> str:
     return f"PASS: x is {claim} {at}"
 
 
-def reason(grade: Grade, claim: Claim) -> str:
+def reason(grade: Figures, claim: Claim) -> str:
     """Why x fails `claim`."""
     failed = grade.failed_violation
     if grade.relaxed is not None and not (failed and claim in ("feasible", "optimal")):
@@ -66,7 +65,7 @@ def reason(grade: Grade, claim: Claim) -> str:
     return f"it is {_root(grade.distance2_to_least_norm)} from the optimum of least norm"
 
 
-def _reconciling_line(grade: Grade, claim: Claim) -> list[str]:
+def _reconciling_line(grade: Figures, claim: Claim) -> list[str]:
     """What it means where `optimal` and `accurate` disagree, which reads as a contradiction."""
     pair = grade.claims["optimal"], grade.claims["accurate"]
     if claim == "feasible" or pair not in ((True, False), (False, True)):
@@ -79,14 +78,14 @@ def _reconciling_line(grade: Grade, claim: Claim) -> list[str]:
     return ["  Accurate but not optimal: x is near an optimum, but the model magnifies its error."]
 
 
-def _claim_lines(grade: Grade) -> Iterator[_Line]:
+def _claim_lines(grade: Figures) -> Iterator[_Line]:
     if grade.max_violation is not None:
         open_word = "undecided" if grade.intervals else "-"
         words = {True: "yes", False: "no", None: open_word}
         yield "claims", ", ".join(f"{claim}: {words[grade.claims[claim]]}" for claim in CLAIMS)
 
 
-def _figure_lines(grade: Grade) -> Iterator[_Line]:
+def _figure_lines(grade: Figures) -> Iterator[_Line]:
     if grade.max_violation is not None:
         worst, failed = grade.worst_violation, grade.failed_violation
         yield "worst violation", f"{_small(worst.amount)}, of {_bound(worst)}" if worst else "0"
@@ -116,7 +115,7 @@ def _bound_lines(bound2: Mapping[str, Fraction]) -> Iterator[_Line]:
         yield "" if k else "the paper's bounds", text
 
 
-def _optimum_lines(grade: Grade) -> Iterator[_Line]:
+def _optimum_lines(grade: Figures) -> Iterator[_Line]:
     if grade.optimal_objective is not None:
         show = decimal_text if grade.intervals else number_text
         yield "optimal objective", show(grade.optimal_objective, 15)
@@ -134,7 +133,7 @@ def _optimum_lines(grade: Grade) -> Iterator[_Line]:
         yield "nearest optimum", point_text(grade.column_names, grade.nearest_optimum)
 
 
-def _blurred(grade: Grade, name: str) -> str | None:
+def _blurred(grade: Figures, name: str) -> str | None:
     """A range in place of a figure whose enclosure is too wide for four digits."""
     lo, hi = grade.intervals.get(name, (Fraction(0), Fraction(0)))
     if (hi - lo) * 10**6 <= abs(hi):
@@ -149,7 +148,7 @@ def _dual_lines(fit: DualFit) -> Iterator[_Line]:
     yield "complementarity", _small(fit.complementarity) + _at(", most at", fit.complementarity_at)
 
 
-def _repair_note(grade: Grade) -> Iterator[str]:
+def _repair_note(grade: Figures) -> Iterator[str]:
     if grade.repair is not None:
         yield f"This grade is about the repaired model, not the one given: {grade.repair}."
     if grade.relaxed is not None:

@@ -138,7 +138,7 @@ def _programs(
     free = choices.pick(*[(False, False, form != "paper")] * n)
     x = tuple(value if is_free else abs(value) for value, is_free in zip(_vector(choices, n), free))
     at_bound = [not value and not is_free for value, is_free in zip(x, free)]
-    v = tuple(abs(price) * bound for price, bound in zip(_vector(choices, n), at_bound))
+    v = tuple(abs(multiplier) * bound for multiplier, bound in zip(_vector(choices, n), at_bound))
     inward = tuple(map(Fraction, choices.pick(*[(1,) if b else (1, -1) for b in at_bound])))
     rows: list[_Row] = []
     for _ in range(m):

@@ -17,8 +17,7 @@ Point = tuple[Fraction, ...]
 class Planted:
     """`problem` and what is known of it by construction. Every number in `problem` is a double.
 
-    A fact that was not planted is None. Prices are those of the program as a minimisation, as in a
-    certificate; in the paper's form they are its u.
+    A fact that was not planted is None.
     """
 
     problem: Problem
@@ -32,7 +31,7 @@ class Planted:
     other_optimum: Point | None = None
     """A second optimum, where `unique` is False."""
     other_dual: Point | None = None
-    """Optimal row prices that differ from `dual`."""
+    """Optimal row multipliers that differ from `dual`."""
     interior: Point | None = None
     """A point that meets every limit strictly."""
 

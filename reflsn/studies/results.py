@@ -16,6 +16,8 @@ Row = dict[str, str]
 DONE, STALLED, BUDGET = "done", "stalled", "budget spent"
 NOT_APPLICABLE, TIMED_OUT, FAILED = "does not apply", "timed out", "failed"
 SKIPPED, PENDING = "skipped", "pending"
+RIGHT = "right status"
+"""The verdict on a solver's answer that passes. Any other is a kind of fault."""
 DIGITS = 6
 
 _RUN = ("model", "part", "run", "status")

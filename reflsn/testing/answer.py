@@ -6,51 +6,19 @@ import warnings
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from fractions import Fraction
-from typing import Any, Literal, cast
+from typing import Any, cast
 
-from reflsn.grading.text import point_text
+from reflsn.grading.answer import Answer, AnswerStatus
+from reflsn.grading.policy import plain_model
 from reflsn.model.arrays import named_vector
-from reflsn.model.display import printable
 from reflsn.model.errors import InputError
-from reflsn.model.numbers import Q, to_float, to_fraction, to_fractions
-from reflsn.model.problem import Problem, numbered
+from reflsn.model.numbers import to_fractions
+from reflsn.model.problem import Problem
 from reflsn.testing.standalone.forms import Model, Reply
 
+__all__ = ["OUR_FOLDER", "Answer", "AnswerStatus", "Call", "describe", "ignoring_warnings"]
+
 OUR_FOLDER = os.path.dirname(__file__) + os.sep
-
-AnswerStatus = Literal[
-    "optimal",
-    "infeasible",
-    "unbounded",
-    "infeasible or unbounded",
-    "gave up",
-    "unsupported",
-    "crash",
-    "hang",
-]
-
-
-@dataclass(frozen=True)
-class Answer:
-    """A solver's claim. `x` holds the binary values of its floats, or None if it gave no point.
-
-    `detail` is the solver's own status, or what went wrong. `digits` is how many significant
-    digits a solution file keeps, where that is limited.
-    """
-
-    status: AnswerStatus
-    x: tuple[Fraction, ...] | None = None
-    detail: str = ""
-    digits: int | None = None
-    traceback: str = ""
-
-    def __str__(self) -> str:
-        """The status, the solver's own words if they differ, and the point in decimals."""
-        words = f" ({self.detail})" if self.detail.lower() not in ("", self.status) else ""
-        if self.x is None:
-            return printable(self.status + words)
-        return printable(f"{self.status}{words}: {point_text(numbered('x', len(self.x)), self.x)}")
 
 
 @dataclass(frozen=True)
@@ -63,20 +31,7 @@ class Call:
 
     def model(self, problem: Problem) -> Model:
         """The problem in plain lists of doubles, or of rationals for an exact solver."""
-
-        def plain(value: Q | None) -> float | Fraction | None:
-            if value is None:
-                return None
-            if not self.exact:
-                return to_float(value)
-            return int(value) if value.denominator == 1 else to_fraction(value)
-
-        model: Model = {"maximize": problem.maximize, "c": list(map(plain, problem.c))}
-        model["P"] = [{j: plain(p) for j, p in row} for row in problem.hessian] or None
-        model["A"] = [{j: plain(a) for j, a in row} for row in problem.rows]
-        for side in ("row_lo", "row_hi", "lo", "hi"):
-            model[side] = list(map(plain, getattr(problem, side)))
-        return model
+        return plain_model(problem, exact=self.exact)
 
     def answer(self, problem: Problem) -> Answer:
         """Run the solver in this process. An exception of its own is an answer too."""

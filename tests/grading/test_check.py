@@ -13,6 +13,7 @@ import reflsn
 from reflsn import InputError, Problem, check
 from reflsn.grading import CLAIMS, Violation
 from reflsn.model.conventions import from_linprog
+from reflsn.model.deadline import Deadline
 from reflsn.strategies import convex_programs
 
 # Its optima are the segment from (3, 0) to (0, 3), and the one of least norm is (3/2, 3/2).
@@ -97,9 +98,12 @@ def test_the_papers_bounds_on_example_3_3():
     assert not check(problem, [1, 1], paper_bounds=False).bound2
 
 
-def test_bounds_that_take_too_long_are_left_out(monkeypatch):
-    monkeypatch.setattr("reflsn.grading.checking._bounds_seconds", lambda *_: 0)
-    grade = check(SEGMENT, [4, 0])
+def test_bounds_that_take_too_long_are_left_out():
+    class NothingToSpare(Deadline):
+        def remaining(self):
+            return 0
+
+    grade = check(SEGMENT, [4, 0], time_limit=NothingToSpare())
     assert grade.objective_gap == 1 and "Left out" in grade.notes[0]
 
 

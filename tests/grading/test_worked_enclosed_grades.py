@@ -168,7 +168,7 @@ def test_a_point_at_a_pole_and_one_with_no_gradient():
 def test_the_fit_of_duals(monkeypatch, sense):
     goal = {"minimize" if sense > 0 else "maximize": "x"}
     program = Program(["x", "y", "z"], free=["z"], subject_to=ROWS, **goal)
-    # With u = (2, −1/2, −1), the prices of x, y and z lie in [3, 6], [−4, −2] and [−1, 1].
+    # With u = (2, −1/2, −1), the multipliers of x, y and z lie in [3, 6], [−4, −2] and [−1, 1].
     slopes = [[(1, 2), (-4, -2), (0, 0)], [(1, 2), (0, 0), (0, 0)], [(0, 0)] * 3]
     slopes += [[(0, 0), (0, 0), (-1, 1)]]
     gradients = [[interval(*ends) for ends in row] for row in slopes]
@@ -185,7 +185,7 @@ def test_the_fit_of_duals(monkeypatch, sense):
     # The products add up to between 9 and 18, beside an objective of 2 to 3.
     assert fit(9, (2, 3)) == DualFit(True, 4, ("column", "y"), 18, ("column", "x"))
     assert [fit(tol, (2, 3)).fits for tol in ("8.9", 3, "2.9")] == [None, None, False]
-    # The worst price is between 2 and 4 in size, and so is the steepest slope.
+    # The worst multiplier is between 2 and 4 in size, and so is the steepest slope.
     edges = (2, "1.9", "0.5", "0.49")
     assert [fit(tol, (99, 99)).fits for tol in edges] == [True, None, None, False]
 
@@ -198,11 +198,11 @@ def test_the_fit_of_duals(monkeypatch, sense):
         (["-1/2", 0, 0], DualFit(False, 0, None, F(5, 2), ("row", "c1"))),
     ],
 )
-def test_the_sign_of_a_rows_price(dual, expected):
+def test_the_sign_of_a_rows_multiplier(dual, expected):
     assert graded([0, 4], 0, dual=dual).dual_fit == expected
 
 
-def test_the_price_of_a_free_column_must_be_zero():
+def test_the_multiplier_of_a_free_column_must_be_zero():
     program = Program(["x", "y"], free=["x"], minimize="x**2")
     assert graded([3, 4], 0, program, dual=[]).dual_fit == DualFit(
         False, 6, ("column", "x"), 0, None
@@ -249,7 +249,7 @@ def test_a_point_of_an_infeasible_program():
     assert near.notes[0].startswith("No point meets every constraint")
 
 
-def test_a_price_of_the_wrong_sign_fails_by_itself():
+def test_a_multiplier_of_the_wrong_sign_fails_by_itself():
     assert graded([0, 0], 0, dual=[0, -3, 0]).dual_fit == DualFit(False, 3, ("row", "c2"), 0, None)
     assert graded([0, 0], 1, dual=["1/2", -3, 0]).dual_fit.fits is False
 

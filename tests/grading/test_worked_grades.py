@@ -11,9 +11,9 @@ from reflsn import InputError, Problem
 from reflsn.certificates.proof import Proof
 from reflsn.exact.solver import prove
 from reflsn.grading import CLAIMS, measures
-from reflsn.grading.exact_grade import _gap_of_repair, _least_repair, grade_exactly
-from reflsn.grading.figures import DualFit, Violation
-from reflsn.grading.grade import Grade, status_is_correct
+from reflsn.grading.exact_grade import gap_of_repair, grade_exactly, least_repair
+from reflsn.grading.figures import DualFit, Violation, status_is_correct
+from reflsn.grading.grade import Grade
 from reflsn.grading.inputs import Submission
 from reflsn.model.deadline import NEVER
 
@@ -197,9 +197,9 @@ def test_the_repaired_model_keeps_the_norm_and_may_be_unbounded():
 def test_any_bound_gives_way_by_the_last_digits_of_a_double():
     tiny = mpq(1, 10**15)
     crossed = Problem([1], [[1]], 5 + 2 * tiny, 5, lo=5 + 2 * tiny, hi=5)
-    repaired = _least_repair(crossed, mpq(1, 100), NEVER)
+    repaired = least_repair(crossed, mpq(1, 100), NEVER)
     assert repaired.line_limits == [(5 + tiny, 5 + tiny)] * 2
-    assert _least_repair(crossed, tiny / 100, NEVER) is None
+    assert least_repair(crossed, tiny / 100, NEVER) is None
     assert graded(Problem([1], lo="0.002", hi=0), [0], "0.01").relaxed is None
 
 
@@ -212,7 +212,25 @@ def test_the_gap_that_a_repair_accounts_for():
     problem = Problem([3, 5], [[1, 0], [0, 1]], row_lo=0, lo=None)
     repaired, proof = problem.replace(row_lo=[-1, -2]), Proof("optimal", dual=rationals([3, 5]))
     points = map(rationals, ([0, -1], [9, 9]))
-    assert [_gap_of_repair(problem, repaired, proof, x) for x in points] == [3 + 5, 3 + 10]
+    assert [gap_of_repair(problem, repaired, proof, x) for x in points] == [3 + 5, 3 + 10]
     # The repair accounts for a gap of up to 1, and this point's is 1/2.
     wider = Problem([1000] * 2, [[1, 0]] * 2, GAP.row_lo, GAP.row_hi, lo=[None, 0])
     assert graded(wider, ["0.002", "-0.0005"], "0.01").claims["optimal"] is None
+
+
+@pytest.mark.parametrize(
+    ("row", "lo", "hi", "tol", "is_rounding"),
+    [
+        # With x = 0 the row shifts by its bound, which is a tenth of the sum of its entries.
+        (["0.004", "-0.006"], "0.001", None, "0.1", True),
+        (["0.004", "-0.006"], "0.001", None, "0.099", False),
+        (["0.004", "-0.006"], -5, "-0.001", "0.099", False),
+        (["0.004", "-0.006"], "0.001", 5, "0.099", False),
+        (["0.0001", 0], "0.001", None, 1, True),
+        (["0.0001", 0], None, "-0.001", 1, True),
+        ([0, 0], "0.001", None, "0.001", True),
+    ],
+)
+def test_a_row_of_small_entries_shifts_by_little(row, lo, hi, tol, is_rounding):
+    grade = graded(Problem([1, 1], [row], [lo], [hi], hi=0), [0, 0], tol)
+    assert grade.passes() is is_rounding

@@ -20,6 +20,9 @@ from reflsn.cli.main import main
 from reflsn.model.errors import InputError, ReflsnWarning
 from reflsn.processes.workers import Workers
 from reflsn.studies import Settings, study
+from reflsn.studies.results import RunResult
+from reflsn.studies.runs.solver_runs import why_outdated
+from reflsn.studies.solvers import StudySolver
 from reflsn.testing import adapter
 from tests.studies.helpers import Page, only, table
 
@@ -120,6 +123,32 @@ def test_each_failure_is_a_row_and_its_words_stay_text(here):
     assert "".join(result.findings["one"]).isprintable()
 
 
+def test_a_point_that_check_fails_is_a_failure(tmp_path):
+    pytest.importorskip("matplotlib")
+
+    def zeros(problem):
+        return [0]
+
+    def rough(problem):
+        return [1.0002]
+
+    result = run(tmp_path, zeros, rough, near, plots=True)
+    verdicts = [row["verdict"] for row in result.rows[1:]]
+    assert verdicts == ["wrong point", "inaccurate", "right status"]
+    assert "zeros gets 0 correct digits, but fails with a wrong point" in str(result)
+    texts = Page(result.report).texts
+    assert {"0, wrong point", "3, inaccurate"} <= set(texts)
+    assert any("misses the lower bound 1 of row r1 by 1" in text for text in texts)
+
+
+def test_a_verdict_that_was_saved_on_the_status_alone_is_not_kept():
+    def outdated(digits, **known):
+        rows = [{"tolerance": "default", "correct_digits": digits}]
+        return why_outdated(StudySolver("scipy"), RunResult("done", rows=rows, known=known))
+
+    assert outdated("0") and not outdated("16") and not outdated("0", points_judged=True)
+
+
 def test_a_hang_is_a_row_and_the_next_solver_runs(tmp_path):
     def spins(problem):
         while True:
@@ -143,7 +172,7 @@ def test_several_models_are_summed_up(tmp_path):
     result = run(tmp_path, uneven, models=models, plots=True)
     assert str(result) == (
         "On 4 models, uneven gets 5 correct digits in the median, 2 correct digits at worst and "
-        "fails on 1."
+        "fails on 3."
     )
     assert result.plots[0].stem == "solvers"
 

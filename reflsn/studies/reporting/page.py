@@ -40,7 +40,8 @@ _ABOUT = {
     "solvers": "reflsn solved each model exactly, with a proof, and measured how far each solver's "
     "point x lies from the nearest optimum z. The point has d correct digits if ‖x − z‖ ≤ 10⁻ᵈ "
     "max(1, ‖z‖). A solver fails if it crashes, hangs, gives up or claims a wrong status, which a "
-    "✗ marks.",
+    "✗ marks. It also fails if its point is not feasible and optimal as reflsn check has it, at a "
+    "tolerance of 10⁻⁶, or 100 times a built-in solver's own if that is more.",
     "precision": "How far does the linear scheme get when its arithmetic has a fixed number of "
     "bits? It stalls at the step that asks for a smaller residual than rounding allows.",
     "convergence": "How fast does the error fall when precision is no obstacle? A rate is the "

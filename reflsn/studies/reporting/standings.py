@@ -4,11 +4,15 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from reflsn.studies.reporting.overview import Overview, counted, listed
-from reflsn.studies.results import Row
+from reflsn.studies.results import RIGHT, Row
 
 # More names than this would make the opening sentence a list.
 _MOST_NAMED = 3
 WRONG = "✗"
+_BAD_POINTS = {
+    "wrong point": ", but fails with a wrong point",
+    "inaccurate": ", but fails with an inaccurate point",
+}
 _DEEDS = {
     "crash": "crashes",
     "hang": "gives no answer in time",
@@ -55,14 +59,14 @@ def standings(views: Sequence[Overview]) -> list[Standing]:
 
 def lacks_point(row: Row) -> bool:
     """It rightly says "optimal", but its x is absent, of the wrong length or not finite."""
-    is_optimal = row["answer"] == "optimal" and row["verdict"] == "right status"
+    is_optimal = row["answer"] == "optimal" and row["verdict"] != "wrong status"
     return is_optimal and not row["correct_digits"]
 
 
 def has_failed(row: Row) -> bool:
     if row["answer"] == "unsupported":
         return False
-    return row["verdict"] != "right status" or lacks_point(row)
+    return row["verdict"] != RIGHT or lacks_point(row)
 
 
 def solver_cell(row: Row) -> str:
@@ -74,6 +78,8 @@ def solver_cell(row: Row) -> str:
         return "no usable point"
     if not (digits := digits_cell(row["correct_digits"])):
         return "refused" if answer == "unsupported" else answer
+    if row["verdict"] in _BAD_POINTS:
+        return f"{digits}, {row['verdict']}"
     return digits if answer == "optimal" else f"{digits}, {answer}"
 
 
@@ -116,7 +122,7 @@ def deed(row: Row) -> str:
     """What a solver did on one model, as the rest of a sentence."""
     if row["correct_digits"]:
         opening = "gives up with" if row["answer"] == "gave up" else "gets"
-        return f"{opening} {_digits(row['correct_digits'])}"
+        return f"{opening} {_digits(row['correct_digits'])}{_BAD_POINTS.get(row['verdict'], '')}"
     if lacks_point(row):
         return "returns no usable point"
     if row["verdict"]:

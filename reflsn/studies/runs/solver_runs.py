@@ -3,13 +3,11 @@
 from collections.abc import Generator
 from contextlib import closing
 from fractions import Fraction
-from typing import get_args
+from typing import Any, get_args
 
-from reflsn.exact.solution import Solution
 from reflsn.exact.solver import prove
-from reflsn.grading import check
 from reflsn.grading.figures import ClaimedStatus
-from reflsn.grading.grade import status_is_correct
+from reflsn.grading.policy import Standard, default_tol
 from reflsn.model.errors import InputError, TimeLimitError
 from reflsn.model.numbers import ZERO
 from reflsn.model.problem import Problem
@@ -31,6 +29,8 @@ _RESTATED = "the model was restated in the standard form that the function takes
 CAVEATS = (_ROUNDED, _RESTATED)
 _NOTE_LENGTH = 300
 _DIGITS_OF_A_DOUBLE = 15
+# Earlier releases saved a verdict on the status alone. It is kept where the point has these digits.
+_POINTS_JUDGED, _SAFE_DIGITS = "points_judged", 12
 # HiGHS ignores a smaller tolerance. The first release did not notice, and saved such rows.
 _LEAST_HIGHS_TOLERANCE = Fraction(1, 10**10)
 
@@ -59,14 +59,19 @@ def run_solver(bench: Bench, *, solver: StudySolver) -> RunResult:
         status, note = results.TIMED_OUT, str(error)
     except _NotApplicableError as error:
         status, note = results.NOT_APPLICABLE, str(error)
-    summary, known = {"solver_version": version or ""}, {FINGERPRINT: solver.fingerprint}
-    return RunResult(status, note, summary, rows, known)
+    known = {FINGERPRINT: solver.fingerprint, _POINTS_JUDGED: True}
+    return RunResult(status, note, {"solver_version": version or ""}, rows, known)
 
 
 def why_outdated(solver: StudySolver, saved: RunResult) -> str | None:
     """The reason, if there is one, that a saved run no longer speaks for the solver."""
+    if saved.known.get(FINGERPRINT, solver.fingerprint) != solver.fingerprint:
+        return "has changed"
+    digits = [float(row["correct_digits"]) for row in saved.rows if row.get("correct_digits")]
+    if _POINTS_JUDGED not in saved.known and min(digits, default=_SAFE_DIGITS) < _SAFE_DIGITS:
+        return "has a saved verdict on its status alone"
     if FINGERPRINT in saved.known:
-        return None if saved.known[FINGERPRINT] == solver.fingerprint else "has changed"
+        return None
     tolerances = [row["tolerance"] for row in saved.rows if row["tolerance"] != DEFAULT]
     if "highs" in solver.name and any(Fraction(t) < _LEAST_HIGHS_TOLERANCE for t in tolerances):
         return "ignores a tolerance that was saved as set"
@@ -89,7 +94,8 @@ def _built_in_rows(bench: Bench, chosen: Adapter) -> Generator[Row, None, None]:
                 bench.deadline.check()
                 answer = child.answer(call, bench.problem, bench.deadline.remaining())
             cell = DEFAULT if tolerance is None else cell_of(tolerance)
-            yield {"tolerance": cell, **_graded(bench, bench.problem, answer)}
+            solver_tol = tolerance or chosen.default_tolerance
+            yield {"tolerance": cell, **_graded(bench, bench.problem, answer, solver_tol)}
 
 
 def _own_rows(bench: Bench, solver: StudySolver) -> Generator[Row, None, None]:
@@ -116,19 +122,19 @@ def _own_rows(bench: Bench, solver: StudySolver) -> Generator[Row, None, None]:
     yield {"tolerance": DEFAULT, **row, "note": note}
 
 
-def _graded(bench: Bench, problem: Problem, answer: Answer) -> Row:
+def _graded(bench: Bench, problem: Problem, answer: Answer, solver_tol: Any = None) -> Row:
     """The error is the distance to the nearest optimum, since a solver may return any."""
     row = {"answer": answer.status, "note": answer.detail}
-    if answer.status in get_args(ClaimedStatus):
-        is_right = status_is_correct(answer.status, bench.proof.status)  # type: ignore[arg-type]
-        row["verdict"] = "right status" if is_right else "wrong status"
-    if answer.x is None or bench.proof.status != "optimal":
+    if answer.status not in get_args(ClaimedStatus) and answer.x is None:
         return row
     proof = bench.proof if problem is bench.problem else prove(problem, bench.deadline)
-    reference = Solution(problem, proof)
-    grade = check(
-        problem, answer.x, reference=reference, paper_bounds=False, time_limit=bench.deadline
-    )
-    assert grade.distance2_to_optimal_set is not None
+    standard = Standard("optimal", default_tol(solver_tol), bench.deadline)
+    fault, grade = standard.judge(problem, proof, answer)
+    if answer.status in get_args(ClaimedStatus):
+        row["verdict"] = results.RIGHT if fault is None else fault.kind
+    if grade is None or grade.distance2_to_optimal_set is None:
+        return row
+    if fault is not None and answer.status == "optimal":
+        row["note"] = fault.message
     digits = {"correct_digits": str(grade.correct_digits)}
     return row | digits | root_cells("error", grade.distance2_to_optimal_set)

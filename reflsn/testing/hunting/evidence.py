@@ -5,18 +5,13 @@ import json
 import os
 import re
 import sys
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from reflsn import formats
-from reflsn.exact.queries import nearest_optimum
 from reflsn.formats.output import write_whole
 from reflsn.grading.policy import Standard
 from reflsn.model.errors import InputError, TimeLimitError
-from reflsn.model.numbers import Q, exact, to_fraction, to_fractions
-from reflsn.model.sparse import multiply
 from reflsn.testing.answer import Call
 from reflsn.testing.hunting.findings import Finding, problem_lines
 from reflsn.testing.hunting.script import script_text
@@ -55,9 +50,13 @@ def save(
     elif (call := _importable(subject.how)) is None:
         return tuple(files)
     solver = f"{subject.name} {subject.version or ''}".rstrip()
-    write_whole(
-        script, script_text(finding, solver, call, right_answer(finding, standard), timeout)
-    )
+    try:
+        right = standard.right_answer(finding.problem, finding.proof, finding.answer)
+    except TimeLimitError:  # The finding is saved all the same.
+        right = standard.right_answer(
+            finding.problem, finding.proof, replace(finding.answer, x=None)
+        )
+    write_whole(script, script_text(finding, solver, call, right, timeout))
     return (*files, script)
 
 
@@ -67,36 +66,6 @@ def _stem(finding: Finding, subject: SolverUnderTest, standard: Standard) -> str
     given = subject.how.words[0] if isinstance(subject.how, Command) else subject.name
     name = Path(given).name.replace(".py:", ":")
     return re.sub(r"[^A-Za-z0-9_]+", "-", f"{name[-40:]} {finding.kind} {digest}").strip("-")
-
-
-def right_answer(finding: Finding, standard: Standard) -> dict[str, Any]:
-    proof, x = finding.proof, finding.answer.x
-    if proof.status != "optimal":
-        return {"status": proof.status}
-    optimum = proof.x
-    if x is not None and standard.claim != "least-norm":
-        with suppress(TimeLimitError):  # The finding is saved all the same.
-            optimum = nearest_optimum(
-                finding.problem, proof, list(map(exact, x)), standard.deadline
-            )
-    return {
-        "status": "optimal",
-        "x": list(to_fractions(optimum)),
-        "claim": standard.claim,
-        "tol": to_fraction(standard.tol),
-        "entry_tol": to_fraction(standard.entry_tol(finding.answer)),
-        "multipliers": list(to_fractions(_multipliers(finding))),
-    }
-
-
-def _multipliers(finding: Finding) -> list[Q]:
-    """Of the rows and then of the columns, for the problem as a minimisation."""
-    problem, proof = finding.problem.minimizing(), finding.proof
-    from_rows = multiply(problem.columns, proof.dual)
-    return [
-        *proof.dual,
-        *(slope - part for slope, part in zip(problem.gradient(proof.x), from_rows)),
-    ]
 
 
 def _program_call(command: Command, text: str, timeout: float) -> Call:

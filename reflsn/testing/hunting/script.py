@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from types import CodeType, ModuleType
 from typing import Any
 
-from reflsn.grading.residuals import show_fault
+from reflsn.grading.residuals import fault_in
 from reflsn.model.display import printable
 from reflsn.testing.answer import Call
 from reflsn.testing.hunting.findings import Finding, problem_lines
@@ -23,19 +23,22 @@ if __name__ == "__main__":
     faulthandler.enable()
     faulthandler.dump_traceback_later({seconds!r}, exit=True)  # A hang ends here.
     try:
-        reply = {function}(MODEL, **SOLVER)
+        status, x, native = {function}(MODEL, **SOLVER)
     except SystemExit as ending:  # With any exit status, this is no answer.
         sys.exit(ending.code or "FAULT: the solver exits")
-    sys.exit(show_fault(MODEL, RIGHT, reply))
+    print("the solver:", status, f"({{native}})" if native else "", "" if x is None else x)
+    fault = fault_in(MODEL, RIGHT, status, x)
+    print(f"FAULT: {{fault}}" if fault else "The fault does not show.")
+    sys.exit(1 if fault else 0)
 """
 
 
 def script_text(
     finding: Finding, solver: str, call: Call, right: dict[str, Any], timeout: float
 ) -> str:
-    """`right` holds the right `status`, and for an optimum all that `point_fault` needs."""
+    """`right` is from `Standard.right_answer`."""
     imports, sources = set(_IMPORTS), dict[str, str]()
-    for function in (call.function, show_fault):
+    for function in (call.function, fault_in):
         _gather(function, imports, sources)
     data = {"MODEL": call.model(finding.problem), "RIGHT": right, "SOLVER": dict(call.keywords)}
     parts = [

@@ -8,13 +8,11 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from gmpy2 import mpq
-
-from reflsn.grading import Claim, inputs
-from reflsn.grading.policy import Standard
+from reflsn.grading.figures import Claim, checked_claim
+from reflsn.grading.policy import DEFAULT_TOL, Standard, default_tol
 from reflsn.model.deadline import Deadline, TimeLimit
 from reflsn.model.errors import InputError, TimeLimitError
-from reflsn.model.numbers import Q, exact, quoted, to_fraction
+from reflsn.model.numbers import quoted, to_float, to_fraction
 from reflsn.model.options import plain_int
 from reflsn.model.options import tolerance as checked_tolerance
 from reflsn.strategies.families.builder import Kind
@@ -25,9 +23,7 @@ from reflsn.testing.hunting.forms import ProblemForm
 from reflsn.testing.hunting.problems import ProblemSource, chosen_families, chosen_kinds
 from reflsn.testing.hunting.trials import Trials
 from reflsn.testing.solvers.command import Command
-from reflsn.testing.solvers.subjects import Solver, SolverUnderTest, subject_of
-
-_DEFAULT_TOL = mpq(1, 10**6)
+from reflsn.testing.solvers.subjects import Solver, subject_of
 
 
 class HuntInterrupt(KeyboardInterrupt):
@@ -56,6 +52,7 @@ def hunt(
     first: bool = False,
     output: str | os.PathLike[str] | None = None,
     time_limit: TimeLimit = None,
+    shrink_time: float = 30,
     out: str | os.PathLike[str] | None = None,
     tolerance: Any = None,
 ) -> Hunt:
@@ -80,11 +77,13 @@ def hunt(
     first: stop at the first finding.
     output: the folder in which to save the findings. By default nothing is saved.
     time_limit: seconds for the whole hunt.
+    shrink_time: seconds for shrinking each finding. With 0, findings are left as they were found.
     out, tolerance: other names for `output` and `tol`.
     """
-    deadline, claim = Deadline.of(time_limit), inputs.checked_claim(require)
+    deadline, claim = Deadline.of(time_limit), checked_claim(require)
     output, tol = _either(output, out, "output", "out"), _either(tol, tolerance, "tol", "tolerance")
     _check_numbers(examples, seed, timeout, solver_tol)
+    shrink_time = to_float(checked_tolerance(shrink_time, "shrink_time"))
     folder = None if output is None else check_folder(Path(output))
     with ExitStack() as stack:
         try:
@@ -92,9 +91,9 @@ def hunt(
                 subject_of(solver, options or {}, solver_tol, format, deadline)
             )
         except TimeLimitError:  # While its module was loading.
-            held_to = to_fraction(_DEFAULT_TOL if tol is None else checked_tolerance(tol))
+            held_to = to_fraction(DEFAULT_TOL if tol is None else checked_tolerance(tol))
             return Hunt(str(solver), None, seed, (), claim, held_to, 0, {}, (), "time limit")
-        tol = _default_tol(subject) if tol is None else checked_tolerance(tol)
+        tol = default_tol(subject.tolerance) if tol is None else checked_tolerance(tol)
         kinds = subject.kinds if kinds is None else chosen_kinds(kinds, subject.possible)
         source = ProblemSource(
             kinds,
@@ -103,10 +102,12 @@ def hunt(
             conditioning,
             ProblemForm(subject.nonnegative, subject.equalities_only),
             file_format=format if isinstance(subject.how, Command) else None,
-            milder_bits=(max(1, math.ceil(tol / _DEFAULT_TOL)) - 1).bit_length(),
+            milder_bits=(max(1, math.ceil(tol / DEFAULT_TOL)) - 1).bit_length(),
             deadline=deadline,
         )
-        trials = Trials(subject, source, Standard(claim, tol, deadline), timeout, folder)
+        trials = Trials(
+            subject, source, Standard(claim, tol, deadline), timeout, folder, shrink_time
+        )
         stopped = trials.run(islice(source.cases(seed), examples), first)
     result = Hunt(
         subject.name,
@@ -135,11 +136,6 @@ def _either(value: Any, other: Any, name: str, other_name: str) -> Any:
     if value is not None and other is not None:
         raise InputError(f"{other_name} is another name for {name}. Give one of them.")
     return other if value is None else value
-
-
-def _default_tol(subject: SolverUnderTest) -> Q:
-    """A solver's own tolerance holds for its scaled residuals, so it needs some room."""
-    return max(_DEFAULT_TOL, 100 * exact(subject.tolerance or 0))
 
 
 def _check_numbers(examples: int, seed: int, timeout: float, solver_tol: float | None) -> None:

@@ -19,7 +19,6 @@ from reflsn.testing.hunting.problems import Case, ProblemSource
 from reflsn.testing.hunting.shrinking import shrink
 from reflsn.testing.solvers.subjects import SolverUnderTest
 
-_SHRINK_SECONDS = 30
 # Each hang or death of a child process costs a second or more.
 _MOST_DEATHS = 10
 # Calls that hung on a thread and could not be ended go on using memory, and perhaps a core.
@@ -45,9 +44,11 @@ class Trials:
         standard: Standard,
         timeout: float,
         output: Path | None,
+        shrink_time: float,
     ) -> None:
         self.subject, self.source, self.standard = subject, source, standard
         self.timeout, self.deadline, self.output = timeout, source.deadline, output
+        self.shrink_time = shrink_time
         self.statuses: Counter[str] = Counter()
         self.families = Counter(dict.fromkeys(source.families, 0))
         self.largest = (0, 0)
@@ -121,14 +122,14 @@ class Trials:
 
     def _simpler(self, original: Finding, fault: AnswerFault) -> Iterator[Finding]:
         """Ever simpler problems on which the solver has shown the same fault."""
-        smallest, stop = original, time.monotonic() + _SHRINK_SECONDS
+        smallest, stop = original, time.monotonic() + self.shrink_time
         wait = self._short_wait(_SHORTEST_WAIT if fault.kind == "hang" else _SHORT_WAIT)
 
         def fails(candidate: Problem) -> bool:
             nonlocal smallest
             size = f"{smallest.problem.m} by {smallest.problem.n}"
             self.deadline.report(f"shrinking a {fault.kind}: {size}")
-            if time.monotonic() > stop or self.subject.stuck() >= _MOST_STUCK:
+            if time.monotonic() >= stop or self.subject.stuck() >= _MOST_STUCK:
                 raise TimeLimitError
             again = self._repeat(original, fault, candidate, wait)
             smallest = again or smallest

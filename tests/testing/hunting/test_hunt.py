@@ -1,6 +1,7 @@
 """`reflsn hunt` finds, shrinks and saves real faults, and raises no false alarm."""
 
 import json
+import os
 import shutil
 import subprocess
 import sys
@@ -11,7 +12,6 @@ import pytest
 import reflsn
 from reflsn.cli.main import main
 from reflsn.testing import adapter, assert_optimal, hunt
-from reflsn.testing.hunting import trials
 
 ODD = Path(__file__).with_name("odd_solvers.py")
 SAMPLE = "testing/hunt_v1.json"
@@ -179,18 +179,16 @@ def test_bad_usage_is_no_finding(capsys, words, message):
     assert message in capsys.readouterr().err
 
 
-def test_ctrl_c_shows_what_was_found(monkeypatch, capsys):
-    tried = trials.Trials._try
-
-    def interrupted_after_a_finding(self, *drawn):
-        if list(self.findings()):
-            raise KeyboardInterrupt
-        tried(self, *drawn)
-
-    monkeypatch.setattr(trials.Trials, "_try", interrupted_after_a_finding)
-    with pytest.raises(KeyboardInterrupt):
-        hunt(lambda problem: None)
-    Path("mine.py").write_text("def never(problem): return {'status': 'infeasible', 0: 0}")
+def test_ctrl_c_shows_what_was_found(capsys):
+    # A Ctrl-C reaches the hunt once the solver has had 30 problems, of which the first fail.
+    Path("mine.py").write_text(
+        "import itertools, os, signal\n"
+        "calls = itertools.count()\n"
+        "def never(problem):\n"
+        "    if next(calls) == 30:\n"
+        f"        os.kill({os.getpid()}, signal.SIGINT)\n"
+        "    return {'status': 'infeasible', 0: 0}\n"
+    )
     assert main(["hunt", "mine:never", "--json"]) == 1
     document = json.loads(capsys.readouterr().out)
     assert document["stopped"] == "interrupted"

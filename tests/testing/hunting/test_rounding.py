@@ -7,13 +7,11 @@ from fractions import Fraction
 import pytest
 from gmpy2 import mpq
 
-from reflsn import Problem
+from reflsn import Problem, check
 from reflsn.exact.solver import prove
-from reflsn.grading.policy import Standard
-from reflsn.grading.residuals import show_fault
-from reflsn.testing import Answer, Finding, hunt
-from reflsn.testing.answer import Call
-from reflsn.testing.hunting.evidence import right_answer
+from reflsn.grading.policy import Standard, plain_model
+from reflsn.grading.residuals import fault_in
+from reflsn.testing import Answer, hunt
 from reflsn.testing.solvers.command import Command
 
 STANDARD = Standard("optimal", mpq(1, 10**6))
@@ -59,9 +57,17 @@ def test_the_hunts_verdict(problem, answer, passes):
     ("problem", "answer", "passes"), [case for case in CASES if prove(case[0]).status == "optimal"]
 )
 def test_the_scripts_verdict(problem, answer, passes):
-    right = right_answer(Finding("wrong point", "", problem, answer, prove(problem)), STANDARD)
-    model = Call(print, {}, exact=True).model(problem)
-    assert show_fault(model, right, (answer.status, answer.x, "")) == (not passes)
+    right = STANDARD.right_answer(problem, prove(problem), answer)
+    fault = fault_in(plain_model(problem, exact=True), right, answer.status, answer.x)
+    assert (fault is None) == passes
+
+
+@pytest.mark.parametrize(("problem", "answer", "passes"), CASES)
+def test_check_and_a_study_agree_and_a_hunt_accuses_no_more(problem, answer, passes):
+    fault, _ = STANDARD.judge(problem, prove(problem), answer)
+    if answer.x is not None or answer.status != "optimal":
+        assert bool(check(problem, answer.x, status=answer.status)) == (fault is None)
+    assert passes or fault is not None
 
 
 @pytest.mark.parametrize("body", ["raise SystemExit(0)", "return {'y': 1}"])

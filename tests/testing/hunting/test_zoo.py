@@ -10,20 +10,14 @@ from scipy.optimize import linprog
 import reflsn
 from reflsn.strategies import list_families, plant
 from reflsn.testing import check_solver, hunt
-from reflsn.testing.hunting import trials
 from reflsn.testing.hunting.forms import ProblemForm
 from reflsn.testing.hunting.problems import ProblemSource
 from tests.testing.zoo import FAULTY, FOLDER, SOUND, Simplex, inequalities
 
 
-@pytest.fixture
-def no_shrinking(monkeypatch):
-    monkeypatch.setattr(trials, "_SHRINK_SECONDS", -1)
-
-
 @pytest.mark.parametrize("name", FAULTY)
-def test_a_planted_fault_is_caught(name, no_shrinking):
-    (found,) = hunt(FAULTY[name], first=True, timeout=60).findings
+def test_a_planted_fault_is_caught(name):
+    (found,) = hunt(FAULTY[name], first=True, shrink_time=0, timeout=60).findings
     assert found.kind not in ("crash", "hang")
 
 
@@ -51,10 +45,9 @@ def test_a_clean_hunt_says_what_it_tried_and_what_it_did_not():
     assert all(list_families()[name] in str(result) for name in result.families)
 
 
-def test_shrinking_keeps_a_fault_that_needs_many_pivots(monkeypatch):
-    monkeypatch.setattr(trials, "_SHRINK_SECONDS", 1)
+def test_shrinking_keeps_a_fault_that_needs_many_pivots():
     solver = inequalities(Simplex(most_pivots=20, at_the_limit="optimal"))
-    (found,) = hunt(solver, families=["long-path"], first=True).findings
+    (found,) = hunt(solver, families=["long-path"], first=True, shrink_time=1).findings
     arrays = found.problem.to_linprog()
     _, x = solver(arrays["c"], arrays["A_ub"], arrays["b_ub"])
     assert arrays["c"] @ x > linprog(**arrays).fun + 1e-6
@@ -64,11 +57,12 @@ def test_shrinking_keeps_a_fault_that_needs_many_pivots(monkeypatch):
     ("at_the_limit", "most_pivots", "is_a_fault"),
     [("iteration limit", 100, True), ("iteration limit", 400, False), ("optimal", 400, True)],
 )
-def test_an_honest_stop_passes_on_the_longest_paths_only(
-    at_the_limit, most_pivots, is_a_fault, no_shrinking
-):
+def test_an_honest_stop_passes_on_the_longest_paths_only(at_the_limit, most_pivots, is_a_fault):
     solver = inequalities(Simplex(most_pivots=most_pivots, at_the_limit=at_the_limit))
-    assert bool(hunt(solver, families=["long-path"], examples=10).findings) == is_a_fault
+    assert (
+        bool(hunt(solver, families=["long-path"], examples=10, shrink_time=0).findings)
+        == is_a_fault
+    )
 
 
 def test_size_limits_every_family():
@@ -130,8 +124,11 @@ def test_a_restated_problem_has_its_form_and_the_same_status(form):
     ("error", "is_a_fault"),
     [(RuntimeError("too many iterations"), False), (TypeError("None is not iterable"), True)],
 )
-def test_on_extreme_scales_an_exception_passes_only_as_giving_up(error, is_a_fault, no_shrinking):
+def test_on_extreme_scales_an_exception_passes_only_as_giving_up(error, is_a_fault):
     def solver(c, A_ub, b_ub):
         raise error
 
-    assert bool(hunt(solver, families="large-values", examples=3).findings) == is_a_fault
+    assert (
+        bool(hunt(solver, families="large-values", examples=3, shrink_time=0).findings)
+        == is_a_fault
+    )
