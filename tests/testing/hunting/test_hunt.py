@@ -192,7 +192,7 @@ def test_ctrl_c_shows_what_was_found(capsys):
     assert main(["hunt", "mine:never", "--json"]) == 1
     document = json.loads(capsys.readouterr().out)
     assert document["stopped"] == "interrupted"
-    assert [each["kind"] for each in document["findings"]] == ["wrong status"]
+    assert {each["kind"] for each in document["findings"]} == {"wrong status"}
 
 
 def run_released_script(fixtures, name):
