@@ -1,13 +1,12 @@
 """Pick the verb, run it, and turn every expected failure into a message and an exit status."""
 
 import argparse
-import gc
 import io
 import os
 import re
 import sys
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial
 from importlib import import_module
 
@@ -36,21 +35,10 @@ def launch() -> int:
     for name in ("stdout", "stderr"):
         if getattr(sys, name) is None:  # The shell closed it.
             setattr(sys, name, open(os.devnull, "w"))  # noqa: SIM115
-    # A solve runs nobody else's code, so nothing is left to clean up but its helpers.
-    status = main(finish=_exit_at_once if sys.argv[1:2] == ["solve"] else None)
-    gc.freeze()
-    return status
+    return main()
 
 
-def _exit_at_once(status: int) -> None:
-    """Spare the time that it takes to free a large model and its answer, object by object."""
-    if jobs := sys.modules.get("reflsn.processes.jobs"):
-        jobs.stop_helpers()
-    sys.stderr.flush()
-    os._exit(status)
-
-
-def main(argv: Sequence[str] | None = None, finish: Callable[[int], None] | None = None) -> int:
+def main(argv: Sequence[str] | None = None) -> int:
     from reflsn.cli.common import BAD_INPUT, FAILED, LIMIT, tell  # Not before `tune_process`.
 
     words = list(sys.argv[1:] if argv is None else argv)
@@ -64,8 +52,6 @@ def main(argv: Sequence[str] | None = None, finish: Callable[[int], None] | None
             arguments = _parser(words[0] if words else "").parse_args(_joined(words))
             status: int = arguments.run(arguments)
         sys.stdout.flush()
-        if finish:
-            finish(status)
         return status
     except CertificateError as error:
         tell(f"certificate rejected: {error}")

@@ -87,7 +87,6 @@ def run(arguments: argparse.Namespace) -> int:
         print(text, end="")
     elif "-" not in (arguments.output, arguments.write_solution):
         found.show()
-    arguments.answer = found  # This outlives the verb, so the process can end without freeing it.
     return common.OK
 
 

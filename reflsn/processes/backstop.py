@@ -1,7 +1,11 @@
-"""Hold a time limit over work that does not look at the clock, such as reading a file."""
+"""Hold a time limit over work that does not look at the clock, such as reading a file.
+
+This sets a signal handler, so it is for the command line and never for a call of the library.
+"""
 
 import _thread
 import signal
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,38 +13,35 @@ from contextlib import contextmanager
 from reflsn.model.deadline import Deadline
 
 # Seconds past the limit. Work that does look at the clock has stopped in its own way by then.
-_GRACE = 1.0
+_GRACE = 0.5
+if sys.platform == "win32":
+    _ALARM = signal.SIGBREAK
+else:
+    _ALARM = signal.SIGALRM
 
 
 @contextmanager
 def backstop(deadline: Deadline) -> Iterator[None]:
-    """Interrupt the block as Ctrl-C would once it is late, and raise TimeLimitError instead."""
+    """Raise TimeLimitError within the block once it is late."""
     wait = deadline.remaining() + _GRACE
     if wait > threading.TIMEOUT_MAX or threading.current_thread() is not threading.main_thread():
         yield
         return
-    timer = threading.Timer(wait, _thread.interrupt_main)
+    timer = threading.Timer(wait, _ring)
+    previous = signal.signal(_ALARM, lambda *_: deadline.check())
     try:
-        with _interruptible(deadline):
-            timer.start()
-            try:
-                yield
-            finally:
-                timer.cancel()
-                timer.join()
-    except KeyboardInterrupt:
-        deadline.check()
-        raise
-
-
-@contextmanager
-def _interruptible(deadline: Deadline) -> Iterator[None]:
-    """A shell starts a background job with SIGINT ignored, which would silence the timer too."""
-    if signal.getsignal(signal.SIGINT) != signal.SIG_IGN:
-        yield
-        return
-    signal.signal(signal.SIGINT, lambda *_: deadline.check())
-    try:
-        yield
+        timer.start()
+        try:
+            yield
+        finally:
+            timer.cancel()
+            timer.join()
     finally:
-        signal.signal(signal.SIGINT, signal.SIG_IGN)
+        signal.signal(_ALARM, previous)
+
+
+def _ring() -> None:
+    if sys.platform == "win32":
+        _thread.interrupt_main(_ALARM)
+    else:  # A real signal also ends a wait for a stalled pipe.
+        signal.pthread_kill(threading.main_thread().ident or 0, _ALARM)

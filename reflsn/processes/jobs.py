@@ -1,51 +1,37 @@
 """Run a native solver in a helper process, where a time limit or Ctrl-C can end it.
 
 HiGHS, PIQP and SuperLU cannot be stopped at will, may crash, and keep state that the caller's own
-use of them would share. The helper is a new interpreter, never a fork, and imports nothing of the
-caller's, so a script needs no main guard. It is kept for the next call, and ends with its parent.
+use of them would share. A helper is kept for the next job, and exits when none comes for a while.
 
 Where there is no interpreter to start, as in a frozen application, a task runs to its end in a
 thread of its own. HiGHS keeps its scheduler per thread, so the caller's is still left alone.
 """
 
 import atexit
-import contextlib
 import os
 import pickle
-import subprocess
 import sys
 import threading
-from collections.abc import Callable, Iterator
-from queue import Empty, SimpleQueue
+from collections.abc import Callable, Generator, Iterator
+from contextlib import closing, suppress
+from queue import SimpleQueue
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from reflsn.processes.helper import (
-    CANCEL,
-    LAST,
-    MORE,
-    NOTHING,
-    READY,
-    UNAVAILABLE,
-    Reply,
-    replies,
-)
+from reflsn.processes.interpreter import ChildDied, ChildInterpreter
+from reflsn.processes.serving import RAISED, YIELDED, Reply, perform
+from reflsn.processes.threads import start_thread, wait_for
 
 if TYPE_CHECKING:
     from reflsn.model.deadline import Deadline
 
 T = TypeVar("T")
 
-# Seconds between looks at the deadline: prompt to a person, and no load on the machine.
-_PATIENCE = 0.05
-# Seconds allowed for a cancelled generator to end. A new helper would take as long to load SciPy.
+IDLE_SECONDS = 10.0
+# Seconds allowed for a generator to reach its next `yield` once it is no longer wanted. A new
+# helper would take as long to load SciPy.
 _GRACE = 0.5
-_PROGRAM = (
-    "import sys; sys.path[:] = sys.argv[2:]; from reflsn.processes.helper import serve; serve()"
-)
-_BROKEN = (OSError, EOFError, ValueError, pickle.UnpicklingError)
-
-# Idle helpers by their parent's process id, since a child that the caller forks must not use them.
-_idle: dict[int, list["_Helper"]] = {}
+# Starting BLAS's threads takes longer than our few dense products do.
+_ENVIRONMENT = {"OPENBLAS_NUM_THREADS": "1"}
 
 
 def run_in_child(task: Callable[..., T | None], *arguments: Any, deadline: "Deadline") -> T | None:
@@ -56,32 +42,43 @@ def run_in_child(task: Callable[..., T | None], *arguments: Any, deadline: "Dead
 
 
 class Job:
-    """A task that runs while the caller's `with` block does, and is ended with it."""
+    """A task that runs while the caller's `with` block does, and is ended with it.
+
+    If its helper dies, as by the kernel's out-of-memory killer, it runs once more on a new one.
+    """
+
+    failure: Exception | None = None
+    """Why there is no result: what the task raised, or `ChildDied`."""
 
     def __init__(self, task: Callable[..., Any], *arguments: Any, deadline: "Deadline") -> None:
-        self._task, self._arguments, self._deadline = task, arguments, deadline
-        self._replies: SimpleQueue[Reply] = SimpleQueue()
-        self._finished, self._ending = threading.Event(), threading.Lock()
-        self._has_yielded = self._abandoned = False
-        # A thread does the waiting, since Windows cannot wait on a pipe with a timeout.
-        self._thread = threading.Thread(target=self._collect, daemon=True)
+        self._call, self._deadline = (task, arguments), deadline
+        self._replies: SimpleQueue[Reply | Exception] = SimpleQueue()
+        self._finished, self._changing_helper = threading.Event(), threading.Lock()
+        self._items_relayed, self._is_wanted = 0, True
 
     def __enter__(self) -> "Job":
         self._deadline.check()
-        self._helper = _borrow()
-        self._thread.start()
+        self._helper = _pool.borrow()
+        try:
+            self._thread = start_thread(self._collect)
+        except BaseException:
+            self._abandon()
+            raise
         return self
 
     def __iter__(self) -> Iterator[Any]:
         """What a generator function yields, other than None, until it ends or fails."""
-        kind = MORE
-        while kind == MORE:
-            self._deadline.check()
-            with contextlib.suppress(Empty):
-                kind, result = self._replies.get(timeout=_PATIENCE)
-                if result != NOTHING:
-                    self._has_yielded = True
-                    yield pickle.loads(result)
+        kind = YIELDED
+        while kind == YIELDED:
+            reply = wait_for(self._replies, self._deadline)
+            if isinstance(reply, Exception):
+                self.failure = reply
+                return
+            kind, value = reply[0], pickle.loads(reply[1])
+            if kind == RAISED:
+                self.failure = value
+            elif value is not None:
+                yield value
 
     @property
     def has_ended(self) -> bool:
@@ -92,125 +89,127 @@ class Job:
         return next(iter(self), None)
 
     def __exit__(self, *_: object) -> None:
-        helper = self._helper
+        self._is_wanted = False
         try:
-            if helper and self._has_yielded:
-                with self._ending:
-                    if not self._finished.is_set():
-                        helper.cancel()
-                self._finished.wait(_GRACE)
+            if self._items_relayed:
+                self._finished.wait(min(_GRACE, self._deadline.remaining()))
         finally:
-            with self._ending:
-                self._abandoned = not self._finished.is_set()
-            if helper and self._abandoned:
-                helper.process.kill()
+            self._abandon()
             self._thread.join()
-            if helper and self._abandoned:
-                helper.stop()
+
+    def _abandon(self) -> None:
+        with self._changing_helper:
+            self._is_wanted = False
+            if self._helper:
+                self._helper.kill()
 
     def _collect(self) -> None:
-        last: Reply = (UNAVAILABLE, NOTHING)
+        last: Reply | Exception
         try:
-            if self._helper:
-                last = self._relay(self._helper.replies(self._task, self._arguments))
-            if last[0] == UNAVAILABLE and not self._abandoned:
-                last = self._relay(replies(self._task, self._arguments))
-        finally:
-            self._finish()
-            self._replies.put(last)
+            last = self._run(pickle.dumps(self._call))
+        except Exception as error:
+            last = error
+        # The helper is free for another job at once, though the caller's block may go on.
+        with self._changing_helper:
+            _pool.give_back(self._helper)
+            self._helper = None
+        self._finished.set()
+        self._replies.put(last)
 
-    def _finish(self) -> None:
-        """The helper is free for another job at once, though the caller's block may go on."""
-        with self._ending:
-            if self._helper and not self._abandoned:
-                _idle.setdefault(os.getpid(), []).append(self._helper)
-            self._finished.set()
+    def _run(self, request: bytes) -> Reply:
+        for is_replacement in (False, True):
+            if not (helper := self._helper):
+                break
+            try:
+                return self._relay(helper.exchange(request))
+            except ChildDied:
+                with self._changing_helper:
+                    if not self._is_wanted or (is_replacement and helper.has_started):
+                        raise
+                    _pool.give_back(helper)
+                    self._helper = None if is_replacement else _pool.borrow()
+        return self._relay(perform(request))
 
-    def _relay(self, source: Iterator[Reply]) -> Reply:
-        while (reply := next(source))[0] == MORE and not self._abandoned:
-            self._replies.put(reply)
+    def _relay(self, replies: Generator[Reply, None, None]) -> Reply:
+        """Pass on a generator's items, but for those that came before a helper died."""
+        with closing(replies):
+            for position, reply in enumerate(replies):
+                if reply[0] != YIELDED or not self._is_wanted:
+                    break
+                if position == self._items_relayed:
+                    self._items_relayed += 1
+                    self._replies.put(reply)
         return reply
 
 
 def start_early(*modules: str) -> None:
-    """Have a helper import these modules on another core, ahead of the first call."""
-    if not _idle.get(os.getpid()) and (helper := _start(*modules)):
-        _idle.setdefault(os.getpid(), []).append(helper)
+    """Have a helper import these modules on another core, ahead of the first job."""
+    _pool.give_back(_pool.borrow(*modules))
 
 
 @atexit.register
 def stop_helpers() -> None:
-    for helper in _idle.pop(os.getpid(), []):
-        helper.stop()
+    """End the idle helpers."""
+    _pool.keep_idle(0)
 
 
-class _Helper:
-    def __init__(self, *modules: str) -> None:
-        package_parent = os.path.abspath(os.path.join(__file__, *[os.pardir] * 3))
-        paths = [os.path.abspath(path) for path in sys.path if isinstance(path, str)]
-        if package_parent not in paths:
-            paths.append(package_parent)
-        self._ready = False
-        # -S skips the site's start-up hooks, whose effect on the path is already in `paths`.
-        self.process = subprocess.Popen(
-            [sys.executable, "-S", "-c", _PROGRAM, " ".join(modules), *paths],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.DEVNULL,
-            creationflags=getattr(subprocess, "CREATE_NO_WINDOW", 0),
-        )
-
-    def is_alive(self) -> bool:
-        return self.process.poll() is None
-
-    def replies(self, task: object, arguments: object) -> Iterator[Reply]:
-        """The replies to a task. A crash counts as a last reply with no result."""
-        process = self.process
-        assert process.stdin and process.stdout
-        try:
-            # The inner pickle is opened by the helper's main thread, where it may import or fail.
-            request = pickle.dumps(pickle.dumps((task, arguments)))
-            self._ready = self._ready or process.stdout.read(len(READY)) == READY
-            if not self._ready:
-                process.kill()
-                yield UNAVAILABLE, NOTHING
-            process.stdin.write(request)
-            process.stdin.flush()
-            while True:
-                yield pickle.load(process.stdout)
-        except _BROKEN:
-            process.kill()
-        process.wait()
-        yield LAST, NOTHING
-
-    def cancel(self) -> None:
-        assert self.process.stdin
-        with contextlib.suppress(OSError):
-            self.process.stdin.write(pickle.dumps(CANCEL))
-            self.process.stdin.flush()
-
-    def stop(self) -> None:
-        self.process.kill()
-        with contextlib.suppress(OSError), self.process:
-            pass  # Leaving the block closes the pipes and collects the exit status.
+def core_count() -> int:
+    """The cores that this process may use."""
+    return len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
 
 
-def _borrow() -> _Helper | None:
-    """A helper for this thread alone."""
-    idle = _idle.get(os.getpid(), [])
-    with contextlib.suppress(IndexError):
-        while not (helper := idle.pop()).is_alive():
-            helper.stop()
+class _Pool:
+    """Each running job has a helper. When none runs, at most one helper for each core is kept."""
+
+    def __init__(self) -> None:
+        self._lock = threading.RLock()
+        self._idle: list[ChildInterpreter] = []
+        self._lent: set[ChildInterpreter] = set()
+
+    def borrow(self, *preload: str) -> ChildInterpreter | None:
+        with self._lock:
+            self.keep_idle(len(self._idle))
+            # The one last used comes first, so that spare ones stay idle until they exit.
+            if helper := self._idle.pop() if self._idle else _start(preload):
+                self._lent.add(helper)
         return helper
-    return _start()
+
+    def give_back(self, helper: ChildInterpreter | None) -> None:
+        if helper is None:
+            return
+        with self._lock:
+            self._idle.append(helper)
+            self._lent.discard(helper)
+            is_in_use = any(lent.is_running for lent in self._lent)
+            self.keep_idle(len(self._idle) if is_in_use else core_count())
+
+    def keep_idle(self, count: int) -> None:
+        """Close those that have exited, and all but the latest `count` of the others."""
+        with self._lock:
+            helpers, self._idle = self._idle, []
+            for helper in reversed(helpers):
+                if len(self._idle) < count and helper.is_running:
+                    self._idle.insert(0, helper)
+                else:
+                    helper.close()
 
 
-def _start(*modules: str) -> _Helper | None:
+def _start(preload: tuple[str, ...]) -> ChildInterpreter | None:
     # In an application that embeds Python, `sys.executable` may be the application itself.
     program = os.path.basename(sys.executable or "").lower()
-    if getattr(sys, "frozen", False) or not program.startswith(("python", "pypy")):
-        return None
-    try:
-        return _Helper(*modules)
-    except OSError:
-        return None
+    if program.startswith(("python", "pypy")) and not getattr(sys, "frozen", False):
+        with suppress(OSError):
+            return ChildInterpreter(
+                environment=_ENVIRONMENT, preload=preload, idle_seconds=IDLE_SECONDS
+            )
+    return None
+
+
+def _new_pool() -> None:
+    global _pool
+    _pool = _Pool()
+
+
+_pool = _Pool()
+if sys.platform != "win32":
+    os.register_at_fork(after_in_child=_new_pool)

@@ -3,7 +3,6 @@
 import re
 import shlex
 import shutil
-import subprocess
 import tempfile
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -12,12 +11,14 @@ from typing import cast
 from reflsn import formats
 from reflsn.formats.models import WRITTEN_FORMATS
 from reflsn.formats.solutions import read_solution
-from reflsn.model.errors import InputError
+from reflsn.model.deadline import Deadline
+from reflsn.model.errors import InputError, TimeLimitError
 from reflsn.model.numbers import quoted, to_fractions
 from reflsn.model.options import one_of
 from reflsn.model.problem import Problem
+from reflsn.processes.child import ChildProcess, describe_exit
 from reflsn.testing.answer import Answer, AnswerStatus, ignoring_warnings
-from reflsn.testing.solvers.child import describe_exit, end_process, hang, tail
+from reflsn.testing.solvers.child import hang, scratch_folder, tail
 from reflsn.testing.standalone.programs import fill_template
 from reflsn.testing.standalone.results import status_in
 
@@ -49,7 +50,7 @@ class Command:
         return cls(tuple(words), model_format)
 
     def answer(self, problem: Problem, timeout: float) -> Answer:
-        with tempfile.TemporaryDirectory(prefix="reflsn-") as name, ignoring_warnings():
+        with scratch_folder() as name, ignoring_warnings():
             folder = Path(name)
             model, solution = folder / f"model.{self.model_format}", folder / "solution.sol"
             formats.write(problem, model)
@@ -78,19 +79,12 @@ class Command:
             tempfile.TemporaryFile() as log,
             (solution if captured else solution.with_name("output")).open("wb") as output,
         ):
-            process = subprocess.Popen(
-                words,
-                stdin=subprocess.DEVNULL,
-                stdout=output if captured else log,
-                stderr=log,
-                start_new_session=True,
-            )
-            try:
-                return process.wait(min(timeout, 1e6)), tail(log)
-            except subprocess.TimeoutExpired:
-                return None, ""
-            finally:
-                end_process(process)
+            stdout, environment = output if captured else log, {"TMPDIR": str(model.parent)}
+            with ChildProcess(words, stdout=stdout, stderr=log, environment=environment) as child:
+                try:
+                    return child.wait(Deadline(timeout)), tail(log)
+                except TimeLimitError:
+                    return None, ""
 
 
 def _read(path: Path, problem: Problem) -> Answer:
