@@ -86,6 +86,11 @@ def test_a_proof_is_accepted(verify, problem, certificate, claim):
         (Problem([0], lo=None), RAY, "does not improve"),
         (TIE, MIDDLE | {"status": "enclosed"}, "the status 'enclosed' is not covered"),
         (TIE, MIDDLE | {"version": 3}, "version '3' is not covered"),
+        (
+            TIE,
+            MIDDLE | {"status": "unbounded", "ray": {"x2": "1"}, "repair": {"costs": {"x2": "-3"}}},
+            "no optimum is claimed",
+        ),
         (TIE, MIDDLE | {"repair": {"bounds": {}}}, "repair has the unknown field 'bounds'"),
         (TIE, MIDDLE | {"dual": {"\x1b[2J": "1"}}, r"dual has the unknown name '\027[2J'"),
         (TIE, MIDDLE | {"epsilon": "1/0"}, "epsilon has a zero denominator"),

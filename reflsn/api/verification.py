@@ -1,40 +1,28 @@
 """`verify`: check a certificate of any kind, and say exactly what it has proved."""
 
 import warnings
-from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
 from reflsn.api.models import Model, as_program
-from reflsn.certificates.checker import check_proof
-from reflsn.certificates.document import from_document, read_repair
-from reflsn.certificates.repair import Repair
+from reflsn.certificates.repair import Repair, change_past
+from reflsn.certificates.verdict import Verdict, check_document, remarks
 from reflsn.formats.certificate_file import certificate_document
 from reflsn.linalg.definiteness.ldl import suggestions
 from reflsn.model.deadline import Deadline, TimeLimit
-from reflsn.model.errors import ReflsnWarning
+from reflsn.model.errors import CertificateError, InputError, ReflsnWarning
+from reflsn.model.options import tolerance
 from reflsn.model.problem import Problem
 from reflsn.modelling import package_of
 
 
-@dataclass(frozen=True)
-class Verdict:
-    """What an accepted certificate proves. `unchecked` names its claims that have no evidence."""
-
-    status: str
-    repair: Repair | None = None
-    norm_over: tuple[str, ...] | None = None
-    unique: bool | None = None
-    assumes_convexity: bool = False
-    unchecked: tuple[str, ...] = ()
-
-    @property
-    def unchecked_warning(self) -> str | None:
-        fields = ", ".join(self.unchecked)
-        return f"not part of the proof, and not checked: {fields}" if fields else None
-
-
-def verify(problem: Any, certificate: object, *, time_limit: TimeLimit = None) -> Repair | None:
+def verify(
+    problem: Any,
+    certificate: object,
+    *,
+    time_limit: TimeLimit = None,
+    strict: bool = False,
+    repair: Any = None,
+) -> Repair | None:
     """Check a certificate, given as a JSON value, a path or a solution, without any solver.
 
     `problem` is anything that `reflsn.solve` takes.
@@ -43,6 +31,9 @@ def verify(problem: Any, certificate: object, *, time_limit: TimeLimit = None) -
 
     A certificate with a repair proves nothing about the model as given. It is checked against the
     repaired model, and then the call warns and returns the changes. Otherwise it returns None.
+    `strict=True` rejects any repair, and `repair=TOL` one that `solve` could not make with that
+    tolerance.
+
     A stored certificate whose norm leaves out some columns gets a warning too.
     """
     document = certificate_document(certificate)
@@ -52,7 +43,9 @@ def verify(problem: Any, certificate: object, *, time_limit: TimeLimit = None) -
 
         conversion = convert(problem)
         problem, own_columns = conversion.problem, conversion.norm_over(None)
-    verdict = check_certificate(problem, document, Deadline.of(time_limit))
+    verdict = check_certificate(
+        problem, document, Deadline.of(time_limit), strict=strict, repair=repair
+    )
     caveats = [verdict.unchecked_warning]
     if verdict.repair is not None:
         caveats.append(f"the proof is about a repaired model, not the one given: {verdict.repair}")
@@ -67,26 +60,30 @@ def verify(problem: Any, certificate: object, *, time_limit: TimeLimit = None) -
     return verdict.repair
 
 
-def check_certificate(problem: Model, document: object, deadline: Deadline) -> Verdict:
-    """Raise CertificateError unless the document proves its claim."""
+def check_certificate(
+    problem: Model,
+    document: object,
+    deadline: Deadline,
+    *,
+    strict: bool = False,
+    repair: Any = None,
+) -> Verdict:
+    """Raise CertificateError unless the document proves its claim, with no repair refused."""
+    tol = None if repair is None else tolerance(repair, "repair")
+    if strict and tol is not None:
+        raise InputError("`strict=True` allows no repair. Give it or `repair=`, but not both.")
     if not isinstance(problem, Problem):
         from reflsn import nonlinear
 
         enclosure = nonlinear.verify(as_program(problem), document, time_limit=deadline)
         assumed = enclosure.convexity == "assumed"
-        return Verdict(enclosure.status, assumes_convexity=assumed, unchecked=_remarks(document))
-    repair, proof = read_repair(problem, document), from_document(problem, document, deadline)
-    check_proof(problem if repair is None else repair.apply(problem), proof, deadline, suggestions)
-    counted, evidence = proof.norm_over, proof.uniqueness
-    return Verdict(
-        proof.status,
-        repair,
-        norm_over=None if counted is None else tuple(problem.column_names[j] for j in counted),
-        unique=None if evidence is None else evidence.second_optimum is None,
-        unchecked=_remarks(document) if evidence is None else (),
-    )
-
-
-def _remarks(document: object) -> tuple[str, ...]:
-    assert isinstance(document, Mapping)
-    return tuple(field for field in ("unique", "second_optimum") if field in document)
+        return Verdict(enclosure.status, assumes_convexity=assumed, unchecked=remarks(document))
+    verdict = check_document(problem, document, deadline, suggestions)
+    if verdict.repair is not None and strict:
+        raise CertificateError(
+            f"the proof is about a repaired model ({verdict.repair}), which `strict=True` refuses"
+        )
+    change = verdict.repair and tol is not None and change_past(verdict.repair, problem, tol)
+    if change:
+        raise CertificateError(f"the repair is past the tolerance: {change}")
+    return verdict

@@ -91,7 +91,7 @@ def from_document(problem: Problem, document: object, deadline: Deadline = NEVER
     if status not in _REQUIRED:
         raise CertificateError(f"the status {quoted(status)} claims nothing about this model")
     for field in _REQUIRED[status]:
-        # Crossed bounds need no prices, and without them the checker finds `farkas` missing.
+        # Crossed bounds need no multipliers, and without them the checker finds `farkas` missing.
         if field not in document and field != "farkas":
             raise CertificateError(f"{field} is missing")
     parts: dict[str, Any] = {
@@ -113,6 +113,8 @@ def read_repair(problem: Problem, document: object) -> Repair | None:
     """The changes that the certificate makes to the model, if it has the field."""
     if "repair" not in (later := _past_version_1(document)):
         return None
+    if later["status"] != "optimal":
+        raise CertificateError("a repair gives a model an optimum, but no optimum is claimed")
     parts = _object(later["repair"], "repair", ("rows", "costs", "diagonal"))
     rows, costs = (
         by_name(names, read_vector(parts.get(field, {}), f"repair: {field}", names))

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from reflsn.model.display import decimal_text
-from reflsn.model.numbers import ZERO, Q, exact, to_fraction
+from reflsn.model.numbers import ONE, ZERO, Q, exact, to_fraction
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import less_identity, moved
 
@@ -51,6 +51,28 @@ class Repair:
 
     def __repr__(self) -> str:
         return f"<Repair: {self}>"
+
+
+def change_past(repair: Repair, problem: Problem, tol: Q) -> str | None:
+    """Words for a change that is larger than `tol` allows, or None if there is none.
+
+    A cost, or the bound of a row that a shift relieves, may move by tol·max(1, its size). P's
+    diagonal may move by tol times P's largest entry.
+    """
+    changes = []
+    for name, lo, hi in zip(problem.row_names, problem.row_lo, problem.row_hi):
+        shift = exact(repair.rows.get(name, ZERO))
+        changes.append((f"row {name!r}", shift, max(ONE, abs((hi if shift < 0 else lo) or ZERO))))
+    for name, cost in zip(problem.column_names, problem.c):
+        shift = exact(repair.costs.get(name, ZERO))
+        changes.append((f"the cost of {name!r}", shift, max(ONE, abs(cost))))
+    entries = (abs(value) for row in problem.hessian for _, value in row)
+    changes.append(("P's diagonal", exact(repair.diagonal), max(entries, default=ZERO)))
+    for what, shift, size in changes:
+        if abs(shift) > tol * size:
+            moved_by, most = decimal_text(abs(shift), 3, "up"), decimal_text(tol * size, 3, "down")
+            return f"it shifts {what} by {moved_by}, where {most} is allowed"
+    return None
 
 
 def by_name(names: Sequence[str], shifts: Sequence[Q]) -> dict[str, Fraction]:

@@ -3,8 +3,9 @@
 import argparse
 from typing import Any
 
-from reflsn.api.verification import Verdict, check_certificate
+from reflsn.api.verification import check_certificate
 from reflsn.certificates.document import repair_document
+from reflsn.certificates.verdict import Verdict
 from reflsn.cli import common
 from reflsn.formats.certificate_file import read_certificate
 from reflsn.model.errors import CertificateError
@@ -22,6 +23,14 @@ _CLAIMS = {
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     common.add_model(parser)
     parser.add_argument("certificate", metavar="CERTIFICATE", help="a certificate, as JSON")
+    allowed = parser.add_mutually_exclusive_group()
+    allowed.add_argument("--strict", action="store_true", help="reject a proof with any repair")
+    allowed.add_argument(
+        "--repair",
+        type=common.tolerance,
+        metavar="TOL",
+        help="reject a repair that shifts a number by more than TOL·max(1, its size)",
+    )
     common.add_time_limit(parser)
     common.add_json(parser, "the verdict")
 
@@ -34,7 +43,9 @@ def run(arguments: argparse.Namespace) -> int:
             with backstop(deadline):
                 document = read_certificate(arguments.certificate)
             deadline.report("checking the proof")
-            verdict = check_certificate(model, document, deadline)
+            verdict = check_certificate(
+                model, document, deadline, strict=arguments.strict, repair=arguments.repair
+            )
     except CertificateError as error:
         if arguments.json:
             common.say_json({"verified": False, "reason": str(error)})

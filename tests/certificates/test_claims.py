@@ -2,13 +2,15 @@
 
 import random
 import warnings
+from fractions import Fraction
 
 import pytest
 import sympy
 
 import reflsn
-from reflsn import CertificateError, Problem, ReflsnWarning
+from reflsn import CertificateError, InputError, Problem, ReflsnWarning
 from reflsn.certificates.rank import undetermined
+from reflsn.cli.main import main
 from reflsn.model.deadline import NEVER
 from tests.certificates.test_checker import (
     AT_ZERO,
@@ -34,6 +36,7 @@ UNIQUE = {"unique": True, "uniqueness": {}}
 # x1 + 1 ≥ 2 with x1 ≤ 1 leaves x1 = 1.
 SHIFTED = ORIGIN | V2 | {"x": {"x1": "1"}, "perturbed_dual": {"r1": "1"}}
 SHIFTED |= {"repair": {"rows": {"r1": "1"}}}
+FALLS = HEAD | {"status": "unbounded", "x": {}, "ray": {"x1": "1"}}
 FALLING, RISING = Problem([-1]), Problem([1], maximize=True)
 HILL = Problem([0, 0], lo=None, P=[[-1, 0], [0, 1]], maximize=True)
 # With x1 alone in the norm, LP's optimum is (0, 5).
@@ -75,7 +78,8 @@ TRUE = [
 FORGED = [
     (SHORT, SHIFTED | {"version": 1}, "row 'r1' breaks its lower bound by 1"),
     (SHORT, repaired(SHIFTED, rows={"r1": "-1"}), "row 'r1' breaks its lower bound by 2"),
-    (SHORT, repaired(SHORT_PROOF, rows={"r1": "1"}), "sum of price × bound is 0"),
+    (SHORT, repaired(SHORT_PROOF, rows={"r1": "-1"}), "but no optimum is claimed"),
+    (Problem([2]), repaired(FALLS, costs={"x1": "-3"}), "but no optimum is claimed"),
     (FALLING, repaired(ORIGIN, costs={"x1": "1/2"}), "has the price -0.5"),
     (SADDLE, repaired(AT_ZERO, diagonal="1/2"), "not convex"),
     (QP, repaired(QP_PROOF | {"objective": "1", "dual": {"r1": "1"}}, diagonal="-1"), "negative"),
@@ -128,6 +132,59 @@ def test_a_true_certificate_passes_and_a_repair_is_announced(problem, certificat
 def test_a_forgery_is_rejected_for_its_own_fault(problem, certificate, reason):
     with pytest.raises(CertificateError, match=reason):
         reflsn.verify(problem, certificate)
+
+
+@pytest.mark.filterwarnings("ignore:the proof is about a repaired")
+@pytest.mark.parametrize(
+    ("problem", "certificate", "least", "words"),
+    [
+        (SHORT, SHIFTED, "1/2", "row 'r1' by 1, where 0.999 is"),
+        (
+            Problem([0], [[1]], -9, -4, lo=0),
+            repaired(ORIGIN, rows={"r1": "-4"}),
+            "1",
+            "row 'r1' by 4, where 3.99 is",
+        ),
+        (Problem([0], [[1]], "1/3"), repaired(ORIGIN, rows={"r1": "1/3"}), "1/3", "by 0.334, wh"),
+        (Problem([0], [[1]], -5), repaired(ORIGIN, rows={"r1": "-1/2"}), "1/2", "row 'r1' by 0.5"),
+        (Problem([-4]), repaired(ORIGIN, costs={"x1": "6"}), "3/2", "the cost of 'x1' by 6"),
+        (Problem(["-1/4"]), repaired(ORIGIN, costs={"x1": "1/4"}), "1/4", "'x1' by 0.25"),
+        (
+            Problem([0, 0], P=[[-4, 0], [0, 1]]),
+            repaired(ORIGIN, diagonal="5"),
+            "5/4",
+            "it shifts P's diagonal by 5, where 4.99 is allowed$",
+        ),
+    ],
+)
+def test_a_repair_passes_just_within_its_tolerance(problem, certificate, least, words):
+    assert reflsn.verify(problem, certificate, repair=least) is not None
+    with pytest.raises(CertificateError, match=f"past the tolerance: .*{words}"):
+        reflsn.verify(problem, certificate, repair=Fraction(least) - Fraction(1, 10**30))
+    with pytest.raises(CertificateError, match="about a repaired model"):
+        reflsn.verify(problem, certificate, strict=True)
+
+
+def test_no_tolerance_gives_an_lp_a_diagonal():
+    with pytest.raises(CertificateError, match="diagonal by 1, where 0 is allowed"):
+        reflsn.verify(Problem([0]), repaired(ORIGIN, diagonal="1"), repair=10**9)
+
+
+def test_a_proof_with_no_repair_meets_any_limit_on_one():
+    assert reflsn.verify(LP, LP_PROOF, strict=True) is reflsn.verify(LP, LP_PROOF, repair=0) is None
+    with pytest.raises(InputError, match="not both"):
+        reflsn.verify(LP, LP_PROOF, strict=True, repair=1)
+    with pytest.raises(InputError, match=r"^repair is -1"):
+        reflsn.verify(LP, LP_PROOF, repair=-1)
+
+
+@pytest.mark.parametrize(
+    ("flags", "status"),
+    [([], 0), (["--repair", "1e-6"], 0), (["--repair", "1e-30"], 1), (["--strict"], 1)],
+)
+def test_the_flags_that_limit_a_repair(fixtures, flags, status):
+    files = fixtures / "rounded.lp", fixtures / "certificates" / "rounded.v2.json"
+    assert main(["verify", *map(str, files), *flags]) == status
 
 
 def test_the_old_remark_on_uniqueness_is_warned_of_and_not_believed():

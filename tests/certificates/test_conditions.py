@@ -10,11 +10,12 @@ from gmpy2 import mpq
 
 import reflsn
 from reflsn import CertificateError, Problem
-from reflsn.api.verification import Verdict, check_certificate
+from reflsn.api.verification import check_certificate
 from reflsn.certificates.checker import check_proof, check_some_optimum
 from reflsn.certificates.document import from_document, read_repair, to_document
 from reflsn.certificates.proof import Proof, Uniqueness
 from reflsn.certificates.repair import Repair, largest
+from reflsn.certificates.verdict import Verdict
 from reflsn.model.deadline import NEVER
 from tests.certificates import test_checker as one
 from tests.certificates import test_claims as two

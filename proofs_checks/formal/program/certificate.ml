@@ -91,8 +91,8 @@ let read (model : Model.t) document =
     match optional (vector names) key with None when names.listed = [||] -> Some origin | v -> v
   in
   let only_if wanted read = if status = wanted then read () else None in
-  let loose = present [ "unique"; "second_optimum" ] in
-  let on_uniqueness = List.mem_assoc "uniqueness" pairs || (version >= 2 && loose <> []) in
+  let remarks = present [ "unique"; "second_optimum" ] in
+  let on_uniqueness = List.mem_assoc "uniqueness" pairs || (version >= 2 && remarks <> []) in
   if on_uniqueness && status <> "optimal" then malformed "uniqueness is claimed, but no optimum is";
   let uniqueness, unique_dual, unique_curvature =
     if on_uniqueness then read_uniqueness model pairs else (Unstated, origin, origin)
@@ -101,6 +101,9 @@ let read (model : Model.t) document =
     from_version_2 (read_columns model) "norm_over"
     |> Option.value ~default:(List.init (Array.length model.columns.listed) Z.of_int)
   in
+  let repair = from_version_2 (read_repair model) "repair" in
+  if Option.is_some repair && status <> "optimal" then
+    malformed "a repair gives a model an optimum, but no optimum is claimed";
   let least_dual = optional (read_least_norm_dual model) "least_norm_dual" in
   if Option.is_some least_dual && status <> "optimal" then
     malformed "least_norm_dual is claimed, but no optimum is";
@@ -114,7 +117,7 @@ let read (model : Model.t) document =
       least_dual
       |> Option.map (fun (counts, _) ->
              LeastDual (required by_column "x", required by_row "dual", counts));
-    repair = from_version_2 (read_repair model) "repair";
+    repair;
     evidence =
       { dual = only_if "optimal" (fun () -> Some (required by_row "dual"));
         epsilon = optional number "epsilon";
@@ -129,5 +132,5 @@ let read (model : Model.t) document =
         suggest_squares = Suggest.squares;
         suggest_elimination = Suggest.elimination };
     unchecked =
-      (if on_uniqueness then [] else loose)
+      (if on_uniqueness then [] else remarks)
       @ if version < 2 then present [ "repair"; "norm_over" ] else [] }

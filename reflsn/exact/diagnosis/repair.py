@@ -6,14 +6,14 @@ from dataclasses import replace
 from gmpy2 import mpq
 
 from reflsn.certificates.proof import Proof
-from reflsn.certificates.repair import Repair, by_name
+from reflsn.certificates.repair import Repair, by_name, change_past
 from reflsn.exact.convexity import least_diagonal, repair_advice
 from reflsn.exact.diagnosis.conflict import leaned_on
 from reflsn.exact.diagnosis.shifts import least_cost_shift, least_row_shift
 from reflsn.exact.workspace import Workspace
 from reflsn.model.display import decimal_text
 from reflsn.model.errors import NotConvexError
-from reflsn.model.numbers import ONE, ZERO, Q, exact, to_fraction
+from reflsn.model.numbers import ONE, ZERO, Q, to_fraction
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import dot, reduced_costs
 
@@ -56,16 +56,7 @@ def prove_repaired(
 
 def is_within(repair: Repair, problem: Problem, tol: Q) -> bool:
     """Whether `tol` allows each change."""
-    rows = dict(zip(problem.row_names, zip(problem.row_lo, problem.row_hi)))
-    costs = dict(zip(problem.column_names, problem.c))
-    largest = max((abs(value) for row in problem.hessian for _, value in row), default=ZERO)
-    changes = [
-        *((shift, rows[name][shift < 0] or ZERO) for name, shift in repair.rows.items()),
-        *((shift, costs[name]) for name, shift in repair.costs.items()),
-    ]
-    return exact(repair.diagonal) <= tol * largest and all(
-        abs(exact(shift)) <= tol * max(ONE, abs(number)) for shift, number in changes
-    )
+    return change_past(repair, problem, tol) is None
 
 
 def diagnose(problem: Problem, proof: Proof, tried: Q | None, work: Workspace) -> str | None:

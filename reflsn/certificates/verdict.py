@@ -1,0 +1,50 @@
+"""From a certificate's JSON value to what it proves about an LP or a QP."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from reflsn.certificates.checker import check_proof
+from reflsn.certificates.definiteness import Suggest
+from reflsn.certificates.document import from_document, read_repair
+from reflsn.certificates.repair import Repair
+from reflsn.model.deadline import NEVER, Deadline
+from reflsn.model.problem import Problem
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """What an accepted certificate proves. `unchecked` names its claims that have no evidence."""
+
+    status: str
+    repair: Repair | None = None
+    norm_over: tuple[str, ...] | None = None
+    unique: bool | None = None
+    assumes_convexity: bool = False
+    unchecked: tuple[str, ...] = ()
+
+    @property
+    def unchecked_warning(self) -> str | None:
+        fields = ", ".join(self.unchecked)
+        return f"not part of the proof, and not checked: {fields}" if fields else None
+
+
+def check_document(
+    problem: Problem, document: object, deadline: Deadline = NEVER, suggest: Suggest | None = None
+) -> Verdict:
+    """Raise CertificateError unless the document proves its claim."""
+    repair, proof = read_repair(problem, document), from_document(problem, document, deadline)
+    check_proof(problem if repair is None else repair.apply(problem), proof, deadline, suggest)
+    counted, evidence = proof.norm_over, proof.uniqueness
+    return Verdict(
+        proof.status,
+        repair,
+        norm_over=None if counted is None else tuple(problem.column_names[j] for j in counted),
+        unique=None if evidence is None else evidence.second_optimum is None,
+        unchecked=remarks(document) if evidence is None else (),
+    )
+
+
+def remarks(document: object) -> tuple[str, ...]:
+    """The fields that read as claims of uniqueness."""
+    assert isinstance(document, Mapping)
+    return tuple(field for field in ("unique", "second_optimum") if field in document)
