@@ -4,19 +4,19 @@ import warnings
 from fractions import Fraction
 from typing import Any
 
-from reflsn.api.foreign_arguments import (
+from reflsn.api.gram import width_of
+from reflsn.api.least_squares import with_least_squares
+from reflsn.api.linprog_result import LinprogResult
+from reflsn.exact.options import SolveOptions
+from reflsn.exact.solution import Solution, solve_problem
+from reflsn.interop.conventions import from_linprog, from_qpsolvers
+from reflsn.interop.foreign_arguments import (
     earliest_deadline,
     require_continuous,
     screen_keywords,
     screen_options,
     warn_of_huge_limits,
 )
-from reflsn.api.gram import width_of
-from reflsn.api.least_squares import with_least_squares
-from reflsn.api.linprog_result import LinprogResult
-from reflsn.exact.options import SolveOptions
-from reflsn.exact.solution import Solution, solve_problem
-from reflsn.model.conventions import from_linprog, from_qpsolvers
 from reflsn.model.deadline import Deadline, TimeLimit
 from reflsn.model.errors import ReflsnWarning, TimeLimitError
 from reflsn.model.fraction_arrays import public_vector, wants_floats

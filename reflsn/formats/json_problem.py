@@ -6,8 +6,8 @@ from typing import Any
 from reflsn.formats.json_text import JsonNumber, check_version, parse_json
 from reflsn.formats.source import Source, split_name, warn
 from reflsn.formats.tokens import NumberTable
+from reflsn.interop.conventions import from_linprog
 from reflsn.model import arrays
-from reflsn.model.conventions import from_linprog
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import MAX_DIGITS, Q, exact, quoted
 from reflsn.model.problem import Problem, checked_names, numbered

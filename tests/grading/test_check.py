@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import reflsn
 from reflsn import InputError, Problem, check
 from reflsn.grading import CLAIMS, Violation
-from reflsn.model.conventions import from_linprog
+from reflsn.interop.conventions import from_linprog
 from reflsn.model.deadline import Deadline
 from reflsn.strategies import convex_programs
 
