@@ -5,9 +5,10 @@ from typing import Any
 
 from reflsn.model import arrays
 from reflsn.model.errors import InputError
-from reflsn.model.exporting import SparseRows, exact_matrix
+from reflsn.model.exporting import exact_matrix
 from reflsn.model.numbers import Floats, check_floats, quoted
 from reflsn.model.products import transposed_product
+from reflsn.model.sparse_rows import SparseRows
 
 
 def gram(F: Any, *, floats: Floats = "decimal") -> Any:

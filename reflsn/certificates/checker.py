@@ -77,7 +77,7 @@ def _check_optimal(
         found = inertia(problem.hessian, deadline, suggest)
         if not found.semidefinite:
             shape = "concave" if model.maximize else "convex"
-            raise CertificateError(f"the objective is not {shape}, so prices prove no optimum")
+            raise CertificateError(f"the objective is not {shape}, so multipliers prove no optimum")
         definite = found.definite
     if not definite:
         _check_least_norm(point, proof, deadline)
@@ -100,8 +100,10 @@ def _check_least_norm(point: "_Point", proof: Proof, deadline: Deadline) -> None
     deadline.check()
     # The gradient g + ε(x + Pw) is (c + εx) + P(x + εw).
     costs = add_multiple(problem.c, proof.epsilon, proof.counted(proof.x), deadline)
-    bent = () if problem.is_lp else add_multiple(proof.x, proof.epsilon, proof.curvature, deadline)
-    point.check_fit(costs, bent, proof.perturbed_dual, "least norm is not shown: perturbed_dual")
+    shifted = (
+        () if problem.is_lp else add_multiple(proof.x, proof.epsilon, proof.curvature, deadline)
+    )
+    point.check_fit(costs, shifted, proof.perturbed_dual, "least norm is not shown: perturbed_dual")
 
 
 def _check_second_optimum(model: Problem, proof: Proof, other: Sequence[Q]) -> None:
@@ -113,20 +115,26 @@ def _check_second_optimum(model: Problem, proof: Proof, other: Sequence[Q]) -> N
 
 
 def _check_unique(point: "_Point", proof: Proof, evidence: Uniqueness, deadline: Deadline) -> None:
-    """Every optimum has the same Px, and the same value on each line that is fixed or priced."""
+    """Every optimum has the same Px, and the same value on each line that a bound holds fast.
+
+    That is a line with two equal bounds, or with a multiplier that is not 0.
+    """
     problem, n = point.problem, point.problem.n
     if not problem.is_lp:
         _sized(evidence.curvature, n, "uniqueness: curvature")
-    bent = [value + w for value, w in zip(proof.x, evidence.curvature)]
-    prices = point.check_fit(problem.c, bent, evidence.dual, "uniqueness: dual")
-    held = [price or (lo is not None and lo == hi) for price, (lo, hi) in zip(prices, point.limits)]
+    shifted = [value + w for value, w in zip(proof.x, evidence.curvature)]
+    multipliers = point.check_fit(problem.c, shifted, evidence.dual, "uniqueness: dual")
+    held = [
+        multiplier or (lo is not None and lo == hi)
+        for multiplier, (lo, hi) in zip(multipliers, point.limits)
+    ]
     rows = [*(row for row, is_held in zip(problem.rows, held[n:]) if is_held), *problem.hessian]
     equations = [tuple((j, value) for j, value in row if not held[j]) for row in rows]
-    loose = [j for j in range(n) if not held[j]]
-    wanted = loose if proof.norm_over is None else [j for j in proof.norm_over if not held[j]]
-    if (j := undetermined(equations, loose, wanted, deadline)) is not None:
+    movable = [j for j in range(n) if not held[j]]
+    wanted = movable if proof.norm_over is None else [j for j in proof.norm_over if not held[j]]
+    if (j := undetermined(equations, movable, wanted, deadline)) is not None:
         raise CertificateError(
-            f"uniqueness is not shown: the bounds that have a price leave {line_name(problem, j)} "
+            f"uniqueness is not shown: the bounds with a multiplier leave {line_name(problem, j)} "
             "free to move"
         )
 
@@ -135,20 +143,20 @@ def _check_infeasible(problem: Problem, proof: Proof) -> None:
     if problem.crossed_line() is not None:
         return
     farkas = _sized(proof.farkas, problem.m, "farkas")
-    prices, scale = reduced_costs(problem.columns, [ZERO] * problem.n, farkas)
+    multipliers, scale = reduced_costs(problem.columns, [ZERO] * problem.n, farkas)
     total = ZERO
-    for k, (price, (lo, hi)) in enumerate(zip(prices, problem.line_limits)):
-        if price:
-            bound = lo if price > 0 else hi
+    for k, (multiplier, (lo, hi)) in enumerate(zip(multipliers, problem.line_limits)):
+        if multiplier:
+            bound = lo if multiplier > 0 else hi
             if bound is None:
                 raise CertificateError(
-                    f"farkas gives {line_name(problem, k)} the price {number_text(price / scale)}, "
-                    f"but it has no {_side(price)} bound"
+                    f"farkas gives {line_name(problem, k)} the multiplier "
+                    f"{number_text(multiplier / scale)}, but it has no {_side(multiplier)} bound"
                 )
-            total += price * bound
+            total += multiplier * bound
     if total <= 0:
         raise CertificateError(
-            f"farkas: the sum of price × bound is {number_text(total / scale)}, "
+            f"farkas: the sum of multiplier × bound is {number_text(total / scale)}, "
             "and must be positive"
         )
 
@@ -163,10 +171,10 @@ def _check_unbounded(problem: Problem, proof: Proof) -> None:
                 f"ray moves {line_name(problem, k)} by {number_text(move)}, "
                 f"towards its {_side(-move)} bound"
             )
-    for k, bend in enumerate(multiply(problem.hessian, ray)):
-        if bend:
+    for k, entry in enumerate(multiply(problem.hessian, ray)):
+        if entry:
             raise CertificateError(
-                f"P·ray is not 0: its size at {line_name(problem, k)} is {number_text(abs(bend))}"
+                f"P·ray is not 0: its size at {line_name(problem, k)} is {number_text(abs(entry))}"
             )
     if (slope := dot(problem.c, ray)) >= 0:
         raise CertificateError(
@@ -198,23 +206,27 @@ class _Point:
             )
 
     def check_fit(self, costs: Sequence[Q], z: Sequence[Q], y: Sequence[Q], field: str) -> list[Q]:
-        """Check that y fits for the gradient costs + Pz, and return a multiple of all prices.
+        """Check that y fits for the gradient costs + Pz, and return a multiple of all multipliers.
 
-        A positive price needs its line at the lower bound, and a negative one at the upper.
+        A positive multiplier needs its line at the lower bound, and a negative one at the upper.
         """
         problem = self.problem
         _sized(y, problem.m, field)
-        prices, scale = reduced_costs(problem.columns, costs, y, problem.hessian, z, self.deadline)
-        for k, (price, value, (lo, hi)) in enumerate(zip(prices, self.values, self.limits)):
-            bound = lo if price > ZERO else hi
-            if price and (bound is None or bound * self.scale != value):
+        multipliers, scale = reduced_costs(
+            problem.columns, costs, y, problem.hessian, z, self.deadline
+        )
+        for k, (multiplier, value, (lo, hi)) in enumerate(
+            zip(multipliers, self.values, self.limits)
+        ):
+            bound = lo if multiplier > ZERO else hi
+            if multiplier and (bound is None or bound * self.scale != value):
                 away = None if bound is None else number_text(abs(bound - value / self.scale))
                 raise CertificateError(
-                    f"{field} does not fit x: {line_name(problem, k)} has the price "
-                    f"{number_text(price / scale)}, but "
-                    f"{f'is {away} from its' if away else 'has no'} {_side(price)} bound"
+                    f"{field} does not fit x: {line_name(problem, k)} has the multiplier "
+                    f"{number_text(multiplier / scale)}, but "
+                    f"{f'is {away} from its' if away else 'has no'} {_side(multiplier)} bound"
                 )
-        return prices
+        return multipliers
 
 
 def line_name(problem: Problem, k: int) -> str:
@@ -223,8 +235,8 @@ def line_name(problem: Problem, k: int) -> str:
     return f"row {problem.row_names[k - problem.n]!r}"
 
 
-def _side(price: Q) -> str:
-    return "lower" if price > 0 else "upper"
+def _side(multiplier: Q) -> str:
+    return "lower" if multiplier > 0 else "upper"
 
 
 def _sized(vector: Sequence[Q], size: int, field: str) -> Sequence[Q]:

@@ -11,7 +11,7 @@ Status = Literal["optimal", "infeasible", "unbounded"]
 
 @dataclass(frozen=True, repr=False)
 class Uniqueness:
-    """A second optimum, or else the prices that show that there is none."""
+    """A second optimum, or else the multipliers that show that there is none."""
 
     second_optimum: Sequence[Q] | None = None
     dual: Sequence[Q] = ()
@@ -22,8 +22,8 @@ class Uniqueness:
 class Proof:
     """A certificate with its vectors in the order of the problem's rows and columns.
 
-    docs/certificate.md defines the fields. Prices are those of the program as a minimisation. A
-    vector that the status does not use is empty.
+    docs/certificate.md defines the fields. Multipliers are those of the program as a minimisation.
+    A vector that the status does not use is empty.
     """
 
     status: Status

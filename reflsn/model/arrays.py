@@ -10,9 +10,9 @@ from gmpy2 import mpq
 
 from reflsn.model.display import decimal_text
 from reflsn.model.errors import InputError, ReflsnWarning
-from reflsn.model.exporting import SparseRows
 from reflsn.model.numbers import ZERO, Floats, Q, exact, extended, quoted
 from reflsn.model.sparse import Matrix, sparse_row
+from reflsn.model.sparse_rows import SparseRows
 
 # An asymmetry of up to this many units in the last place is taken for rounding.
 _ROUNDING_UNITS = 1024

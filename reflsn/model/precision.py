@@ -20,7 +20,11 @@ _BLOCKS = _Blocks()
 
 @contextmanager
 def precision(bits: int, deadline: Deadline = NEVER) -> Iterator[None]:
-    """Run a block at this precision, and then put the caller's back. Threads take turns."""
+    """Run a block with FLINT's precision set to `bits`, and then restore the caller's setting.
+
+    The setting is shared by all threads, so a lock admits one thread at a time. A thread that waits
+    for the lock still obeys its deadline.
+    """
     import flint
 
     has_turn = False
@@ -39,5 +43,8 @@ def precision(bits: int, deadline: Deadline = NEVER) -> Iterator[None]:
 
 
 def check_deadline() -> None:
-    """Check that of the enclosing `precision` block. At many digits, one function takes long."""
+    """Check the deadline that the enclosing `precision` block was given.
+
+    At many digits a single interval function is slow, and its callers have no deadline at hand.
+    """
     _BLOCKS.deadline.check()

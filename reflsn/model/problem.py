@@ -1,16 +1,19 @@
-"""The frozen sparse linear or quadratic program."""
+"""The frozen sparse linear or quadratic program.
+
+The constructor and the exporters import the code for users' arrays when they are called. A checker
+calls neither, and so loads none of it.
+"""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any
 
-from reflsn.model import arrays, plain
 from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.errors import InputError
-from reflsn.model.exporting import arguments_of, sparse_rows
 from reflsn.model.numbers import ZERO, Floats, Q, check_floats, exact, quoted
-from reflsn.model.sparse import Matrix, Row, dot, multiply, negated, quadratic_form, transpose
+from reflsn.model.sparse import Matrix, Row, dot, multiply, negated, quadratic_form
+from reflsn.model.sparse_rows import sparse_rows
 
 Limits = tuple[Q | None, ...]
 
@@ -67,6 +70,8 @@ class Problem:
         name: str = "",
         floats: Floats = "decimal",
     ) -> None:
+        from reflsn.model import arrays
+
         check_floats(floats)
         if maximize not in (True, False):
             raise InputError(f"maximize is {quoted(maximize)}. Give True or False.")
@@ -88,7 +93,7 @@ class Problem:
             name=str(name),
             floats=floats,
         )
-        vars(self).update(vars(built))
+        self._assign(**built._parts())
 
     @classmethod
     def from_exact(
@@ -112,7 +117,7 @@ class Problem:
         problem = object.__new__(cls)
         c = tuple(c)
         rows, hessian = sparse_rows(rows, None, len(c)), sparse_rows(hessian, len(c), len(c))
-        vars(problem).update(
+        problem._assign(
             c=c,
             rows=rows,
             row_lo=tuple(row_lo),
@@ -129,6 +134,14 @@ class Problem:
         )
         return problem
 
+    def _assign(self, **parts: Any) -> None:
+        """Set the fields of a new problem, as a frozen dataclass's own constructor does."""
+        for name, value in parts.items():
+            object.__setattr__(self, name, value)
+
+    def _parts(self) -> dict[str, Any]:
+        return {f.name: getattr(self, f.name) for f in fields(self)}
+
     def replace(self, **changes: Any) -> "Problem":
         """A copy with some arguments of the constructor changed, and checked as they are there.
 
@@ -138,7 +151,9 @@ class Problem:
         >>> Problem([1, 1], [[1, 2]], row_lo=1).replace(hi=[3, None]).hi
         (mpq(3,1), None)
         """
-        kept = {_ARGUMENT_OF.get(f.name, f.name): getattr(self, f.name) for f in fields(self)}
+        from reflsn.model import arrays
+
+        kept = {_ARGUMENT_OF.get(name, name): value for name, value in self._parts().items()}
         for key in sorted(changes.keys() - kept.keys()):
             choice = _ARGUMENT_OF.get(key) or f"one of {', '.join(kept)}"
             raise InputError(f"{quoted(key)} is not an argument of Problem. Give {choice}.")
@@ -175,24 +190,24 @@ class Problem:
         >>> Problem([1, 2], [[1, 1]], row_lo=1, row_hi=3).to_linprog()["b_ub"]
         array([ 3., -1.])
         """
+        from reflsn.model import exporting, plain
+
         if not self.is_lp:
             raise InputError("the problem is a QP, and linprog takes no P. Use to_qpsolvers().")
-        return arguments_of(self, plain.linprog_arguments, sparse, dtype)
+        return exporting.arguments_of(self._parts(), plain.linprog_arguments, sparse, dtype)
 
     def to_qpsolvers(self, *, sparse: bool = False, dtype: type = float) -> dict[str, Any]:
         """The keywords P, q, G, h, A, b, lb and ub of `qpsolvers.solve_qp`, as in `to_linprog`.
 
         For an LP, P is zero. `lb` or `ub` is None if no column has such a bound.
         """
-        return arguments_of(self, plain.qpsolvers_arguments, sparse, dtype)
+        from reflsn.model import exporting, plain
+
+        return exporting.arguments_of(self._parts(), plain.qpsolvers_arguments, sparse, dtype)
 
     def replace_exact(self, **changes: Any) -> "Problem":
         """Internal: a copy with some arguments of `from_exact` changed."""
-        parts = {f.name: getattr(self, f.name) for f in fields(self)}
-        copy = Problem.from_exact(**parts | changes)
-        if "columns" in vars(self) and copy.rows is self.rows and copy.n == self.n:
-            vars(copy)["columns"] = self.columns
-        return copy
+        return Problem.from_exact(**self._parts() | changes)
 
     @property
     def m(self) -> int:
@@ -210,10 +225,10 @@ class Problem:
     def nonzeros(self) -> int:
         return sum(map(len, self.rows))
 
-    @cached_property
+    @property
     def columns(self) -> Matrix:
         """Aᵀ, each column as (row, value) pairs."""
-        return sparse_rows(transpose(self.rows, self.n), None, self.m)
+        return sparse_rows(self.rows, None, self.n).transposed
 
     @property
     def line_limits(self) -> list[tuple[Q | None, Q | None]]:
@@ -255,7 +270,7 @@ class Problem:
         """c + Px, in the model's own sense."""
         if self.is_lp:
             return list(self.c)
-        return [cost + bend for cost, bend in zip(self.c, multiply(self.hessian, x))]
+        return [cost + px for cost, px in zip(self.c, multiply(self.hessian, x))]
 
     def objective(self, x: Sequence[Q], deadline: Deadline = NEVER) -> Q:
         """offset + cx + xPx/2, in the model's own sense."""
@@ -284,9 +299,11 @@ def numbered(prefix: str, count: int) -> tuple[str, ...]:
 
 def checked_names(names: Iterable[str] | None, what: str, size: int) -> tuple[str, ...] | None:
     """Names must be distinct, because certificates key their vectors by name."""
+    from reflsn.model.arrays import is_scalar
+
     if names is None:
         return None
-    if arrays.is_scalar(names):
+    if is_scalar(names):
         raise InputError(f"{what} is {quoted(names)}. Give a sequence of strings.")
     listed = tuple(names)
     if len(listed) != size:

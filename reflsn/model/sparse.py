@@ -20,7 +20,7 @@ Prices = tuple[list[Q], Q]
 
 # Below this length, the gcd in a sum of fractions costs less than clearing the denominators.
 _SHORT_BITS = 128
-# From this length, it pays to avoid even a gcd with a short number, and to look at the deadline.
+# From this length, even a gcd with a short number costs much more than a look at the deadline.
 _LONG_BITS = 4000
 # Denominators are unrelated if their multiple is this many times longer than the longest of them.
 _UNRELATED = 6
@@ -213,16 +213,16 @@ def reduced_costs(
 ) -> Prices:
     """Return (s·d, s) for some s > 0, where d is costs + Px − Aᵀy followed by y itself.
 
-    These are the prices of the columns, then of the rows. Their signs do not need the division.
+    These are the multipliers of the columns, then of the rows. Their signs need no division.
     """
     n, m = len(costs), len(y)
     scaled, scale = clear_denominator([*costs, *y, *(x if hessian else ())])
-    gradient, prices = scaled[:n], scaled[n : n + m]
+    gradient, dual = scaled[:n], scaled[n : n + m]
     if hessian:
-        bends = scaled_products(hessian, scaled[n + m :], scale, deadline)
-        gradient = [cost + bend for cost, bend in zip(gradient, bends, strict=True)]
-    paid = scaled_products(columns, prices, scale, deadline)
-    return [*map(sub, gradient, paid), *prices], scale
+        px = scaled_products(hessian, scaled[n + m :], scale, deadline)
+        gradient = [cost + term for cost, term in zip(gradient, px, strict=True)]
+    aty = scaled_products(columns, dual, scale, deadline)
+    return [*map(sub, gradient, aty), *dual], scale
 
 
 def quadratic_form(rows: Matrix, x: Sequence[Q], deadline: Deadline = NEVER) -> Q:

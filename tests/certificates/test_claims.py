@@ -45,7 +45,7 @@ TIED = LP_PROOF | {"unique": False, "uniqueness": {}, "second_optimum": {"x2": "
 # x1 + x2 ≤ 0 with x ≥ 0 leaves the origin alone, though no cost says so.
 CORNER = Problem([0, 0], [[1, 1]], row_hi=0)
 CORNER_PROOF = ORIGIN | UNIQUE | {"uniqueness": {"dual": {"r1": "-1"}}}
-# min (x1 + x2)²/2 with x ≥ 0, where the prices come from Pw.
+# min (x1 + x2)²/2 with x ≥ 0, where the multipliers come from Pw.
 BOWL = Problem([0, 0], P=[[1, 1], [1, 1]])
 BOWL_PROOF = ORIGIN | UNIQUE | {"curvature": {}, "uniqueness": {"curvature": {"x1": "1"}}}
 # x1 = 0 in every optimum, while x2 = x3 is free.
@@ -80,7 +80,7 @@ FORGED = [
     (SHORT, repaired(SHIFTED, rows={"r1": "-1"}), "row 'r1' breaks its lower bound by 2"),
     (SHORT, repaired(SHORT_PROOF, rows={"r1": "-1"}), "but no optimum is claimed"),
     (Problem([2]), repaired(FALLS, costs={"x1": "-3"}), "but no optimum is claimed"),
-    (FALLING, repaired(ORIGIN, costs={"x1": "1/2"}), "has the price -0.5"),
+    (FALLING, repaired(ORIGIN, costs={"x1": "1/2"}), "has the multiplier -0.5"),
     (SADDLE, repaired(AT_ZERO, diagonal="1/2"), "not convex"),
     (QP, repaired(QP_PROOF | {"objective": "1", "dual": {"r1": "1"}}, diagonal="-1"), "negative"),
     (SHORT, repaired(SHIFTED, rows={"r1": "1"}, bounds={}), "unknown field 'bounds'"),

@@ -36,10 +36,14 @@ FORGED = [
     (Problem([-1]), RAY | {"x": {"x1": "-1"}, "ray": {"x1": "1"}}, "^x is not feasible"),
     (Problem([0], lo=5), AT_LOW, "breaks its lower bound by 3"),
     (Problem([0], hi=-1, lo=None), AT_LOW, "breaks its upper bound by 3"),
-    (Problem([3], lo=-1), AT_LOW, "^dual does not fit x: .* price 3, but is 3 from its lower"),
-    (Problem([3], lo=None), AT_LOW, "price 3, but has no lower bound"),
-    (Problem(["1/2"], lo=None), two.ORIGIN, "price 0.5, but has no lower bound"),
-    (Problem([0], [[1]], 1, lo=None), one.SHORT_PROOF | {"farkas": {"r1": NEAR_TWO}}, "price -2"),
+    (Problem([3], lo=-1), AT_LOW, "^dual does not fit x: .* multiplier 3, but is 3 from its lower"),
+    (Problem([3], lo=None), AT_LOW, "multiplier 3, but has no lower bound"),
+    (Problem(["1/2"], lo=None), two.ORIGIN, "multiplier 0.5, but has no lower bound"),
+    (
+        Problem([0], [[1]], 1, lo=None),
+        one.SHORT_PROOF | {"farkas": {"r1": NEAR_TWO}},
+        "multiplier -2",
+    ),
     (Problem([0], [[1]], 1, hi=4), one.SHORT_PROOF | {"farkas": {"r1": NEAR_TWO}}, "is -6"),
     (one.SHORT, one.without(one.SHORT_PROOF, "farkas"), "^farkas is missing$"),
     (LP, LP_PROOF | {"problem": 7}, "problem is not a string"),
@@ -86,7 +90,7 @@ def test_a_forgery_is_rejected_for_its_own_fault(problem, certificate, reason):
         (Problem([0], [[1]], row_lo=3, hi=2), one.SHORT_PROOF | {"farkas": {"r1": "1/2"}}),
         (Problem([1, 0], hi=[None, 0], maximize=True), RAY | {"ray": {"x1": "1/2"}}),
         (Problem([0], lo=2, hi=1), one.without(one.SHORT_PROOF, "farkas")),
-        # At x = 1 the gradient x − 1 is 0, and w = 1 gives the lower bound a price.
+        # At x = 1 the gradient x − 1 is 0, and w = 1 gives the lower bound a multiplier.
         (
             Problem([-1, -1], lo=[1, 0], P=[[1, 1], [1, 1]]),
             two.BOWL_PROOF | {"x": {"x1": "1"}, "objective": "-1/2"},

@@ -20,15 +20,15 @@ let explain (model : Model.t) reason =
   | Missing f -> field_name f ^ " is missing"
   | OutOfBounds (f, l) -> field_name f ^ " is not feasible: " ^ line l ^ " breaks a bound"
   | Misfit (f, l) ->
-      field_name f ^ " does not fit x: " ^ line l ^ " is not at the bound that its price needs"
+      field_name f ^ " does not fit x: " ^ line l ^ " is not at the bound that its multiplier needs"
   | WrongObjective f -> "objective differs from the value at " ^ field_name f
   | NotConvex ->
-      "the objective is not convex (for a maximisation, concave), so prices prove no optimum"
+      "the objective is not convex (for a maximisation, concave), so multipliers prove no optimum"
   | EpsilonNotPositive -> "epsilon is not positive"
-  | RankTooLow -> "the priced rows and columns, the equalities and P do not fix x"
+  | RankTooLow -> "the lines with a multiplier, the equalities and P do not fix x"
   | SameOptimum -> "second_optimum does not differ from x"
-  | FarkasUnbounded l -> "farkas prices " ^ line l ^ " on a side that has no bound"
-  | FarkasNotPositive -> "farkas: the sum of price × bound is not positive"
+  | FarkasUnbounded l -> "farkas has a multiplier for " ^ line l ^ " on a side that has no bound"
+  | FarkasNotPositive -> "farkas: the sum of multiplier × bound is not positive"
   | RayBlocked l -> "ray moves " ^ line l ^ " towards a bound"
   | RayBends -> "P·ray is not 0"
   | RayNotImproving -> "the objective does not improve along ray"
