@@ -16,7 +16,7 @@ from reflsn.model.numbers import exact
 from reflsn.nonlinear.proof.balls import precision, upper
 from reflsn.nonlinear.proof.checker import smooth_form
 from reflsn.nonlinear.proof.local_bound import local_radius
-from reflsn.nonlinear.search.local.descent import local_claim
+from reflsn.nonlinear.search.descent import local_claim
 from reflsn.strategies import nonlinear_programs
 
 CASES = st.tuples(nonlinear_programs(domain=True, max_rows=3, max_columns=3), st.integers(60, 80))

@@ -16,7 +16,7 @@ from reflsn.nonlinear.proof.polynomials import Polynomial
 from reflsn.nonlinear.search.barrier import Landscape
 from reflsn.nonlinear.search.floating import Floating, Real
 from reflsn.nonlinear.search.linear import relative_interior
-from reflsn.nonlinear.search.tether import NO_INTERIOR, nearest_on, relaxations
+from reflsn.nonlinear.search.proximal import NO_INTERIOR, nearest_on, relaxations
 
 
 @dataclass(frozen=True)

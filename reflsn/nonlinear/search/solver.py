@@ -18,7 +18,7 @@ from reflsn.nonlinear.proof.checker import check_claim, proved_radius2
 from reflsn.nonlinear.proof.claim import Anchor, Claim, Conflict, Convexity, Evidence
 from reflsn.nonlinear.proof.refutation import refute
 from reflsn.nonlinear.search.barrier import CentralPath
-from reflsn.nonlinear.search.local.descent import local_claim
+from reflsn.nonlinear.search.descent import local_claim
 from reflsn.nonlinear.search.modulus import establish_modulus
 from reflsn.nonlinear.search.polish import KktPoint, central_estimate, polish, strongly_active
 from reflsn.nonlinear.search.region import find_interior

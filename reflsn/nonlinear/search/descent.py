@@ -20,15 +20,15 @@ from reflsn.nonlinear.proof.epigraphs import Epigraphs
 from reflsn.nonlinear.proof.equalities import spanning
 from reflsn.nonlinear.proof.tangents import is_plainly_infeasible
 from reflsn.nonlinear.search.barrier import Landscape
+from reflsn.nonlinear.search.entry import find_start
+from reflsn.nonlinear.search.evidence import Active, Certifier
 from reflsn.nonlinear.search.floating import Floating, Real
 from reflsn.nonlinear.search.linear import SearchingPolyhedron
-from reflsn.nonlinear.search.local.entry import find_start
-from reflsn.nonlinear.search.local.evidence import Active, Certifier
-from reflsn.nonlinear.search.local.witness import refusal
 from reflsn.nonlinear.search.polish import central_estimate, solve_kkt, strongly_active
+from reflsn.nonlinear.search.proximal import TetheredPath
 from reflsn.nonlinear.search.rounding import short_radius
 from reflsn.nonlinear.search.start import tamed
-from reflsn.nonlinear.search.tether import TetheredPath
+from reflsn.nonlinear.search.witness import refusal
 
 # The radius is about the root of the solver's error. These many bits more allow for the constant.
 _SPARE_BITS = 64

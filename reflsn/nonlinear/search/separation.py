@@ -22,8 +22,8 @@ from reflsn.nonlinear.proof.domains.polyhedron import Line
 from reflsn.nonlinear.proof.domains.rules import DomainRules
 from reflsn.nonlinear.proof.tangents import Cut, Cutter, cuts_conflict
 from reflsn.nonlinear.search.linear import SearchingPolyhedron, minimise
-from reflsn.nonlinear.search.local.witness import towards
 from reflsn.nonlinear.search.rounding import onto_lines
+from reflsn.nonlinear.search.witness import towards
 
 # In n variables, n + 1 tangents surround the point. A few times as many allow for poor choices.
 _ROUNDS_PER_VARIABLE = 4

@@ -17,8 +17,8 @@ from reflsn.nonlinear.proof.epigraphs import Epigraphs
 from reflsn.nonlinear.search.barrier import Landscape
 from reflsn.nonlinear.search.floating import Floating, Real
 from reflsn.nonlinear.search.linear import SearchingPolyhedron
-from reflsn.nonlinear.search.local.separation import Separation
-from reflsn.nonlinear.search.tether import NO_INTERIOR, nearest_on, relaxations
+from reflsn.nonlinear.search.proximal import NO_INTERIOR, nearest_on, relaxations
+from reflsn.nonlinear.search.separation import Separation
 
 # A proof of infeasibility is first tried when μ is this many bits below the least violation.
 _FIRST_PROOF_BITS = 32

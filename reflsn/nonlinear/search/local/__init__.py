@@ -1,1 +1,0 @@
-"""The search for programs that the paper does not cover: local bounds and infeasibility."""
