@@ -16,7 +16,7 @@ from reflsn.model.numbers import exact
 from reflsn.nonlinear.proof.balls import precision, upper
 from reflsn.nonlinear.proof.checker import smooth_form
 from reflsn.nonlinear.proof.local_bound import local_radius
-from reflsn.nonlinear.search.descent import local_claim
+from reflsn.nonlinear.search.solver import Driver
 from reflsn.strategies import nonlinear_programs
 
 CASES = st.tuples(nonlinear_programs(domain=True, max_rows=3, max_columns=3), st.integers(60, 80))
@@ -25,7 +25,7 @@ CASES = st.tuples(nonlinear_programs(domain=True, max_rows=3, max_columns=3), st
 def squares(case):
     """‖x − x̄‖² and the square of its bound, or None if a hypothesis fails at this x."""
     planted, places = case
-    claim = local_claim(planted.program, 30, NEVER)
+    claim = Driver(planted.program, None, 30, NEVER).claim()
     step = [(b - a) * Fraction(1, 10**places) for a, b in zip(planted.x, planted.interior)]
     moved = replace(claim.evidence, x=[exact(a + d) for a, d in zip(planted.x, step)])
     form = smooth_form(planted.program, moved.signs, NEVER)

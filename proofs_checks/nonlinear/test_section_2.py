@@ -6,6 +6,7 @@ hair under the planted one, which makes each of them strict where x ≠ x̄.
 
 from dataclasses import replace
 from fractions import Fraction
+from itertools import islice
 
 import pytest
 from flint import arb, fmpq
@@ -19,8 +20,11 @@ from reflsn.model.numbers import exact, to_fractions
 from reflsn.nonlinear import bounds_at, solve
 from reflsn.nonlinear.proof import distance
 from reflsn.nonlinear.proof.balls import BALLS, balls, precision, upper
+from reflsn.nonlinear.search.descent import Descent
+from reflsn.nonlinear.search.entry import find_start
+from reflsn.nonlinear.search.evidence import GlobalBound
 from reflsn.nonlinear.search.modulus import establish_modulus
-from reflsn.nonlinear.search.solver import Search
+from reflsn.nonlinear.search.region import find_region
 from reflsn.strategies.nonlinear import nonlinear_points, nonlinear_programs
 
 PRECISIONS = (64, 256, 1024, 4096, 16384)
@@ -89,11 +93,11 @@ def least_constants(planted, x):
 
 def path_anchor(planted, rounds):
     """An (x̂, û) from the central path. Its hypotheses are checked wherever it is used."""
-    search = Search(planted.program, *establish_modulus(planted.program, NEVER), NEVER)
-    search.start()
-    for _ in range(rounds):
-        search.path.advance()
-    return search.find_anchor()
+    region = find_region(planted.program, True, NEVER)
+    search = Descent(region, find_start(region, NEVER), True, NEVER)
+    list(islice(search.guesses(200), 1 + rounds))
+    modulus = establish_modulus(planted.program, NEVER)
+    return GlobalBound(region, search, *modulus, NEVER).find_anchor()
 
 
 def lemma_2_1_holds(case, inflation=1):

@@ -1,81 +1,156 @@
-"""Every bound of Mangasarian and De Leone's paper, exactly. docs/bounds.md is the guide."""
+"""Every bound of Mangasarian and De Leone's paper, exactly. docs/bounds.md is the guide.
 
-from reflsn.bounds.at_point import PointBounds, bounds_at
-from reflsn.bounds.form import PaperForm, paper_form, perturbed_program
-from reflsn.bounds.hypotheses import UnmetHypothesisError
-from reflsn.bounds.points import dual_from_u, u_from_dual
-from reflsn.bounds.section2.constants import (
-    alpha,
-    best_feasible_point,
-    best_multipliers,
-    evaluate,
-    modulus,
-    optimum,
-    slater_point,
-)
-from reflsn.bounds.section2.formulas import (
-    Evaluation,
-    Residuals,
-    Terms,
-    alpha_bound,
-    feasible_pair_bound2,
-    kkt_residuals,
-    lagrangian_gradient,
-    lipschitz_bound2,
-    lipschitz_constant2,
-    monotonicity_gap,
-    multiplier_bounds,
-    residual_bound2,
-    residual_terms,
-    twisted_derivative,
-)
-from reflsn.bounds.section2.multipliers import (
-    Multipliers,
-    balanced_multipliers,
-    beta,
-    gamma,
-    joint_multipliers,
-    multiplier_set,
-)
-from reflsn.bounds.section2.theorems import (
-    Bound,
-    explicit_bound,
-    feasible_pair_bound,
-    kkt_bound,
-    lipschitz_bound,
-)
-from reflsn.bounds.section3.bases import (
-    Basis,
-    BasisNorm,
-    basis_matrix,
-    basis_norm,
-    cramer_hadamard_bound,
-)
-from reflsn.bounds.section3.constants import Constants, scheme_constants, tau
-from reflsn.bounds.section3.dual_program import (
-    failed_dual_conditions,
-    primal_point,
-    residual2,
-    theta,
-    theta_gradient,
-)
-from reflsn.bounds.section3.lp_optimum import (
-    improved_bound,
-    improved_multipliers,
-    limit_bound,
-    norm_bound,
-)
-from reflsn.bounds.section3.perturbed import (
-    BasicSolution,
-    basic_solution_bound,
-    beta_basis,
-    epsilon_bar,
-    gamma_basis,
-    perturbed_bound,
-    perturbed_optimum,
-)
-from reflsn.bounds.section3.sharp import beta_sharp
+Names load on first use, so that a checker which needs one formula loads no other.
+"""
 
+from typing import TYPE_CHECKING
+
+from reflsn.model.lazy import lazy_names
+
+if TYPE_CHECKING:
+    from reflsn.bounds.at_point import PointBounds, bounds_at
+    from reflsn.bounds.form import PaperForm, paper_form, perturbed_program
+    from reflsn.bounds.hypotheses import UnmetHypothesisError
+    from reflsn.bounds.points import dual_from_u, u_from_dual
+    from reflsn.bounds.section2.constants import (
+        alpha,
+        best_feasible_point,
+        best_multipliers,
+        evaluate,
+        modulus,
+        optimum,
+        slater_point,
+    )
+    from reflsn.bounds.section2.formulas import (
+        Evaluation,
+        Residuals,
+        Terms,
+        alpha_bound,
+        feasible_pair_bound2,
+        kkt_residuals,
+        lagrangian_gradient,
+        lipschitz_bound2,
+        lipschitz_constant2,
+        monotonicity_gap,
+        multiplier_bounds,
+        residual_bound2,
+        residual_terms,
+        twisted_derivative,
+    )
+    from reflsn.bounds.section2.multipliers import (
+        Multipliers,
+        balanced_multipliers,
+        beta,
+        gamma,
+        joint_multipliers,
+        multiplier_set,
+    )
+    from reflsn.bounds.section2.theorems import (
+        Bound,
+        explicit_bound,
+        feasible_pair_bound,
+        kkt_bound,
+        lipschitz_bound,
+    )
+    from reflsn.bounds.section3.bases import (
+        Basis,
+        BasisNorm,
+        basis_matrix,
+        basis_norm,
+        cramer_hadamard_bound,
+    )
+    from reflsn.bounds.section3.constants import Constants, scheme_constants, tau
+    from reflsn.bounds.section3.dual_program import (
+        failed_dual_conditions,
+        primal_point,
+        residual2,
+        theta,
+        theta_gradient,
+    )
+    from reflsn.bounds.section3.lp_optimum import (
+        improved_bound,
+        improved_multipliers,
+        limit_bound,
+        norm_bound,
+    )
+    from reflsn.bounds.section3.perturbed import (
+        BasicSolution,
+        basic_solution_bound,
+        beta_basis,
+        epsilon_bar,
+        gamma_basis,
+        perturbed_bound,
+        perturbed_optimum,
+    )
+    from reflsn.bounds.section3.sharp import beta_sharp
+
+_HOMES = {
+    "BasicSolution": "section3.perturbed",
+    "Basis": "section3.bases",
+    "BasisNorm": "section3.bases",
+    "Bound": "section2.theorems",
+    "Constants": "section3.constants",
+    "Evaluation": "section2.formulas",
+    "Multipliers": "section2.multipliers",
+    "PaperForm": "form",
+    "PointBounds": "at_point",
+    "Residuals": "section2.formulas",
+    "Terms": "section2.formulas",
+    "UnmetHypothesisError": "hypotheses",
+    "alpha": "section2.constants",
+    "alpha_bound": "section2.formulas",
+    "balanced_multipliers": "section2.multipliers",
+    "basic_solution_bound": "section3.perturbed",
+    "basis_matrix": "section3.bases",
+    "basis_norm": "section3.bases",
+    "best_feasible_point": "section2.constants",
+    "best_multipliers": "section2.constants",
+    "beta": "section2.multipliers",
+    "beta_basis": "section3.perturbed",
+    "beta_sharp": "section3.sharp",
+    "bounds_at": "at_point",
+    "cramer_hadamard_bound": "section3.bases",
+    "dual_from_u": "points",
+    "epsilon_bar": "section3.perturbed",
+    "evaluate": "section2.constants",
+    "explicit_bound": "section2.theorems",
+    "failed_dual_conditions": "section3.dual_program",
+    "feasible_pair_bound": "section2.theorems",
+    "feasible_pair_bound2": "section2.formulas",
+    "gamma": "section2.multipliers",
+    "gamma_basis": "section3.perturbed",
+    "improved_bound": "section3.lp_optimum",
+    "improved_multipliers": "section3.lp_optimum",
+    "joint_multipliers": "section2.multipliers",
+    "kkt_bound": "section2.theorems",
+    "kkt_residuals": "section2.formulas",
+    "lagrangian_gradient": "section2.formulas",
+    "limit_bound": "section3.lp_optimum",
+    "lipschitz_bound": "section2.theorems",
+    "lipschitz_bound2": "section2.formulas",
+    "lipschitz_constant2": "section2.formulas",
+    "modulus": "section2.constants",
+    "monotonicity_gap": "section2.formulas",
+    "multiplier_bounds": "section2.formulas",
+    "multiplier_set": "section2.multipliers",
+    "norm_bound": "section3.lp_optimum",
+    "optimum": "section2.constants",
+    "paper_form": "form",
+    "perturbed_bound": "section3.perturbed",
+    "perturbed_optimum": "section3.perturbed",
+    "perturbed_program": "form",
+    "primal_point": "section3.dual_program",
+    "residual2": "section3.dual_program",
+    "residual_bound2": "section2.formulas",
+    "residual_terms": "section2.formulas",
+    "scheme_constants": "section3.constants",
+    "slater_point": "section2.constants",
+    "tau": "section3.constants",
+    "theta": "section3.dual_program",
+    "theta_gradient": "section3.dual_program",
+    "twisted_derivative": "section2.formulas",
+    "u_from_dual": "points",
+}
 __all__ = [
     "BasicSolution",
     "Basis",
@@ -143,3 +218,10 @@ __all__ = [
     "twisted_derivative",
     "u_from_dual",
 ]
+
+
+__getattr__ = lazy_names(__name__, _HOMES)
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

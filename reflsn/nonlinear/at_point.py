@@ -22,7 +22,7 @@ from reflsn.model.sparse import distance2, sparse_row
 from reflsn.nonlinear.enclosure import Enclosure, Infeasibility
 from reflsn.nonlinear.errors import NoValueError
 from reflsn.nonlinear.expressions.calculus import differentiate
-from reflsn.nonlinear.program import Program
+from reflsn.nonlinear.program import Program, require_program
 from reflsn.nonlinear.proof import distance
 from reflsn.nonlinear.proof.balls import (
     BALLS,
@@ -37,7 +37,7 @@ from reflsn.nonlinear.proof.balls import (
 from reflsn.nonlinear.proof.checker import working_precision
 from reflsn.nonlinear.proof.claim import EXPLICIT, LAGRANGIAN, Evidence, LocalEvidence
 from reflsn.nonlinear.search.solver import solve
-from reflsn.nonlinear.values import MAX_DIGITS, Interval, checked_point, require_program
+from reflsn.nonlinear.values import MAX_DIGITS, Interval, checked_point
 
 _DIGITS = 30
 
@@ -224,8 +224,8 @@ def _enclosure_for(program: Program, x: Sequence[Q], deadline: Deadline) -> Encl
     digits, enough = _DIGITS, min(working_precision(program, x), MAX_DIGITS)
     while True:
         enclosure = require_optimum(solve(program, digits=digits, time_limit=deadline))
-        apart = max(abs(a - exact(b)) for a, b in zip(x, enclosure.x))
-        if apart >= exact(enclosure.radius) * 10**15 or digits >= enough:
+        separation = max(abs(a - exact(b)) for a, b in zip(x, enclosure.x))
+        if separation >= exact(enclosure.radius) * 10**15 or digits >= enough:
             return enclosure
         digits = min(3 * digits, enough)
 
@@ -234,7 +234,7 @@ def _distance2(x: Sequence[Q], enclosure: Enclosure) -> Interval:
     square = distance2(x, list(map(exact, enclosure.x)))
     if not enclosure.radius:
         return Interval(to_fraction(square), to_fraction(square))
-    apart, radius = arb(BALLS.number(square)).sqrt(), BALLS.number(exact(enclosure.radius))
-    low, high = max(ZERO, lower(apart - radius)) ** 2, upper(apart + radius) ** 2
+    separation, radius = arb(BALLS.number(square)).sqrt(), BALLS.number(exact(enclosure.radius))
+    low, high = max(ZERO, lower(separation - radius)) ** 2, upper(separation + radius) ** 2
     digits = _DIGITS + digits_in(log2(high / (high - low)))
     return Interval(to_fraction(-rounded_up(-low, digits)), to_fraction(rounded_up(high, digits)))

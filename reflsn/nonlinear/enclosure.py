@@ -9,8 +9,8 @@ from typing import Any, ClassVar, Literal
 from reflsn.formats.certificate_file import certificate_document
 from reflsn.model.deadline import NEVER, Deadline, TimeLimit
 from reflsn.model.display import decimal_text, printable
-from reflsn.model.numbers import exact, to_fraction, to_fractions
-from reflsn.nonlinear.program import Program
+from reflsn.model.numbers import Q, exact, to_fraction, to_fractions
+from reflsn.nonlinear.program import Program, require_program
 from reflsn.nonlinear.proof.checker import check_claim, check_conflict
 from reflsn.nonlinear.proof.claim import (
     Claim,
@@ -21,7 +21,6 @@ from reflsn.nonlinear.proof.claim import (
     to_document,
 )
 from reflsn.nonlinear.proof.domains.polyhedron import Multipliers
-from reflsn.nonlinear.values import Interval, enclose_values, require_program
 
 _SHOWN_COLUMNS = 6
 
@@ -62,11 +61,11 @@ class Enclosure:
     @property
     def objective(self) -> Fraction:
         """The optimal value, in the model's own sense, to within `objective_radius`."""
-        return to_fraction(sum(map(exact, self._objective_range())) / 2)
+        return to_fraction(sum(self._range) / 2)
 
     @property
     def objective_radius(self) -> Fraction:
-        low, high = map(exact, self._objective_range())
+        low, high = self._range
         return to_fraction((high - low) / 2)
 
     @property
@@ -74,12 +73,17 @@ class Enclosure:
         """Ready for JSON."""
         return to_document(self._program, self._claim)
 
-    def _objective_range(self, deadline: Deadline = NEVER) -> Interval:
-        # Python 3.11's cached_property would make other threads wait, past their time limits.
-        if "_range" not in vars(self):
-            values = enclose_values(self._program, self.x, radius=self.radius, time_limit=deadline)
-            vars(self)["_range"] = values.objective
-        return Interval(*vars(self)["_range"])
+    @cached_property
+    def _range(self) -> tuple[Q, Q]:
+        low, high = self._objective_range(NEVER)
+        return exact(low), exact(high)
+
+    def _objective_range(self, deadline: Deadline) -> tuple[Fraction, Fraction]:
+        """Two numbers between which the optimal value lies, in the model's own sense."""
+        from reflsn.nonlinear.values import enclose_values
+
+        values = enclose_values(self._program, self.x, radius=self.radius, time_limit=deadline)
+        return values.objective
 
     @property
     def is_local(self) -> bool:

@@ -147,6 +147,11 @@ class Program:
         )
 
 
+def require_program(program: object) -> None:
+    if not isinstance(program, Program):
+        raise InputError(f"program is {quoted(program)}. Give a reflsn.nonlinear.Program.")
+
+
 class _Reader:
     """Turns text, numbers and sympy's objects into nodes over the program's variables."""
 

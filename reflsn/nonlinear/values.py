@@ -11,14 +11,14 @@ from reflsn.model import arrays
 from reflsn.model.deadline import NEVER, Deadline, TimeLimit
 from reflsn.model.display import decimal_text
 from reflsn.model.errors import InputError
-from reflsn.model.numbers import Q, exact, quoted, to_fraction
+from reflsn.model.numbers import Q, exact, to_fraction
 from reflsn.model.options import whole_number
 from reflsn.nonlinear.errors import NoValueError
 from reflsn.nonlinear.expressions.calculus import differentiate, evaluate
-from reflsn.nonlinear.program import Program
+from reflsn.nonlinear.expressions.text import short_text
+from reflsn.nonlinear.program import Program, require_program
 from reflsn.nonlinear.proof.balls import BALLS, Ball, balls, lower, precision, upper
 from reflsn.nonlinear.proof.checker import working_precision
-from reflsn.nonlinear.proof.convexity import short_text
 from reflsn.nonlinear.proof.domains.conditions import (
     Condition,
     broken_condition,
@@ -75,7 +75,7 @@ def enclose_values(
     with precision(bits, Deadline.of(time_limit)):
         box = balls(point)
         if not spread and (broken := broken_condition(program.functions, box)):
-            operation = short_text(program, broken[0].source)
+            operation = short_text(broken[0].source, program.column_names)
             raise InputError(f"x is outside the domain: {operation} has no value there.")
         if spread:
             box = [value + arb(0, 1) * BALLS.number(spread) for value in box]
@@ -112,7 +112,7 @@ def domain_fault(
         broken = broken_condition(program.functions, point) or next(
             _beyond_poles(program, point, signs, deadline), None
         )
-        return broken and (short_text(program, broken[0].source), _interval(broken[1]))
+        return broken and (short_text(broken[0].source, program.column_names), _interval(broken[1]))
 
 
 def enclose_constraints(
@@ -141,11 +141,6 @@ def _beyond_poles(
 
 def _interval(value: Ball) -> Interval:
     return Interval(to_fraction(lower(value)), to_fraction(upper(value)))
-
-
-def require_program(program: object) -> None:
-    if not isinstance(program, Program):
-        raise InputError(f"program is {quoted(program)}. Give a reflsn.nonlinear.Program.")
 
 
 def checked_point(program: Program, x: Iterable[Any]) -> Sequence[Q]:

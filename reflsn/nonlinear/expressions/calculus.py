@@ -8,7 +8,7 @@ from reflsn.nonlinear.errors import NoValueError
 from reflsn.nonlinear.expressions.tree import Node
 
 Gradient = dict[int, Any]
-Bend = tuple[Any, Gradient, Gradient]
+Outer = tuple[Any, Gradient, Gradient]
 """(w, a, b), the term w·abᵀ of a Hessian."""
 
 
@@ -25,7 +25,7 @@ class NumberSystem(Protocol):
 class Jet(NamedTuple):
     value: Any
     gradient: Gradient
-    bends: list[Bend]
+    hessian: list[Outer]
 
 
 def evaluate(node: Node, x: Sequence[Any], arithmetic: NumberSystem) -> Any:
@@ -73,7 +73,7 @@ def add_derivatives(total: Jet, weight: Any, term: Jet) -> None:
     gradient = total.gradient
     for j, slope in term.gradient.items():
         gradient[j] = gradient[j] + weight * slope if j in gradient else weight * slope
-    total.bends.extend((weight * w, a, b) for w, a, b in term.bends)
+    total.hessian.extend((weight * w, a, b) for w, a, b in term.hessian)
 
 
 def along(gradient: Gradient, direction: Sequence[Any]) -> Any:
@@ -96,7 +96,7 @@ def _sum(node: Node, x: Sequence[Any], arithmetic: NumberSystem) -> Jet:
 def _product(left: Jet, right: Jet) -> Jet:
     jet = Jet(left.value * right.value, {}, [])
     if left.gradient and right.gradient:
-        jet.bends.extend([(1, left.gradient, right.gradient), (1, right.gradient, left.gradient)])
+        jet.hessian.extend([(1, left.gradient, right.gradient), (1, right.gradient, left.gradient)])
     add_derivatives(jet, right.value, left)
     add_derivatives(jet, left.value, right)
     return jet
@@ -116,8 +116,8 @@ def _entropy(a: Jet, b: Jet, arithmetic: NumberSystem) -> Jet:
     log = arithmetic.call("log", ratio)
     direction = Jet(None, dict(a.gradient), [])
     add_derivatives(direction, -ratio, Jet(None, b.gradient, []))
-    bend = arithmetic.power(a.value, -ONE), direction.gradient, direction.gradient
-    jet = Jet(a.value * log, {}, [bend])
+    outer = arithmetic.power(a.value, -ONE), direction.gradient, direction.gradient
+    jet = Jet(a.value * log, {}, [outer])
     add_derivatives(jet, log + 1, a)
     add_derivatives(jet, -ratio, b)
     return jet

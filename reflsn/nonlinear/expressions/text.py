@@ -35,3 +35,9 @@ def expression_text(node: Node, names: Sequence[str]) -> str:
     if node.number or not parts:
         parts.append(exact_text(node.number))
     return " + ".join(parts).replace("+ -", "- ")
+
+
+def short_text(node: Node, names: Sequence[str]) -> str:
+    """For a message."""
+    text = expression_text(node, names)
+    return text if len(text) <= 60 else text[:57] + "..."

@@ -1,8 +1,12 @@
-"""The checker of nonlinear certificates. It runs no solver, and trusts no field of a claim."""
+"""The checker of nonlinear certificates. It runs no solver, and trusts no field of a claim.
+
+Each kind of proof is imported where it is checked, so a verdict loads only what it rests on.
+"""
 
 from collections.abc import Callable, Iterable
 from functools import partial
 from itertools import chain
+from typing import TYPE_CHECKING
 
 from reflsn.bounds.hypotheses import UnmetHypothesisError
 from reflsn.model.deadline import Deadline
@@ -12,15 +16,14 @@ from reflsn.model.numbers import Q
 from reflsn.nonlinear.errors import NoValueError
 from reflsn.nonlinear.expressions.tree import number_bits
 from reflsn.nonlinear.program import Program
-from reflsn.nonlinear.proof import distance, tangents
 from reflsn.nonlinear.proof.balls import BALLS, Ball, lower, precision, upper
 from reflsn.nonlinear.proof.claim import Claim, Conflict, Evidence, LocalEvidence
 from reflsn.nonlinear.proof.convexity import derive_curvature, require_well_formed
 from reflsn.nonlinear.proof.domains.polyhedron import Multipliers, Polyhedron
-from reflsn.nonlinear.proof.domains.rules import DomainRules
-from reflsn.nonlinear.proof.epigraphs import Epigraphs
-from reflsn.nonlinear.proof.local_bound import local_radius
-from reflsn.nonlinear.proof.refutation import refute
+from reflsn.nonlinear.proof.rules import Rules
+
+if TYPE_CHECKING:
+    from reflsn.nonlinear.proof.epigraphs import Epigraphs
 
 _PRECISION_FACTORS = (1, 2, 4, 8)
 _TIGHT = 2**64
@@ -51,6 +54,8 @@ def check_claim(program: Program, claim: Claim, deadline: Deadline) -> None:
 
 def check_conflict(program: Program, conflict: Conflict, deadline: Deadline) -> None:
     """Raise CertificateError unless no point of the domain meets every constraint."""
+    from reflsn.nonlinear.proof import tangents
+
     numbers = chain(conflict.farkas.values(), *([*t.x, t.multiplier] for t in conflict.tangents))
     try:
         require_well_formed(program, deadline)
@@ -58,7 +63,7 @@ def check_conflict(program: Program, conflict: Conflict, deadline: Deadline) -> 
             if tangents.lines_conflict(Polyhedron(program, deadline), conflict.farkas):
                 return
             rules = proved_rules(program, conflict.signs, deadline)
-            if tangents.is_plainly_infeasible(program, rules):
+            if not conflict.tangents and tangents.is_plainly_infeasible(program, rules):
                 return
             cutter = tangents.Cutter(program, rules)
             if tangents.cuts_conflict(cutter, rules.polyhedron, conflict, deadline):
@@ -68,22 +73,26 @@ def check_conflict(program: Program, conflict: Conflict, deadline: Deadline) -> 
     raise CertificateError("the combination of rows and tangents is not proved positive")
 
 
-def proved_rules(program: Program, signs: Iterable[Multipliers], deadline: Deadline) -> DomainRules:
+def proved_rules(program: Program, signs: Iterable[Multipliers], deadline: Deadline) -> Rules:
     """Rules that have proved the program convex on its domain, from this evidence of signs."""
     with precision(program.base_precision, deadline):
-        rules = DomainRules(Polyhedron(program, deadline, signs), deadline)
+        rules = Rules(Polyhedron(program, deadline, signs), deadline)
         if gap := rules.gap(program):
             raise CertificateError(f"convexity is 'proved', but the rules do not prove {gap}")
     return rules
 
 
-def smooth_form(program: Program, signs: Iterable[Multipliers], deadline: Deadline) -> Epigraphs:
+def smooth_form(program: Program, signs: Iterable[Multipliers], deadline: Deadline) -> "Epigraphs":
+    from reflsn.nonlinear.proof.epigraphs import Epigraphs
+
     rules = proved_rules(program, signs, deadline)
     with precision(program.base_precision, deadline):
         return Epigraphs(program, rules)
 
 
 def _local_radius(program: Program, claim: Claim, evidence: LocalEvidence, deadline: Deadline) -> Q:
+    from reflsn.nonlinear.proof.local_bound import local_radius
+
     require_well_formed(program, deadline)
     form = smooth_form(program, evidence.signs, deadline)
     bits = working_precision(program, [claim.radius**2, claim.modulus, *evidence.numbers])
@@ -96,6 +105,8 @@ def proved_radius2(program: Program, k: Q, evidence: Evidence, target2: Q, deadl
 
     `target2` only sets the precision, which short points alone would leave too low to reach it.
     """
+    from reflsn.nonlinear.proof import distance
+
     x, u, anchor = evidence.x, evidence.u, evidence.anchor
 
     def bound2() -> Ball:
@@ -148,5 +159,7 @@ def _check_convexity(program: Program, claim: Claim, deadline: Deadline) -> None
         raise CertificateError("convexity is 'assumed', but the model does not say assume_convex")
     if claim.modulus > program.modulus:
         raise CertificateError(f"the modulus {k} is more than the model vouches for")
+    from reflsn.nonlinear.proof.refutation import refute
+
     refute(program, deadline)
     refute(program, deadline, [claim.evidence.x])

@@ -8,12 +8,19 @@ from reflsn.model.numbers import Q
 from reflsn.model.sparse import Matrix
 from reflsn.nonlinear.errors import NoValueError
 from reflsn.nonlinear.expressions.calculus import evaluate
-from reflsn.nonlinear.expressions.text import expression_text
+from reflsn.nonlinear.expressions.text import short_text
 from reflsn.nonlinear.expressions.tree import Node, walk
 from reflsn.nonlinear.program import Program
 from reflsn.nonlinear.proof import polynomials
 from reflsn.nonlinear.proof.balls import BALLS, precision
+from reflsn.nonlinear.proof.domains.conditions import own_conditions
+from reflsn.nonlinear.proof.domains.polyhedron import Polyhedron
+from reflsn.nonlinear.proof.domains.signs import Signs
+from reflsn.nonlinear.proof.polynomials import POSITIVE
 from reflsn.nonlinear.proof.rules import Rules
+
+ROUGH_KINDS = ("max", "entropy", "nonneg")
+"""The kinds of node that have a kink or an edge, whatever their children are."""
 
 
 @dataclass(frozen=True)
@@ -30,23 +37,31 @@ class Curvature:
 
 
 def derive_curvature(program: Program, deadline: Deadline) -> Curvature:
+    """The rules' verdict on all of Rⁿ, where no bound or row gives a sign."""
     deadline.report("proving convexity")
-    rules = Rules(deadline)
+    rules = Rules(Polyhedron(None, deadline), deadline)
     with precision(program.base_precision, deadline):
         for label, function in zip(program.labels, program.functions):
-            if (part := rules.undefined_part(function)) is not None:
-                return Curvature(
-                    f"that {short_text(program, part)} in {label} is smooth on all of Rⁿ"
-                )
-        for constraint in program.constraints:
-            if not (constraint.equality or rules.is_convex(constraint.g)):
-                return Curvature(f"that {constraint.label} is convex")
+            if (part := rough_part(function, rules.signs)) is not None:
+                text = short_text(part, program.column_names)
+                return Curvature(f"that {text} in {label} is smooth on all of Rⁿ")
+        if gap := rules.gap(program):
+            return Curvature(gap)
         forms = rules.floors(program.f)
         floors = [polynomials.hessian_floor(form, range(program.n)) for form in forms]
-    floors = [floor for floor in floors if polynomials.is_semidefinite(floor, deadline)]
-    if not floors:
-        return Curvature(f"that the objective is {'concave' if program.maximize else 'convex'}")
-    return Curvature(floors=tuple(floors))
+    return Curvature(floors=tuple(f for f in floors if polynomials.is_semidefinite(f, deadline)))
+
+
+def rough_part(root: Node, signs: Signs) -> Node | None:
+    """The first operation that is not proved smooth wherever these signs hold."""
+    for node in walk([root]):
+        if node.kind in ROUGH_KINDS and not node.is_constant:
+            return node
+        for _, argument, need in own_conditions(node):
+            sides = (1, -1) if need == "nonzero" else (1,)
+            if all(signs.of(argument, side) != POSITIVE for side in sides):
+                return node
+    return None
 
 
 def require_well_formed(program: Program, deadline: Deadline) -> None:
@@ -65,13 +80,10 @@ def require_well_formed(program: Program, deadline: Deadline) -> None:
                 )
 
 
-def short_text(program: Program, node: Node) -> str:
-    text = expression_text(node, program.column_names)
-    return text if len(text) <= 60 else text[:57] + "..."
-
-
 def _require_value(program: Program, constant: Node, label: str) -> None:
     try:
         evaluate(constant, (), BALLS)
     except NoValueError as error:
-        raise InputError(f"{short_text(program, constant)} in {label}: {error}.") from None
+        raise InputError(
+            f"{short_text(constant, program.column_names)} in {label}: {error}."
+        ) from None

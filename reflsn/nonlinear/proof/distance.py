@@ -16,7 +16,7 @@ from reflsn.nonlinear.expressions.calculus import differentiate
 from reflsn.nonlinear.program import Program
 from reflsn.nonlinear.proof.balls import BALLS, Ball, balls, lower, upper
 from reflsn.nonlinear.proof.claim import Anchor
-from reflsn.nonlinear.proof.equalities import projection
+from reflsn.nonlinear.proof.equalities import on_equalities
 
 
 class SlaterConstants(NamedTuple):
@@ -74,10 +74,6 @@ def lagrangian_terms(program: Program, k: Q, x: Sequence[Q], u: Sequence[Q]) -> 
     # The triangle inequality, squared: (√a + √b)² = a + b + 2√(ab).
     a, b = (BALLS.number(max(ZERO, upper(value))) for value in (sum(terms.values()), move2))
     return terms | {"projection": b + 2 * arb(a * b).sqrt()}
-
-
-def on_equalities(program: Program, x: Sequence[Ball]) -> list[Ball]:
-    return projection([c.g for c in program.constraints if c.equality], x)
 
 
 def evaluation(program: Program, x: Sequence[Ball], u: Sequence[Q]) -> Evaluation:

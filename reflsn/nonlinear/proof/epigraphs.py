@@ -18,9 +18,9 @@ from reflsn.nonlinear.program import Program
 from reflsn.nonlinear.proof import polynomials
 from reflsn.nonlinear.proof.balls import upper
 from reflsn.nonlinear.proof.domains.conditions import conditions
-from reflsn.nonlinear.proof.domains.rules import DomainRules
 from reflsn.nonlinear.proof.domains.signs import Signs
-from reflsn.nonlinear.proof.rules import NONNEGATIVE, quadratic_sign
+from reflsn.nonlinear.proof.polynomials import NONNEGATIVE, quadratic_sign
+from reflsn.nonlinear.proof.rules import Rules
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class Epigraphs:
     """Variable n + k stands for `definitions[k]`. Its rows are "epigraph k.1", "epigraph k.2", …,
     counting k from 1. The other rows are named as in `Polyhedron`."""
 
-    def __init__(self, program: Program, rules: DomainRules) -> None:
+    def __init__(self, program: Program, rules: Rules) -> None:
         self.program = program
         self.definitions: list[Node] = []
         self.rows = {
@@ -129,7 +129,7 @@ class Epigraphs:
         return max(map(self._level, node.children)) + (0 if is_plain else 3)
 
 
-def nonlinear_rows(program: Program, rules: DomainRules) -> Iterator[tuple[str, Node, bool]]:
+def nonlinear_rows(program: Program, rules: Rules) -> Iterator[tuple[str, Node, bool]]:
     """The name, g and equality of each convex row that is not in the polyhedron.
 
     They are the other constraints, and the conditions of the domain that no sign settles.

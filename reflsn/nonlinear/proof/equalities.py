@@ -7,6 +7,7 @@ from flint import arb_mat, fmpq_mat
 from reflsn.bounds.hypotheses import UnmetHypothesisError
 from reflsn.nonlinear.errors import NoValueError
 from reflsn.nonlinear.expressions.tree import Node, summands
+from reflsn.nonlinear.program import Program
 from reflsn.nonlinear.proof import polynomials
 from reflsn.nonlinear.proof.balls import BALLS, Ball
 from reflsn.nonlinear.proof.polynomials import Polynomial
@@ -23,6 +24,10 @@ def spanning(rows: Mapping[int, Node]) -> list[int]:
     entries = [vectors[key].get(axis, 0) for axis in axes for key in keys]
     echelon, rank = fmpq_mat(len(axes), len(keys), entries).rref()
     return [next(key for k, key in enumerate(keys) if echelon[i, k]) for i in range(rank)]
+
+
+def on_equalities(program: Program, x: Sequence[Ball]) -> list[Ball]:
+    return projection([c.g for c in program.constraints if c.equality], x)
 
 
 def projection(rows: Sequence[Node], x: Sequence[Ball]) -> list[Ball]:

@@ -27,9 +27,9 @@ from reflsn.nonlinear.program import Program
 from reflsn.nonlinear.proof import matrices
 from reflsn.nonlinear.proof.balls import BALLS, Ball, balls, is_exact, upper
 from reflsn.nonlinear.proof.claim import LocalEvidence
-from reflsn.nonlinear.proof.distance import on_equalities
 from reflsn.nonlinear.proof.domains.conditions import extent
 from reflsn.nonlinear.proof.epigraphs import Epigraphs, SmoothRow
+from reflsn.nonlinear.proof.equalities import on_equalities
 
 
 class _Term(NamedTuple):
@@ -145,7 +145,7 @@ def _minorant(
             value += (u + rho * row.value) * row.value
             add_derivatives(total, u + 2 * rho * row.value, row)
             if penalty:
-                total.bends.append((2 * rho, row.gradient, row.gradient))
+                total.hessian.append((2 * rho, row.gradient, row.gradient))
     return total._replace(value=value)
 
 
@@ -155,7 +155,7 @@ def _hessian(
     """In all of x, and in those new variables on which φ depends."""
     phi = _minorant(form, terms, box, deadline)
     used = sorted({*range(form.program.n), *phi.gradient})
-    return matrices.outer_sum(phi.bends, {j: k for k, j in enumerate(used)}, deadline)
+    return matrices.outer_sum(phi.hessian, {j: k for k, j in enumerate(used)}, deadline)
 
 
 def _jet(node: Node, x: Sequence[Ball], label: str) -> Jet:
@@ -163,7 +163,7 @@ def _jet(node: Node, x: Sequence[Ball], label: str) -> Jet:
         jet = differentiate(node, x, BALLS)
     except NoValueError as error:
         raise UnmetHypothesisError("smoothness on the ball", f"in {label}, {error}") from None
-    return Jet(jet.value, dict(jet.gradient), list(jet.bends))
+    return Jet(jet.value, dict(jet.gradient), list(jet.hessian))
 
 
 def _root(square: Ball) -> Ball:

@@ -10,7 +10,7 @@ import flint
 from flint import arb, arb_mat
 
 from reflsn.model.deadline import Deadline
-from reflsn.nonlinear.expressions.calculus import Bend
+from reflsn.nonlinear.expressions.calculus import Outer
 
 Grid = list[list[Any]]
 
@@ -20,12 +20,12 @@ _BLOCK_WORK = 500_000
 _SHIFT_BITS = 10
 
 
-def outer_sum(bends: Iterable[Bend], place: Mapping[int, int], deadline: Deadline) -> Grid:
+def outer_sum(outers: Iterable[Outer], place: Mapping[int, int], deadline: Deadline) -> Grid:
     """Σ w·abᵀ, with the entry j of a and b at place[j]. Long vectors go to FLINT together."""
     size = len(place)
     rows: Grid = [[arb(0)] * size for _ in range(size)]
     lefts, rights = [], []
-    for weight, a, b in bends:
+    for weight, a, b in outers:
         deadline.check()
         if len(a) * len(b) > 4 * size:
             lefts.append([weight * a[j] if j in a else 0 for j in place])

@@ -1,9 +1,9 @@
 """Expansion of the expressions that are polynomials of degree at most 2, and their matrices."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any
 
-from reflsn.linalg.definiteness.ldl import analyse
+from reflsn.certificates.definiteness import Evidence, Inertia, inertia
 from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.numbers import ONE, ZERO, Q
 from reflsn.model.sparse import Matrix, less_identity, sparse_row
@@ -13,6 +13,12 @@ from reflsn.nonlinear.proof.balls import BALLS, Ball, is_exact, lower, upper
 
 Polynomial = dict[tuple[int, ...], Ball]
 """Coefficients by monomial: () for 1, (j,) for xⱼ, and (i, j) with i ≤ j for xᵢxⱼ."""
+
+UNKNOWN, NONNEGATIVE, POSITIVE = range(3)
+"""What is proved of a sign, from the least to the most."""
+
+# Up to this size, exact elimination is quick however much a matrix fills in.
+_FEW_ROWS = 16
 
 
 def expand(node: Node, degree: int, deadline: Deadline = NEVER) -> Polynomial | None:
@@ -102,6 +108,35 @@ def hessian_floor(form: Polynomial, columns: Iterable[int] | None = None) -> Mat
     return tuple(map(sparse_row, rows))
 
 
+def analyse(matrix: Matrix, deadline: Deadline) -> Inertia:
+    """The exact checker's verdict. For a large matrix, a search offers it evidence to test."""
+    return inertia(matrix, deadline, _suggestions)
+
+
+def _suggestions(matrix: Matrix, deadline: Deadline) -> Iterator[Evidence]:
+    if len(matrix) > _FEW_ROWS:
+        from reflsn.linalg.definiteness.ldl import suggestions
+
+        yield from suggestions(matrix, deadline)
+
+
 def is_semidefinite(matrix: Matrix, deadline: Deadline, shift: Q = ZERO) -> bool:
     """Is the matrix ⪰ shift·I?"""
     return analyse(less_identity(matrix, shift), deadline).semidefinite
+
+
+def quadratic_sign(node: Node, deadline: Deadline = NEVER) -> int:
+    """Write q(x) = (x, 1)ᵀM(x, 1). It is nonnegative when M ⪰ 0, and then positive unless a
+    null vector of M ends in 1, in which case the last row adds nothing to the rank."""
+    polynomial = expand(node, 2, deadline)
+    if polynomial is None:
+        return UNKNOWN
+    one = 1 + max((j for monomial in polynomial for j in monomial), default=0)
+    matrix = hessian_floor({(*m, one, one)[:2]: c for m, c in ({(): 0} | polynomial).items()})
+    whole = analyse(matrix, deadline)
+    if not whole.semidefinite:
+        return UNKNOWN
+    last = len(matrix) - 1
+    corner = tuple(tuple(entry for entry in row if entry[0] < last) for row in matrix[:last])
+    rank = len(analyse(corner, deadline).pivots)
+    return POSITIVE if len(whole.pivots) > rank else NONNEGATIVE

@@ -11,14 +11,14 @@ from itertools import chain, islice
 
 from gmpy2 import mpq
 
-from reflsn.linalg.definiteness.ldl import analyse
 from reflsn.model.deadline import Deadline
 from reflsn.model.display import decimal_text, number_text
 from reflsn.model.errors import InputError, NotConvexError
 from reflsn.model.numbers import ONE, ZERO, Q, exact, to_float, to_fractions
 from reflsn.model.sparse import Matrix, sparse_row
 from reflsn.nonlinear.errors import NoValueError
-from reflsn.nonlinear.expressions.calculus import Bend, along, differentiate, evaluate
+from reflsn.nonlinear.expressions.calculus import Outer, along, differentiate, evaluate
+from reflsn.nonlinear.expressions.text import short_text
 from reflsn.nonlinear.expressions.tree import Node, walk
 from reflsn.nonlinear.program import Program
 from reflsn.nonlinear.proof import polynomials
@@ -32,8 +32,8 @@ from reflsn.nonlinear.proof.balls import (
     rounded_up,
     upper,
 )
-from reflsn.nonlinear.proof.convexity import short_text
-from reflsn.nonlinear.proof.rules import ROUGH_KINDS, has_domain
+from reflsn.nonlinear.proof.convexity import ROUGH_KINDS
+from reflsn.nonlinear.proof.domains.conditions import own_conditions
 
 Point = list[Q]
 
@@ -91,10 +91,10 @@ def _refute_domain(
     program: Program, position: int, sample: list[Point], deadline: Deadline
 ) -> None:
     for node in walk([program.functions[position]]):
-        if node.is_constant or not (has_domain(node) or node.kind in ROUGH_KINDS):
+        if node.is_constant or not (own_conditions(node) or node.kind in ROUGH_KINDS):
             continue
         divides = node.kind == "power" and node.number.denominator == 1
-        place = f"{short_text(program, node)} in {program.labels[position]}"
+        place = f"{short_text(node, program.column_names)} in {program.labels[position]}"
         if node.kind in ROUGH_KINDS:
             _refuse_domain(node, f"{place} is not smooth")
         sides: dict[bool, Point] = {}
@@ -130,21 +130,21 @@ def refute_curvature(
     for point in sample:
         deadline.check()
         with suppress(NoValueError):
-            bends = differentiate(program.functions[position], balls(point), BALLS).bends
+            outers = differentiate(program.functions[position], balls(point), BALLS).hessian
             thorough = point is sample[0] or program.n <= _EXACT_SEARCH_COLUMNS
-            for direction in _directions(bends, program.n, k, thorough, deadline):
+            for direction in _directions(outers, program.n, k, thorough, deadline):
                 d = balls(direction)
-                bend = sum(w * along(a, d) * along(b, d) for w, a, b in bends)
-                curvature = bend / sum(value * value for value in d)
+                second = sum(w * along(a, d) * along(b, d) for w, a, b in outers)
+                curvature = second / sum(value * value for value in d)
                 if curvature < BALLS.number(k):
                     raise _refusal(program, position, point, direction, upper(curvature))
 
 
 def _directions(
-    bends: list[Bend], n: int, k: Q, thorough: bool, deadline: Deadline
+    outers: list[Outer], n: int, k: Q, thorough: bool, deadline: Deadline
 ) -> Iterator[Point]:
     """Candidates for a direction of too little curvature, the simplest first."""
-    hessian = _hessian(bends, n, k)
+    hessian = _hessian(outers, n, k)
     for j, row in enumerate(hessian):
         if dict(row).get(j, ZERO) < 0:
             yield [mpq(i == j) for i in range(n)]
@@ -152,16 +152,16 @@ def _directions(
         return
     if not thorough:
         yield _least_eigenvector(hessian)
-    elif witness := analyse(hessian, deadline).witness:
+    elif witness := polynomials.analyse(hessian, deadline).witness:
         direction = [witness.get(j, ZERO) for j in range(n)]
         yield [rounded_up(value, 2) for value in direction]
         yield direction
 
 
-def _hessian(bends: list[Bend], n: int, k: Q) -> Matrix:
+def _hessian(outers: list[Outer], n: int, k: Q) -> Matrix:
     """A symmetric rational matrix near ∇²f − kI."""
     entries: dict[tuple[int, int], Ball] = {(j, j): -BALLS.number(k) for j in range(n)}
-    for weight, a, b in bends:
+    for weight, a, b in outers:
         for i, first in a.items():
             scaled = weight * first
             for j in (j for j in b if j >= i):

@@ -1,36 +1,71 @@
-"""Composition rules that prove signs, domains and curvature on all of Rⁿ.
+"""Composition rules that prove convexity on a domain, as disciplined convex programming does.
 
-Each rule is sufficient and none is necessary: False or None means "not proved". The rules for
-signs and curvature presume that `undefined_part` finds nothing.
+Each statement is about the points of the polyhedron at which the node is defined. The rules for
+curvature presume that those points are a convex set, which `gap` proves from the inside out. Each
+rule is sufficient and none is necessary: False or None means "not proved".
 """
 
-from abc import ABC, abstractmethod
 from functools import cache
 
-from reflsn.linalg.definiteness.ldl import analyse
-from reflsn.model.deadline import NEVER, Deadline
-from reflsn.model.numbers import ONE
+from reflsn.model.deadline import Deadline
+from reflsn.model.numbers import ONE, Q
+from reflsn.nonlinear.expressions.atoms import x_log_x
 from reflsn.nonlinear.expressions.calculus import evaluate
-from reflsn.nonlinear.expressions.tree import Node, is_whole, product, walk, weighted_sum
+from reflsn.nonlinear.expressions.entropies import times_quotients
+from reflsn.nonlinear.expressions.text import short_text
+from reflsn.nonlinear.expressions.tree import (
+    Node,
+    negated,
+    power,
+    product,
+    rational,
+    summands,
+    weighted_sum,
+)
+from reflsn.nonlinear.program import Program
 from reflsn.nonlinear.proof import polynomials
 from reflsn.nonlinear.proof.balls import BALLS, lower
-from reflsn.nonlinear.proof.polynomials import Polynomial, combine, hessian_floor, quadratic_part
+from reflsn.nonlinear.proof.domains.conditions import Condition, conditions
+from reflsn.nonlinear.proof.domains.monomials import Monomials, real_powers
+from reflsn.nonlinear.proof.domains.polyhedron import Line, Polyhedron
+from reflsn.nonlinear.proof.domains.signs import Signs
+from reflsn.nonlinear.proof.polynomials import (
+    POSITIVE,
+    Polynomial,
+    combine,
+    hessian_floor,
+    is_rational,
+    quadratic_part,
+)
 
-UNKNOWN, NONNEGATIVE, POSITIVE = range(3)
-ROUGH_KINDS = ("max", "entropy", "nonneg")
-"""The kinds of node that have a kink or an edge, whatever their children are."""
+# Multiplying out more sums than this could take exponential time.
+_MOST_SUMS = 2
 
 
-class SumRules(ABC):
-    """The rules for sums, constant factors and quadratics, which hold on any convex set.
+class Rules:
+    """Remembers what it has proved. Use it within a `precision` block."""
 
-    It remembers what it has proved. Use it within a `precision` block.
-    """
-
-    def __init__(self, deadline: Deadline) -> None:
+    def __init__(self, polyhedron: Polyhedron, deadline: Deadline) -> None:
         self._deadline = deadline
         self.is_convex = cache(self._is_convex)
         self._is_log_convex = cache(self._find_log_convexity)
+        self.polyhedron = polyhedron
+        self.signs = Signs(polyhedron, deadline)
+        self._monomials = Monomials(self.signs, self.is_convex, self._is_log_convex, deadline)
+
+    def gap(self, program: Program) -> str | None:
+        """What is not proved, of the domain's convexity and then of the functions'."""
+        for label, function in zip(program.labels, program.functions):
+            for condition in conditions([function]):
+                if not self._keeps_domain_convex(condition):
+                    part = short_text(condition.source, program.column_names)
+                    return f"that the points where {part} in {label} is defined are a convex set"
+        for constraint in program.constraints:
+            if not (constraint.equality or self.is_convex(constraint.g)):
+                return f"that {constraint.label} is convex"
+        if not self.is_convex(program.f):
+            return f"that the objective is {'concave' if program.maximize else 'convex'}"
+        return None
 
     def floors(self, node: Node, sign: int = 1) -> list[Polynomial]:
         """Quadratic forms q for which sign·node − q is convex."""
@@ -93,123 +128,139 @@ class SumRules(ABC):
             return all(value >= 0 for value in form.values())
         return polynomials.is_semidefinite(hessian_floor(form), self._deadline)
 
-    @abstractmethod
+    def _keeps_domain_convex(self, condition: Condition) -> bool:
+        source, h, need = condition
+        if source.kind == "entropy":
+            a, b = source.children
+            is_oriented = self.signs.of(a, 1) or self.signs.of(b, 1)
+            return bool(is_oriented) and self._affine(a) is not None and self.is_convex(b, -1)
+        if need == "nonnegative":
+            return bool(self.signs.of(h, 1)) or self.is_convex(h, -1)
+        if need == "positive":
+            return self._has_convex_support(h)
+        side = self.signs.side(h)
+        return bool(side) and self._has_convex_support(h if side > 0 else negated(h))
+
+    def _has_convex_support(self, h: Node) -> bool:
+        """Are the points where h > 0 a convex set?"""
+        sign = self.signs.of(h, 1)
+        if sign == POSITIVE or self.is_convex(h, -1):
+            return True
+        factors = self._monomials.factors(h, 1) if sign else None
+        return factors is not None and all(
+            self.signs.of(base, 1) == POSITIVE or self._monomials.is_power_of_concave(base)
+            for base in factors
+        )
+
     def _composes(self, node: Node, sign: int) -> bool:
         """Is sign·node convex as a function of its children?"""
-
-    @abstractmethod
-    def _find_log_convexity(self, node: Node, sign: int) -> bool:
-        """Is sign·log(node) convex?"""
-
-
-class Rules(SumRules):
-    """The rules for all of Rⁿ."""
-
-    def __init__(self, deadline: Deadline) -> None:
-        super().__init__(deadline)
-        self._sign = cache(self._find_sign)
-
-    def undefined_part(self, root: Node) -> Node | None:
-        """The first operation that is not proved smooth on all of Rⁿ."""
-        for node in walk([root]):
-            if node.kind in ROUGH_KINDS and not node.is_constant:
-                return node
-            if has_domain(node) and self._sign(node.child) != POSITIVE:
-                divides = node.kind == "power" and node.number.denominator == 1
-                if not (divides and self._sign(weighted_sum([(-1, node.child)])) == POSITIVE):
-                    return node
-        return None
-
-    def _composes(self, node: Node, sign: int) -> bool:
         inner = node.child
-        if node.kind == "log":
-            return self._is_log_convex(inner, sign)
-        if sign < 0:
+        match node.kind:
+            case "nonneg":
+                return self.is_convex(inner, sign)
+            case "max":
+                return sign > 0 and all(self.is_convex(child) for child in node.children)
+            case "entropy":
+                b = node.children[1]
+                return sign > 0 and self._affine(inner) is not None and self.is_convex(b, -1)
+            case "log":
+                return self._is_log_convex(inner, sign)
+            case "cosh":
+                if sign < 0 or self._affine(inner) is not None:
+                    return sign > 0
+                side = self.signs.side(inner)
+                return bool(side) and self.is_convex(inner, side)
+            case "exp":
+                if sign > 0 and self.is_convex(inner):
+                    return True
+                return real_powers(node) is not None and self._is_convex_monomial(node, sign)
+            case "power":
+                return self._is_convex_monomial(node, sign) or self._is_convex_square(node, sign)
+            case "product":
+                return self._is_convex_monomial(node, sign) or self._is_convex_product(node, sign)
+        return False
+
+    def _is_convex_monomial(self, node: Node, sign: int) -> bool:
+        side = self.signs.side(node)
+        factors = self._monomials.factors(node, side) if side else None
+        return factors is not None and self._monomials.is_convex(factors, sign * side)
+
+    def _is_convex_square(self, node: Node, sign: int) -> bool:
+        """The square of two terms, multiplied out, as in (sqrt(x) − sqrt(y))²."""
+        total = node.child
+        if node.number != 2 or total.kind != "sum":
             return False
-        is_even = node.kind == "power" and is_whole(node.number / 2)
-        if (is_even or node.kind == "cosh") and self._affine(inner) is not None:
-            return True
-        rises = node.kind == "cosh" or (node.kind == "power" and node.number >= 1)
-        if rises and self._sign(inner) and self.is_convex(inner):
-            return True
-        if node.kind == "power" and 2 * node.number >= 1 and self._is_squared_norm(inner):
-            return True
-        return self._is_log_convex(node, 1)
+        terms = [*total.terms, *([(total.number, rational(1))] if total.number else [])]
+        pairs = ((v * w, product([a, b])) for v, a in terms for w, b in terms)
+        return len(terms) == 2 and self.is_convex(weighted_sum(pairs), sign)
+
+    def _is_convex_product(self, node: Node, sign: int) -> bool:
+        """A few products with an affine factor, and those that are convex when multiplied out."""
+        if len(node.children) == 2:
+            for line, other in (node.children, node.children[::-1]):
+                if other.kind == "exp" and sign > 0 and self._is_convex_times_exp(line, other):
+                    return True
+                if other.kind in ("power", "log") and (found := self._parallel(line, other.child)):
+                    # With the line as s·b + c, the product is s·b·φ(b) + c·φ(b).
+                    b = other.child
+                    raised = power(b, other.number + 1) if other.kind == "power" else x_log_x(b)
+                    if self.is_convex(weighted_sum(zip(found, (raised, other))), sign):
+                        return True
+        sums = [k for k, child in enumerate(node.children) if child.kind == "sum"]
+        for k in sums if len(sums) <= _MOST_SUMS else ():
+            total, rest = node.children[k], node.children[:k] + node.children[k + 1 :]
+            terms = [(weight, product([term, *rest])) for weight, term in summands(total)]
+            if self.is_convex(weighted_sum([*terms, (total.number, product(rest))]), sign):
+                return True
+        return False
+
+    def _is_convex_times_exp(self, t: Node, exponential: Node) -> bool:
+        """For an affine t ≥ 0: t·exp(s·t + c) with s > 0, and the perspective t·exp(h/t)."""
+        if self._affine(t) is None or not self.signs.of(t, 1):
+            return False
+        if (parallel := self._parallel(exponential.child, t)) is not None:
+            return bool(parallel[0] > 0)
+        h = times_quotients(t, exponential.child)
+        return h is not None and self.is_convex(h)
+
+    def _parallel(self, a: Node, b: Node) -> tuple[Q, Q] | None:
+        """The s ≠ 0 and c for which a = s·b + c, if a and b are rational, affine and parallel."""
+        first, second = self._affine(a), self._affine(b)
+        if first is None or second is None or not (is_rational(first) and is_rational(second)):
+            return None
+        left, right = Line.of(first), Line.of(second)
+        if not (left.slopes and right.slopes):
+            return None
+        s = left.slopes[0][1] / right.slopes[0][1]
+        rest = weighted_sum([(1, left.node), (-s, right.node)])
+        return (s, rest.number) if rest.is_rational else None
 
     def _find_log_convexity(self, node: Node, sign: int) -> bool:
-        """Is the node positive, and sign·log(node) convex?"""
+        """For the sign 1: is the node positive, with a convex logarithm? For −1: is its logarithm
+        concave, on any convex set where the node is positive?"""
         assert sign in (1, -1)
         if node.is_constant:
-            return self._sign(node) == POSITIVE
+            return self.signs.of(node, 1) == POSITIVE
+        if sign < 0 and self.is_convex(node, -1):
+            return True
         if node.kind == "exp":
             return self.is_convex(node.child, sign)
         if node.kind == "cosh":
             return sign > 0 and self._affine(node.child) is not None
-        if node.kind == "power":
-            return self._is_log_convex(node.child, sign if node.number > 0 else -sign)
-        if node.kind == "product":
-            return all(self._is_log_convex(child, sign) for child in node.children)
+        if node.kind == "max":
+            return sign > 0 and all(self._is_log_convex(child, 1) for child in node.children)
         terms = list(node.terms)
-        if node.kind != "sum" or not terms or node.number < 0:
-            return False
-        # Sums keep log-convexity, but not log-concavity.
-        return (sign > 0 or (len(terms) == 1 and not node.number)) and all(
-            weight > 0 and self._is_log_convex(child, sign) for weight, child in terms
-        )
-
-    def _is_squared_norm(self, node: Node) -> bool:
-        """Is it ‖h‖², with each hᵢ affine, or convex and nonnegative? Then its root is convex."""
-        if node.is_constant or polynomials.expand(node, 2, self._deadline) is not None:
-            return self._sign(node) != UNKNOWN
-        if node.kind == "sum":
-            return node.number >= 0 and all(
-                weight > 0 and self._is_squared_norm(child) for weight, child in node.terms
+        if node.kind == "sum" and (node.number or len(terms) != 1):
+            if sign < 0:
+                return self._monomials.is_power_of_concave(node)
+            return (
+                bool(terms)
+                and node.number >= 0
+                and all(weight > 0 and self._is_log_convex(child, 1) for weight, child in terms)
             )
-        if node.kind != "power" or not is_whole(node.number / 2):
-            return self._is_log_convex(node, 1)
-        inner = node.child
-        return self._affine(inner) is not None or bool(self._sign(inner) and self.is_convex(inner))
-
-    def _find_sign(self, node: Node) -> int:
-        self._deadline.check()
-        if node.is_constant:
-            value = evaluate(node, (), BALLS)
-            return POSITIVE if value > 0 else NONNEGATIVE if value >= 0 else UNKNOWN
-        if node.kind in ("exp", "cosh"):
-            return POSITIVE
-        if node.kind == "log":
-            return self._sign(weighted_sum([(1, node.child)], -1))
-        if node.kind == "power":
-            return max(self._sign(node.child), NONNEGATIVE if node.number % 2 == 0 else UNKNOWN)
-        if node.kind == "product":
-            return min(map(self._sign, node.children))
-        if node.kind != "sum":
-            return UNKNOWN
-        signs = [self._sign(child) if weight > 0 else UNKNOWN for weight, child in node.terms]
-        signs.append(POSITIVE if node.number > 0 else NONNEGATIVE if not node.number else UNKNOWN)
-        termwise = max(signs) if all(signs) else UNKNOWN
-        if termwise == POSITIVE:
-            return termwise
-        return max(termwise, quadratic_sign(node, self._deadline))
-
-
-def quadratic_sign(node: Node, deadline: Deadline = NEVER) -> int:
-    """Write q(x) = (x, 1)ᵀM(x, 1). It is nonnegative when M ⪰ 0, and then positive unless a
-    null vector of M ends in 1, in which case the last row adds nothing to the rank."""
-    polynomial = polynomials.expand(node, 2, deadline)
-    if polynomial is None:
-        return UNKNOWN
-    one = 1 + max((j for monomial in polynomial for j in monomial), default=0)
-    matrix = hessian_floor({(*m, one, one)[:2]: c for m, c in ({(): 0} | polynomial).items()})
-    whole = analyse(matrix, deadline)
-    if not whole.semidefinite:
-        return UNKNOWN
-    last = len(matrix) - 1
-    corner = tuple(tuple(entry for entry in row if entry[0] < last) for row in matrix[:last])
-    rank = len(analyse(corner, deadline).pivots)
-    return POSITIVE if len(whole.pivots) > rank else NONNEGATIVE
-
-
-def has_domain(node: Node) -> bool:
-    """Is the node's own operation undefined, or not differentiable, for some real argument?"""
-    return node.kind == "log" or (node.kind == "power" and not is_whole(node.number))
+        if node.kind not in ("sum", "product", "power", "nonneg") or not self.signs.of(node, 1):
+            return False
+        factors = self._monomials.factors(node, 1)
+        if factors is None or node in factors:
+            return False
+        return self._monomials.is_log_convex(factors, sign)

@@ -21,10 +21,9 @@ from reflsn.nonlinear.proof.balls import BALLS, Ball, balls
 from reflsn.nonlinear.proof.claim import Conflict
 from reflsn.nonlinear.proof.domains.conditions import conditions
 from reflsn.nonlinear.proof.domains.polyhedron import Polyhedron
-from reflsn.nonlinear.proof.domains.rules import DomainRules
 from reflsn.nonlinear.proof.epigraphs import nonlinear_rows, on_face
-from reflsn.nonlinear.proof.polynomials import Polynomial
-from reflsn.nonlinear.proof.rules import NONNEGATIVE, POSITIVE
+from reflsn.nonlinear.proof.polynomials import NONNEGATIVE, POSITIVE, Polynomial
+from reflsn.nonlinear.proof.rules import Rules
 
 
 class Cut(NamedTuple):
@@ -38,7 +37,7 @@ class Cut(NamedTuple):
 class Cutter:
     """Makes the cuts of a program whose convexity the rules have proved."""
 
-    def __init__(self, program: Program, rules: DomainRules) -> None:
+    def __init__(self, program: Program, rules: Rules) -> None:
         self._polyhedron = rules.polyhedron
         self.rows = {
             name: (g, on_face(g, rules.signs), equality)
@@ -62,7 +61,7 @@ class Cutter:
         return Cut(polynomials.combine([(1, affine)]), equality, simplified)
 
 
-def is_plainly_infeasible(program: Program, rules: DomainRules) -> bool:
+def is_plainly_infeasible(program: Program, rules: Rules) -> bool:
     """Do the signs alone show that a row, or a condition of the domain, never holds?"""
     signs = rules.signs
     # h**pi is kept as exp(pi·log h), which leaves out h = 0. No proof may rest on that alone.

@@ -15,15 +15,18 @@ from reflsn.nonlinear.expressions.calculus import (
 from reflsn.nonlinear.expressions.tree import Node, rational
 from reflsn.nonlinear.search.floating import Floating, Real
 
+# Each advance divides μ by 2 to the power of its cut.
 _FIRST_CUT, _LEAST_CUT = 6, 2
+# Counts of Newton steps in one centring.
 _QUICK_STEPS, _SLOW_STEPS, _MOST_STEPS = 4, 10, 30
 _MOST_SETBACKS, _MOST_RESTARTS = 12, 200
 _CENTRED_BITS = 10
-_JAMMED, _CORNER_BITS = 2**-8, 64
+# A step that is cut to less than this length is refined by this many bisections.
+_SHORT_STEP, _BISECTIONS = 2**-8, 64
 
 
 @dataclass(frozen=True)
-class Landscape:
+class BarrierProblem:
     """Minimise objective + μ(proximal − Σ log(−inequalities)), where the equalities are 0."""
 
     objective: Node
@@ -36,17 +39,17 @@ class CentralPath:
     """Needs a strictly feasible x. After `start` and each `advance`, x is centred for `mu`."""
 
     def __init__(
-        self, landscape: Landscape, x: Sequence[Real], bits: int, deadline: Deadline
+        self, problem: BarrierProblem, x: Sequence[Real], bits: int, deadline: Deadline
     ) -> None:
-        self.landscape = landscape
+        self.problem = problem
         self.arithmetic = Floating(bits, deadline)
         self.x = [self.arithmetic.mp.convert(value) for value in x]
         self.mu: Real = self.arithmetic.mp.one
-        self.prices: list[Real] = []
-        """The multipliers of the equalities."""
-        self._guard = bits
+        self.multipliers: list[Real] = []
+        """Those of the equalities."""
+        self._guard_bits = bits
         self._cut = _FIRST_CUT
-        self._is_escaping = False
+        self._is_leaving_boundary = False
         self._deadline = deadline
 
     def start(self, mu: Real) -> None:
@@ -56,13 +59,13 @@ class CentralPath:
             for _ in range(_MOST_RESTARTS):
                 if self.centre() is not None:
                     return
-                if not self._is_escaping:
+                if not self._is_leaving_boundary:
                     break
-            self._guard += self._guard // 2
+            self._guard_bits += self._guard_bits // 2
         raise UndecidedError("the solver did not reach the central path")
 
     def advance(self) -> None:
-        """Divide μ by 2^cut, where the cut grows while centring is quick."""
+        """Divide μ by 2^cut. The cut doubles if centring is quick, and shrinks if it is slow."""
         x, mu = self.x, self.mu
         for _ in range(_MOST_SETBACKS):
             self.mu = self.arithmetic.mp.ldexp(mu, -self._cut)
@@ -76,7 +79,7 @@ class CentralPath:
             if self._cut > _LEAST_CUT:
                 self.x, self._cut = x, max(_LEAST_CUT, self._cut // 4)
             else:
-                self._guard += self._guard // 2
+                self._guard_bits += self._guard_bits // 2
         raise UndecidedError("the solver lost the central path")
 
     def centre(self, previous_mu: Real = None, bits: int = _CENTRED_BITS) -> int | None:
@@ -85,7 +88,7 @@ class CentralPath:
         A first step with the Hessian of the previous μ follows the path's tangent.
         """
         self._set_precision(bits)
-        self._is_escaping = False
+        self._is_leaving_boundary = False
         for steps in range(_MOST_STEPS):
             self._deadline.check()
             predicting = previous_mu is not None and not steps
@@ -97,33 +100,36 @@ class CentralPath:
                 return steps
             if not self._move(direction, decrement2) and not predicting:
                 return None
-        # Leaving a wall doubles the slack at each step, with a decrement² of μ. It needs time.
-        self._is_escaping = decrement2 <= 2 * self.mu * len(self.landscape.inequalities)
+        # From very near the boundary, a Newton step only doubles the slack, and its squared
+        # decrement is about μ for each such constraint. That is slow progress, and no failure.
+        self._is_leaving_boundary = decrement2 <= 2 * self.mu * len(self.problem.inequalities)
         return None
 
     def slacks(self) -> list[Real]:
-        return [-evaluate(g, self.x, self.arithmetic) for g in self.landscape.inequalities]
+        return [-evaluate(g, self.x, self.arithmetic) for g in self.problem.inequalities]
 
     def _set_precision(self, extra: int) -> None:
         arithmetic = self.arithmetic
-        height = arithmetic.bits(1 + abs(evaluate(self.landscape.objective, self.x, arithmetic)))
-        arithmetic.set_precision(self._guard + extra + height + 2 * abs(arithmetic.bits(self.mu)))
+        height = arithmetic.bits(1 + abs(evaluate(self.problem.objective, self.x, arithmetic)))
+        arithmetic.set_precision(
+            self._guard_bits + extra + height + 2 * abs(arithmetic.bits(self.mu))
+        )
 
-    def _direction(self, bending_mu: Real) -> tuple[list[Real], Real]:
-        landscape, x, arithmetic = self.landscape, self.x, self.arithmetic
-        barrier = differentiate(landscape.proximal, x, arithmetic)
-        for g in landscape.inequalities:
+    def _direction(self, hessian_mu: Real) -> tuple[list[Real], Real]:
+        problem, x, arithmetic = self.problem, self.x, self.arithmetic
+        barrier = differentiate(problem.proximal, x, arithmetic)
+        for g in problem.inequalities:
             row = differentiate(g, x, arithmetic)
             if not row.value < 0:
                 raise NoValueError("rounding has taken the point outside")
             add_derivatives(barrier, -1 / row.value, row)
-            barrier.bends.append((row.value**-2, row.gradient, row.gradient))
-        model = differentiate(landscape.objective, x, arithmetic)
+            barrier.hessian.append((row.value**-2, row.gradient, row.gradient))
+        model = differentiate(problem.objective, x, arithmetic)
         add_derivatives(model, self.mu, Jet(None, barrier.gradient, []))
-        add_derivatives(model, bending_mu, Jet(None, {}, barrier.bends))
-        rows = [differentiate(h, x, arithmetic) for h in landscape.equalities]
-        direction, self.prices = arithmetic.newton_step(len(x), model, rows)
-        drift = sum(price * row.value for price, row in zip(self.prices, rows))
+        add_derivatives(model, hessian_mu, Jet(None, {}, barrier.hessian))
+        rows = [differentiate(h, x, arithmetic) for h in problem.equalities]
+        direction, self.multipliers = arithmetic.newton_step(len(x), model, rows)
+        drift = sum(y * row.value for y, row in zip(self.multipliers, rows))
         return direction, drift - along(model.gradient, direction)
 
     def _move(self, direction: Sequence[Real], decrement2: Real) -> bool:
@@ -132,26 +138,27 @@ class CentralPath:
         def point(length: Real) -> list[Real]:
             return [value + length * change for value, change in zip(self.x, direction)]
 
-        start = self._height(self.x)
+        start = self._merit(self.x)
         length, too_long = self.arithmetic.mp.one, None
         for tries in range(2, self.arithmetic.mp.prec):
-            best = self._height(point(length))
+            best = self._merit(point(length))
             if best < start - length * max(decrement2, 0) / 10_000:
                 break
             too_long, length = length, length / 2 ** (1 + tries // 16)
         else:
             return False
-        # Where the fall is what Newton's model foresaw, the full step is the best one.
+        # A quadratic falls by half of the squared decrement. If this function fell by clearly more,
+        # or the step was cut, a longer step may be better.
         if too_long is not None or start - best > 0.55 * decrement2:
             for _ in range(_MOST_STEPS):
                 longer = 2 * length if too_long is None else (length + too_long) / 2
-                if (height := self._height(point(longer))) < best:
-                    length, best = longer, height
-                elif too_long is None and height == self.arithmetic.mp.inf:
+                if (merit := self._merit(point(longer))) < best:
+                    length, best = longer, merit
+                elif too_long is None and merit == self.arithmetic.mp.inf:
                     too_long = longer
                 else:
                     break
-        if too_long is not None and length < _JAMMED:
+        if too_long is not None and length < _SHORT_STEP:
             length = self._lowest(point, length, best, too_long)
         self.x = point(length)
         return True
@@ -161,31 +168,32 @@ class CentralPath:
     ) -> Real:
         """The lowest place on a line, which lies within `width` of `length`.
 
-        A very short step has met a corner, such as that of sqrt(1 + t²) seen from afar. Only from
-        inside the bend does the Hessian show it, so that the next step can follow the valley.
+        A very short step means that the function is nearly kinked there, as sqrt(1 + t²) is on a
+        large scale. The Hessian shows that curvature only very near the kink. So bisect until x is
+        that near, and the next Newton step will run along the kink and not across it.
         """
-        for _ in range(_CORNER_BITS):
+        for _ in range(_BISECTIONS):
             width /= 2
             for trial in (length - width, length + width):
-                if (height := self._height(point(trial))) < best:
-                    length, best = trial, height
+                if (merit := self._merit(point(trial))) < best:
+                    length, best = trial, merit
                     break
         return length
 
-    def _height(self, x: Sequence[Real]) -> Real:
+    def _merit(self, x: Sequence[Real]) -> Real:
         self._deadline.check()
-        landscape, arithmetic = self.landscape, self.arithmetic
+        problem, arithmetic = self.problem, self.arithmetic
         try:
-            slacks = [-evaluate(g, x, arithmetic) for g in landscape.inequalities]
+            slacks = [-evaluate(g, x, arithmetic) for g in problem.inequalities]
             if not all(slack > 0 for slack in slacks):
                 return arithmetic.mp.inf
-            barrier = evaluate(landscape.proximal, x, arithmetic)
+            barrier = evaluate(problem.proximal, x, arithmetic)
             barrier -= arithmetic.mp.log(arithmetic.mp.fprod(slacks))
-            # The prices keep rounding errors in the equalities from looking like progress.
+            # Rounding leaves x slightly off the equalities. Adding y·h(x) cancels the change in the
+            # objective that this causes, which the line search would take for progress.
             drift = sum(
-                price * evaluate(h, x, arithmetic)
-                for price, h in zip(self.prices, landscape.equalities)
+                y * evaluate(h, x, arithmetic) for y, h in zip(self.multipliers, problem.equalities)
             )
-            return evaluate(landscape.objective, x, arithmetic) + self.mu * barrier + drift
+            return evaluate(problem.objective, x, arithmetic) + self.mu * barrier + drift
         except NoValueError:
             return arithmetic.mp.inf

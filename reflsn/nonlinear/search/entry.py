@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from reflsn.model.deadline import Deadline
+from reflsn.model.errors import CertificateError
 from reflsn.model.numbers import digits_in
 from reflsn.nonlinear.errors import NoValueError, UndecidedError
 from reflsn.nonlinear.expressions.calculus import evaluate
@@ -14,10 +15,11 @@ from reflsn.nonlinear.expressions.tree import Node, rational, variable
 from reflsn.nonlinear.proof.checker import proved_rules
 from reflsn.nonlinear.proof.claim import Conflict
 from reflsn.nonlinear.proof.epigraphs import Epigraphs
-from reflsn.nonlinear.search.barrier import Landscape
+from reflsn.nonlinear.search.barrier import BarrierProblem
 from reflsn.nonlinear.search.floating import Floating, Real
 from reflsn.nonlinear.search.linear import SearchingPolyhedron
 from reflsn.nonlinear.search.proximal import NO_INTERIOR, nearest_on, relaxations
+from reflsn.nonlinear.search.region import Region
 from reflsn.nonlinear.search.separation import Separation
 
 # A proof of infeasibility is first tried when μ is this many bits below the least violation.
@@ -28,13 +30,11 @@ _NOISE_SHARE = 2
 
 
 def find_start(
-    form: Epigraphs,
-    lines: SearchingPolyhedron,
-    loose: Sequence[str],
-    equalities: Sequence[Node],
+    region: Region,
     deadline: Deadline,
 ) -> list[Real] | Conflict:
-    """A point of the smooth form at which the `loose` rows are negative and the equalities 0."""
+    """A point of the smooth form at which the inequalities are negative and the equalities 0."""
+    form, lines, equalities = region.form, region.lines, region.functions(region.equalities)
     deadline.report("looking for a strictly feasible point")
     assert lines.interior is not None
     bits = form.program.base_precision
@@ -43,14 +43,16 @@ def find_start(
     x = nearest_on(equalities, x, arithmetic)
     kept: list[Node] = []
     noise = arithmetic.mp.ldexp(1, -bits // _NOISE_SHARE)
-    for level in sorted({form.rows[name].level for name in loose}):
+    for level in sorted({form.rows[name].level for name in region.inequalities}):
         _lift(form, level, x, arithmetic)
         wanted: list[Node] = []
-        for g in (form.rows[name].g for name in loose if form.rows[name].level == level):
+        for g in (
+            form.rows[name].g for name in region.inequalities if form.rows[name].level == level
+        ):
             (kept if evaluate(g, x, arithmetic) < -noise else wanted).append(g)
         if wanted:
             found = _satisfy(
-                form, lines, x, wanted, Landscape(rational(0), kept, equalities), deadline
+                form, lines, x, wanted, BarrierProblem(rational(0), kept, equalities), deadline
             )
             if isinstance(found, Conflict):
                 return found
@@ -83,7 +85,7 @@ def _satisfy(
     lines: SearchingPolyhedron,
     x: list[Real],
     wanted: Sequence[Node],
-    kept: Landscape,
+    kept: BarrierProblem,
     deadline: Deadline,
 ) -> list[Real] | Conflict:
     program, needed = form.program, _FIRST_PROOF_BITS
@@ -97,7 +99,10 @@ def _satisfy(
         deadline.report("looking for a proof of infeasibility")
         needed, bits = 2 * depth, min(depth, 2 * needed) + max(0, -path.arithmetic.bits(violation))
         near = [path.arithmetic.rounded(v, 2 * digits_in(bits)) for v in point[: program.n]]
-        rules = proved_rules(program, lines.evidence, deadline)
+        try:
+            rules = proved_rules(program, lines.evidence, deadline)
+        except CertificateError:
+            break  # Convexity is only assumed, and then tangents prove nothing.
         if conflict := Separation(program, rules, lines, bits, deadline).conflict(near):
             return conflict
     raise UndecidedError(f"{NO_INTERIOR}: the program may be infeasible, or have no interior")

@@ -1,146 +1,132 @@
-"""From the solver's floating-point estimates to the rational evidence of the local bound."""
+"""From an estimate to a claim, by one of the paper's bounds or by the local one.
+
+A claim made here has a radius that follows from its evidence, but the checker has yet to see it.
+"""
 
 import random
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import suppress
-from typing import NamedTuple
+from functools import cache
 
 from flint import arb
 from gmpy2 import mpq
 
 from reflsn.bounds.hypotheses import UnmetHypothesisError
 from reflsn.model.deadline import Deadline
-from reflsn.model.numbers import ONE, ZERO, Q, digits_in
+from reflsn.model.numbers import ONE, ZERO, Q, digits_in, log2
+from reflsn.nonlinear.errors import NoValueError
 from reflsn.nonlinear.expressions.calculus import differentiate
 from reflsn.nonlinear.expressions.tree import Node
-from reflsn.nonlinear.proof import matrices
-from reflsn.nonlinear.proof.balls import lower, precision, rounded_up, upper
-from reflsn.nonlinear.proof.checker import working_precision
-from reflsn.nonlinear.proof.claim import LocalEvidence
-from reflsn.nonlinear.proof.epigraphs import Epigraphs
-from reflsn.nonlinear.proof.local_bound import feasible_centre, hessian_on_ball, local_radius
-from reflsn.nonlinear.search.floating import Floating, Real
-from reflsn.nonlinear.search.linear import SearchingPolyhedron
-from reflsn.nonlinear.search.rounding import onto_lines
+from reflsn.nonlinear.proof import distance, matrices
+from reflsn.nonlinear.proof.balls import BALLS, balls, lower, precision, rounded_up, upper
+from reflsn.nonlinear.proof.checker import proved_radius2, working_precision
+from reflsn.nonlinear.proof.claim import Anchor, Claim, Convexity, Evidence, LocalEvidence
+from reflsn.nonlinear.proof.local_bound import hessian_on_ball, local_radius
+from reflsn.nonlinear.search.estimate import Estimate, Search
+from reflsn.nonlinear.search.region import Region
+from reflsn.nonlinear.search.rounding import feasible_point, signed_multipliers
 
 # Two steps of inverse iteration seldom overstate the least eigenvalue by more than the first of
-# these. The second is for when they do.
+# these factors. The second is for when they do.
 _MODULUS_MARGINS = (4, 10**6)
 
 
-class Active(NamedTuple):
-    """A function that is 0 at the optimum: the row `name`, or one part of that row's norm."""
-
-    name: str
-    g: Node
-    multiplier: Real
-    is_part: bool = False
-
-
-class Certifier:
-    """`inside` is strictly feasible."""
+class GlobalBound:
+    """For a program that is smooth, with the modulus k, on all of Rⁿ: (2.19) if it has a Slater
+    point, and otherwise the Lagrangian bound."""
 
     def __init__(
-        self,
-        form: Epigraphs,
-        lines: SearchingPolyhedron,
-        inside: Sequence[Real],
-        deadline: Deadline,
+        self, region: Region, search: Search, k: Q, convexity: Convexity, deadline: Deadline
     ) -> None:
-        self._form, self._lines, self._inside, self._deadline = form, lines, inside, deadline
-        self._arithmetic = Floating(form.program.base_precision, deadline)
+        self._region, self._search, self._deadline = region, search, deadline
+        self._program, self._k, self._convexity = region.form.program, k, convexity
+        self._anchor = cache(self.find_anchor)
 
-    def bound(
-        self, x: Sequence[Real], active: Sequence[Active], places: int
-    ) -> tuple[LocalEvidence, Q, Q]:
-        """Evidence, its modulus and its radius, from an estimate that is right to `places`.
+    def claim(self, estimate: Estimate, target: Q) -> Claim:
+        program, deadline = self._program, self._deadline
+        if (anchor := self._anchor()) is None:
+            x = feasible_point(self._region, estimate, self._search, deadline)
+        else:
+            x = [v if j in program.free else max(v, ZERO) for j, v in enumerate(estimate.x)]
+        evidence = Evidence(x[: program.n], self._multipliers(estimate), anchor)
+        square = proved_radius2(program, self._k, evidence, target**2, deadline)
+        with precision(64, deadline):
+            radius = upper(arb(BALLS.number(square)).sqrt())
+        return Claim(evidence, _short(radius, target), self._k, self._convexity)
 
-        The radius is about the root of the error, so the ball can be its cube root. Penalties of
-        1/√ball then swamp every other curvature, and still use almost none of a multiplier.
-        """
-        form, deadline = self._form, self._deadline
-        self._arithmetic.set_precision(form.program.base_precision + 4 * places)
-        root = mpq(1, 10 ** (places // 6))
-        u, subgradients = self._multipliers(active, places)
-        penalties = self._penalties(x, u, subgradients, root)
-        centre = self._feasible(x, places)
-        evidence = LocalEvidence(centre, root**2, u, penalties, subgradients, self._lines.evidence)
-        with precision(working_precision(form.program, [root**6, *evidence.numbers]), deadline):
+    def find_anchor(self) -> Anchor | None:
+        """The points of Theorem 2.5: the shortest estimate of a point of the central path that
+        meets its hypotheses. With an equality there is none."""
+        program = self._program
+        if self._region.lines.pinned or any(c.equality for c in program.constraints):
+            return None
+        for centre in self._search.centres():
+            x, u = centre.x[: program.n], self._multipliers(centre)
+            with (
+                suppress(UnmetHypothesisError, NoValueError),
+                precision(working_precision(program, [*x, *u]), self._deadline),
+            ):
+                distance.explicit_constants(program, self._k, Anchor(x, x, u))
+                return Anchor(x, x, u)
+        return None
+
+    def _multipliers(self, estimate: Estimate) -> list[Q]:
+        u = signed_multipliers(self._region, estimate)
+        return [u.get(f"row {name}", ZERO) for name in self._program.row_names]
+
+
+class LocalBound:
+    """For a program that is convex on its domain."""
+
+    def __init__(self, region: Region, search: Search, deadline: Deadline) -> None:
+        self._region, self._search, self._deadline = region, search, deadline
+
+    def claim(self, estimate: Estimate, target: Q) -> Claim:
+        """If the estimate's error is ε, the radius is about ε^(1/2). So take a ball of ε^(1/3), and
+        penalties of ε^(−1/6). They outweigh any other curvature, and penalty × slack stays far
+        below the multiplier all over the ball."""
+        region, form, deadline = self._region, self._region.form, self._deadline
+        root = mpq(1, 10 ** (estimate.places // 6))
+        u, x = (
+            signed_multipliers(region, estimate),
+            feasible_point(region, estimate, self._search, deadline),
+        )
+        with precision(working_precision(form.program, [root**6, *x, *u.values()]), deadline):
+            penalties = {name: size / root for name, size in self._scales(estimate, u)}
+            signs = region.lines.evidence
+            evidence = LocalEvidence(x, root**2, u, penalties, estimate.subgradients, signs)
             least = _least_eigenvalue(hessian_on_ball(form, evidence, deadline), deadline)
-            *hopeful, last = (-rounded_up(-least / margin, 1) for margin in _MODULUS_MARGINS)
-            for k in hopeful:
-                with suppress(UnmetHypothesisError):
-                    return evidence, k, upper(local_radius(form, k, evidence, deadline))
-            return evidence, last, upper(local_radius(form, last, evidence, deadline))
+            hopeful, k = (-rounded_up(-least / margin, 1) for margin in _MODULUS_MARGINS)
+            try:
+                radius, k = upper(local_radius(form, hopeful, evidence, deadline)), hopeful
+            except UnmetHypothesisError:
+                radius = upper(local_radius(form, k, evidence, deadline))
+        # Beyond the ball, the objective may have no value.
+        return Claim(evidence, min(_short(radius, target), max(radius, root**2)), k, "proved")
 
-    def _feasible(self, estimate: Sequence[Real], places: int) -> list[Q]:
-        """Rounded, and moved towards the inside just far enough to be proved feasible."""
-        program, x = self._form.program, self._point(estimate, places)
-        failure = None
-        for point in self._retreats(x, places):
-            with precision(working_precision(program, [*point, mpq(10) ** places]), self._deadline):
-                try:
-                    feasible_centre(program, point)
-                except UnmetHypothesisError as error:
-                    failure = error
-                else:
-                    return point
-        assert failure is not None
-        raise failure
+    def _scales(self, estimate: Estimate, u: dict[str, Q]) -> Iterator[tuple[str, Q]]:
+        """A power of ten for each row's penalty, which follows the units of the row and of f."""
+        form, x = self._region.form, [arb(value) for value in balls(estimate.x)]
 
-    def _retreats(self, x: list[Q], places: int) -> Iterator[list[Q]]:
-        yield x
-        inner, lost = self._point(self._inside, places), 2
-        while lost < places // 2:
-            yield [a + (b - a) / 10 ** (places - lost) for a, b in zip(x, inner)]
-            lost *= 2
+        def steepness(g: Node) -> Q:
+            return upper(sum(map(abs, differentiate(g, x, BALLS).gradient.values())))
 
-    def _point(self, values: Sequence[Real], places: int) -> list[Q]:
-        lines = self._lines
-        x = [self._arithmetic.rounded(value, places) for value in values[: lines.n]]
-        return onto_lines(x, [lines.lines[name] for name in lines.pinned], self._deadline)
-
-    def _multipliers(
-        self, active: Sequence[Active], places: int
-    ) -> tuple[dict[str, Q], dict[str, list[Q]]]:
-        u: dict[str, Q] = {}
-        subgradients: dict[str, list[Q]] = {}
-        for name, _, multiplier, is_part in active:
-            value = self._arithmetic.rounded(multiplier, places)
-            if is_part:
-                subgradients.setdefault(name, []).append(value)
-            else:
-                u[name] = value
-        # An inequality that is never slack has a price of either sign. The weights under which such
-        # rows sum to 0 lift it, and leave the Lagrangian as it is.
-        weights, rows = self._lines.weights, self._form.rows
-        signed = [name for name in weights if not rows[name].equality]
-        lift = 1 + 2 * max([ZERO, *(-u.get(name, ZERO) / weights[name] for name in signed)])
-        for name, weight in weights.items():
-            u[name] = u.get(name, ZERO) + (lift * weight if signed else ZERO)
-        return {n: y if rows[n].equality else max(ZERO, y) for n, y in u.items()}, subgradients
-
-    def _penalties(
-        self, x: Sequence[Real], u: dict[str, Q], subgradients: dict[str, list[Q]], root: Q
-    ) -> dict[str, Q]:
-        arithmetic, rows = self._arithmetic, self._form.rows
-
-        def steepness(g: Node) -> Real:
-            return sum(map(abs, differentiate(g, x, arithmetic).gradient.values()))
-
-        slopes = {name: steepness(rows[name].g) for name in u}
-        forces = [abs(arithmetic.number(u[name])) * slope for name, slope in slopes.items()]
-        strongest = max([1, steepness(self._form.objective), *forces])
-        penalties = {}
+        slopes = {name: steepness(form.rows[name].g) for name in u}
+        forces = [abs(u[name]) * slope for name, slope in slopes.items()]
+        strongest = max([ONE, steepness(form.objective), *forces])
         for name, slope in slopes.items():
-            room = arithmetic.number(u[name])
-            if w := subgradients.get(name):
-                spent = sum(v * v / c for v, (c, _) in zip(w, rows[name].parts))
-                room -= arithmetic.mp.sqrt(arithmetic.number(spent))
-            if slope and (rows[name].equality or room > 0):
-                size = strongest / slope**2 if rows[name].equality else room / slope
-                penalties[name] = mpq(10) ** digits_in(arithmetic.bits(size)) / root
-        return penalties
+            row, room = form.rows[name], u[name]
+            if w := estimate.subgradients.get(name):
+                square = sum(v * v / c for v, (c, _) in zip(w, row.parts))
+                room -= upper(arb(BALLS.number(square)).sqrt())
+            if slope and (row.equality or room > 0):
+                size = strongest / slope**2 if row.equality else room / slope
+                yield name, mpq(10) ** digits_in(log2(size) + 1)
+
+
+def _short(radius: Q, target: Q) -> Q:
+    """Rounded up to two digits. A radius far below the target would only take up room."""
+    return radius and rounded_up(max(radius, target**3 / 10**100), 2)
 
 
 def _least_eigenvalue(hessian: matrices.Grid, deadline: Deadline) -> Q:

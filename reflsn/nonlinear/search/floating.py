@@ -8,11 +8,12 @@ from gmpy2 import mpq
 from mpmath import MPContext
 
 from reflsn.model.deadline import Deadline
-from reflsn.model.numbers import Q, exact, to_fraction
+from reflsn.model.numbers import Q, exact
 from reflsn.nonlinear.errors import NoValueError, UndecidedError
 from reflsn.nonlinear.expressions.calculus import Gradient, Jet
 from reflsn.nonlinear.expressions.tree import Node
 from reflsn.nonlinear.proof.balls import BALLS, precision
+from reflsn.nonlinear.search.estimate import simplified
 from reflsn.nonlinear.search.newton_system import solve_newton
 
 Real: TypeAlias = Any
@@ -20,7 +21,6 @@ Real: TypeAlias = Any
 _PRECISION_STEP = 64
 _MAX_BITS = 4_000_000
 _QUICK_ARGUMENT_BITS, _LEAST_ARGUMENT_BITS = 16, 200
-_MAX_SIMPLE_DIGITS = 40
 # Past this precision one of mpmath's functions can take seconds, and FLINT's take a tenth of that.
 _FLINT_BITS = 20_000
 
@@ -37,7 +37,7 @@ class Floating:
 
     def set_precision(self, bits: int) -> None:
         if bits > _MAX_BITS:
-            raise UndecidedError("the values are too far apart in size for the solver")
+            raise UndecidedError("the values are of too many orders of magnitude for the solver")
         bits += -bits % _PRECISION_STEP
         if bits != self.mp.prec:
             self.mp.prec = bits
@@ -104,9 +104,7 @@ class Floating:
         scale = 10**places
         with self.mp.extraprec(4 * places + 8):
             decimal = mpq(exact(self.mp.nint(value * scale)), scale)
-        ceiling = 10 ** min(places // 3, _MAX_SIMPLE_DIGITS)
-        simple = exact(to_fraction(decimal).limit_denominator(ceiling))
-        return simple if abs(simple - decimal) * scale * 2 <= 1 else decimal
+        return simplified(decimal, places)
 
     def newton_step(
         self, n: int, model: Jet, rows: Sequence[Jet], damping: Sequence[Real] = ()
@@ -114,12 +112,12 @@ class Floating:
         """Solve [[H, Jᵀ], [J, −D]](d, w) = −(∇, r), for the model's gradient ∇ and Hessian H, the
         rows' values r and Jacobian J, and the diagonal D = `damping`."""
         with precision(self.mp.prec, self._deadline):
-            bends = [(_arb(w), *_converted_pair(a, b)) for w, a, b in model.bends]
+            outers = [(_arb(w), *_converted_pair(a, b)) for w, a, b in model.hessian]
             sides = [*(model.gradient.get(j, 0) for j in range(n)), *(row.value for row in rows)]
             weights = [*map(_arb, damping), *[arb(0)] * (len(rows) - len(damping))]
             borders = [(_converted(row.gradient), -w) for row, w in zip(rows, weights)]
             try:
-                step = solve_newton(n, bends, borders, [-_arb(v) for v in sides], self._deadline)
+                step = solve_newton(n, outers, borders, [-_arb(v) for v in sides], self._deadline)
             except ZeroDivisionError:
                 raise NoValueError("a Newton system is singular") from None
         values = list(map(self._real, step))

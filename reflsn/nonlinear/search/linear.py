@@ -9,8 +9,7 @@ from reflsn.model.problem import Problem
 from reflsn.model.sparse import sparse_row
 from reflsn.nonlinear.program import Program
 from reflsn.nonlinear.proof.domains.polyhedron import Line, Polyhedron
-from reflsn.nonlinear.proof.polynomials import Polynomial
-from reflsn.nonlinear.proof.rules import UNKNOWN
+from reflsn.nonlinear.proof.polynomials import UNKNOWN, Polynomial
 
 # With fewer rows than this, exact pivots finish before a floating-point solver has loaded.
 _HINTED_ROWS = 40
@@ -24,6 +23,7 @@ class SearchingPolyhedron(Polyhedron):
 
     def __init__(self, program: Program, deadline: Deadline) -> None:
         super().__init__(program, deadline)
+        self.n = program.n
         self.evidence: list[dict[str, Q]] = []
         self.interior, weights = relative_interior(self.n, list(self.lines.values()), deadline)
         self.weights = {name: weight for name, weight in zip(self.lines, weights) if weight}
@@ -54,7 +54,7 @@ def minimise(
     hi: Sequence[Q | None],
     deadline: Deadline,
 ) -> Proof:
-    """The exact solver's proof for this LP. The lines' multipliers are its prices, negated."""
+    """The exact solver's proof for this LP. The lines' multipliers are its duals, negated."""
     from reflsn.exact.solver import optimise
     from reflsn.exact.workspace import Workspace
 

@@ -1,6 +1,7 @@
 """The modulus that a solve uses, and whether it and convexity are proved or assumed."""
 
 import warnings
+from typing import NamedTuple
 
 from reflsn.bounds.eigenvalue import least_eigenvalue_floor
 from reflsn.model.deadline import Deadline
@@ -15,7 +16,12 @@ from reflsn.nonlinear.proof.convexity import derive_curvature, require_well_form
 from reflsn.nonlinear.proof.refutation import refute
 
 
-def establish_modulus(program: Program, deadline: Deadline) -> tuple[Q, Convexity] | None:
+class Modulus(NamedTuple):
+    k: Q
+    convexity: Convexity
+
+
+def establish_modulus(program: Program, deadline: Deadline) -> Modulus | None:
     """The k of (1.2), or None if there is neither a proof of one nor the user's word.
 
     Raises InputError where a point refutes what the model states.
@@ -25,10 +31,10 @@ def establish_modulus(program: Program, deadline: Deadline) -> tuple[Q, Convexit
     stated = program.modulus
     if stated is not None:
         if curvature.proves_modulus(stated, deadline):
-            return stated, "proved"
+            return Modulus(stated, "proved")
         refute(program, deadline)
         if program.assume_convex:
-            return stated, "assumed"
+            return Modulus(stated, "assumed")
     best = max((_least_eigenvalue(floor, deadline) for floor in curvature.floors), default=ZERO)
     if not best:
         if stated is not None:
@@ -42,7 +48,7 @@ def establish_modulus(program: Program, deadline: Deadline) -> tuple[Q, Convexit
             ReflsnWarning,
             stacklevel=2,
         )
-    return best, "proved"
+    return Modulus(best, "proved")
 
 
 def _least_eigenvalue(floor: Matrix, deadline: Deadline) -> Q:

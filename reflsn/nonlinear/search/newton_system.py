@@ -7,7 +7,7 @@ import flint
 from flint import arb
 
 from reflsn.model.deadline import Deadline
-from reflsn.nonlinear.expressions.calculus import Bend, Gradient
+from reflsn.nonlinear.expressions.calculus import Gradient, Outer
 from reflsn.nonlinear.proof import matrices
 
 # Below this size FLINT's dense solve is quicker than any bookkeeping in Python. A pivot with more
@@ -17,17 +17,17 @@ _SMALL = 32
 
 def solve_newton(
     n: int,
-    bends: Sequence[Bend],
+    outers: Sequence[Outer],
     borders: Sequence[tuple[Gradient, Any]],
     sides: Sequence[Any],
     deadline: Deadline,
 ) -> list[Any]:
-    """Solve [[H, Jᵀ], [J, D]]·z = sides. H is the sum of the bends, and each border is a row of J
+    """Solve [[H, Jᵀ], [J, D]]·z = sides. H is the sum of `outers`, and each border is a row of J
     with its entry of D. Raises ZeroDivisionError if that is singular."""
     size = n + len(borders)
-    long = [(w, a, b) for w, a, b in bends if len(a) > _SMALL and len(b) > _SMALL and w != 0]
+    long = [(w, a, b) for w, a, b in outers if len(a) > _SMALL and len(b) > _SMALL and w != 0]
     if size <= _SMALL or 2 * len(long) > n or any(a is not b for _, a, b in long):
-        dense = matrices.outer_sum(bends, {j: j for j in range(size)}, deadline)
+        dense = matrices.outer_sum(outers, {j: j for j in range(size)}, deadline)
         for i, (slopes, corner) in enumerate(borders, n):
             dense[i][i] = corner
             for j, slope in slopes.items():
@@ -36,7 +36,7 @@ def solve_newton(
     # A long w·aaᵀ would fill H, so it becomes one more border, with the corner −1/w.
     borders = [*borders, *((a, (-1 / w).mid()) for w, a, _ in long)]
     rows: list[Gradient] = [{} for _ in range(n)]
-    for weight, a, b in bends:
+    for weight, a, b in outers:
         deadline.check()
         if min(len(a), len(b)) <= _SMALL:
             for i, first in a.items():

@@ -20,37 +20,24 @@ _MOST_STEPS = 100
 
 @dataclass(frozen=True)
 class KktPoint:
-    """A point, with a multiplier for each of the landscape's inequalities and equalities."""
+    """A point, with a multiplier u for each inequality and y for each equality."""
 
     x: Sequence[Real]
     u: Sequence[Real]
-    prices: Sequence[Real]
+    y: Sequence[Real]
 
 
 def central_estimate(path: CentralPath) -> KktPoint:
-    return KktPoint(path.x, [path.mu / slack for slack in path.slacks()], path.prices)
+    return KktPoint(path.x, [path.mu / slack for slack in path.slacks()], path.multipliers)
 
 
 def strongly_active(before: KktPoint, after: KktPoint, mu_ratio: Real) -> tuple[int, ...]:
-    """Along the path, a multiplier falls as 1, √μ or μ: strongly active, weakly, or inactive."""
+    """The inequalities whose multipliers stay away from 0.
+
+    Along the central path, that of a strongly active constraint tends to a positive limit. That of
+    a weakly active one falls like √μ, and that of an inactive one like μ. So compare with μ^(1/4).
+    """
     return tuple(i for i, u in enumerate(after.u) if (u / before.u[i]) ** 4 > mu_ratio)
-
-
-def polish(
-    path: CentralPath, active: Sequence[int], goal: int, deadline: Deadline
-) -> KktPoint | None:
-    """The solution of the KKT equations of the `active` inequalities, or None if none is found."""
-    landscape, start = path.landscape, central_estimate(path)
-    inequalities = [
-        (landscape.inequalities[i], start.u[i], path.mu / start.u[i] ** 2) for i in active
-    ]
-    equalities = [(h, price, 0) for h, price in zip(landscape.equalities, start.prices)]
-    if (found := solve_kkt(path, inequalities + equalities, goal, deadline)) is None:
-        return None
-    x, weights = found
-    u = dict(zip(active, weights))
-    zero = path.arithmetic.mp.zero
-    return KktPoint(x, [u.get(i, zero) for i in range(len(start.u))], weights[len(active) :])
 
 
 def solve_kkt(
@@ -63,18 +50,18 @@ def solve_kkt(
     keeps the multipliers near the barrier's, which are positive. The path's proximal term does the
     same for variables that the equations leave open.
     """
-    landscape, guard = path.landscape, path.arithmetic.mp.prec
+    problem, guard = path.problem, path.arithmetic.mp.prec
     arithmetic = Floating(guard, deadline)
     convert = arithmetic.mp.convert
     x, weights = list(map(convert, path.x)), [convert(w) for _, w, _ in equations]
-    tether = differentiate(landscape.proximal, x, arithmetic)._replace(gradient={})
+    proximal = differentiate(problem.proximal, x, arithmetic)._replace(gradient={})
     first = best = None
     stalls = 0
     for _ in range(_MOST_STEPS):
         deadline.check()
         try:
             rows = [differentiate(node, x, arithmetic) for node, _, _ in equations]
-            model = differentiate(landscape.objective, x, arithmetic)
+            model = differentiate(problem.objective, x, arithmetic)
             for weight, row in zip(weights, rows):
                 add_derivatives(model, weight, row)
             residual = max(map(abs, [0, *model.gradient.values(), *(row.value for row in rows)]))
@@ -90,7 +77,7 @@ def solve_kkt(
             )
             gained = min(first - best, max(goal + first, 0) // 2 + 32)
             damping = [arithmetic.mp.ldexp(convert(soft), -gained) for _, _, soft in equations]
-            add_derivatives(model, arithmetic.mp.ldexp(convert(path.mu), -gained), tether)
+            add_derivatives(model, arithmetic.mp.ldexp(convert(path.mu), -gained), proximal)
             step, changes = arithmetic.newton_step(len(x), model, rows, damping)
         except NoValueError:
             return None

@@ -1,7 +1,7 @@
 """The search for tangents that prove a program infeasible, near its least infeasible point.
 
 An exact LP minimises the largest of the tangents over a box around that point. Where its
-multipliers lean on the box, the next tangents are taken a short step towards its solution.
+multipliers use the bounds of the box, the next tangents are a short step towards its solution.
 """
 
 import random
@@ -19,7 +19,7 @@ from reflsn.nonlinear.program import Program
 from reflsn.nonlinear.proof.balls import Ball, is_exact, lower, precision, rounded_up, upper
 from reflsn.nonlinear.proof.claim import Conflict, Tangent
 from reflsn.nonlinear.proof.domains.polyhedron import Line
-from reflsn.nonlinear.proof.domains.rules import DomainRules
+from reflsn.nonlinear.proof.rules import Rules
 from reflsn.nonlinear.proof.tangents import Cut, Cutter, cuts_conflict
 from reflsn.nonlinear.search.linear import SearchingPolyhedron, minimise
 from reflsn.nonlinear.search.rounding import onto_lines
@@ -37,7 +37,7 @@ class Separation:
     def __init__(
         self,
         program: Program,
-        rules: DomainRules,
+        rules: Rules,
         lines: SearchingPolyhedron,
         bits: int,
         deadline: Deadline,
@@ -89,8 +89,8 @@ class Separation:
         lines, pinned = self._lines, set(self._lines.pinned)
         assert lines.interior is not None
         x = onto_lines(x, [lines.lines[name] for name in lines.pinned], self._deadline)
-        walls = [line for name, line in lines.lines.items() if name not in pinned]
-        return towards(lines.interior, x, walls, 1 - self._step**3)
+        limits = [line for name, line in lines.lines.items() if name not in pinned]
+        return towards(lines.interior, x, limits, 1 - self._step**3)
 
     def _add(self, name: str, x: Sequence[Q], cut: Cut) -> None:
         n = self._program.n

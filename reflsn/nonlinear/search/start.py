@@ -12,7 +12,7 @@ from reflsn.model.deadline import Deadline
 from reflsn.nonlinear.errors import NoValueError
 from reflsn.nonlinear.expressions.calculus import Jet, add_derivatives, differentiate, evaluate
 from reflsn.nonlinear.expressions.tree import Node
-from reflsn.nonlinear.search.barrier import Landscape
+from reflsn.nonlinear.search.barrier import BarrierProblem
 from reflsn.nonlinear.search.floating import Floating, Real
 
 _MODEST = 2**32
@@ -20,8 +20,12 @@ _MOST_STEPS = 1_000
 _MOST_HALVINGS = 12
 
 
-def tamed(
-    x: list[Real], large: Sequence[Node], kept: Landscape, arithmetic: Floating, deadline: Deadline
+def moderated(
+    x: list[Real],
+    large: Sequence[Node],
+    kept: BarrierProblem,
+    arithmetic: Floating,
+    deadline: Deadline,
 ) -> list[Real]:
     """Lower the `large` functions, within the strict inequalities and the equalities of `kept`."""
 
@@ -46,7 +50,7 @@ def tamed(
 
 
 def _step(
-    x: list[Real], large: Sequence[Node], kept: Landscape, arithmetic: Floating
+    x: list[Real], large: Sequence[Node], kept: BarrierProblem, arithmetic: Floating
 ) -> list[Real]:
     """The shortest step that, to first order, takes the logarithm of each large value to 0."""
     model, steepest, height = Jet(None, {}, []), arithmetic.mp.zero, arithmetic.mp.zero
@@ -54,23 +58,24 @@ def _step(
         value, gradient, _ = differentiate(node, x, arithmetic)
         if value > _MODEST:
             add_derivatives(model, arithmetic.mp.log(value) / value, Jet(None, gradient, []))
-            model.bends.append((value**-2, gradient, gradient))
+            model.hessian.append((value**-2, gradient, gradient))
             steepest = max([steepest, *(abs(slope) / value for slope in gradient.values())])
             height += arithmetic.mp.log(value)
-    model.bends.extend((steepest**2 / 1024, {j: 1}, {j: 1}) for j in range(len(x)))
+    model.hessian.extend((steepest**2 / 1024, {j: 1}, {j: 1}) for j in range(len(x)))
     rows = [differentiate(h, x, arithmetic) for h in kept.equalities]
-    walls = [(g, differentiate(g, x, arithmetic)) for g in kept.inequalities]
+    limits = [(g, differentiate(g, x, arithmetic)) for g in kept.inequalities]
     while True:
         step = arithmetic.newton_step(len(x), model, rows)[0]
-        # A wall that the step would cross is made stiff, so that the next one slides along it.
+        # Add a barrier's Hessian for each constraint that the step would break, and solve again.
+        # The new step then runs along those constraints.
         end = [value + change for value, change in zip(x, step)]
-        crossed = [not _is_inside(g, end, arithmetic) for g, _ in walls]
+        crossed = [not _is_inside(g, end, arithmetic) for g, _ in limits]
         if not any(crossed):
             return step
-        for _, wall in compress(walls, crossed):
-            add_derivatives(model, -(height**2) / wall.value, Jet(None, {}, wall.bends))
-            model.bends.append(((height / wall.value) ** 2, wall.gradient, wall.gradient))
-        walls = [wall for wall, hit in zip(walls, crossed) if not hit]
+        for _, row in compress(limits, crossed):
+            add_derivatives(model, -(height**2) / row.value, Jet(None, {}, row.hessian))
+            model.hessian.append(((height / row.value) ** 2, row.gradient, row.gradient))
+        limits = [limit for limit, hit in zip(limits, crossed) if not hit]
 
 
 def _is_inside(g: Node, x: Sequence[Real], arithmetic: Floating) -> bool:

@@ -13,13 +13,13 @@ from reflsn.nonlinear.expressions.tree import Node
 from reflsn.nonlinear.program import Program
 from reflsn.nonlinear.proof.balls import BALLS, balls
 from reflsn.nonlinear.proof.domains.polyhedron import Line
-from reflsn.nonlinear.proof.domains.rules import DomainRules
 from reflsn.nonlinear.proof.refutation import (
     point_text,
     refute_curvature,
     sample_points,
     sample_size,
 )
+from reflsn.nonlinear.proof.rules import Rules
 from reflsn.nonlinear.search.linear import SearchingPolyhedron
 
 # Each pair of this many points is tried as a chord.
@@ -27,7 +27,7 @@ _CHORD_ENDS = 24
 
 
 def refusal(
-    program: Program, gap: str, rules: DomainRules, lines: SearchingPolyhedron, deadline: Deadline
+    program: Program, gap: str, rules: Rules, lines: SearchingPolyhedron, deadline: Deadline
 ) -> InputError:
     """The points tried meet the linear inequalities. Call this at a stated `precision`."""
     deadline.report("looking for a point where convexity fails")
@@ -47,9 +47,10 @@ def refusal(
     )
 
 
-def towards(start: Sequence[Q], end: Sequence[Q], walls: Sequence[Line], stop: Q) -> list[Q]:
-    """`end`, or if a wall is in the way the point that lies the share `stop` of the way to it."""
-    values = ((wall.value(start), wall.value(end)) for wall in walls)
+def towards(start: Sequence[Q], end: Sequence[Q], limits: Sequence[Line], stop: Q) -> list[Q]:
+    """`end` if it meets the inequalities. Otherwise go the share `stop` of the way to the first
+    one that the segment from `start` crosses."""
+    values = ((line.value(start), line.value(end)) for line in limits)
     share = min((stop * near / (near - far) for near, far in values if far > 0), default=ONE)
     return [a + share * (b - a) for a, b in zip(start, end)]
 
@@ -57,10 +58,10 @@ def towards(start: Sequence[Q], end: Sequence[Q], walls: Sequence[Line], stop: Q
 def _sample(function: Node, lines: SearchingPolyhedron) -> Iterator[list[Q]]:
     assert lines.interior is not None
     pinned = set(lines.pinned)
-    walls = [line for name, line in lines.lines.items() if name not in pinned]
+    limits = [line for name, line in lines.lines.items() if name not in pinned]
     for point in sample_points(function, lines.n):
         mirrored = [abs(v) if lines.lo.get(j, -1) >= 0 else v for j, v in enumerate(point)]
-        yield towards(lines.interior, mirrored, walls, ONE * 7 / 8)
+        yield towards(lines.interior, mirrored, limits, ONE * 7 / 8)
 
 
 def _refute_by_chord(

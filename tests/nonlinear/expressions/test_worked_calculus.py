@@ -43,8 +43,10 @@ CASES += [
 
 @pytest.mark.parametrize(("f", "expected"), CASES, ids=[*TEXTS, "max", "nonneg", "entropy"])
 def test_the_value_and_both_derivatives(f, expected):
-    value, gradient, bends = differentiate(f, POINT, BALLS)
-    hessian = [sum(w * a.get(i, 0) * b.get(j, 0) for w, a, b in bends) for i, j in np.ndindex(2, 2)]
+    value, gradient, outers = differentiate(f, POINT, BALLS)
+    hessian = [
+        sum(w * a.get(i, 0) * b.get(j, 0) for w, a, b in outers) for i, j in np.ndindex(2, 2)
+    ]
     found = [value, gradient.get(0, 0), gradient.get(1, 0), *hessian]
     assert list(map(float, found)) == pytest.approx(expected)
     assert float(evaluate(f, POINT, BALLS)) == pytest.approx(expected[0])

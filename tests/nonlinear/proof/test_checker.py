@@ -144,8 +144,16 @@ def test_whatever_is_accepted_is_true(model, optimum):
     assert 30 < accepted < 570
 
 
-@pytest.mark.parametrize("name", ["lambert", "simplex", "kinks", "textbook/apart"])
-def test_stored_certificates_verify_with_no_solver_loaded(fixtures, name):
+@pytest.mark.parametrize(
+    ("name", "proof"),
+    [
+        ("lambert", "distance"),
+        ("simplex", "distance"),
+        ("kinks", "local_bound"),
+        ("textbook/apart", "tangents"),
+    ],
+)
+def test_a_stored_certificate_loads_its_own_proof_and_no_solver(fixtures, name, proof):
     script = (
         "import sys, reflsn\n"
         "reflsn.verify(reflsn.read(sys.argv[1] + '.toml'), sys.argv[1] + '.certificate.json')\n"
@@ -153,7 +161,8 @@ def test_stored_certificates_verify_with_no_solver_loaded(fixtures, name):
     )
     command = [sys.executable, "-c", script, fixtures / "nonlinear" / name]
     loaded = subprocess.run(command, capture_output=True, text=True, check=True).stdout.split()
-    assert "reflsn.nonlinear.proof.checker" in loaded
+    kinds = ("distance", "local_bound", "refutation", "tangents")
+    assert [kind for kind in kinds if f"reflsn.nonlinear.proof.{kind}" in loaded] == [proof]
     solvers = {
         "reflsn.nonlinear.search",
         "reflsn.exact.solver",

@@ -18,7 +18,7 @@ from reflsn.nonlinear import Program, enclose_values, solve
 from reflsn.nonlinear.proof.balls import precision
 from reflsn.nonlinear.proof.convexity import require_well_formed
 from reflsn.nonlinear.proof.domains.polyhedron import Polyhedron
-from reflsn.nonlinear.proof.domains.rules import DomainRules
+from reflsn.nonlinear.proof.rules import Rules
 from tests.nonlinear.helpers import program
 
 MP = mpmath.MPContext()
@@ -51,7 +51,7 @@ def is_proved(text):
     model = program(NAMES, text, ["n <= 0"], free="s t n")
     require_well_formed(model, NEVER)
     with precision(128):
-        return DomainRules(Polyhedron(model, NEVER), NEVER).gap(model) is None
+        return Rules(Polyhedron(model, NEVER), NEVER).gap(model) is None
 
 
 def value_of(code, point):

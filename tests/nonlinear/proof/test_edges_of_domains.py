@@ -12,8 +12,8 @@ from reflsn.nonlinear.expressions.tree import Node
 from reflsn.nonlinear.proof.domains import conditions
 from reflsn.nonlinear.proof.domains.monomials import real_powers
 from reflsn.nonlinear.proof.domains.polyhedron import Line, Polyhedron
-from reflsn.nonlinear.proof.domains.rules import DomainRules
-from reflsn.nonlinear.proof.rules import NONNEGATIVE, POSITIVE, UNKNOWN
+from reflsn.nonlinear.proof.polynomials import NONNEGATIVE, POSITIVE, UNKNOWN
+from reflsn.nonlinear.proof.rules import Rules
 from tests.nonlinear.helpers import program
 from tests.nonlinear.proof.test_domain_rules import NAMES, RULES, is_proved
 
@@ -32,7 +32,7 @@ def entropy(a, b):
 def rules_on(*rows, objective="0"):
     """x, y and z are nonnegative, s and t are free, and n is at most 0."""
     model = program(NAMES, objective, ["n <= 0", *rows], free="s t n")
-    return DomainRules(Polyhedron(model, NEVER), NEVER)
+    return Rules(Polyhedron(model, NEVER), NEVER)
 
 
 @pytest.mark.parametrize(
@@ -194,7 +194,7 @@ def test_a_combination_of_rows_proves_a_sign_once_admitted():
     plain = Polyhedron(model, NEVER)
     informed = Polyhedron(model, NEVER, [{"row c1": mpq(1, 2), "row c2": mpq(-1, 2)}])
     above = {(0,): fmpq(1), (): fmpq(-3, 2)}
-    assert (plain.n, plain.sign(above), informed.sign(above)) == (2, UNKNOWN, NONNEGATIVE)
+    assert (plain.sign(above), informed.sign(above)) == (UNKNOWN, NONNEGATIVE)
     assert plain.combination({"row c1": mpq(0)}) == {}
     for multipliers, reason in (({"row c1": mpq(-1)}, "negative"), ({"c1": 1}, "not a linear")):
         with pytest.raises(CertificateError, match=reason):
@@ -307,7 +307,7 @@ def test_an_exponent_whose_sign_is_open_proves_nothing(exponent, sign):
 def test_a_combination_serves_only_the_function_that_it_fits():
     model = program("s t", "0", ["s + t >= 0", "s - t >= 0"], free="s t")
     half = {"row c1": mpq(1, 2), "row c2": mpq(1, 2)}
-    signs = DomainRules(Polyhedron(model, NEVER, [half]), NEVER).signs
+    signs = Rules(Polyhedron(model, NEVER, [half]), NEVER).signs
     found = [signs.of(program("s t", text).f, 1) for text in ("s", "2*s")]
     assert found == [NONNEGATIVE, UNKNOWN]
 
@@ -316,7 +316,7 @@ def test_a_combination_serves_only_the_function_that_it_fits():
 def test_the_sign_of_a_multiple_is_passed_down_to_its_base(objective):
     model = program("s t", objective, ["s + t >= 0", "s - t >= 0"], free="s t")
     polyhedron = Polyhedron(model, NEVER, [{"row c1": mpq(1), "row c2": mpq(1)}])
-    assert DomainRules(polyhedron, NEVER).gap(model) is None
+    assert Rules(polyhedron, NEVER).gap(model) is None
 
 
 @pytest.mark.parametrize(
@@ -330,7 +330,7 @@ def test_the_sign_of_a_multiple_is_passed_down_to_its_base(objective):
     ],
 )
 def test_what_is_not_proved_is_named(model, gap):
-    found = DomainRules(Polyhedron(model, NEVER), NEVER).gap(model)
+    found = Rules(Polyhedron(model, NEVER), NEVER).gap(model)
     assert found is None if gap is None else found.startswith(gap)
 
 

@@ -22,7 +22,7 @@ from reflsn.nonlinear.proof import (
 )
 from reflsn.nonlinear.proof.balls import BALLS
 from reflsn.nonlinear.proof.domains.polyhedron import Polyhedron
-from reflsn.nonlinear.proof.domains.rules import DomainRules
+from reflsn.nonlinear.proof.rules import Rules
 from tests.nonlinear.helpers import program
 from tests.nonlinear.proof import test_checker as first
 from tests.nonlinear.proof import test_local_bound as second
@@ -310,7 +310,7 @@ def test_false_conflicts(model, fields, reason):
 
 def test_an_entropy_of_two_negative_numbers_shows_no_conflict():
     model = program("x y", "x*log(x/y)", ["x <= -1", "y <= -1"], free="x y")
-    assert not tangents.is_plainly_infeasible(model, DomainRules(Polyhedron(model, NEVER), NEVER))
+    assert not tangents.is_plainly_infeasible(model, Rules(Polyhedron(model, NEVER), NEVER))
 
 
 def test_cuts_refuse_a_negative_multiplier_of_a_line():
@@ -379,7 +379,7 @@ def test_false_enclosures(model, document, reason):
 
 def test_an_assumption_is_tried_on_a_sample_and_at_the_claim(monkeypatch):
     tried = []
-    monkeypatch.setattr(checker, "refute", lambda _, __, points=(): tried.append(points))
+    monkeypatch.setattr(refutation, "refute", lambda _, __, points=(): tried.append(points))
     model = program("x", "x**2", modulus=1, assume_convex=True)
     verify(model, first.AT_ZERO | {"convexity": "assumed"})
     assert tried == [(), [[0]]]

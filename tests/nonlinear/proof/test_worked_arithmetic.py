@@ -148,6 +148,9 @@ def test_a_point_is_projected_on_the_equalities():
     assert all(map(balls.is_exact, equalities.projection(rows, on)))
     found = equalities.projection(rows, [fmpq(2), fmpq(4), fmpq(0)])
     assert [ball.contains(value) for ball, value in zip(found, on)] == [True] * 3
+    model = program("x y z", "x", ["x + 2*y == 5", "z <= -1"])
+    assert equalities.on_equalities(model, on) == on
+    assert equalities.on_equalities(model, [fmpq(2), fmpq(4), fmpq(0)])[1].contains(2)
     with pytest.raises(NoValueError, match="inconsistent"):
         equalities.projection([node("x"), node("x - 1")], on)
     with pytest.raises(UnmetHypothesisError, match="linear equalities"):
@@ -158,9 +161,9 @@ def test_a_point_is_projected_on_the_equalities():
 def test_a_sum_of_outer_products(monkeypatch, block):
     monkeypatch.setattr(matrices, "_block_size", lambda: block)
     long, other = {j: j + 1 for j in range(1, 7)}, {j: 2 - j for j in range(6)}
-    bends = [(2, long, other), (3, {0: 2, 4: 5}, {1: 7}), (-5, other, long), (2, {0: 1}, {1: 4})]
+    outers = [(2, long, other), (3, {0: 2, 4: 5}, {1: 7}), (-5, other, long), (2, {0: 1}, {1: 4})]
     order = [3, 0, 1, 2, 4, 5, 6]
-    for some in (bends, bends[1::2]):
+    for some in (outers, outers[1::2]):
         found = matrices.outer_sum(some, {j: k for k, j in enumerate(order)}, NEVER)
         assert found == [
             [sum(w * a.get(i, 0) * b.get(j, 0) for w, a, b in some) for j in order] for i in order

@@ -6,8 +6,10 @@ from gmpy2 import mpq
 from reflsn import InputError
 from reflsn.model.deadline import NEVER
 from reflsn.nonlinear import Program
-from reflsn.nonlinear.proof.convexity import derive_curvature, require_well_formed
-from reflsn.nonlinear.proof.rules import NONNEGATIVE, POSITIVE, UNKNOWN, Rules, quadratic_sign
+from reflsn.nonlinear.proof.convexity import derive_curvature, require_well_formed, rough_part
+from reflsn.nonlinear.proof.domains.polyhedron import Polyhedron
+from reflsn.nonlinear.proof.polynomials import NONNEGATIVE, POSITIVE, UNKNOWN, quadratic_sign
+from reflsn.nonlinear.proof.rules import Rules
 from tests.nonlinear.helpers import program
 from tests.nonlinear.proof.test_worked_arithmetic import node
 
@@ -61,9 +63,13 @@ NOT_CONVEX = [
 ]
 
 
+def everywhere():
+    return Rules(Polyhedron(None, NEVER), NEVER)
+
+
 @pytest.mark.parametrize(("text", "sign"), [(t, sign) for sign in SIGNS for t in SIGNS[sign]])
 def test_signs(text, sign):
-    assert Rules(NEVER)._sign(node(text)) == sign
+    assert everywhere().signs.of(node(text), 1) == sign
 
 
 def test_the_sign_of_a_quadratic_with_no_variable_left():
@@ -72,7 +78,7 @@ def test_the_sign_of_a_quadratic_with_no_variable_left():
 
 @pytest.mark.parametrize("text", CONVEX + NOT_CONVEX)
 def test_convexity(text):
-    assert Rules(NEVER).is_convex(node(text)) == (text in CONVEX)
+    assert everywhere().is_convex(node(text)) == (text in CONVEX)
 
 
 @pytest.mark.parametrize(
@@ -85,7 +91,7 @@ def test_convexity(text):
     ],
 )
 def test_smoothness(text, is_smooth):
-    assert (Rules(NEVER).undefined_part(node(text)) is None) == is_smooth
+    assert (rough_part(node(text), everywhere().signs) is None) == is_smooth
 
 
 @pytest.mark.parametrize(
@@ -138,6 +144,5 @@ def test_constants_are_enclosed_at_the_programs_precision():
 
 
 def test_nothing_follows_from_a_factor_that_may_be_0():
-    rules, f = Rules(NEVER), node("sin(pi)*exp(x)")
+    rules, f = everywhere(), node("sin(pi)*exp(x)")
     assert not rules.is_convex(f, 1) and not rules.is_convex(f, -1)
-    assert not rules._is_log_convex(node("0*exp(x)"), 1)

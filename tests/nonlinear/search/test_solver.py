@@ -136,7 +136,7 @@ HARD = {
         ["exp(90000 - x) <= 2", "exp(70000 - y) <= 3"],
         [90000 - MP.log(2), 70000 - MP.log(3)],
     ),
-    "astronomical at a wall": ("1e60*exp(10 - x) + x**2 + (y - 1)**2", ["x <= 5"], [5, 1]),
+    "astronomical at a bound": ("1e60*exp(10 - x) + x**2 + (y - 1)**2", ["x <= 5"], [5, 1]),
     "dependent equalities": (
         TOWARDS,
         ["3*x == 5*y/25*9", "x/3 - y/5 == 0", "0 == 0", DISC],
@@ -184,7 +184,7 @@ def test_a_short_optimum_on_a_boundary_that_intervals_cannot_decide(equalities):
     assert_encloses(program("x y", "(x - 3)**2 + (y - 3)**2", rows), [1, 1], 2_000)
 
 
-def test_far_slabs_whose_bends_look_like_corners():
+def test_far_slabs_whose_curved_edges_look_like_corners():
     rows = [
         "1e6*sqrt(9 + (3*x - 9*y - 8*z - 13e9)**2) <= 5e6",
         "sqrt(9 + (4*x/3 + 8*z - 19e9)**2) <= 5",
@@ -195,7 +195,7 @@ def test_far_slabs_whose_bends_look_like_corners():
     assert_encloses(program("x y z", "x**2 + y**2 + z**2", rows), [x, 0, z])
 
 
-def test_an_astronomical_start_between_curved_walls():
+def test_an_astronomical_start_between_curved_constraints():
     x, y = "(x - 3e9)", "(y - 5e9)"
     slab = f"sqrt(9 + (2*{x} + 9*{y})**2) <= 6"
     model = program("x y", f"cosh({x} - {y}) + {x}**2 + {y}**2", [slab], free="x y")
@@ -251,6 +251,10 @@ def test_without_a_strictly_feasible_point_nothing_is_claimed(constraints):
 )
 def test_an_infeasible_program_is_proved_so(constraints):
     assert solve(program("x y", TOWARDS, constraints)).status == "infeasible"
+
+
+def test_a_tangent_need_not_meet_an_irrational_row_on_which_no_sign_rests():
+    assert solve(program("x", "x", ["x >= pi", "x**2 <= 1"], free="x")).status == "infeasible"
 
 
 def test_limits_and_bad_arguments(read):

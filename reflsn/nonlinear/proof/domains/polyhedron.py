@@ -13,8 +13,7 @@ from reflsn.nonlinear.program import Constraint, Program
 from reflsn.nonlinear.proof import polynomials
 from reflsn.nonlinear.proof.balls import BALLS, balls, lower, upper
 from reflsn.nonlinear.proof.domains.conditions import Condition, conditions
-from reflsn.nonlinear.proof.polynomials import Polynomial
-from reflsn.nonlinear.proof.rules import NONNEGATIVE, POSITIVE, UNKNOWN
+from reflsn.nonlinear.proof.polynomials import NONNEGATIVE, POSITIVE, UNKNOWN, Polynomial
 
 Multipliers = Mapping[str, Q]
 """By the name of a row. An absent one is 0."""
@@ -47,18 +46,18 @@ class Line(NamedTuple):
 
 
 class Polyhedron:
-    """It holds the feasible set. Use it within a `precision` block.
+    """It holds the feasible set, and with no program it is all of Rⁿ.
 
     `lines` are named "column x" for the sign of a variable, "row c1" for a constraint, and
     "domain 3" for the third of the program's conditions, where that is affine. `lo` and `hi` are
     the box that the lines in one variable make. A linear constraint with an irrational number is
-    part of the polyhedron only once `irrational_sign` has relied on it.
+    part of the polyhedron only once `irrational_sign` has relied on it. Use it within a
+    `precision` block.
     """
 
     def __init__(
-        self, program: Program, deadline: Deadline, signs: Iterable[Multipliers] = ()
+        self, program: Program | None, deadline: Deadline, signs: Iterable[Multipliers] = ()
     ) -> None:
-        self.n = program.n
         self.lines: dict[str, Line] = {}
         self.lo: dict[int, Q] = {}
         self.hi: dict[int, Q] = {}
@@ -67,19 +66,23 @@ class Polyhedron:
         self._implied: list[Polynomial] = []
         self._irrational: list[Constraint] = []
         self._relied_on: set[Constraint] = set()
+        if program is not None:
+            self._add_rows(program)
+        for multipliers in signs:
+            self.admit(multipliers)
+
+    def _add_rows(self, program: Program) -> None:
         for j in program.nonnegative:
             self._add(f"column {program.column_names[j]}", Line(((j, -ONE),), ZERO))
         for constraint in program.constraints:
             if (affine := self._rational(constraint.g)) is not None:
                 self._add(f"row {constraint.name}", Line.of(affine, constraint.equality))
-            elif not constraint.equality and polynomials.affine(constraint.g, deadline) is not None:
+            elif not constraint.equality and polynomials.affine(constraint.g) is not None:
                 self._irrational.append(constraint)
         for k, condition in enumerate(conditions(program.functions), 1):
             affine = self._rational(condition.argument) if _sets_a_sign(condition) else None
             if affine is not None and self._known_sign(affine) == UNKNOWN:
                 self._add(f"domain {k}", Line.of(polynomials.combine([(-1, affine)])))
-        for multipliers in signs:
-            self.admit(multipliers)
 
     def admit(self, multipliers: Multipliers) -> None:
         """Use this combination of the lines in later proofs of signs."""

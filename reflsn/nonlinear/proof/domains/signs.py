@@ -10,7 +10,7 @@ from reflsn.nonlinear.expressions.tree import Node, call, negated, rational, wei
 from reflsn.nonlinear.proof import polynomials
 from reflsn.nonlinear.proof.balls import BALLS
 from reflsn.nonlinear.proof.domains.polyhedron import Polyhedron
-from reflsn.nonlinear.proof.rules import NONNEGATIVE, POSITIVE, UNKNOWN, quadratic_sign
+from reflsn.nonlinear.proof.polynomials import NONNEGATIVE, POSITIVE, UNKNOWN, quadratic_sign
 
 
 class Signs:

@@ -1,0 +1,67 @@
+"""What a search hands to the driver: estimates of the optimum and its multipliers, as rationals."""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, NamedTuple, Protocol
+
+from gmpy2 import mpq
+
+from reflsn.model.numbers import Q, exact, to_fraction
+from reflsn.nonlinear.expressions.tree import Node
+
+_MAX_SIMPLE_DIGITS = 40
+
+
+class Active(NamedTuple):
+    """A function that is 0 at the optimum: the row `name`, or one part of that row's norm."""
+
+    name: str
+    g: Node
+    multiplier: Any
+    is_part: bool = False
+
+
+class Estimate(NamedTuple):
+    """A point of the smooth form and multipliers by row, rounded to `places` decimal places."""
+
+    x: list[Q]
+    u: dict[str, Q]
+    subgradients: dict[str, list[Q]]
+    places: int
+
+    @classmethod
+    def of(cls, x: Iterable[Q], active: Iterable[Active], places: int) -> "Estimate":
+        estimate = cls(list(x), {}, {}, places)
+        for name, _, multiplier, is_part in active:
+            if is_part:
+                estimate.subgradients.setdefault(name, []).append(multiplier)
+            else:
+                estimate.u[name] = multiplier
+        return estimate
+
+
+class Guess(NamedTuple):
+    """One choice of the active constraints. `refine(b)` solves its equations to b bits, or gives
+    None, and `bits` is the b to try first."""
+
+    refine: Callable[[int], Estimate | None]
+    bits: int
+
+
+class Search(Protocol):
+    """A way to find estimates. The driver turns them into proofs."""
+
+    def guesses(self, bits: int) -> Iterator[Guess]:
+        """Ever better guesses, for a proof that needs about this many bits."""
+
+    def inside(self, places: int) -> list[Q]:
+        """A point that meets the inequalities strictly."""
+
+    def centres(self) -> Iterator[Estimate]:
+        """Ever closer estimates of one point of the central path."""
+
+
+def simplified(decimal: Q, places: int) -> Q:
+    """A simple fraction if one rounds to this decimal, to hit a rational optimum exactly."""
+    ceiling = 10 ** min(places // 3, _MAX_SIMPLE_DIGITS)
+    simple = exact(to_fraction(decimal).limit_denominator(ceiling))
+    return simple if 2 * abs(simple - decimal) <= mpq(1, 10**places) else decimal
