@@ -1,13 +1,10 @@
-"""Nothing that a release made public goes: no name, argument, attribute or flag."""
+"""Nothing that a release made public goes: no name, argument, attribute, flag or JSON field."""
 
 import json
-from pathlib import Path
 
 import pytest
 
-from tests.released import surface
-
-RELEASED = json.loads((Path(__file__).parents[1] / "fixtures" / "released.json").read_text())
+from tests.released import RECORD, record_text, surface, with_release
 
 
 def positional(arguments):
@@ -28,8 +25,15 @@ def breaks(what, old, new):
 
 def test_all_that_was_released_is_still_there():
     now = surface()
-    broken = {what: breaks(what, old, now.get(what, [])) for what, old in RELEASED.items()}
-    assert {what: how for what, how in broken.items() if how} == {}
+    for name, release in json.loads(RECORD.read_text("utf-8")).items():
+        broken = {what: breaks(what, old, now.get(what, [])) for what, old in release.items()}
+        assert {what: how for what, how in broken.items() if how} == {}, name
+
+
+def test_a_new_release_keeps_the_earlier_records_and_adds_what_differs():
+    first = {"1": {"names": ["a"], "flags": ["-x"]}}
+    record = with_release(first, "2", {"names": ["a", "b"], "flags": ["-x"]})
+    assert json.loads(record_text(record)) == first | {"2": {"names": ["a", "b"]}}
 
 
 @pytest.mark.parametrize(
