@@ -22,12 +22,14 @@ from reflsn.schemes.schedules import Schedule, checked_schedule
 from reflsn.schemes.scheme import OMEGA, envelope_start2, states
 from reflsn.schemes.stopping import StoppingTest
 
-# A step this long is worth testing before it ends: its active set may long be right.
+# After this many sweeps in one step, the stopping test runs without waiting for the step to end,
+# since the active set is often right long before the residual meets its target.
 _LONG_STEP_SWEEPS = 10_000
-# A proof of x̄ shows that there is an optimum, so Newton's method first tries for one without that
-# question. Most of Netlib stays below these Newton steps, steps of the scheme, and bits.
+# Testing whether the LP has an optimum takes an exact solve, which a proof of x̄ makes needless. So
+# with Newton's method that test waits until a run passes one of these counts: of Newton steps, of
+# steps of the scheme, or of bits of precision. Most of Netlib is proved below all three.
 _USUAL_NEWTON_STEPS, _USUAL_STEPS, _USUAL_BITS = 2000, 24, 400
-# On a model this small the question costs less than one step, so it is asked at once.
+# With this few nonzeros that test costs less than one step, so it is made at once.
 _SMALL_NONZEROS = 150
 
 

@@ -16,8 +16,7 @@ def decimals(array):
 
 
 @pytest.mark.parametrize(("m", "n", "density"), [(3, 4, 1), (30, 28, 1), (40, 40, 0.1)])
-def test_gram_is_the_exact_product(m, n, density, monkeypatch):
-    monkeypatch.setattr("reflsn.linalg.products._BLOCK_PRODUCTS", 5000)
+def test_gram_is_the_exact_product(m, n, density):
     chance = np.random.default_rng(m)
     matrix = chance.standard_normal((m, n)) * (chance.random((m, n)) < density)
     matrix[:, 1] = 0

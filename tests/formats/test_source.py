@@ -123,7 +123,7 @@ def test_many_huge_exponents_are_refused(monkeypatch):
     assert "1,000,000 digits" in model_refusal(f"min {terms}\nend")
 
 
-def test_lines_are_whole_across_chunks(monkeypatch):
-    monkeypatch.setattr(source, "_LINES_AT_ONCE", 3)
-    text = "ab\n\ncdefgh\ni\n"
+@pytest.mark.parametrize("first", range(13))
+def test_lines_are_whole_across_chunks(first):
+    text = "j" * first + "ab\n\ncdefgh\ni\n" * 20_000
     assert list(source.lines_of(text)) == text.split("\n")

@@ -58,8 +58,8 @@ class Tally(NamedTuple):
     columns: tuple[int, ...] = ()
 
 
-def make_tiles(rows: Sequence[Row], width: int) -> Iterator[Tile]:
-    """Every pair (R, T) once. The cut depends on the data alone."""
+def make_tiles(rows: Sequence[Row], width: int, words: int = _WORDS_A_TILE) -> Iterator[Tile]:
+    """Every pair (R, T) once, in tiles of about so many words. The cut depends on nothing else."""
     matrix, scales = _whole_rows(rows, width)
     lengths = sorted((math.isqrt(square) + 1 for square in (matrix**2).sum(axis=1)), reverse=True)
     for k in range(1, min(len(rows), width) + 1):
@@ -69,7 +69,7 @@ def make_tiles(rows: Sequence[Row], width: int) -> Iterator[Tile]:
         data = matrix.astype(kind), scales.astype(kind)
         # A pair takes `width` words in w, and a few long integers of Python's if it needs those.
         long_words = 0 if kind is np.int64 else 8 + ceiling.bit_length() // 16
-        pairs = max(1, _WORDS_A_TILE // (width + long_words))
+        pairs = max(1, words // (width + long_words))
         row_sets, column_sets = math.comb(len(rows), k), math.comb(width, k - 1)
         # A square tile shares the most minors. With few sets R, it widens to use its room.
         across = min(column_sets, max(math.isqrt(pairs), pairs // row_sets))

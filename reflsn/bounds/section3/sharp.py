@@ -14,6 +14,7 @@ end. That holds on [0, ε̄], where W(0) is the set of the LP's own optimal dual
 is the least bound on m along the whole schedule.
 """
 
+from collections.abc import Callable
 from fractions import Fraction
 from functools import cache
 
@@ -63,15 +64,18 @@ def _find(form: PaperForm, start: Q, rate: Q, deadline: Deadline) -> Fraction:
         active = bytes(limit is None for limit in limits)
         return _least_multipliers(program, deadline), active
 
-    def largest(low: int, high: int) -> Fraction:
-        """Over the steps from `low` to `high`. Bisection skips those between equal active sets."""
-        (first, first_active), (second, second_active) = at_step(low), at_step(high)
-        if high - low <= 1 or first_active == second_active:
-            return max(first, second)
-        middle = (low + high) // 2
-        return max(largest(low, middle), largest(middle, high))
+    return max(largest_between(0, last, at_step), _least_multipliers(form, deadline))
 
-    return max(largest(0, last), _least_multipliers(form, deadline))
+
+def largest_between(
+    low: int, high: int, at_step: Callable[[int], tuple[Fraction, bytes]]
+) -> Fraction:
+    """The largest m over these steps. Bisection skips those between equal active sets."""
+    (first, first_active), (second, second_active) = at_step(low), at_step(high)
+    if high - low <= 1 or first_active == second_active:
+        return max(first, second)
+    middle = (low + high) // 2
+    return max(largest_between(low, middle, at_step), largest_between(middle, high, at_step))
 
 
 def _least_multipliers(program: PaperForm, deadline: Deadline) -> Fraction:

@@ -4,16 +4,16 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from fractions import Fraction as F
 from math import comb
 from multiprocessing import get_context
-from unittest.mock import patch
 
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from reflsn import Problem, bounds
-from reflsn.bounds.section3 import enumeration
+from reflsn.bounds.section3.enumeration import make_tiles, scan
 from reflsn.model.deadline import Deadline
 from reflsn.model.errors import InputError, TimeLimitError
+from reflsn.model.sparse import sparse_row
 from tests.bounds.helpers import EXAMPLE, THIN, inverse_norm, plain_norms, system_lp, systems
 
 
@@ -37,10 +37,21 @@ def assert_agrees_with_plain_enumeration(a, b):
     assert inverse_norm(bounds.basis_matrix(system_lp(a, b), found.worst)) == found.value
 
 
-@given(systems(), st.sampled_from([1, 20, 2**18]))
-def test_k_agrees_with_plain_enumeration_at_any_tile_size(system, words):
-    with patch.object(enumeration, "_WORDS_A_TILE", words):
-        assert_agrees_with_plain_enumeration(*system)
+@given(systems())
+def test_k_agrees_with_plain_enumeration(system):
+    assert_agrees_with_plain_enumeration(*system)
+
+
+@given(systems(), st.sampled_from([1, 20]))
+def test_small_tiles_find_what_large_ones_do(system, words):
+    rows = [sparse_row(dict(enumerate([*row, side]))) for row, side in zip(*system)]
+
+    def totals(*size):
+        tallies = list(map(scan, make_tiles(rows, len(system[0][0]) + 1, *size)))
+        candidates, nonsingular, norms, *_ = zip(*tallies)
+        return sum(candidates), sum(nonsingular), max(norms)
+
+    assert totals(words) == totals()
 
 
 @pytest.mark.parametrize("bits", [4, 9, 12, 15, 20, 30, 31, 62, 63, 64, 200])
@@ -83,11 +94,10 @@ def test_past_the_budget_k_is_bounded_and_labelled():
 
 def test_the_result_does_not_depend_on_the_workers():
     problem = random_lp(7, 6)
-    with patch.object(enumeration, "_WORDS_A_TILE", 200):
-        serial = bounds.basis_norm(problem)
-        for pool in ThreadPoolExecutor(3), ProcessPoolExecutor(2, get_context("spawn")):
-            with pool:
-                assert bounds.basis_norm(problem, executor=pool) == serial
+    serial = bounds.basis_norm(problem)
+    for pool in ThreadPoolExecutor(3), ProcessPoolExecutor(2, get_context("spawn")):
+        with pool:
+            assert bounds.basis_norm(problem, executor=pool) == serial
 
 
 def test_memory_does_not_grow_with_the_candidates():

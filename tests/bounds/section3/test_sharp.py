@@ -4,7 +4,6 @@ import pytest
 
 import reflsn
 from reflsn import Problem, bounds
-from reflsn.bounds.section3 import sharp
 from reflsn.model.deadline import Deadline
 from tests.bounds.helpers import EXAMPLE, FACE, SCALED
 
@@ -20,14 +19,15 @@ def test_b_may_be_zero_and_sigma_is_at_least_one():
     assert (constants.beta_bar, constants.beta_sharp, constants.sigma2_sharp) == (None, F(1, 3), 1)
 
 
-def test_a_long_schedule_takes_few_solves(monkeypatch):
+def test_a_long_schedule_takes_few_solves():
     # min −x₁ − x₂/100 over 1 ≤ x₁ ≤ 2 and x₂ ≤ 1. The active set changes at ε = 1, 1/2 and 1/100.
     lp = Problem([-1, "-1/100"], [[1, 0], [-1, 0], [0, -1]], row_lo=[1, -2, -1])
-    solves, least = [], sharp._least_multipliers
-    monkeypatch.setattr(sharp, "_least_multipliers", lambda *a: solves.append(a) or least(*a))
-    assert bounds.beta_sharp(lp, epsilon0=2, mu="0.99") == F(101, 100)  # At ε = 0.
-    assert bounds.beta_sharp(lp, epsilon0=5, mu="0.99") == 4  # At ε₀, where u₁ = ε₀ − 1.
-    assert len(solves) < 70  # The two schedules have 528 and 619 steps.
+    stages = []
+    watched = {"mu": "0.99", "time_limit": Deadline(progress=stages.append)}
+    assert bounds.beta_sharp(lp, epsilon0=2, **watched) == F(101, 100)  # At ε = 0.
+    assert bounds.beta_sharp(lp, epsilon0=5, **watched) == 4  # At ε₀, where u₁ = ε₀ − 1.
+    # The two schedules have 528 and 619 steps.
+    assert 0 < sum(stage.startswith("finding β*") for stage in stages) < 70
 
 
 def test_a_schedule_too_slow_to_write_down_keeps_the_papers_constants():

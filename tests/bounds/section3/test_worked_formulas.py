@@ -2,7 +2,6 @@
 
 from dataclasses import replace
 from fractions import Fraction as F
-from types import SimpleNamespace
 
 import pytest
 from gmpy2 import mpq
@@ -177,18 +176,12 @@ def test_which_multipliers_are_least(a, least):
 
 
 @pytest.mark.parametrize("peak", range(6))
-def test_bisection_finds_a_peak_at_any_step(monkeypatch, peak):
-    steps = {mpq(16, 2**i): i for i in range(6)}
-    monkeypatch.setattr(sharp, "perturbed_program", lambda _, epsilon: steps[epsilon])
-    monkeypatch.setattr(
-        sharp, "multiplier_set", lambda i, **_: SimpleNamespace(hi=[0] * i + [None])
-    )
-    monkeypatch.setattr(sharp, "_least_multipliers", lambda i, _: 7 if i == peak else 1)
-    assert bounds.beta_sharp(FACE, epsilon0=16, mu="1/2") == 7
+def test_bisection_finds_a_peak_at_any_step(peak):
+    assert sharp.largest_between(0, 5, lambda i: (7 if i == peak else 1, bytes(i))) == 7
 
 
-def test_the_longest_schedule(monkeypatch):
-    # Each step of μ = 1/2 adds two bits, and ε̄ is 1/2.
-    monkeypatch.setattr(sharp, "_MOST_EPSILON_BITS", 8)
-    found = [bounds.scheme_constants(FACE, epsilon0=e, mu="1/2").beta_sharp for e in (8, 16)]
+def test_the_longest_schedule():
+    # Each step of this μ, just under 1/2, adds 2¹⁶ bits. ε̄ is 1/2, so four steps reach it from 8.
+    mu = mpq(2**65534 - 1, 2**65535)
+    found = [bounds.scheme_constants(FACE, epsilon0=e, mu=mu).beta_sharp for e in (8, 16)]
     assert [value is None for value in found] == [False, True]

@@ -2,7 +2,9 @@
 
 import subprocess
 import sys
+import time
 from fractions import Fraction
+from itertools import count
 
 import numpy as np
 import pytest
@@ -14,7 +16,7 @@ import reflsn
 from reflsn import Problem, bounds
 from reflsn.model.deadline import NEVER
 from reflsn.model.numbers import exact
-from reflsn.schemes import driver, iterate, limits, stopping
+from reflsn.schemes import iterate, stopping
 from reflsn.schemes.active_set import proof_from_iterates
 from reflsn.schemes.dual import Dual
 from reflsn.schemes.inner.newton import multiple, proximal
@@ -89,14 +91,26 @@ def test_a_real_infeasible_model_is_reported(data, name):
     reflsn.verify(problem, run)
 
 
-@pytest.mark.parametrize("status", ["infeasible", "unbounded"])
-def test_newton_does_not_loop_without_an_optimum(status, monkeypatch):
-    monkeypatch.setattr(driver, "_SMALL_NONZEROS", 0)
+def enlarged(problem, extra=160):
+    """With idle columns in one more row, so that no test of feasibility comes first."""
+    n = problem.n
+    return Problem(
+        [*problem.c, *[0] * extra],
+        [*map(dict, problem.rows), dict.fromkeys(range(n, n + extra), 1)],
+        [*problem.row_lo, -1],
+        [*problem.row_hi, None],
+        [*problem.lo, *[0] * extra],
+        [*problem.hi, *[None] * extra],
+        maximize=problem.maximize,
+    )
 
+
+@pytest.mark.parametrize("status", ["infeasible", "unbounded"])
+def test_newton_does_not_loop_without_an_optimum(status):
     @settings(max_examples=10)
     @given(linear_programs(status=status), st.sampled_from(["linear", "superlinear"]))
     def check(planted, scheme):
-        assert iterate(planted.problem, inner="newton", scheme=scheme).status == status
+        assert iterate(enlarged(planted.problem), inner="newton", scheme=scheme).status == status
 
     check()
 
@@ -122,7 +136,7 @@ def test_the_lu_that_cannot_be_interrupted_is_kept_from_large_systems(size, allo
 
 
 def test_a_slow_step_is_broken_off_to_ask_about_feasibility(monkeypatch):
-    monkeypatch.setattr(driver, "_SMALL_NONZEROS", 0)
-    monkeypatch.setattr(limits, "_SLOW_SECONDS", -1)
+    monkeypatch.setattr(time, "thread_time", count(step=1000).__next__)
     monkeypatch.setattr(NewtonSystem, "factor", None)
-    assert iterate(Problem([1], [[1], [-1]], row_lo=[2, -1]), inner="newton").status == "infeasible"
+    problem = enlarged(Problem([1], [[1], [-1]], row_lo=[2, -1]))
+    assert iterate(problem, inner="newton").status == "infeasible"
