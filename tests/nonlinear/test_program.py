@@ -9,7 +9,7 @@ import sympy
 from reflsn import InputError
 from reflsn.nonlinear import Program
 from reflsn.nonlinear.expressions import tree
-from reflsn.nonlinear.program import Comparison
+from reflsn.nonlinear.program import Comparison, require_program
 from tests.nonlinear.helpers import program
 
 X = sympy.Symbol("x")
@@ -112,3 +112,9 @@ def test_the_most_variables():
 def test_a_bad_argument_is_named(arguments, message):
     with pytest.raises(InputError, match=f"^{message}"):
         Program(**{"variables": "x", "minimize": "x"} | arguments)
+
+
+def test_only_a_program_passes_for_one():
+    require_program(Program("x", minimize="x"))
+    with pytest.raises(InputError, match="program is 'x'"):
+        require_program("x")

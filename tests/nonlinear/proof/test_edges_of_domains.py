@@ -231,6 +231,7 @@ def test_the_lines_that_a_domain_adds(f, lines):
 MORE_RULES = [
     ("s*log(s/y)", "0*log(x*s**2) + x"),
     ("nonneg(exp(s))", "-nonneg(exp(s))"),
+    ("0/x + x", "0/(s**2 - 1)**2 + x"),
     ("-nonneg(log(x))", "-x*(1 + x**4)"),
     ("(sqrt(x) - 1)**2", "-(sqrt(x) - sqrt(y))**2"),
     ("nonneg(x)**2 + nonneg(s**2 + 1)", "nonneg(s**2 - 1)"),
