@@ -2,9 +2,14 @@
 
 import os
 from collections.abc import Mapping
+from contextlib import suppress
 
-from reflsn.formats.source import read_source
+from reflsn.formats import source
 from reflsn.model.errors import CertificateError, InputError
+
+# The limit on size guards against a small file that unpacks to a huge one. A true certificate can
+# be of any size, but its digits are as good as random, and pack to no less than a fifth or so.
+_MOST_UNPACKING = 16
 
 
 def certificate_document(given: object) -> object:
@@ -23,7 +28,15 @@ def read_certificate(path: str | os.PathLike[str]) -> object:
     """A file that is not JSON is bad input. Any that is JSON is a certificate, if a wrong one."""
     from reflsn.formats.json_text import parse_json
 
-    return _out_of_run(parse_json(read_source(path), refusal=CertificateError))
+    text = source.read_source(path, size_limit(path))
+    return _out_of_run(parse_json(text, refusal=CertificateError))
+
+
+def size_limit(path: str | os.PathLike[str]) -> int:
+    """The most bytes of text that are read from this certificate's file."""
+    with suppress(OSError):
+        return max(source.MAX_BYTES, _MOST_UNPACKING * os.path.getsize(source.path_text(path)))
+    return source.MAX_BYTES
 
 
 def _out_of_run(document: object) -> object:

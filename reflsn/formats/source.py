@@ -51,9 +51,9 @@ class Source(NamedTuple):
     text: str
 
 
-def read_source(path: FilePath) -> Source:
+def read_source(path: FilePath, limit: int | None = None) -> Source:
     """The text of a file, or of standard input for "-"."""
-    return decode(*read_bytes(path))
+    return decode(*read_bytes(path, limit))
 
 
 def path_text(path: FilePath) -> str:
@@ -66,23 +66,23 @@ def path_text(path: FilePath) -> str:
     return text
 
 
-def read_bytes(path: FilePath) -> tuple[str, bytes]:
-    """The name for messages, and the decompressed content."""
-    given = path_text(path)
+def read_bytes(path: FilePath, limit: int | None = None) -> tuple[str, bytes]:
+    """The name for messages, and the decompressed content, of at most `limit` or else MAX_BYTES."""
+    given, limit = path_text(path), limit or MAX_BYTES
     name = "standard input" if given == "-" else given
     try:
         if given != "-":
             with open(given, "rb") as file:
-                data = _drain(file, name)
+                data = _drain(file, name, limit)
         elif sys.stdin is None:
             data = b""
         elif hasattr(sys.stdin, "buffer"):
-            data = _drain(sys.stdin.buffer, name)
+            data = _drain(sys.stdin.buffer, name, limit)
         else:
             data = sys.stdin.read().encode()
     except OSError as error:
         raise InputError(f"{name}: cannot be read: {error.strerror or error}.") from error
-    return name, _decompressed(data, name)
+    return name, _decompressed(data, name, limit)
 
 
 def decode(name: str, data: bytes) -> Source:
@@ -135,25 +135,25 @@ def warn(message: str) -> None:
     warnings.warn(message, ReflsnWarning, stacklevel=3)
 
 
-def _drain(stream: IO[bytes], name: str) -> bytes:
+def _drain(stream: IO[bytes], name: str, limit: int) -> bytes:
     content = io.BytesIO()
     while chunk := stream.read(_CHUNK):
         content.write(chunk)
-        if content.tell() > MAX_BYTES:
+        if content.tell() > limit:
             raise InputError(
-                f"{name}: its size after decompression is past the limit of {MAX_BYTES >> 20} MiB."
+                f"{name}: its size after decompression is past the limit of {limit >> 20} MiB."
             )
     return content.getvalue()
 
 
-def _decompressed(data: bytes, name: str) -> bytes:
+def _decompressed(data: bytes, name: str, limit: int) -> bytes:
     for _ in range(_MAX_LAYERS + 1):
         module = next((m for m, starts in _SIGNATURES.items() if data.startswith(starts)), None)
         if module is None:
             return data
         try:
             with import_module(module).open(io.BytesIO(data)) as stream:
-                data = _drain(stream, name)
+                data = _drain(stream, name, limit)
         except (InputError, MemoryError):
             raise
         except Exception as error:  # zlib, lzma and bz2 share no narrower base.
