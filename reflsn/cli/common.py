@@ -12,6 +12,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING
 from unicodedata import combining, east_asian_width
 
+from reflsn import cli
 from reflsn.cli.json_output import json_text
 from reflsn.formats.output import check_writable
 from reflsn.model.deadline import Deadline
@@ -23,7 +24,7 @@ from reflsn.processes.backstop import backstop
 if TYPE_CHECKING:
     from reflsn.api.models import Model
 
-OK, FAILED, BAD_INPUT, LIMIT = 0, 1, 2, 3
+OK, FAILED, BAD_INPUT, LIMIT = cli.OK, cli.FAILED, cli.BAD_INPUT, cli.LIMIT
 
 
 def number(text: str) -> Q:
@@ -171,7 +172,11 @@ def _width(text: str) -> int:
 
 def tell(message: str) -> None:
     """A warning or an error, on standard error."""
-    print(f"reflsn: {printable(with_flags(message))}", file=sys.stderr)
+    print(f"reflsn: {for_terminal(message)}", file=sys.stderr)
+
+
+def for_terminal(message: str) -> str:
+    return printable(with_flags(message))
 
 
 def with_flags(message: str) -> str:

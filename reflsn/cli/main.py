@@ -6,11 +6,13 @@ import os
 import re
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from importlib import import_module
 
 from reflsn import __version__
+from reflsn.cli import BAD_INPUT, CLOSED_PIPE, FAILED, LIMIT, memory
+from reflsn.cli.signals import EndingSignals
 from reflsn.cli.startup import tune_process
 from reflsn.model.errors import CertificateError, LimitError, ReflsnError, ReflsnWarning
 
@@ -25,23 +27,38 @@ VERBS = {
     "study": "study precision, convergence, tightness and solvers",
     "convert": "write a model as MPS, LP or JSON",
 }
-CLOSED_PIPE = 141
 _NEGATIVE_NUMBER = re.compile(r"-[0-9.]+([eE][+-]?[0-9]+|/[0-9]+)?")
 
 
 def launch() -> int:
-    """The entry point, which has the process to itself and may tune it."""
-    tune_process(sys.argv[1:])
+    """The entry point, which has the process to itself and may tune it and set its handlers."""
     for name in ("stdout", "stderr"):
         if getattr(sys, name) is None:  # The shell closed it.
             setattr(sys, name, open(os.devnull, "w"))  # noqa: SIM115
-    return main()
+
+    def run() -> int:
+        with EndingSignals() as signals, memory.exit_when_allocation_aborts(LIMIT):
+            try:
+                tune_process(sys.argv[1:])
+                return _run_verb(sys.argv[1:])
+            except Exception as error:
+                if signals.have_come:  # A compiled module may turn it into an ImportError.
+                    raise KeyboardInterrupt from error
+                raise
+
+    try:
+        return _exit_status(run)
+    finally:
+        _abandon_unwritten_output()
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    from reflsn.cli.common import BAD_INPUT, FAILED, LIMIT, tell  # Not before `tune_process`.
+    return _exit_status(partial(_run_verb, list(sys.argv[1:] if argv is None else argv)))
 
-    words = list(sys.argv[1:] if argv is None else argv)
+
+def _run_verb(words: list[str]) -> int:
+    from reflsn.cli.common import tell  # It loads gmpy2, which a helper need not wait for.
+
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
@@ -51,31 +68,45 @@ def main(argv: Sequence[str] | None = None) -> int:
             warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
             arguments = _parser(words[0] if words else "").parse_args(_joined(words))
             status: int = arguments.run(arguments)
+            return status
+    finally:
         sys.stdout.flush()
-        return status
-    except CertificateError as error:
-        tell(f"certificate rejected: {error}")
-        return FAILED
-    except LimitError as error:
-        tell(f"{error}; nothing is claimed")
-        return LIMIT
-    except ReflsnError as error:
-        tell(f"error: {error}")
-        return BAD_INPUT
-    except KeyboardInterrupt:
-        tell("interrupted; nothing is claimed")
-        return LIMIT
-    except MemoryError:
-        tell("memory ran out; nothing is claimed")
-        return LIMIT
+
+
+def _exit_status(run: Callable[[], int]) -> int:
+    """Run the command. If it fails in an expected way, say why."""
+    try:
+        return run()
     except BrokenPipeError:
-        _abandon_output()
         return CLOSED_PIPE
+    except KeyboardInterrupt:
+        status, message = LIMIT, "interrupted; nothing is claimed"
+    except Exception as error:
+        if (failure := _failure(error)) is None:
+            raise
+        status, message = failure
+    try:
+        print(f"reflsn: {message}", file=sys.stderr)
     except OSError as error:
-        tell(f"error: {error.filename or 'output'}: {error.strerror or error}")
-        if error.filename is None:
-            _abandon_output()
-        return BAD_INPUT
+        return CLOSED_PIPE if isinstance(error, BrokenPipeError) else BAD_INPUT
+    return status
+
+
+def _failure(error: Exception) -> tuple[int, str] | None:
+    if memory.ran_out(error):
+        return LIMIT, memory.MESSAGE
+    from reflsn.cli.common import for_terminal
+
+    if isinstance(error, CertificateError):
+        return FAILED, for_terminal(f"certificate rejected: {error}")
+    if isinstance(error, LimitError):
+        return LIMIT, for_terminal(f"{error}; nothing is claimed")
+    if isinstance(error, ReflsnError):
+        return BAD_INPUT, for_terminal(f"error: {error}")
+    if isinstance(error, OSError):
+        place = error.filename or "output"
+        return BAD_INPUT, for_terminal(f"error: {place}: {error.strerror or error}")
+    return None
 
 
 def _joined(words: Sequence[str]) -> list[str]:
@@ -123,6 +154,10 @@ def _terminal_width() -> int:
         return 80
 
 
-def _abandon_output() -> None:
-    """Keep the interpreter from failing again when it flushes standard output at exit."""
-    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+def _abandon_unwritten_output() -> None:
+    """Keep the interpreter from failing again, and changing the status, as it flushes at exit."""
+    for stream in (sys.stdout, sys.stderr):
+        try:
+            stream.flush()
+        except OSError:
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

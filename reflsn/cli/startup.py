@@ -4,6 +4,8 @@ import gc
 import os
 import sys
 
+from reflsn.processes.blas import guard_blas
+
 # A model file with fewer bytes is solved by exact pivots alone, as a rule.
 _HINTED_BYTES = 4000
 
@@ -15,6 +17,7 @@ def tune_process(words: list[str]) -> None:
     sys.setswitchinterval(0.0005)
     # Starting BLAS's threads takes longer than our few dense products do.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    guard_blas()
     if words[:1] in (["solve"], ["check"]) and "--no-hints" not in words:
         files = [word for word in words[1:] if os.path.isfile(word) and not word.endswith(".toml")]
         if files and needs_hints(files[0]):

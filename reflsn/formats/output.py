@@ -2,14 +2,20 @@
 
 import errno
 import os
+import re
 import stat
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from importlib import import_module
+from typing import Any
 
 from reflsn.formats.source import COMPRESSORS, FilePath, path_text
 from reflsn.model.errors import InputError
+
+# Characters that are encoded, compressed and written at a time.
+_PIECE = 2**18
+_DESCRIPTORS, _MOST_LINKS = "/dev/fd", 40
 
 
 def write_whole(path: FilePath, data: str | bytes) -> None:
@@ -22,18 +28,25 @@ def write_whole(path: FilePath, data: str | bytes) -> None:
     if name == "-":
         _print(data)
         return
-    content = _encoded(data, name) if isinstance(data, str) else data
+    content = _encoded(data, name) if isinstance(data, str) else [data]
     with _explained(name):
+        if (descriptor := _descriptor_named(name)) is not None:
+            # Opening it anew would empty a file that the shell has opened for appending.
+            for printed in filter(None, (sys.stdout, sys.stderr)):
+                printed.flush()
+            with open(descriptor, "wb", closefd=False) as stream:
+                stream.writelines(content)
+            return
         if _is_stream(name):
             with open(name, "wb") as stream:
-                stream.write(content)
+                stream.writelines(content)
             return
         target = _target(name)
         with _scratch_beside(target) as scratch:
             with open(scratch, "xb") as file:
                 with suppress(OSError):  # There is no old file, or the disk keeps no modes.
                     os.chmod(scratch, stat.S_IMODE(os.stat(target).st_mode))
-                file.write(content)
+                file.writelines(content)
                 file.flush()
                 os.fsync(file.fileno())
             os.replace(scratch, target)
@@ -43,7 +56,9 @@ def check_writable(path: FilePath) -> None:
     """Fail now, before long work, where `write_whole` would fail for the place."""
     name = path_text(path)
     with _explained(name):
-        if name != "-" and not _is_stream(name):
+        if (descriptor := _descriptor_named(name)) is not None:
+            os.fstat(descriptor)
+        elif name != "-" and not _is_stream(name):
             with _scratch_beside(_target(name)) as scratch, open(scratch, "xb"):
                 pass
 
@@ -51,24 +66,48 @@ def check_writable(path: FilePath) -> None:
 def _print(data: str | bytes) -> None:
     if hasattr(sys.stdout, "buffer"):
         sys.stdout.flush()
-        sys.stdout.buffer.write(_encoded(data, "-") if isinstance(data, str) else data)
+        sys.stdout.buffer.writelines(_encoded(data, "-") if isinstance(data, str) else [data])
     else:
         sys.stdout.write(data if isinstance(data, str) else data.decode())
     sys.stdout.flush()
 
 
-def _encoded(text: str, name: str) -> bytes:
-    content = text.encode(errors="backslashreplace")
+def _encoded(text: str, name: str) -> Iterator[bytes]:
+    """In pieces, between which a signal or a time limit can end the work."""
+    pieces = (
+        text[start : start + _PIECE].encode(errors="backslashreplace")
+        for start in range(0, len(text), _PIECE)
+    )
     if module := COMPRESSORS.get(os.path.splitext(name)[1].lower()):
-        options = {"mtime": 0, "compresslevel": 6} if module == "gzip" else {}
-        content = import_module(module).compress(content, **options)
-    return content
+        compressor = _compressor(module)
+        yield from map(compressor.compress, pieces)
+        yield compressor.flush()
+    else:
+        yield from pieces
+
+
+def _compressor(module: str) -> Any:
+    if module == "gzip":  # These window bits ask for gzip's header, which then holds no date.
+        return import_module("zlib").compressobj(wbits=31)
+    return getattr(import_module(module), f"{module.upper()}Compressor")()
+
+
+def _descriptor_named(name: str) -> int | None:
+    """1 for /dev/stdout, /dev/fd/1, /proc/self/fd/1 or a link to one of them, and so on."""
+    for _ in range(_MOST_LINKS):
+        folder, last = os.path.split(name)
+        if re.fullmatch("[0-9]{1,9}", last) and os.path.realpath(folder) == os.path.realpath(
+            _DESCRIPTORS
+        ):
+            return int(last)
+        if not os.path.islink(name):
+            break
+        name = os.path.join(folder, os.readlink(name))
+    return None
 
 
 def _is_stream(name: str) -> bool:
-    """A device, a pipe or an open descriptor, which must be written in place."""
-    if name.startswith(("/dev/std", "/dev/fd/")):
-        return True
+    """A device or a pipe, which must be written in place."""
     return os.path.exists(name) and not (os.path.isfile(name) or os.path.isdir(name))
 
 

@@ -9,8 +9,10 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
-from reflsn.model.deadline import Deadline
+if TYPE_CHECKING:
+    from reflsn.model.deadline import Deadline
 
 # Seconds past the limit. Work that does look at the clock has stopped in its own way by then.
 _GRACE = 0.5
@@ -21,13 +23,13 @@ else:
 
 
 @contextmanager
-def backstop(deadline: Deadline) -> Iterator[None]:
+def backstop(deadline: "Deadline") -> Iterator[None]:
     """Raise TimeLimitError within the block once it is late."""
     wait = deadline.remaining() + _GRACE
     if wait > threading.TIMEOUT_MAX or threading.current_thread() is not threading.main_thread():
         yield
         return
-    timer = threading.Timer(wait, _ring)
+    timer = threading.Timer(wait, signal_main_thread, [_ALARM])
     previous = signal.signal(_ALARM, lambda *_: deadline.check())
     try:
         timer.start()
@@ -40,8 +42,8 @@ def backstop(deadline: Deadline) -> Iterator[None]:
         signal.signal(_ALARM, previous)
 
 
-def _ring() -> None:
+def signal_main_thread(number: signal.Signals) -> None:
     if sys.platform == "win32":
-        _thread.interrupt_main(_ALARM)
+        _thread.interrupt_main(number)
     else:  # A real signal also ends a wait for a stalled pipe.
-        signal.pthread_kill(threading.main_thread().ident or 0, _ALARM)
+        signal.pthread_kill(threading.main_thread().ident or 0, number)

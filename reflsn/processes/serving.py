@@ -14,6 +14,8 @@ from importlib import import_module
 from io import FileIO
 from types import GeneratorType
 
+from reflsn.processes.blas import guard_blas
+
 READY, GO_ON, STOP = b"ready", b"go on", b"stop"
 YIELDED, RETURNED, RAISED = b"y", b"r", b"e"
 
@@ -29,7 +31,7 @@ def serve(requests: FileIO, replies: FileIO, preload: list[str], idle_seconds: f
     with suppress(EOFError, BrokenPipeError):
         send(replies, READY)
         for module in preload:
-            with suppress(ImportError):
+            with suppress(ImportError, MemoryError):
                 import_module(module)
         while True:
             for kind, content in perform(_next_request(requests, idle_seconds)):
@@ -76,6 +78,7 @@ def inherited(number: str, mode: str) -> FileIO:
 
 
 def main(preload: str, idle_seconds: str, requests: str, replies: str) -> None:
+    guard_blas()
     serve(inherited(requests, "r"), inherited(replies, "w"), preload.split(), float(idle_seconds))
 
 

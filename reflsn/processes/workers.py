@@ -1,11 +1,10 @@
 """Where runs can go: processes on this machine, or a Dask cluster."""
 
-import tempfile
 import threading
 import warnings
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Executor, Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from functools import partial
 from typing import Any
 
@@ -13,6 +12,7 @@ from reflsn.model.deadline import NEVER
 from reflsn.model.errors import InputError, ReflsnError, ReflsnWarning, import_extra
 from reflsn.model.numbers import quoted
 from reflsn.processes.interpreter import ChildDied, ChildInterpreter
+from reflsn.processes.scratch import scratch_folder
 
 _CONNECT_SECONDS = 10
 
@@ -43,8 +43,8 @@ class Workers(Executor):
         self._threads = ThreadPoolExecutor(count)
         self._children: dict[int, ChildInterpreter] = {}
         self._lock, self._is_open = threading.Lock(), True
-        # A killed worker cannot remove its temporary files, so they go in a folder of ours.
-        self._scratch = tempfile.TemporaryDirectory(prefix="reflsn-", ignore_cleanup_errors=True)
+        self._resources = ExitStack()
+        self._environment = {"TMPDIR": self._resources.enter_context(scratch_folder())}
 
     def submit(self, function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
         return self._threads.submit(self._relay, partial(function, *args, **kwargs))
@@ -58,7 +58,7 @@ class Workers(Executor):
         self._threads.shutdown(cancel_futures=True)
         for child in self._children.values():
             child.close()
-        self._scratch.cleanup()
+        self._resources.close()
 
     def _relay(self, call: Callable[[], Any]) -> Any:
         try:
@@ -74,6 +74,7 @@ class Workers(Executor):
             if thread in self._children and not self._children[thread].is_running:
                 self._children.pop(thread).close()
             if thread not in self._children:
-                environment = {"TMPDIR": self._scratch.name}
-                self._children[thread] = ChildInterpreter(output=None, environment=environment)
+                self._children[thread] = ChildInterpreter(
+                    output=None, environment=self._environment
+                )
             return self._children[thread]

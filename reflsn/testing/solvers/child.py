@@ -11,6 +11,7 @@ from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.errors import InputError, TimeLimitError
 from reflsn.model.problem import Problem
 from reflsn.processes.interpreter import ChildDied, ChildInterpreter
+from reflsn.processes.scratch import scratch_folder
 from reflsn.testing.answer import OUR_FOLDER, Answer, Call, describe
 
 T = TypeVar("T")
@@ -80,11 +81,6 @@ class Child:
 
 def hang(timeout: float) -> Answer:
     return Answer("hang", detail=f"no answer within {timeout:.3g} s")
-
-
-def scratch_folder() -> "tempfile.TemporaryDirectory[str]":
-    """A place for a solver's temporary files, which it cannot remove itself once it is killed."""
-    return tempfile.TemporaryDirectory(prefix="reflsn-", ignore_cleanup_errors=True)
 
 
 def tail(log: IO[bytes]) -> str:

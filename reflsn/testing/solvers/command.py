@@ -17,8 +17,9 @@ from reflsn.model.numbers import quoted, to_fractions
 from reflsn.model.options import one_of
 from reflsn.model.problem import Problem
 from reflsn.processes.child import ChildProcess, describe_exit
+from reflsn.processes.scratch import scratch_folder
 from reflsn.testing.answer import Answer, AnswerStatus, ignoring_warnings
-from reflsn.testing.solvers.child import hang, scratch_folder, tail
+from reflsn.testing.solvers.child import hang, tail
 from reflsn.testing.standalone.programs import fill_template
 from reflsn.testing.standalone.results import status_in
 

@@ -1,0 +1,147 @@
+"""How a command ends under signals, a cap on memory, and awkward places for its output."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+
+import pytest
+
+from reflsn.cli.main import main
+from reflsn.formats import source
+
+pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs signals and a shell")
+on_linux = pytest.mark.skipif(sys.platform != "linux", reason="needs ulimit -v and /dev/full")
+
+# The command line, with a verb whose work is the script's own.
+WITH_VERB = """
+import os, signal, sys, time
+from reflsn.cli import convert, main
+from reflsn.formats.output import write_whole
+
+def run(arguments):
+    {}
+
+convert.run = run
+sys.argv[1:] = "convert", "in", "out"
+sys.exit(main.launch())
+"""
+
+
+def run_verb(work, folder, megabytes="unlimited"):
+    kilobytes = megabytes if megabytes == "unlimited" else 1024 * megabytes
+    cap = ["sh", "-c", f'ulimit -c 0; ulimit -v {kilobytes}; exec "$@"', "sh"]
+    command = [*cap, sys.executable, "-c", WITH_VERB.format(work)]
+    environment = os.environ | {"TMPDIR": str(folder)}
+    return subprocess.run(
+        command, cwd=folder, env=environment, capture_output=True, text=True, timeout=100
+    )
+
+
+def shell(line, fixtures, folder):
+    script = f'reflsn() {{ "$0" -m reflsn "$@"; }}; F=$1; {line}'
+    command = ["sh", "-c", script, sys.executable, fixtures]
+    return subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=100)
+
+
+@pytest.mark.parametrize("name", ["SIGTERM", "SIGINT"])
+def test_a_signal_during_a_write_leaves_the_old_file_alone(name, tmp_path):
+    (tmp_path / "out").write_text("old")
+    work = f"os.fsync = lambda _: signal.raise_signal(signal.{name}); write_whole('out', 'new')"
+    done = run_verb(work, tmp_path)
+    assert (done.returncode, done.stderr) == (3, "reflsn: interrupted; nothing is claimed\n")
+    assert {path.name: path.read_text() for path in tmp_path.iterdir()} == {"out": "old"}
+
+
+def test_a_repeated_signal_does_not_cut_the_clean_up_short(tmp_path):
+    work = """try: signal.raise_signal(signal.SIGTERM)
+    finally: signal.raise_signal(signal.SIGTERM); print("cleaned")"""
+    done = run_verb(work, tmp_path)
+    assert (done.returncode, done.stdout) == (3, "cleaned\n")
+
+
+def test_a_signal_that_comes_within_a_finaliser_is_not_lost(tmp_path):
+    work = "type('', (), {'__del__': lambda _: signal.raise_signal(15)})(); time.sleep(600)"
+    done = run_verb(work, tmp_path)
+    assert (done.returncode, done.stderr) == (3, "reflsn: interrupted; nothing is claimed\n")
+
+
+def test_a_signal_while_a_scratch_folder_is_removed_leaves_none(tmp_path):
+    work = """from reflsn.processes.scratch import scratch_folder
+    rmdir = os.rmdir
+    with scratch_folder():
+        os.rmdir = lambda *_, **__: (setattr(os, "rmdir", rmdir), signal.raise_signal(15))"""
+    assert run_verb(work, tmp_path).returncode == 3 and not any(tmp_path.iterdir())
+
+
+@on_linux
+@pytest.mark.parametrize(
+    ("work", "megabytes"),
+    [
+        ("bytes(2**30)", 300),
+        ("import gmpy2; gmpy2.mpz(1) << 2**32", 300),
+        ("import flint; flint.fmpz(1) << 2**32", 300),
+        ("import flint; flint.fmpz_mat(10**4, 10**4)", 300),
+        ("import numpy", 110),
+        ("import numpy, scipy.linalg", 230),
+        ("import flint", 48),
+    ],
+)
+def test_when_memory_runs_out_the_command_says_so(work, megabytes, tmp_path):
+    done = run_verb(work, tmp_path, megabytes)
+    assert done.returncode == 3 and "Traceback" not in done.stderr
+    assert done.stderr.endswith("reflsn: memory ran out; nothing is claimed\n")
+
+
+def test_another_abort_is_not_blamed_on_memory(tmp_path):
+    done = run_verb("os.abort()", tmp_path)
+    assert (done.returncode, done.stderr) == (-signal.SIGABRT, "")
+
+
+@pytest.mark.parametrize("name", ["/dev/stdout", "/dev/fd/1", "link"])
+def test_output_to_a_descriptor_is_appended(name, fixtures, tmp_path):
+    (tmp_path / "link").symlink_to("/dev/stdout")
+    (tmp_path / "log").write_text("earlier\n")
+    shell(f'reflsn convert "$F/tie.mps" {name} --format json >> log', fixtures, tmp_path)
+    first, rest = (tmp_path / "log").read_text().split("\n", 1)
+    assert first == "earlier" and json.loads(rest)
+
+
+@on_linux
+@pytest.mark.parametrize(
+    "words",
+    [
+        'verify "$F/tie.mps" "$F/certificates/tie.v1.json" > /dev/full 2>&1',
+        'verify "$F/tie.mps" "$F/certificates/tie.v1.json" --json > /dev/full',
+        'verify "$F/tie.mps" missing.json 2> /dev/full',
+        'solve "$F/tie.mps" -o /dev/stdout > /dev/full',
+    ],
+)
+def test_a_full_disk_gives_exit_status_2(words, fixtures, tmp_path):
+    done = shell(f"reflsn {words}", fixtures, tmp_path)
+    assert done.returncode == 2 and "Exception" not in done.stderr
+
+
+def test_the_time_limit_holds_while_standard_input_stalls():
+    command = [sys.executable, "-m", "reflsn", "solve", "-", "--time-limit", "0.1"]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL) as process:
+        assert process.wait(100) == 3
+
+
+def test_no_stray_file_is_imported_by_a_command_or_its_workers(fixtures, tmp_path):
+    for name in ("signal", "pickle", "gmpy2"):
+        (tmp_path / f"{name}.py").write_text("open('ran', 'w')")
+    done = shell('reflsn bounds "$F/bounds/example.lp" --jobs 2', fixtures, tmp_path)
+    assert done.returncode == 0 and not (tmp_path / "ran").exists()
+
+
+@pytest.mark.parametrize("name", ["proof.json", "proof.json.gz", "proof.json.xz"])
+def test_verify_reads_a_certificate_past_the_limit_on_models(name, tmp_path, monkeypatch):
+    model, proof = tmp_path / "model.json", str(tmp_path / name)
+    rows = [{f"x{j}": 1, f"x{j + 1}": -(7**20 + j)} for j in range(1, 30)]
+    model.write_text(json.dumps({"c": [0] * 29 + [1], "A": rows, "row_lo": [1] * 29}))
+    monkeypatch.setattr(source, "MAX_BYTES", 2 * model.stat().st_size)
+    assert main(["solve", str(model), "-o", proof]) == 0
+    assert len(source.read_source(proof, 2**30).text) > source.MAX_BYTES
+    assert main(["verify", str(model), proof]) == 0
