@@ -131,7 +131,7 @@ def watched(arguments: argparse.Namespace) -> Iterator[Deadline]:
     if not sys.stderr.isatty():
         yield _deadline(arguments)
         return
-    from reflsn.cli.progress import ProgressLine
+    from reflsn.api.progress import ProgressLine
 
     with ProgressLine() as line:
         yield _deadline(arguments, line.show)
