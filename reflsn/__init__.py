@@ -13,8 +13,10 @@ if TYPE_CHECKING:
     from reflsn.api.drop_in import linprog, solve_ls, solve_qp
     from reflsn.api.gram import gram
     from reflsn.api.models import read, solve, write
+    from reflsn.api.ranging import ranges
     from reflsn.api.verification import verify
     from reflsn.certificates.repair import Repair
+    from reflsn.exact.analysis.ranges import Ranges
     from reflsn.exact.solution import Solution
     from reflsn.grading import check
     from reflsn.model.errors import (
@@ -36,6 +38,7 @@ __all__ = [
     "MissingExtraError",
     "NotConvexError",
     "Problem",
+    "Ranges",
     "ReflsnError",
     "ReflsnWarning",
     "Repair",
@@ -44,6 +47,7 @@ __all__ = [
     "check",
     "gram",
     "linprog",
+    "ranges",
     "read",
     "solve",
     "solve_ls",
@@ -54,11 +58,13 @@ __all__ = [
 
 _HOMES = {
     "Problem": "model.problem",
+    "Ranges": "exact.analysis.ranges",
     "Repair": "certificates.repair",
     "Solution": "exact.solution",
     "check": "grading",
     "gram": "api.gram",
     "linprog": "api.drop_in",
+    "ranges": "api.ranging",
     "read": "api.models",
     "solve": "api.models",
     "solve_ls": "api.drop_in",

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, TypeAlias, overload
 
 from reflsn import formats
+from reflsn.api.progress import deadline_with_progress
 from reflsn.exact.options import SolveOptions
 from reflsn.formats.detect import is_toml
 from reflsn.formats.source import read_source, warn
@@ -70,6 +71,8 @@ def solve(
     repair: Any = None,
     unique: bool = False,
     norm_over: Iterable[str] | None = None,
+    least_norm_dual: bool = False,
+    progress: bool = False,
 ) -> "Solution": ...
 @overload
 def solve(
@@ -81,6 +84,8 @@ def solve(
     repair: Any = None,
     unique: bool = False,
     norm_over: Iterable[str] | None = None,
+    least_norm_dual: bool = False,
+    progress: bool = False,
 ) -> "Enclosure | Infeasibility": ...
 @overload
 def solve(
@@ -92,6 +97,8 @@ def solve(
     repair: Any = None,
     unique: bool = False,
     norm_over: Iterable[Any] | None = None,
+    least_norm_dual: bool = False,
+    progress: bool = False,
 ) -> Any: ...
 def solve(
     problem: object,
@@ -102,17 +109,20 @@ def solve(
     repair: Any = None,
     unique: bool = False,
     norm_over: Iterable[Any] | None = None,
+    least_norm_dual: bool = False,
+    progress: bool = False,
 ) -> Any:
     """The optimum of least 2-norm, or a proof that there is none. The checker has accepted it.
 
     After `time_limit` seconds the status is "limit". `hints=False` leaves the floating-point
     solvers out, and gives the same x. A nonlinear program is enclosed within 10^−digits instead;
-    an exact answer meets any `digits`.
+    an exact answer meets any `digits`. `progress=True` shows the stages on standard error.
 
-    Three options are for LPs and QPs. `repair` is a tolerance, within which a rounded model is
+    Four options are for LPs and QPs. `repair` is a tolerance, within which a rounded model is
     given an optimum by the least change; see docs/floats.md. `unique=True` proves that there is no
     other optimum, or gives one. `norm_over` names the columns that count in the norm and for
-    `unique`. The others are auxiliary, and take some optimal value.
+    `unique`. The others are auxiliary, and take some optimal value. `least_norm_dual=True` gives
+    the optimal dual of least 2-norm, with its proof; see docs/duals.md.
 
     `problem` may be a model of CVXPY, Pyomo, PuLP or COBRApy, which is left unchanged. Then
     `solution[variable]` gives the value of the package's own variable; see docs/modelling.md.
@@ -120,10 +130,20 @@ def solve(
     >>> solve(Problem([1, 1], [[1, 1]], row_lo=3)).x
     (Fraction(3, 2), Fraction(3, 2))
     """
-    deadline = Deadline.of(time_limit)
     options = SolveOptions(
-        hints=hints, digits=digits, repair=repair, unique=unique, norm_over=norm_over
+        hints=hints,
+        digits=digits,
+        repair=repair,
+        unique=unique,
+        norm_over=norm_over,
+        least_norm_dual=least_norm_dual,
     )
+    with deadline_with_progress(time_limit, progress) as deadline:
+        return solve_model(problem, options, deadline)
+
+
+def solve_model(problem: object, options: SolveOptions, deadline: Deadline) -> Any:
+    """`solve`, once its keywords have been checked."""
     if isinstance(problem, Problem):
         from reflsn.exact.solution import solve_problem
 
@@ -136,10 +156,10 @@ def solve(
     from reflsn import nonlinear
 
     program = as_program(problem)
-    for name, value in (("repair", repair), ("norm_over", norm_over), ("unique", unique or None)):
-        if value is not None:
+    for name in ("repair", "norm_over", "unique", "least_norm_dual"):
+        if getattr(options, name) is not None and getattr(options, name) is not False:
             raise InputError(f"a nonlinear program takes no `{name}=`. That is for LPs and QPs.")
-    accuracy = {} if digits is None else {"digits": digits}
+    accuracy = {} if options.digits is None else {"digits": options.digits}
     return nonlinear.solve(program, time_limit=deadline, **accuracy)
 
 

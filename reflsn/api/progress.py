@@ -1,9 +1,14 @@
 """A progress line on standard error, for runs that last."""
 
+import sys
 import threading
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 
+from reflsn.model.deadline import Deadline, TimeLimit
 from reflsn.model.display import printable
+from reflsn.model.options import one_of
 
 _QUIET_SECONDS = 0.5
 
@@ -42,3 +47,29 @@ class ProgressLine:
             while not self._done.wait(0.1):
                 line = f"{time.monotonic() - self._started:5.1f} s  {printable(self._stage)}"
                 live.update(Text(line, no_wrap=True, overflow="ellipsis"), refresh=True)
+
+
+class _ProgressLog:
+    """Where no line can be redrawn, as in a notebook or a log: a new line now and then."""
+
+    def __init__(self) -> None:
+        self._started, self._next = time.monotonic(), 0.0
+
+    def show(self, stage: str) -> None:
+        if (seconds := time.monotonic() - self._started) >= self._next and sys.stderr:
+            print(f"{seconds:5.1f} s  {printable(stage)}", file=sys.stderr, flush=True)
+            self._next = seconds + max(1.0, seconds / 10)
+
+
+@contextmanager
+def deadline_with_progress(time_limit: TimeLimit, progress: bool) -> Iterator[Deadline]:
+    """The deadline of a public call. With `progress`, what it reports shows on standard error."""
+    one_of(progress, "progress", (True, False))
+    deadline = Deadline.of(time_limit)
+    if not progress:
+        yield deadline
+    elif sys.stderr and sys.stderr.isatty():
+        with ProgressLine() as line:
+            yield deadline.reporting_to(line.show)
+    else:
+        yield deadline.reporting_to(_ProgressLog().show)

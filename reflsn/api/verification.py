@@ -37,12 +37,13 @@ def verify(
     A stored certificate whose norm leaves out some columns gets a warning too.
     """
     document = certificate_document(certificate)
-    own_columns = None
+    own_columns = own_rows = None
     if package_of(problem) is not None:
         from reflsn.modelling.conversion import convert
 
         conversion = convert(problem)
         problem, own_columns = conversion.problem, conversion.norm_over(None)
+        own_rows = conversion.statement.own_rows
     verdict = check_certificate(
         problem, document, Deadline.of(time_limit), strict=strict, repair=repair
     )
@@ -55,6 +56,10 @@ def verify(
     elif counted not in (None, own_columns) and not hasattr(certificate, "certificate"):
         counts = f"{len(counted or ()):,} of the {len(problem.column_names):,} columns"
         caveats.append(f"the proof's least norm counts just {counts}, as its norm_over says")
+    rows = verdict.dual_norm_over
+    if rows is not None and rows != problem.row_names[:own_rows]:
+        counts = f"{len(rows):,} of the {problem.m:,} rows"
+        caveats.append(f"the dual's least norm counts just {counts}, as its least_norm_dual says")
     for caveat in filter(None, caveats):
         warnings.warn(caveat, ReflsnWarning, stacklevel=2)
     return verdict.repair

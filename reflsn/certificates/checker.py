@@ -9,7 +9,8 @@ from collections.abc import Sequence
 from gmpy2 import mpq
 
 from reflsn.certificates.definiteness import Suggest, inertia
-from reflsn.certificates.proof import Proof, Uniqueness
+from reflsn.certificates.dual import check_least_norm_dual
+from reflsn.certificates.proof import Proof, Uniqueness, line_name
 from reflsn.certificates.rank import undetermined
 from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.display import number_text
@@ -65,6 +66,8 @@ def _check_stationary(model: Problem, proof: Proof, deadline: Deadline) -> "_Poi
         raise CertificateError(f"objective differs from the value at x by {number_text(error)}")
     deadline.check()
     point.check_fit(problem.c, x, proof.dual, "dual")
+    if proof.least_norm_dual is not None:
+        check_least_norm_dual(problem, proof, proof.least_norm_dual, deadline)
     return point
 
 
@@ -227,12 +230,6 @@ class _Point:
                     f"{f'is {away} from its' if away else 'has no'} {_side(multiplier)} bound"
                 )
         return multipliers
-
-
-def line_name(problem: Problem, k: int) -> str:
-    if k < problem.n:
-        return f"column {problem.column_names[k]!r}"
-    return f"row {problem.row_names[k - problem.n]!r}"
 
 
 def _side(multiplier: Q) -> str:

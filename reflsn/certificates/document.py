@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Any
 
-from reflsn.certificates.proof import Proof, Uniqueness
+from reflsn.certificates.proof import LeastNormDual, Proof, Uniqueness
 from reflsn.certificates.repair import Repair, by_name
 from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.display import exact_text, named_texts
@@ -51,6 +51,8 @@ def to_document(problem: Problem, proof: Proof, repair: Repair | None = None) ->
     document["floats"] = problem.floats
     if proof.uniqueness is not None:
         document |= _uniqueness_document(problem, proof.uniqueness)
+    if proof.least_norm_dual is not None:
+        document["least_norm_dual"] = _least_norm_dual_document(problem, proof.least_norm_dual)
     return document
 
 
@@ -72,6 +74,11 @@ def _uniqueness_document(problem: Problem, found: Uniqueness) -> dict[str, Any]:
         if any(vector := getattr(found, field))
     }
     return {"unique": True, "uniqueness": evidence}
+
+
+def _least_norm_dual_document(problem: Problem, found: LeastNormDual) -> dict[str, Any]:
+    rows = {} if found.rows is None else {"rows": [problem.row_names[i] for i in found.rows]}
+    return rows | {"direction": vector_document(problem.column_names, found.direction)}
 
 
 def vector_document(names: Sequence[str], values: Sequence[Q]) -> dict[str, str]:
@@ -103,9 +110,11 @@ def from_document(problem: Problem, document: object, deadline: Deadline = NEVER
     }
     later = _past_version_1(document)
     if "norm_over" in later:
-        parts["norm_over"] = _read_columns(document["norm_over"], problem.column_names)
+        parts["norm_over"] = _read_names(document["norm_over"], "norm_over", problem.column_names)
     if "uniqueness" in document or "unique" in later or "second_optimum" in later:
         parts["uniqueness"] = _read_uniqueness(problem, document)
+    if "least_norm_dual" in document:
+        parts["least_norm_dual"] = _read_least_norm_dual(problem, document, deadline)
     return Proof(status, **parts)  # type: ignore[arg-type]
 
 
@@ -131,13 +140,13 @@ def _past_version_1(document: Any) -> Mapping[str, object]:
     return document if int(str(document["version"])) > 1 else {}
 
 
-def _read_columns(value: object, names: Sequence[str]) -> tuple[int, ...]:
+def _read_names(value: object, where: str, names: Sequence[str]) -> tuple[int, ...]:
     if not isinstance(value, (list, tuple)):
-        raise CertificateError("norm_over is not a list of names")
+        raise CertificateError(f"{where} is not a list of names")
     position = {name: j for j, name in enumerate(names)}
     for name in value:
         if type(name) is not str or name not in position:
-            raise CertificateError(f"norm_over has the unknown name {quoted(name)}")
+            raise CertificateError(f"{where} has the unknown name {quoted(name)}")
     return tuple(sorted({position[name] for name in value}))
 
 
@@ -156,6 +165,21 @@ def _read_uniqueness(problem: Problem, document: Mapping[str, object]) -> Unique
     return Uniqueness(
         read_vector(document["second_optimum"], "second_optimum", problem.column_names)
     )
+
+
+def _read_least_norm_dual(
+    problem: Problem, document: Mapping[str, object], deadline: Deadline
+) -> LeastNormDual:
+    where = "least_norm_dual"
+    if document["status"] != "optimal":
+        raise CertificateError(f"{where} is claimed, but no optimum is")
+    evidence = _object(document[where], where, ("direction", "rows"))
+    given = evidence.get("direction", {})
+    direction = read_vector(given, f"{where}: direction", problem.column_names, deadline)
+    if "rows" not in evidence:
+        return LeastNormDual(direction)
+    rows = _read_names(evidence["rows"], f"{where}: rows", problem.row_names)
+    return LeastNormDual(direction, rows)
 
 
 def _object(value: object, where: str, fields: Sequence[str]) -> Mapping[str, object]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from reflsn.model.numbers import ZERO, Q
+from reflsn.model.problem import Problem
 
 Status = Literal["optimal", "infeasible", "unbounded"]
 
@@ -16,6 +17,14 @@ class Uniqueness:
     second_optimum: Sequence[Q] | None = None
     dual: Sequence[Q] = ()
     curvature: Sequence[Q] = ()
+
+
+@dataclass(frozen=True, repr=False)
+class LeastNormDual:
+    """The evidence that no optimal dual has a smaller norm. `rows` count in it, or else all do."""
+
+    direction: Sequence[Q]
+    rows: tuple[int, ...] | None = None
 
 
 @dataclass(frozen=True, repr=False)
@@ -37,8 +46,15 @@ class Proof:
     ray: Sequence[Q] = ()
     norm_over: tuple[int, ...] | None = None
     uniqueness: Uniqueness | None = None
+    least_norm_dual: LeastNormDual | None = None
 
     def counted(self, vector: Sequence[Q]) -> list[Q]:
         """A vector over the columns, with 0 in each that does not count in the norm."""
         kept = set(range(len(vector)) if self.norm_over is None else self.norm_over)
         return [value if j in kept else ZERO for j, value in enumerate(vector)]
+
+
+def line_name(problem: Problem, k: int) -> str:
+    if k < problem.n:
+        return f"column {problem.column_names[k]!r}"
+    return f"row {problem.row_names[k - problem.n]!r}"

@@ -21,6 +21,9 @@ class Verdict:
     unique: bool | None = None
     assumes_convexity: bool = False
     unchecked: tuple[str, ...] = ()
+    least_norm_dual: bool = False
+    dual_norm_over: tuple[str, ...] | None = None
+    """The rows that count in the dual's norm, where the certificate lists them."""
 
     @property
     def unchecked_warning(self) -> str | None:
@@ -35,12 +38,15 @@ def check_document(
     repair, proof = read_repair(problem, document), from_document(problem, document, deadline)
     check_proof(problem if repair is None else repair.apply(problem), proof, deadline, suggest)
     counted, evidence = proof.norm_over, proof.uniqueness
+    rows = None if proof.least_norm_dual is None else proof.least_norm_dual.rows
     return Verdict(
         proof.status,
         repair,
         norm_over=None if counted is None else tuple(problem.column_names[j] for j in counted),
         unique=None if evidence is None else evidence.second_optimum is None,
         unchecked=remarks(document) if evidence is None else (),
+        least_norm_dual=proof.least_norm_dual is not None,
+        dual_norm_over=None if rows is None else tuple(problem.row_names[i] for i in rows),
     )
 
 

@@ -42,6 +42,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("-o", "--output", metavar="FILE", help="save the certificate")
     add("--no-hints", action="store_true", help="use no floating-point solver; x is the same")
     add("--unique", action="store_true", help="prove the optimum unique, or give another")
+    add("--least-norm-dual", action="store_true", help="find the optimal dual of least 2-norm")
     common.add_repair(parser, "give a rounded model an optimum by the least change")
     add("--write-solution", metavar="FILE", help="save x, exactly or to --digits")
     add(
@@ -99,7 +100,12 @@ def _head_start(path: str, work: Workspace) -> AbstractContextManager[Callable[[
 
 
 def _solve(problem: Problem, arguments: argparse.Namespace, work: Workspace) -> _Answer:
-    options = SolveOptions(hints=work.hints, repair=arguments.repair, unique=arguments.unique)
+    options = SolveOptions(
+        hints=work.hints,
+        repair=arguments.repair,
+        unique=arguments.unique,
+        least_norm_dual=arguments.least_norm_dual,
+    )
     solution = answer(problem, options, work)
     assert solution.proof is not None
     optimum = solution.proof.x if solution.status == "optimal" else None
@@ -116,7 +122,10 @@ def _enclose(program: "Program", arguments: argparse.Namespace, deadline: Deadli
     from reflsn.cli.nonlinear_text import show_enclosure, show_infeasibility
 
     digits = arguments.digits or _ENCLOSURE_DIGITS
-    enclosure = models.solve(program, digits=digits, time_limit=deadline, repair=arguments.repair)
+    options = SolveOptions(
+        digits=digits, repair=arguments.repair, least_norm_dual=arguments.least_norm_dual
+    )
+    enclosure = models.solve_model(program, options, deadline)
     if enclosure.status == "infeasible":
         return _Answer(lambda: enclosure.certificate, None, lambda: show_infeasibility(program))
     unique = {"unique": True} if arguments.unique and enclosure.is_unique else {}

@@ -38,11 +38,17 @@ def show_solution(solution: Solution, digits: int | None) -> None:
         facts.append(("‖x̄‖", sqrt_text(dot(proof.x, proof.x), digits)))
     say_table(facts)
     if proof.status == "optimal":
-        _show_vector("x̄, the optimum of least 2-norm", problem, proof.x, digits)
+        _show_vector("x̄, the optimum of least 2-norm", problem.column_names, proof.x, digits)
+        if proof.least_norm_dual is not None:
+            dual = list(map(exact, solution.dual or ()))
+            _show_vector("The optimal dual of least 2-norm", problem.row_names, dual, digits)
     elif proof.status == "unbounded":
-        _show_vector("A feasible point", problem, proof.x, digits)
+        _show_vector("A feasible point", problem.column_names, proof.x, digits)
         _show_vector(
-            "A ray along which the objective improves for ever", problem, proof.ray, digits
+            "A ray along which the objective improves for ever",
+            problem.column_names,
+            proof.ray,
+            digits,
         )
     else:
         _show_conflict(solution.conflict or (), digits)
@@ -75,10 +81,10 @@ def _show_uniqueness(
     )
 
 
-def _show_vector(title: str, problem: Problem, vector: Sequence[Q], digits: int) -> None:
-    nonzeros = [(name, value) for name, value in zip(problem.column_names, vector) if value]
+def _show_vector(title: str, names: Sequence[str], vector: Sequence[Q], digits: int) -> None:
+    nonzeros = [(name, value) for name, value in zip(names, vector) if value]
     say()
-    say(f"{title} ({len(nonzeros)} of {problem.n} nonzero){':' if nonzeros else ''}")
+    say(f"{title} ({len(nonzeros)} of {len(names)} nonzero){':' if nonzeros else ''}")
     lines = ((name, number_text(value, digits)) for name, value in nonzeros[:_SCREENFUL])
     _show_lines(len(nonzeros), lines)
 

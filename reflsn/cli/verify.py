@@ -68,6 +68,8 @@ def _document(verdict: Verdict) -> dict[str, Any]:
         "repair": None if repair is None else repair_document(repair),
         "norm_over": verdict.norm_over,
         "unique": verdict.unique,
+        "least_norm_dual": verdict.least_norm_dual or None,
+        "dual_norm_over": verdict.dual_norm_over,
         "convexity": "assumed" if verdict.assumes_convexity else None,
     }
     return {name: value for name, value in fields.items() if value is not None}
@@ -76,11 +78,15 @@ def _document(verdict: Verdict) -> dict[str, Any]:
 def _show(verdict: Verdict) -> None:
     claim = _CLAIMS[verdict.status]
     if verdict.norm_over is not None and verdict.status == "optimal":
-        names = ", ".join(verdict.norm_over[:_SHOWN]) + ", ..." * (len(verdict.norm_over) > _SHOWN)
+        names = _listed(verdict.norm_over)
         claim = f"x is an optimum, of least 2-norm in just the columns of norm_over ({names})"
     if verdict.unique is not None:
         claim += ", and there is no other optimum" if verdict.unique else ", and it is not unique"
         claim += "" if verdict.norm_over is None else " in those columns"
+    if verdict.least_norm_dual:
+        claim += "; dual is the optimal dual of least 2-norm"
+    if verdict.dual_norm_over is not None:
+        claim += f" in just the rows that are listed ({_listed(verdict.dual_norm_over)})"
     if verdict.assumes_convexity:
         claim += ", with convexity assumed as the model says"
     if verdict.repair is None:
@@ -88,3 +94,7 @@ def _show(verdict: Verdict) -> None:
     else:
         common.say(f"verified for the repaired model, not for the one given: {claim}")
         common.say(f"repair: {verdict.repair}")
+
+
+def _listed(names: tuple[str, ...]) -> str:
+    return ", ".join(names[:_SHOWN]) + ", ..." * (len(names) > _SHOWN)

@@ -1,6 +1,7 @@
 """A basis of [A, −I], factored on demand and updated after each pivot."""
 
 from collections.abc import Iterable, Sequence
+from copy import copy
 
 from reflsn.linalg.factors import Factors
 from reflsn.linalg.rank import nonsingular_part
@@ -44,6 +45,12 @@ class Basis:
         self._updates: list[tuple[int, Q, list[tuple[int, Q]]]] = []
         self._update_room = 200 + 3 * sum(map(len, columns))
         return True
+
+    def copy(self) -> "Basis":
+        """One that shares the factors, and whose exchanges leave this one as it is."""
+        other = copy(self)
+        other.members, other._updates = list(self.members), list(self._updates)
+        return other
 
     def solve(self, rhs: Sequence[Q]) -> list[Q]:
         """B⁻¹rhs, in the order of `members`."""

@@ -1,13 +1,23 @@
 """What can move on a face of a polyhedron, and the independent parts into which that falls."""
 
 import random
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from gmpy2 import mpq
 
+from reflsn.exact.basis import independent_lines
 from reflsn.exact.point import Iterate
-from reflsn.model.numbers import ZERO
+from reflsn.exact.workspace import Workspace
+from reflsn.model.numbers import ZERO, Q
 from reflsn.model.problem import Problem
+
+
+def point_of_face(face: Problem, x: Sequence[Q], work: Workspace) -> Iterate:
+    """A feasible x, with a basis that holds as many lines that are not fixed as can be."""
+    point = Iterate(face, (), face.line_values(x), work)
+    unfixed = {k for k, fixed in enumerate(point.fixed) if not fixed}
+    point.rebase(independent_lines(point.columns, face.m, unfixed, work.deadline))
+    return point
 
 
 def moving_lines(point: Iterate) -> set[int]:

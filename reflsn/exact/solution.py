@@ -1,10 +1,12 @@
 """What `reflsn.solve` returns for an LP or a QP."""
 
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, partial
-from typing import Any
+from operator import sub
+from typing import TYPE_CHECKING, Any
 
 from reflsn.certificates.checker import check_proof
 from reflsn.certificates.document import header, to_document
@@ -19,8 +21,12 @@ from reflsn.linalg.definiteness.ldl import suggestions
 from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.display import decimal_text
 from reflsn.model.errors import CertificateError, InputError, TimeLimitError
-from reflsn.model.numbers import quoted, to_fraction, to_fractions
+from reflsn.model.numbers import Q, quoted, to_fraction, to_fractions
 from reflsn.model.problem import Problem
+from reflsn.model.sparse import multiply
+
+if TYPE_CHECKING:
+    from reflsn.formats.tables import Table
 
 
 @dataclass(frozen=True, repr=False)
@@ -60,9 +66,42 @@ class Solution:
 
     @cached_property
     def dual(self) -> tuple[Fraction, ...] | None:
-        """One optimal dual, signed as solvers do: the objective's change per unit of bound."""
-        sign = -1 if self.problem.maximize else 1
-        return to_fractions(sign * y for y in self._optimum.dual) if self._optimum else None
+        """An optimal dual, signed as solvers do: the objective's change per unit of bound.
+
+        With `least_norm_dual=True` it is the one of least 2-norm.
+        """
+        return to_fractions(self._signed(self._optimum.dual)) if self._optimum else None
+
+    @cached_property
+    def reduced_costs(self) -> tuple[Fraction, ...] | None:
+        """c + Px − Aᵀ·dual: the objective's change per unit of each column's active bound."""
+        if not self._optimum:
+            return None
+        used = multiply(self.solved.columns, self._signed(self._optimum.dual))
+        return to_fractions(map(sub, self.solved.gradient(self._optimum.x), used))
+
+    @cached_property
+    def row_values(self) -> tuple[Fraction, ...] | None:
+        """Ax."""
+        return to_fractions(multiply(self.solved.rows, self._optimum.x)) if self._optimum else None
+
+    @cached_property
+    def slacks(self) -> tuple[Fraction | float, ...] | None:
+        """Each row's distance from its nearer limit, or `math.inf` for a row that has none."""
+        if not self._optimum:
+            return None
+        model = self.solved
+        return tuple(map(_slack, multiply(model.rows, self._optimum.x), model.row_lo, model.row_hi))
+
+    @cached_property
+    def optimal_set(self) -> Problem | None:
+        """An LP with no objective, whose feasible points are exactly the optima.
+
+        `optimal_set.replace(c=...)` optimises a second objective over them.
+        """
+        from reflsn.exact.analysis.optimal_set import optimal_set
+
+        return optimal_set(self.solved, self._optimum, Workspace()) if self._optimum else None
 
     @property
     def unique(self) -> bool | None:
@@ -101,6 +140,36 @@ class Solution:
             ]
         return document
 
+    def to_frame(self, part: str | None = None) -> Any:
+        """A pandas table by name of the "columns", the "rows", or by default both.
+
+        Each figure is there as a float, and under the same heading with `_exact` as a Fraction.
+        """
+        from reflsn.formats.tables import to_frame
+
+        if not self._optimum:
+            raise InputError(f"the status is {self.status!r}, so there are no values for a table.")
+        return to_frame(*self._tables(), part)
+
+    def _repr_html_(self) -> str:
+        from reflsn.formats.tables import to_html
+
+        return to_html(repr(self)[1:-1], *self._tables())
+
+    def _tables(self) -> "tuple[Table, Table]":
+        from reflsn.formats.tables import Table
+
+        columns = {"value": self.x or (), "reduced_cost": self.reduced_costs or ()}
+        rows = {"value": self.row_values or (), "slack": self.slacks or (), "dual": self.dual or ()}
+        return (
+            Table(self.problem.column_names[: len(columns["value"])], columns),
+            Table(self.problem.row_names[: len(rows["value"])], rows),
+        )
+
+    def _signed(self, dual: Sequence[Q]) -> Sequence[Q]:
+        """A proof's multipliers are those of the model as a minimisation."""
+        return [-y for y in dual] if self.problem.maximize else dual
+
     @property
     def _optimum(self) -> Proof | None:
         return self.proof if self.status == "optimal" else None
@@ -112,19 +181,34 @@ class Solution:
         return f"<Solution: {self.status}{value}{remark}>"
 
 
-def solve_problem(problem: Problem, options: SolveOptions, deadline: Deadline) -> Solution:
-    """`reflsn.solve` for a `Problem`."""
+def _slack(value: Q, lo: Q | None, hi: Q | None) -> Fraction | float:
+    distances = [abs(value - limit) for limit in (lo, hi) if limit is not None]
+    return to_fraction(min(distances)) if distances else math.inf
+
+
+def solve_problem(
+    problem: Problem, options: SolveOptions, deadline: Deadline, own_rows: int | None = None
+) -> Solution:
+    """`reflsn.solve` for a `Problem`. Rows past the first `own_rows` are not in the dual's norm."""
     try:
-        return answer(problem, options, Workspace(deadline, hints=options.hints))
+        return answer(problem, options, Workspace(deadline, hints=options.hints), own_rows)
     except TimeLimitError:
         return Solution(problem, None)
 
 
-def answer(problem: Problem, options: SolveOptions, work: Workspace) -> Solution:
+def answer(
+    problem: Problem, options: SolveOptions, work: Workspace, own_rows: int | None = None
+) -> Solution:
     """The same in the caller's workspace. At the deadline it raises TimeLimitError."""
     columns = norm_columns(problem, options.norm_over)
     solve = partial(prove, work=work, norm_over=columns, unique=options.unique)
     changes, proof = prove_repaired(problem, options.repair, solve, work)
+    if proof.status == "optimal" and options.least_norm_dual:
+        from reflsn.exact.analysis.duals import with_least_norm_dual
+
+        rows = None if own_rows in (None, problem.m) else tuple(range(own_rows or 0))
+        solved = problem if changes is None else changes.apply(problem)
+        proof = with_least_norm_dual(solved, proof, work, rows)
     if proof.status == "optimal":
         return Solution(problem, proof, changes)
     if proof.status == "infeasible":

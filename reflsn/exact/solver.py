@@ -6,6 +6,7 @@ from functools import partial
 
 from reflsn.certificates.checker import check_proof, check_some_optimum
 from reflsn.certificates.proof import Proof, Uniqueness
+from reflsn.exact.active_set import Ending
 from reflsn.exact.convexity import require_convex
 from reflsn.exact.face import boxed_cone, is_definite, optimal_face, optimal_prices
 from reflsn.exact.least_norm import minimise_norm, with_least_norm
@@ -89,15 +90,19 @@ def _optimise(
 ) -> tuple[Proof, Iterate | None]:
     if problem.crossed_line() is not None:
         return Proof("infeasible", farkas=[ZERO] * problem.m), None
-    outcome = search(minimizing, work)
-    point = outcome.point
-    if outcome.status == "infeasible":
-        return Proof("infeasible", farkas=point.dual), None
-    if outcome.status == "unbounded":
-        return Proof("unbounded", x=point.x, ray=outcome.ray), None
-    return Proof(
-        "optimal", x=point.x, objective=problem.objective(point.x, work.deadline), dual=point.dual
-    ), point
+    ending = search(minimizing, work)
+    return proof_of(problem, ending), ending.point if ending.status == "optimal" else None
+
+
+def proof_of(problem: Problem, ending: Ending) -> Proof:
+    """What the search of the model as a minimisation has found, as a proof yet to be checked."""
+    point = ending.point
+    if ending.status == "infeasible":
+        return Proof("infeasible", farkas=point.dual)
+    if ending.status == "unbounded":
+        return Proof("unbounded", x=point.x, ray=ending.ray)
+    objective = problem.objective(point.x, point.deadline)
+    return Proof("optimal", x=point.x, objective=objective, dual=point.dual)
 
 
 def checked(

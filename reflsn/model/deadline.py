@@ -3,6 +3,7 @@
 import math
 import time
 from collections.abc import Callable, Iterable, Iterator
+from copy import copy
 from itertools import chain, islice
 from typing import TypeVar
 
@@ -45,6 +46,12 @@ class Deadline:
     def of(cls, time_limit: "TimeLimit") -> "Deadline":
         """Accept a public `time_limit` argument: seconds, None, or a deadline already running."""
         return time_limit if isinstance(time_limit, Deadline) else cls(time_limit)
+
+    def reporting_to(self, progress: Callable[[str], None] | None) -> "Deadline":
+        """The same time limit, with another progress line or with none."""
+        other = copy(self)
+        other._progress = progress
+        return other
 
     def remaining(self) -> float:
         return max(0.0, self._end - time.monotonic())

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from reflsn.model.display import decimal_text
+from reflsn.model import long_fraction
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import Floats, Q, extended, quoted, to_float, to_fraction
 
@@ -21,7 +21,7 @@ _SHORT_BITS = 64
 _ARITHMETIC = (np.add, np.subtract, np.multiply, np.true_divide)
 
 
-class Fraction(fractions.Fraction):
+class Fraction(long_fraction.Fraction):
     """A `fractions.Fraction` that NumPy's functions accept, also after arithmetic.
 
     It keeps its parent's name, by which it prints and by which gmpy2 recognises it.
@@ -52,12 +52,6 @@ class Fraction(fractions.Fraction):
             return super().__format__(spec)
         except TypeError:  # Before Python 3.12, a Fraction takes no format such as ".3f".
             return format(_double(self), spec)
-
-    def __repr__(self) -> str:
-        try:
-            return super().__repr__()
-        except ValueError:  # Past the interpreter's limit on the digits of an integer.
-            return f"<Fraction near {decimal_text(self, 17)}>"
 
 
 def _closed(operator: Callable[..., Any]) -> Callable[..., Any]:

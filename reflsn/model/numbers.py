@@ -12,6 +12,7 @@ from typing import Any, Literal, TypeAlias
 import gmpy2
 from gmpy2 import mpq, mpz
 
+from reflsn.model import long_fraction
 from reflsn.model.errors import InputError
 
 Q: TypeAlias = mpq
@@ -169,7 +170,8 @@ def from_coprime(numerator: mpz, denominator: mpz) -> Q:
 
 def to_fraction(value: Q) -> Fraction:
     """The public form of an exact number."""
-    return _reduced_fraction(value.numerator, value.denominator)
+    fraction = _reduced_fraction(value.numerator, value.denominator)
+    return long_fraction.printable(fraction)
 
 
 def to_fractions(values: Iterable[Q]) -> tuple[Fraction, ...]:

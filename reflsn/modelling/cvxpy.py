@@ -24,8 +24,8 @@ __all__ = ["Solver"]
 class Solver(ConicSolver):  # type: ignore[misc]
     """reflsn as a CVXPY solver: `problem.solve(solver=Solver())`.
 
-    The options `time_limit`, `repair`, `hints` and `digits` go to `problem.solve`. The values are
-    the floats nearest to those of `reflsn.solve(problem)`.
+    The options `time_limit`, `repair`, `hints`, `digits` and `least_norm_dual` go to
+    `problem.solve`. The values are the floats nearest to those of `reflsn.solve(problem)`.
 
     CVXPY hands a solver rounded matrices, in which the user's variables are mixed with its own.
     This one sets them aside. It cuts CVXPY's chain of reductions down to itself, and reads the

@@ -32,8 +32,9 @@ _WITHOUT_EFFECT = {"keepfiles", "logfile", "report_timing", "symbolic_solver_lab
 
 @pyo.SolverFactory.register("reflsn", doc="The exact optimum of least 2-norm")
 class Solver:
-    """reflsn as a Pyomo solver. Its `options` are `time_limit`, `repair`, `hints` and `digits`.
+    """reflsn as a Pyomo solver.
 
+    Its `options` are `time_limit`, `repair`, `hints`, `digits` and `least_norm_dual`.
     It fills in the variables, and any `dual` and `rc` suffix that the model imports.
     """
 

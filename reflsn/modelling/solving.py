@@ -10,7 +10,7 @@ from reflsn.exact.options import SolveOptions
 from reflsn.exact.solution import Solution, solve_problem
 from reflsn.model.deadline import Deadline
 from reflsn.model.errors import InputError, TimeLimitError
-from reflsn.model.numbers import Q, exact, quoted, to_float
+from reflsn.model.numbers import Q, exact, quoted, to_float, to_fraction
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import multiply
 from reflsn.modelling.conflict import users_conflict
@@ -20,8 +20,9 @@ from reflsn.modelling.statement import Statement
 
 if TYPE_CHECKING:
     from reflsn.exact.diagnosis.conflict import ConflictMember
+    from reflsn.formats.tables import Table
 
-_SOLVER_OPTIONS = ("time_limit", "repair", "hints", "digits")
+_SOLVER_OPTIONS = ("time_limit", "repair", "hints", "digits", "least_norm_dual")
 
 
 @dataclass(frozen=True, repr=False)
@@ -33,7 +34,8 @@ class ModelSolution(Solution):
     that the package gives it. A name, as in `solution["x[0]"]`, stands for one entry.
 
     `problem` is the converted model: the user's variables and constraints, and then the helpers.
-    `x` and `second_optimum` have the user's variables alone. `conversion` is internal.
+    `x`, `reduced_costs` and `second_optimum` have the user's variables alone. `conversion` is
+    internal.
     """
 
     conversion: Conversion = field(kw_only=True, compare=False)
@@ -50,6 +52,19 @@ class ModelSolution(Solution):
     @cached_property
     def second_optimum(self) -> tuple[Fraction, ...] | None:
         return _own(super().second_optimum, self.conversion)
+
+    @cached_property
+    def reduced_costs(self) -> tuple[Fraction, ...] | None:
+        return _own(super().reduced_costs, self.conversion)
+
+    def _tables(self) -> "tuple[Table, Table]":
+        """The user's own constraints, with the package's signs for their duals."""
+        columns, rows = super()._tables()
+        statement = self.conversion.statement
+        dual = [row.dual_sign * y for row, y in zip(statement.rows, self.dual or ())]
+        signed = {**rows.fields, "dual": [to_fraction(exact(y)) for y in dual]}
+        own = {field: figures[: statement.own_rows] for field, figures in signed.items()}
+        return columns, rows._replace(names=rows.names[: statement.own_rows], fields=own)
 
     @cached_property
     def conflict(self) -> "tuple[ConflictMember, ...] | None":
@@ -107,12 +122,14 @@ def solve_converted(
 ) -> ModelSolution | ModelEnclosure:
     problem, over = conversion.problem, conversion.norm_over(options.norm_over)
     if isinstance(problem, Problem):
-        found = solve_problem(problem, replace(options, norm_over=over), deadline)
+        own_rows = conversion.statement.own_rows
+        found = solve_problem(problem, replace(options, norm_over=over), deadline, own_rows)
         parts = {part.name: getattr(found, part.name) for part in fields(found)}
         return ModelSolution(**parts, conversion=conversion)
-    if options.repair is not None or options.unique or over is not None:
+    if options.repair is not None or options.unique or options.least_norm_dual or over is not None:
         raise InputError(
-            "the model is nonlinear. repair, unique and norm_over are for LPs and QPs."
+            "the model is nonlinear. repair, unique, norm_over and least_norm_dual are for LPs "
+            "and QPs."
         )
     from reflsn import nonlinear
 

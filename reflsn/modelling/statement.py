@@ -78,11 +78,17 @@ class Statement(ABC):
         self.hi: list[Q | None] = []
         self.auxiliaries = 0
         self.rows: list[Row] = []
+        self.auxiliary_rows = 0
+        """So many of the last rows are the reader's own, and no constraints of the user's."""
         self.objective: Value = ZERO
         self.maximize = False
         self.rounded: list[str] = []
         """The irrational constants that were taken at the package's own floating-point value."""
         self._signs: dict[Term, int] = {}
+
+    @property
+    def own_rows(self) -> int:
+        return len(self.rows) - self.auxiliary_rows
 
     @abstractmethod
     def find(self, key: Any) -> Found | None:

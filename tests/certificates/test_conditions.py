@@ -214,7 +214,10 @@ def test_a_solution_needs_no_warning_of_the_norm_that_its_caller_asked_for():
 
 def test_a_norm_that_counts_helper_columns_is_warned_of(monkeypatch):
     model = type("LpProblem", (), {"__module__": "pulp"})()
-    conversions = {model: SimpleNamespace(problem=LP, norm_over=lambda _: ["x1"])}
+    statement = SimpleNamespace(own_rows=1)
+    conversions = {
+        model: SimpleNamespace(problem=LP, norm_over=lambda _: ["x1"], statement=statement)
+    }
     monkeypatch.setattr("reflsn.modelling.conversion.convert", conversions.get)
     assert caveats(model, two.OVER_X1) == []
     assert caveats(model, LP_PROOF) == [

@@ -66,6 +66,7 @@ class CobraStatement(Statement):
             raise at(place, error) from None
         self._row_of = {row.name: i for i, row in enumerate(self.rows)}
         self.rows += self._forward_rows
+        self.auxiliary_rows = len(self._forward_rows)
         self.auxiliaries = len(self.lo) - len(self._reactions)
 
     def find(self, key: Any) -> Found | None:

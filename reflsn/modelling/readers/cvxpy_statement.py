@@ -61,6 +61,7 @@ class CvxpyStatement(Statement):
         except InputError as error:
             raise at(place, error) from None
         self.rows += self._implied
+        self.auxiliary_rows = len(self._implied)
         del self._walk
 
     def find(self, key: Any) -> Found | None:
