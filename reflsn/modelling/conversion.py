@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Any
 from reflsn.model.errors import InputError, ReflsnWarning
 from reflsn.model.numbers import Q, quoted
 from reflsn.model.problem import Problem
-from reflsn.modelling import package_of
 from reflsn.modelling.expressions import Evaluator, Value, column, column_of
+from reflsn.modelling.packages import package_of
 from reflsn.modelling.statement import Found, Statement
 from reflsn.modelling.to_problem import NotQuadraticError, to_problem
 

@@ -127,11 +127,16 @@ def test_the_first_evidence_that_holds_is_used():
         pytest.param(((1, vector(0, 1, 0)), (2, vector(0, 0, 1))), id="Pv is not 0"),
         pytest.param(((1, vector(0, 0, 0)), (2, vector(0, 0, 0))), id="v is 0 at its own index"),
         pytest.param(((1, vector(0, 1, -1)), (2, vector(0, 1, -1))), id="v uses another's index"),
-        pytest.param(((1, vector(0, 1, -1)), (2, vector(0, 0, 1))), id="one v is true"),
     ],
 )
 def test_forged_null_vectors_do_not_hide_a_negative_block(null_space):
     assert not is_shown([[1, 0, 0], [0, -1, -1], [0, -1, -1]], null_space=null_space)
+
+
+@pytest.mark.parametrize("false", [vector(0, 0, 1), vector(0, 0, 0)])
+def test_one_true_null_vector_does_not_excuse_another(false):
+    null_space = ((1, vector(1, -1, 0)), (2, false))
+    assert not is_shown([[1, 1, 0], [1, 1, 0], [0, 0, -1]], null_space=null_space)
 
 
 @pytest.mark.parametrize("weak", [None, 0, 1, 2])
