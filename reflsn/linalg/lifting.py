@@ -28,6 +28,7 @@ from reflsn.linalg.expansions import (
 )
 from reflsn.linalg.factors import Factors
 from reflsn.linalg.float_lu import Floats, IllConditionedError, float_solver
+from reflsn.linalg.long_answers import LengthWatch
 from reflsn.model.deadline import Deadline
 from reflsn.model.numbers import Q
 from reflsn.model.sparse import Row, as_integers, divide_all, transpose
@@ -118,6 +119,7 @@ class _Lifter:
             floats = _as_floats(self._entries)
             self._solve_in_floats = float_solver(floats, self._indices, self._starts, deadline)
         self._hadamard_bits = float(np.log2(self._row_sums(np.abs(floats))).sum())
+        self._length = LengthWatch(self._values)
         self._widths = list(_DIGIT_WIDTHS)
         self._next_width()
 
@@ -225,6 +227,7 @@ class _Lifter:
                 found = recover(expansions, shift, known * extra, deadline)
                 if found and self._solves(*found, rhs):
                     return found
+            self._length.too_few(shift, rhs)
             bits += _MORE_BITS + int(bits * _MORE_SHARE)
         raise IllConditionedError
 

@@ -15,6 +15,7 @@ from gmpy2 import mpq, mpz
 from reflsn.linalg.dense import IntegerRows, integer_rows
 from reflsn.linalg.euclid import MARGIN_BITS, close_multipliers
 from reflsn.linalg.factors import Unreduced, UnreducedFactors
+from reflsn.linalg.long_answers import LengthWatch
 from reflsn.linalg.modular import kernel
 from reflsn.linalg.modular.kernel import DIGIT_BITS, MOST_DIGITS, MOST_TERMS, PRIME
 from reflsn.model.deadline import Deadline
@@ -46,6 +47,7 @@ class ModularLU(UnreducedFactors):
         self.pivot_rows, self.pivot_columns = [i for i, _ in pivots], [j for _, j in pivots]
         # A divisor of the determinant. Known from one solve, it halves the digits of the next.
         self._denominator = mpz(1)
+        self._length = LengthWatch((value for _, value in row) for row in self._rows)
 
     @property
     def is_solvable(self) -> bool:
@@ -100,6 +102,7 @@ class ModularLU(UnreducedFactors):
                     return numerators
                 spare *= 2
                 break
+            self._length.too_few(found * DIGIT_BITS, rhs)
             wanted += _FIRST_DIGITS + int((found - least) * _MORE_SHARE)
 
     def _residue(self, j: int, first: int, count: int, power: Callable[[int], mpz]) -> mpz:
