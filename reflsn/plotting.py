@@ -3,6 +3,7 @@
 import io
 import math
 import os
+import sys
 import threading
 from collections.abc import Iterable
 from fractions import Fraction
@@ -83,3 +84,13 @@ def figure_bytes(figure: Any, format: str) -> bytes:
     with _SETTINGS_LOCK, import_extra("matplotlib", "plot").rc_context({"svg.hashsalt": "reflsn"}):
         figure.savefig(content, format=format, metadata=undated)
     return content.getvalue()
+
+
+def _new_settings_lock() -> None:
+    """In a fork, the thread that held the old one is gone."""
+    global _SETTINGS_LOCK
+    _SETTINGS_LOCK = threading.Lock()
+
+
+if sys.platform != "win32":
+    os.register_at_fork(after_in_child=_new_settings_lock)

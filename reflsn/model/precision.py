@@ -1,5 +1,7 @@
 """FLINT's working precision, which is one setting for the whole process."""
 
+import os
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,6 +11,8 @@ from reflsn.model.deadline import NEVER, Deadline
 _TURN = threading.RLock()
 # A waiting thread looks at its deadline and at Ctrl-C this often, which no one can notice.
 _POLL_SECONDS = 0.05
+# The precision to restore after each block that the thread with the turn has entered.
+_saved: list[int] = []
 
 
 class _Blocks(threading.local):
@@ -31,12 +35,14 @@ def precision(bits: int, deadline: Deadline = NEVER) -> Iterator[None]:
     try:
         while not (has_turn := _TURN.acquire(timeout=_POLL_SECONDS)):
             deadline.check()
-        saved, outer = flint.ctx.prec, _BLOCKS.deadline
+        outer = _BLOCKS.deadline
+        _saved.append(flint.ctx.prec)
         try:
             flint.ctx.prec, _BLOCKS.deadline = bits, outer if deadline is NEVER else deadline
             yield
         finally:
-            flint.ctx.prec, _BLOCKS.deadline = saved, outer
+            flint.ctx.prec, _BLOCKS.deadline = _saved[-1], outer
+            _saved.pop()
     finally:
         if has_turn:
             _TURN.release()
@@ -48,3 +54,18 @@ def check_deadline() -> None:
     At many digits a single interval function is slow, and its callers have no deadline at hand.
     """
     _BLOCKS.deadline.check()
+
+
+def _end_other_threads_turn() -> None:
+    """A fork has only the thread that made it, so another's block would never end."""
+    global _TURN
+    if _TURN.acquire(blocking=False):
+        _TURN.release()
+        return
+    _TURN = threading.RLock()
+    while _saved:
+        sys.modules["flint"].ctx.prec = _saved.pop()
+
+
+if sys.platform != "win32":
+    os.register_at_fork(after_in_child=_end_other_threads_turn)
