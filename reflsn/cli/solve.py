@@ -1,6 +1,7 @@
 """`reflsn solve`."""
 
 import argparse
+import sys
 from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, ExitStack, nullcontext
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -10,6 +11,7 @@ from reflsn.certificates.document import header, vector_document
 from reflsn.cli import common
 from reflsn.cli.json_output import json_text
 from reflsn.cli.startup import needs_hints
+from reflsn.exact.hints.log import HintLog
 from reflsn.exact.options import SolveOptions
 from reflsn.exact.solution import answer
 from reflsn.exact.workspace import Workspace
@@ -41,6 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("-o", "--output", metavar="FILE", help="save the certificate")
     add("--no-hints", action="store_true", help="use no floating-point solver; x is the same")
+    add("--show-hints", action="store_true", help="say what each hint did, on standard error")
     add("--unique", action="store_true", help="prove the optimum unique, or give another")
     add("--least-norm-dual", action="store_true", help="find the optimal dual of least 2-norm")
     common.add_repair(parser, "give a rounded model an optimum by the least change")
@@ -58,13 +61,14 @@ def run(arguments: argparse.Namespace) -> int:
     common.check_outputs([arguments.output, arguments.write_solution], [arguments.model])
     if "-" in (arguments.output, arguments.write_solution) and arguments.json:
         raise InputError("--json has standard output to itself. Name a file in place of -.")
-    name = ""
+    name, log = "", HintLog()
     try:
         with common.watched(arguments) as deadline, ExitStack() as early:
             work = Workspace(deadline, hints=not arguments.no_hints)
-            offer = early.enter_context(_head_start(arguments.model, work))
+            early.enter_context(_head_start(arguments.model, work))
+            work.log = log
             deadline.report("reading")
-            offer(model := common.load_model(arguments))
+            model = common.load_model(arguments)
             name = model.name
             if isinstance(model, Problem):
                 found = _solve(model, arguments, work)
@@ -80,6 +84,9 @@ def run(arguments: argparse.Namespace) -> int:
         witness = vector_document(list(error.witness), list(error.witness.values()))
         _emit(arguments, {"error": str(error), "witness": witness}, None)
         raise
+    finally:
+        if arguments.show_hints:
+            print(log, file=sys.stderr)
     if arguments.output:
         write_whole(arguments.output, text)
     if arguments.write_solution:
@@ -91,12 +98,12 @@ def run(arguments: argparse.Namespace) -> int:
     return common.OK
 
 
-def _head_start(path: str, work: Workspace) -> AbstractContextManager[Callable[[object], None]]:
+def _head_start(path: str, work: Workspace) -> AbstractContextManager[None]:
     if not (work.hints and path.endswith((".mps", ".mps.gz")) and needs_hints(path)):
-        return nullcontext(lambda _: None)
-    from reflsn.exact.hints.head_start import head_start
+        return nullcontext()
+    from reflsn.exact.hints.lp_basis import reading_ahead
 
-    return head_start(path, work)
+    return reading_ahead(path, work)
 
 
 def _solve(problem: Problem, arguments: argparse.Namespace, work: Workspace) -> _Answer:

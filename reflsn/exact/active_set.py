@@ -100,6 +100,7 @@ class _ActiveSetMethod:
             return Ending("optimal", point)
         if self.pivots > self.most_pivots:
             raise OutOfPivotsError
+        point.work.log.exact_pivots += 1
         self.stall.visit(self.basis.members)
         entering = self._choose_entering(candidates, prices)
         expressed = self.basis.express(entering)
@@ -184,6 +185,7 @@ class _ActiveSetMethod:
             else:
                 pairs = enumerate(zip(point.values, found.values))
                 direction = {k: new - old for k, (old, new) in pairs if new != old}
+            point.work.log.exact_pivots += 1
             step, blocking = self._ratio_test(direction)
             if step is None:
                 return self._unbounded(direction)

@@ -11,7 +11,7 @@ from reflsn.exact.basis import independent_lines
 from reflsn.exact.face import curved_rows, optimal_prices
 from reflsn.exact.parts import connected_parts, moving_lines
 from reflsn.exact.point import Iterate
-from reflsn.exact.search import needs_no_solver, search
+from reflsn.exact.search import is_small, search
 from reflsn.exact.workspace import Workspace
 from reflsn.model.numbers import ONE, ZERO, Q, coincide, log2
 from reflsn.model.problem import Problem
@@ -33,7 +33,7 @@ def minimise_norm(
     by their distance from its value, so the face may be `relative`.
     """
     point = _on_face(face, optimum)
-    hinted = not needs_no_solver(optimum.problem)
+    hinted = not is_small(optimum.problem, optimum.work)
     moving = moving_lines(point)
     moving_basic = moving.intersection(point.basic)
     x, prices = point.x, [ZERO] * face.m

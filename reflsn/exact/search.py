@@ -3,11 +3,11 @@
 A hint proposes where to start, and the exact method finishes from there.
 """
 
-import os
 from contextlib import AbstractContextManager, nullcontext
 
 from reflsn.exact.active_set import Ending, pivot_to_the_end
 from reflsn.exact.face import recession
+from reflsn.exact.hints.log import Hint
 from reflsn.exact.hints.tableau import by_tableau
 from reflsn.exact.point import Iterate
 from reflsn.exact.units import Units
@@ -17,57 +17,59 @@ from reflsn.model.numbers import ONE, ZERO
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import dot
 
-# Up to these sizes, pivoting is quicker than loading a floating-point solver.
-_SMALL_LINES = 120
-_SMALL_NONZEROS = 700
-# Up to this size, an LP's few exact pivots cost less than factoring a suggested basis.
-_TINY_NONZEROS = 25
-# From a feasible start, pivots of this much work take as long as one exchange with the helper.
-_LITTLE_WORK = 1500
-# With this many nonzeros off its diagonal, a sparse P may take seconds to prove semidefinite.
-_COSTLY_CONVEXITY = 20_000
-
 
 def search(problem: Problem, work: Workspace, start: Iterate | None = None) -> Ending:
     """`start`, if given, is feasible, and then the program is known to have an optimum."""
     point = start or Iterate.cold(problem, work)
-    if work.hints and not _is_small(problem, start):
+    if work.hints and not is_small(problem, work, start):
         return _search_hinted(point, solvable=start is not None)
-    if work.hints and problem.is_lp and start is None and problem.nonzeros > _TINY_NONZEROS:
-        vertex = by_tableau(problem)
-        return _repair(point.at_vertex(vertex.basic, vertex.upper))
+    if work.hints and problem.is_lp and not start and problem.nonzeros > work.policy.tiny_nonzeros:
+        return _search_by_tableau(point)
     return pivot_to_the_end(point)
 
 
-def searching_ahead(problem: Problem, work: Workspace) -> AbstractContextManager[None]:
-    """A block that tests P. Where that may be slow, another core seeks the hint meanwhile."""
-    if (
-        not work.hints
-        or sum(map(len, problem.hessian)) - problem.n < _COSTLY_CONVEXITY
-        or (os.cpu_count() or 1) < 2
-        or is_dense(problem.hessian)
-        or problem.crossed_line() is not None
-        or Units.suiting(problem)
-    ):
-        return nullcontext()
-    from reflsn.exact.hints.qp_active_set import early_estimate
+def is_small(problem: Problem, work: Workspace, start: Iterate | None = None) -> bool:
+    """Whether the program is solved sooner without a helper process."""
+    nonzeros = problem.nonzeros + sum(map(len, problem.hessian))
+    lines, policy = problem.m + problem.n, work.policy
+    if start is None:
+        return lines <= policy.small_lines and nonzeros <= policy.small_nonzeros
+    # Each nonbasic line that can move takes about one pivot, which costs about the matrix's size.
+    movable = sum(not start.fixed[k] for k in start.nonbasic())
+    return movable * (nonzeros + lines) <= policy.little_work
 
-    return early_estimate(problem, work)
+
+def searching_ahead(problem: Problem, work: Workspace) -> AbstractContextManager[None]:
+    """A block that tests P and searches. Where the test may be slow, a hint starts meanwhile."""
+    if not work.hints or sum(map(len, problem.hessian)) - problem.n < work.policy.costly_convexity:
+        return nullcontext()
+    from reflsn.exact.hints.qp_active_set import estimating_ahead
+    from reflsn.processes.jobs import core_count
+
+    # A dense P is quick to test, and a program in extreme units is restated before its hint.
+    if core_count() < 2 or is_dense(problem.hessian) or Units.suiting(problem):
+        return nullcontext()
+    return estimating_ahead(problem, work)
+
+
+def _search_by_tableau(start: Iterate) -> Ending:
+    problem, log = start.problem, start.work.log
+    log.begin(Hint.TABLEAU, problem.m, problem.n)
+    vertex, before = by_tableau(problem), log.exact_pivots
+    ending = _finish(start.at_vertex(vertex.basic, vertex.upper))
+    is_final = log.exact_pivots == before
+    log.end("its basis is the last" if is_final else "its basis needs pivots", succeeded=is_final)
+    return ending
 
 
 def _search_hinted(start: Iterate, solvable: bool) -> Ending:
-    from reflsn.exact.hints.lp_basis import guess_vertex, vertex_from_file
-
-    if vertex := vertex_from_file(start):
-        guess, optimal = guess_vertex(start, vertex)
-        if guess and optimal:
-            return Ending("optimal", guess)
     problem = start.problem
     hinted = _search_linear if problem.is_lp else _search_quadratic
-    units = Units.suiting(problem)
-    ending = hinted(units.restate(start) if units else start, solvable)
-    if units is None:
-        return ending
+    if (units := Units.suiting(problem)) is None:
+        return hinted(start, solvable)
+    outcome = "brought extreme numbers near 1"
+    start.work.log.record(Hint.SCALING, problem.m, problem.n, outcome, succeeded=True)
+    ending = hinted(units.restate(start), solvable)
     return Ending(
         ending.status, units.restore(ending.point, problem), units.restore_ray(ending.ray)
     )
@@ -80,7 +82,7 @@ def _search_linear(start: Iterate, solvable: bool) -> Ending:
     if guess and optimal:
         return Ending("optimal", guess)
     diagnosis = start if solvable else _diagnose(start.problem, start.work)
-    return diagnosis if isinstance(diagnosis, Ending) else _repair(guess or diagnosis)
+    return diagnosis if isinstance(diagnosis, Ending) else _finish(guess or diagnosis)
 
 
 def _search_quadratic(start: Iterate, solvable: bool) -> Ending:
@@ -92,27 +94,13 @@ def _search_quadratic(start: Iterate, solvable: bool) -> Ending:
         if isinstance(diagnosis, Ending):
             return diagnosis
         if not guesser.carefully():
-            return _repair(guesser.best or diagnosis)
+            return _finish(guesser.best or diagnosis)
     assert guesser.best is not None
     return Ending("optimal", guesser.best)
 
 
-def _is_small(problem: Problem, start: Iterate | None) -> bool:
-    nonzeros = problem.nonzeros + sum(map(len, problem.hessian))
-    lines = problem.m + problem.n
-    if start is None:
-        return lines <= _SMALL_LINES and nonzeros <= _SMALL_NONZEROS
-    # Each nonbasic line that can move takes about one pivot, which costs about the matrix's size.
-    movable = sum(not start.fixed[k] for k in start.nonbasic())
-    return movable * (nonzeros + lines) <= _LITTLE_WORK
-
-
-def needs_no_solver(problem: Problem) -> bool:
-    """Whether the program is small enough to be solved, least norm and all, without the helper."""
-    return _is_small(problem, None)
-
-
-def _repair(guess: Iterate) -> Ending:
+def _finish(guess: Iterate) -> Ending:
+    """Exact pivots from a guess, whose values need not satisfy the rows or the bounds."""
     guess.restore()
     return pivot_to_the_end(guess)
 
@@ -133,13 +121,21 @@ def _diagnose(problem: Problem, work: Workspace) -> Ending | Iterate:
     basic = [k if k < n else n + stretched_rows[k - n] for k in found.basic]
     x = found.x[:n]
     point = Iterate(problem, set(basic), problem.line_values(x), work)
-    if any(found.x[n:]):
+    is_infeasible = any(found.x[n:])
+    outcome = (
+        "proves that there is no feasible point" if is_infeasible else "finds a feasible point"
+    )
+    work.log.record(Hint.FEASIBILITY, problem.m, n, outcome, succeeded=True)
+    if is_infeasible:
         point.dual = found.dual
         return Ending("infeasible", point)
     if point.definite:
         return point
     ray = _solve_auxiliary(recession(problem, work), work).x
-    return Ending("unbounded", point, ray) if dot(problem.c, ray) < 0 else point
+    is_unbounded = dot(problem.c, ray) < 0
+    outcome = "finds an improving ray" if is_unbounded else "proves that there is an optimum"
+    work.log.record(Hint.RAY, problem.m, n, outcome, succeeded=True)
+    return Ending("unbounded", point, ray) if is_unbounded else point
 
 
 def _elastic(problem: Problem) -> tuple[Problem, list[int]]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property, partial
 from operator import sub
@@ -14,6 +14,7 @@ from reflsn.certificates.proof import Proof
 from reflsn.certificates.repair import Repair
 from reflsn.exact.diagnosis.conflict import ConflictMember, conflict_members, thinned
 from reflsn.exact.diagnosis.repair import diagnose, prove_repaired
+from reflsn.exact.hints.log import HintLog
 from reflsn.exact.options import SolveOptions
 from reflsn.exact.solver import prove
 from reflsn.exact.workspace import Workspace
@@ -44,6 +45,8 @@ class Solution:
     repair: Repair | None = None
     diagnosis: str | None = None
     """Where rounding would explain why there is no optimum: by how much, and what mends it."""
+    hint_log: HintLog = field(default_factory=HintLog, compare=False, kw_only=True)
+    """What each floating-point hint did, and the exact pivots left. Print it if a solve is slow."""
 
     @cached_property
     def solved(self) -> Problem:
@@ -190,16 +193,23 @@ def solve_problem(
     problem: Problem, options: SolveOptions, deadline: Deadline, own_rows: int | None = None
 ) -> Solution:
     """`reflsn.solve` for a `Problem`. Rows past the first `own_rows` are not in the dual's norm."""
+    work = Workspace(deadline, hints=options.hints)
     try:
-        return answer(problem, options, Workspace(deadline, hints=options.hints), own_rows)
+        return answer(problem, options, work, own_rows)
     except TimeLimitError:
-        return Solution(problem, None)
+        return Solution(problem, None, hint_log=work.log)
 
 
 def answer(
     problem: Problem, options: SolveOptions, work: Workspace, own_rows: int | None = None
 ) -> Solution:
     """The same in the caller's workspace. At the deadline it raises TimeLimitError."""
+    return replace(_answer(problem, options, work, own_rows), hint_log=work.log)
+
+
+def _answer(
+    problem: Problem, options: SolveOptions, work: Workspace, own_rows: int | None
+) -> Solution:
     columns = norm_columns(problem, options.norm_over)
     solve = partial(prove, work=work, norm_over=columns, unique=options.unique)
     changes, proof = prove_repaired(problem, options.repair, solve, work)

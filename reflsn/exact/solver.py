@@ -37,7 +37,7 @@ def prove(
     minimizing = problem.minimizing()
     with searching_ahead(minimizing, work):
         require_convex(problem, work)
-    proof, point = _optimise(problem, minimizing, work)
+        proof, point = _optimise(problem, minimizing, work)
     if point is None:
         return checked(problem, proof, work)
     proof, found_first = replace(proof, norm_over=norm_over), proof.x

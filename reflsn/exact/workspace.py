@@ -3,14 +3,17 @@
 from typing import TYPE_CHECKING, TypeAlias
 
 from reflsn.certificates.definiteness import Inertia
+from reflsn.exact.hints.log import HintLog
+from reflsn.exact.hints.policy import HintPolicy
 from reflsn.linalg.definiteness.ldl import analyse
 from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import Matrix
 
 if TYPE_CHECKING:
-    from reflsn.exact.hints.floats import NearOptimum
-    from reflsn.exact.hints.head_start import HeadStart
+    from reflsn.exact.hints.asking import HeadStart
+
+_MEASURED_POLICY = HintPolicy()
 
 
 class Workspace:
@@ -19,11 +22,16 @@ class Workspace:
     The auxiliary programs of a solve share its workspace. It serves one thread.
     """
 
-    def __init__(self, deadline: Deadline = NEVER, *, hints: bool = True) -> None:
-        self.deadline, self.hints = deadline, hints
-        # Hints that were started ahead of the search, each with the minimisation that it is for.
-        self.head_start: tuple[Problem, HeadStart] | None = None
-        self.early_estimates: tuple[Problem, list[NearOptimum]] | None = None
+    def __init__(
+        self,
+        deadline: Deadline = NEVER,
+        *,
+        hints: bool = True,
+        policy: HintPolicy = _MEASURED_POLICY,
+    ) -> None:
+        self.deadline, self.hints, self.policy = deadline, hints, policy
+        self.log = HintLog()
+        self.head_start: HeadStart | None = None
         self._inertias: list[tuple[Matrix, Inertia]] = []
 
     @classmethod

@@ -3,6 +3,10 @@
 from hypothesis import strategies as st
 
 from reflsn import Problem
+from reflsn.exact.hints.policy import HintPolicy
+from reflsn.exact.options import SolveOptions
+from reflsn.exact.solution import answer
+from reflsn.exact.workspace import Workspace
 
 _SMALL = st.sampled_from([0, 0, 1, -1, 1, 2, -2, 3])
 _SIDES = [(0, None), (None, 0), (0, 0), (-1, 1), (0, 2), (None, None), (-1, None), (-2, 0), (2, 3)]
@@ -37,7 +41,12 @@ def programs(draw, size, ranks=(0, 0, 1, 2, 4)):
     )
 
 
-def ring(n, bend=2):
-    """Minimise Σ(x_k − x_{k+1})²/2 round a cycle, with Σx = n. Each x_k is 1 if `bend` is 2."""
-    hessian = [{(k - 1) % n: -1, k: bend, (k + 1) % n: -1} for k in range(n)]
+def ring(n, diagonal=2):
+    """Minimise Σ(x_k − x_{k+1})²/2 round a cycle, with Σx = n. Each x_k is 1 if `diagonal` is 2."""
+    hessian = [{(k - 1) % n: -1, k: diagonal, (k + 1) % n: -1} for k in range(n)]
     return Problem([0] * n, [[1] * n], row_lo=n, row_hi=n, P=hessian)
+
+
+def solve_with(problem, **policy):
+    """`reflsn.solve`, with some fields of the policy for hints changed."""
+    return answer(problem, SolveOptions(), Workspace(policy=HintPolicy(**policy)))

@@ -4,7 +4,6 @@ import json
 import random
 import sys
 from fractions import Fraction as F
-from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -12,9 +11,8 @@ import scipy.optimize
 
 import reflsn
 from reflsn import NotConvexError, Problem
-from reflsn.model.deadline import Deadline
 from tests.exact.programs import ring
-from tests.exact.test_properties import answer, hinted
+from tests.exact.test_properties import answer, solve_hinted
 
 HUGE = F(10) ** 400
 
@@ -60,8 +58,7 @@ def test_known_answers(name):
     problem, known = KNOWN[name]
     expected = (known, None) if isinstance(known, str) else ("optimal", known)
     assert answer(problem, hints=False) == expected
-    with hinted():
-        solution = reflsn.solve(problem)
+    solution = solve_hinted(problem)
     assert (solution.status, solution.x) == expected
     reflsn.verify(problem, json.loads(json.dumps(solution.certificate)))
 
@@ -91,8 +88,8 @@ def test_a_wrong_curvature_is_refused_with_a_witness(P, maximize):
     with pytest.raises(NotConvexError, match="indefinite") as caught:
         reflsn.solve(Problem([0, 0], hi=1, P=P, maximize=maximize))
     w = [caught.value.witness.get(name, 0) for name in ("x1", "x2")]
-    bend = sum(P[i][j] * w[i] * w[j] for i in range(2) for j in range(2))
-    assert bend > 0 if maximize else bend < 0
+    curvature = sum(P[i][j] * w[i] * w[j] for i in range(2) for j in range(2))
+    assert curvature > 0 if maximize else curvature < 0
 
 
 def test_a_defect_of_rounding_is_measured():
@@ -147,19 +144,6 @@ def test_linprog_has_scipys_marginals_and_residuals():
     assert reflsn.linprog([1], [[]], []).fun == 0
 
 
-def test_degeneracy_that_rounding_has_split_needs_no_exact_pivots():
-    chance = np.random.default_rng(3)
-    A = chance.standard_normal((150, 110)) * (chance.random((150, 110)) < 0.05)
-    x, y = chance.integers(0, 2, 110), chance.integers(0, 2, 150) * (chance.random(150) < 0.3)
-    floors = A @ x - (y == 0) * chance.integers(0, 2, 150)
-    stages = []
-    problem = Problem(A.T @ y + (x == 0) * chance.integers(0, 2, 110), A, floors, hi=5)
-    solution = reflsn.solve(problem, time_limit=Deadline(None, stages.append))
-    assert "refining the basis" in stages
-    assert "exact pivot 20" not in stages
-    assert float(solution.objective) == pytest.approx(floors @ y)
-
-
 def test_solve_qp_follows_qpsolvers():
     assert list(reflsn.solve_qp(np.eye(2), [1, 1])) == [-1, -1]
     assert list(reflsn.solve_qp(np.eye(2), [0, 0], A=np.array([1.0, 1]), b=0.2)) == [F(1, 10)] * 2
@@ -170,5 +154,7 @@ def test_a_face_that_p_holds_still_needs_no_second_search():
     """Σ(x_k − x_{k+1})² round a cycle is 0 where all are equal, and Σx = n leaves one point."""
     n = 200
     problem = ring(n)
-    with patch("reflsn.exact.least_norm.search", side_effect=AssertionError):
-        assert reflsn.solve(problem).x == (1,) * n
+    solution = reflsn.solve(problem)
+    assert solution.x == (1,) * n
+    assert {(attempt.rows, attempt.columns) for attempt in solution.hint_log.attempts} == {(1, n)}
+    assert solution.hint_log.exact_pivots == 0

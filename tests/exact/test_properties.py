@@ -1,54 +1,58 @@
 """Both paths against brute force, and what must not change the answer."""
 
 import random
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, nullcontext
 from fractions import Fraction
-from unittest.mock import patch
+from unittest.mock import Mock, patch
 
 from gmpy2 import mpq
 from hypothesis import given
 from hypothesis import strategies as st
 
 import reflsn
+from reflsn import Problem
 from reflsn.exact.degeneracy import Stall
+from reflsn.exact.hints import asking, lp_basis, qp_active_set
 from reflsn.exact.hints.floats import NearOptimum, Vertex
+from reflsn.exact.hints.log import Hint
 from reflsn.exact.queries import least_violation, nearest_optimum
 from reflsn.exact.solver import certify, optimise, prove
 from tests.exact import brute_force
-from tests.exact.programs import programs
+from tests.exact.programs import programs, solve_with
 
 
-def hinted():
+def solve_hinted(problem, **policy):
     """Ask for hints even on a small problem."""
-    return patch("reflsn.exact.search._is_small", return_value=False)
+    return solve_with(problem, **{"small_lines": -1, "little_work": -1} | policy)
 
 
 @contextmanager
 def garbage(seed):
     chance = random.Random(seed)
 
-    def vertex(program, *_):
-        lines = range(len(program.costs))
-        basic = chance.sample(lines, chance.choice([program.matrix.height, chance.choice(lines)]))
-        return chance.choice([None, *[Vertex(basic, frozenset(chance.choices(lines, k=3)))] * 4])
-
-    def estimates(program, _):
-        m, lines = program.matrix.height, len(program.costs)
+    def guess(hint, job, program, work):
+        m, lines = program.matrix.height, range(len(program.costs))
+        work.log.begin(hint, m, len(lines) - m)
+        if chance.random() < 0.2:
+            return None
+        if program.hessian is None:
+            basic = chance.sample(lines, chance.choice([m, chance.choice(lines)]))
+            return Vertex(basic, frozenset(chance.choices(lines, k=3)))
         pool = [0.0, 1.0, -2.5, 1e300] + [float("nan")] * (chance.random() < 0.1)
-        values, dual = chance.choices(pool, k=lines), chance.choices(pool, k=m)
-        yield NearOptimum(values, dual, chance.choices([-1, 0, 1], k=lines))
+        values, dual = chance.choices(pool, k=len(lines)), chance.choices(pool, k=m)
+        return NearOptimum(values, dual, chance.choices([-1, 0, 1], k=len(lines)))
 
-    with (
-        hinted(),
-        patch("reflsn.exact.hints.lp_basis.propose_vertex", vertex),
-        patch("reflsn.exact.hints.qp_active_set.quick_estimates", estimates),
-        patch("reflsn.exact.hints.qp_active_set.careful_estimates", estimates),
-    ):
+    with ExitStack() as patches:
+        for module in (asking, lp_basis, qp_active_set):
+            patches.enter_context(patch.object(module, "receive", guess))
+            patches.enter_context(
+                patch.object(module, "running", lambda *_, work: nullcontext(Mock()))
+            )
         yield
 
 
-def answer(problem, **options):
-    solution = reflsn.solve(problem, **options)
+def answer(problem, solve=reflsn.solve, **options):
+    solution = solve(problem, **options)
     return solution.status, solution.x
 
 
@@ -56,45 +60,51 @@ def answer(problem, **options):
 def test_both_paths_agree_with_brute_force(problem):
     expected = brute_force.answer(problem)
     assert answer(problem, hints=False) == expected
-    with hinted():
-        assert answer(problem) == expected
+    assert answer(problem, solve_hinted) == expected
 
 
 @given(programs(9))
 def test_the_paths_agree_with_each_other(problem):
-    with hinted():
-        assert answer(problem) == answer(problem, hints=False)
+    assert answer(problem, solve_hinted) == answer(problem, hints=False)
 
 
 @given(programs(6), st.integers(0, 10**6))
 def test_garbage_hints_change_nothing(problem, seed):
     with garbage(seed):
-        assert answer(problem) == answer(problem, hints=False)
+        assert answer(problem, solve_hinted) == answer(problem, hints=False)
 
 
 @given(programs(9, ranks=(0,)))
 def test_the_float_tableau_leads_to_the_same_answer(problem):
-    with patch("reflsn.exact.search._TINY_NONZEROS", -1):
-        assert answer(problem) == answer(problem, hints=False)
+    assert answer(problem, solve_with, tiny_nonzeros=-1) == answer(problem, hints=False)
 
 
 @given(programs(9, ranks=(0,)))
 def test_the_epsilon_of_a_large_lp_passes_the_checker(problem):
-    with patch("reflsn.exact.least_norm._MANY_NONZEROS", 0):
-        solution = reflsn.solve(problem)
-    assert (solution.status, solution.x) == answer(problem)
+    """Free rows change nothing but the count of nonzeros, which decides how ε is found."""
+    count = 2001 // problem.n + 1
+    padded = Problem.from_exact(
+        problem.c,
+        problem.rows + (tuple((j, mpq(1)) for j in range(problem.n)),) * count,
+        problem.row_lo + (None,) * count,
+        problem.row_hi + (None,) * count,
+        problem.lo,
+        problem.hi,
+        maximize=problem.maximize,
+    )
+    assert answer(padded, hints=False) == answer(problem)
 
 
 @given(programs(7))
 def test_piqp_leads_to_the_same_answer(problem):
-    with hinted(), patch("reflsn.exact.hints.qp_active_set._FEW_LINES", 0):
-        assert answer(problem) == answer(problem, hints=False)
+    without = {Hint.HIGHS_ACTIVE_SET}
+    assert answer(problem, solve_hinted, without=without) == answer(problem, hints=False)
 
 
 @given(programs(7))
 def test_our_own_interior_point_method_leads_to_the_same_answer(problem):
-    with hinted(), patch("reflsn.exact.hints.qp_active_set.quick_estimates", return_value=[]):
-        assert answer(problem) == answer(problem, hints=False)
+    without = {Hint.HIGHS_ACTIVE_SET, Hint.PIQP}
+    assert answer(problem, solve_hinted, without=without) == answer(problem, hints=False)
 
 
 @given(programs(7), st.data())
@@ -126,8 +136,7 @@ def test_permuting_and_rescaling_rows_changes_nothing(problem, chance):
     shuffled = reflsn.Problem(problem.c, rows, lows, highs, problem.lo, problem.hi).replace_exact(
         hessian=problem.hessian, maximize=problem.maximize
     )
-    with hinted():
-        assert answer(shuffled) == answer(problem, hints=False)
+    assert answer(shuffled, solve_hinted) == answer(problem, hints=False)
 
 
 @given(programs(6), st.randoms(use_true_random=True))
@@ -147,8 +156,7 @@ def test_extreme_units_for_the_columns_keep_the_status_and_the_objective(problem
         hi=hi,
     )
     expected = reflsn.solve(problem)
-    with hinted():
-        found = reflsn.solve(restated)
+    found = solve_hinted(restated)
     assert (found.status, found.objective) == (expected.status, expected.objective)
 
 

@@ -8,7 +8,7 @@ from fractions import Fraction
 import pytest
 
 import reflsn
-from reflsn.model.deadline import Deadline
+from reflsn.exact.hints.log import Hint
 from reflsn.model.display import sqrt_text
 from reflsn.model.numbers import exact
 from reflsn.processes.jobs import stop_helpers
@@ -49,9 +49,11 @@ def test_the_same_x_without_hints_and_without_their_packages(data, name, monkeyp
     assert reflsn.solve(problem, hints=False).x == x
     stop_helpers()
     monkeypatch.setattr(sys, "executable", "")  # So the hints run here, and miss their packages.
-    for package in ("highspy", "highspy._core", "piqp"):
+    for package in ("highspy", "piqp"):
         monkeypatch.setitem(sys.modules, package, None)
-    assert reflsn.solve(problem).x == x
+    solution = reflsn.solve(problem)
+    assert solution.x == x
+    assert name == "afiro" or "gave up: import of highspy halted" in str(solution.hint_log)
 
 
 @pytest.mark.parametrize("name", ["galenet", "klein1", "cplex2", "refinery", "gran", "pilot4i"])
@@ -68,11 +70,10 @@ def test_extreme_units_need_no_exact_pivots(data, exponent):
         for side in ("row_lo", "row_hi")
     }
     rows = [tuple((j, v * s) for j, v in row) for row, s in zip(problem.rows, scales)]
-    stages = []
     restated = problem.replace_exact(rows=rows, c=[cost * unit for cost in problem.c], **limits)
-    x = reflsn.solve(restated, time_limit=Deadline(None, stages.append)).x
-    assert [exact(value) / unit for value in x] == list(reflsn.solve(problem).x)
-    assert "exact pivot 100" not in stages
+    solution = reflsn.solve(restated)
+    assert [exact(value) / unit for value in solution.x] == list(reflsn.solve(problem).x)
+    assert solution.hint_log.exact_pivots < 100
 
 
 def test_a_large_unbounded_model(data):
@@ -89,11 +90,12 @@ def test_maros_meszaros(data, name):
 
 
 def test_tiny_entries_in_curved_columns_do_not_mislead_the_hint(data):
-    stages = []
     problem = reflsn.read(data / "qp" / "hues-mod.qps.gz")
-    solution = reflsn.solve(problem, time_limit=Deadline(None, stages.append))
+    solution = reflsn.solve(problem)
     assert float(solution.objective) == pytest.approx(3.482469e7, rel=1e-5)
-    assert "interior-point step 1" not in stages
+    hints = {attempt.hint for attempt in solution.hint_log.attempts}
+    assert Hint.PIQP in hints and Hint.MEHROTRA not in hints
+    assert solution.hint_log.exact_pivots == 0
 
 
 def test_the_indefinite_qp_is_refused(data):

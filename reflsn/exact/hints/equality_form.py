@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import block_diag, csc_matrix, hstack, identity
 
-from reflsn.exact.hints.floats import FloatMatrix, FloatProgram, NearOptimum
+from reflsn.exact.hints.floats import FloatMatrix, FloatProgram, NearOptimum, NoHintError
 
 Vector = NDArray[np.float64]
 
@@ -25,7 +25,7 @@ class EqualityForm:
         self._held = held = np.where(free, 0, lo)
         numbers = np.concatenate([held, costs, matrix.data, hessian.data])
         if not (free.any() and np.isfinite(numbers).all()):
-            raise ValueError("doubles cannot hold this program")
+            raise NoHintError("doubles cannot hold this program")
         self._rows = abs(matrix) @ free > 0
         self.hessian = csc_matrix(hessian[:, free][free])
         self.matrix = csc_matrix(matrix[:, free][self._rows])

@@ -1,10 +1,25 @@
 """What crosses between the exact solver and the floating-point solvers in the helper process.
 
-These are plain lists, so that neither side loads NumPy unless its own work needs it. As elsewhere,
+These are plain lists, so that the exact side need not load NumPy. As elsewhere,
 the *lines* of a program are its n columns x and then its m slacks s = Ax.
 """
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple, TypeVar
+
+T = TypeVar("T")
+
+
+class NoHintError(Exception):
+    """A hint has given up. The message says why, and completes "gave up: ..."."""
+
+
+def call_native(function: Callable[..., T], *arguments: object) -> T:
+    """Call into HiGHS or PIQP, and give up if that throws. These are C++'s standard exceptions."""
+    try:
+        return function(*arguments)
+    except (RuntimeError, ValueError, IndexError, OverflowError) as error:
+        raise NoHintError(f"the solver raised {error!r}") from None
 
 
 class FloatMatrix(NamedTuple):
@@ -38,7 +53,7 @@ class Vertex(NamedTuple):
 
 
 class NearOptimum(NamedTuple):
-    """The value of each line at a nearly optimal point, and the row prices there.
+    """The value of each line at a nearly optimal point, and the row duals there.
 
     `sides` is 1 at an active lower bound, −1 at an active upper bound, and 0 elsewhere.
     """

@@ -10,13 +10,14 @@ from gmpy2 import mpq
 from numpy.typing import NDArray
 
 from reflsn.certificates.definiteness import congruent
-from reflsn.exact.hints.floats import FloatProgram, NearOptimum
+from reflsn.exact.hints.asking import ask
+from reflsn.exact.hints.floats import FloatProgram, NearOptimum, NoHintError
+from reflsn.exact.hints.log import Hint
 from reflsn.exact.hints.rounding import rounded_program
-from reflsn.model.deadline import Deadline
+from reflsn.exact.workspace import Workspace
 from reflsn.model.numbers import ZERO, log2, to_float
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import Matrix, row_dot, sparse_row
-from reflsn.processes.jobs import run_in_child
 
 Floats = NDArray[np.float64]
 
@@ -24,13 +25,10 @@ Floats = NDArray[np.float64]
 _PASSES = 4
 
 
-def by_least_distance(
-    problem: Problem, congruence: Matrix, deadline: Deadline
-) -> NearOptimum | None:
-    deadline.report("finding the active set by least distance")
+def by_least_distance(problem: Problem, congruence: Matrix, work: Workspace) -> NearOptimum | None:
     whole, product = (
         [[row.get(j, ZERO) for j in range(problem.n)] for row in map(dict, matrix)]
-        for matrix in (congruence, congruent(problem.hessian, congruence, deadline))
+        for matrix in (congruence, congruent(problem.hessian, congruence, work.deadline))
     )
     shift = log2(product[0][0]) // 2
     costs = sparse_row(dict(enumerate(problem.c)))
@@ -40,10 +38,19 @@ def by_least_distance(
         for rows, bits in ((whole, shift), ([slope], shift), (product, 2 * shift))
     )
     program = rounded_program(problem.replace_exact(hessian=()))
-    return run_in_child(_solve, program, transform, gradient[0], hessian, deadline=deadline)
+    return ask(Hint.LEAST_DISTANCE, _solve, program, transform, gradient[0], hessian, work=work)
 
 
-def _solve(
+def _solve(program: FloatProgram, *transformed: Floats) -> NearOptimum:
+    try:
+        with np.errstate(all="ignore"):
+            return _by_nnls(program, *transformed)
+    except (ValueError, RuntimeError, ZeroDivisionError) as error:
+        # Numbers that are not finite, too many iterations, or a program that is infeasible.
+        raise NoHintError(f"nonnegative least squares failed ({error})") from None
+
+
+def _by_nnls(
     program: FloatProgram, transform: Floats, gradient: Floats, hessian: Floats
 ) -> NearOptimum:
     from scipy.optimize import nnls
@@ -60,6 +67,8 @@ def _solve(
     lengths = np.linalg.norm(normals, axis=1)
     kept = np.flatnonzero(np.isfinite(limits) & (lengths > 0))
     normals, limits = normals[kept] / lengths[kept, None], limits[kept] / lengths[kept]
+    if not len(kept):
+        raise NoHintError("no line has a bound")
     scale = limits.max(initial=0) or 1.0
     for _ in range(_PASSES):
         system, target = np.vstack([normals.T, limits / scale]), np.eye(n + 1)[n]
@@ -68,8 +77,8 @@ def _solve(
         if miss > 0.1:
             break
         scale /= max(miss, 1e-8)
-    multipliers = np.zeros(2 * len(lines))
-    multipliers[kept] = weights * scale / miss**2 / lengths[kept]
-    prices = multipliers[: len(lines)] - multipliers[len(lines) :]
-    values = at_zero + lines @ (prices @ lines)
-    return NearOptimum(values.tolist(), prices[n:].tolist(), np.sign(prices).astype(int).tolist())
+    by_bound = np.zeros(2 * len(lines))
+    by_bound[kept] = weights * scale / miss**2 / lengths[kept]
+    by_line = by_bound[: len(lines)] - by_bound[len(lines) :]
+    values = at_zero + lines @ (by_line @ lines)
+    return NearOptimum(values.tolist(), by_line[n:].tolist(), np.sign(by_line).astype(int).tolist())

@@ -1,27 +1,21 @@
 """An LP's basis from HiGHS, mended by iterative refinement (Gleixner, Steffy and Wolter)."""
 
-import os
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack
-from functools import cache, partial
+from contextlib import AbstractContextManager, ExitStack
+from functools import partial
 from math import inf
 
 from gmpy2 import mpq
 
+from reflsn.exact.hints import highs
+from reflsn.exact.hints.asking import ask, head_start, receive, running
 from reflsn.exact.hints.floats import FloatMatrix, FloatProgram, Vertex
-from reflsn.exact.hints.head_start import take_head_start
-from reflsn.exact.hints.highs import (
-    Lp,
-    by_interior_point,
-    by_likely_method,
-    by_simplex,
-    suits_interior_point,
-)
+from reflsn.exact.hints.log import Hint
 from reflsn.exact.hints.rounding import rounded_program
 from reflsn.exact.point import Iterate
-from reflsn.model.deadline import Deadline
+from reflsn.exact.workspace import Workspace
 from reflsn.model.numbers import ONE, Q, log2, to_float
-from reflsn.processes.jobs import Job, run_in_child
+from reflsn.processes.jobs import Job, core_count
 
 # Each round gains about nine digits. A basis that is still wrong after these is left to pivots.
 _ROUNDS = 12
@@ -31,85 +25,88 @@ _FAR = 1e9
 _WORTH_A_SECOND_CORE = 20_000
 
 
-def guess_vertex(cold: Iterate, first: Vertex | None = None) -> tuple[Iterate | None, bool]:
-    """The last basic point found, and whether it is exactly optimal. `first` is a basis to try."""
-    deadline = cold.deadline
-    rounded = cache(partial(rounded_program, cold.problem))
-    costs = cold.gradient()
-    deadline.report("asking HiGHS for a basis")
-    proposed = first or propose_vertex(rounded(), deadline)
+def reading_ahead(path: str, work: Workspace) -> AbstractContextManager[None]:
+    """A block that reads an MPS file and solves it. HiGHS starts on the file meanwhile."""
+    task, seconds = highs.by_likely_method, work.deadline.remaining()
+    return head_start(task, partial(highs.read_lp, path), seconds, True, work=work)
+
+
+def guess_vertex(cold: Iterate, start: Vertex | None = None) -> tuple[Iterate | None, bool]:
+    """The last basic point found, and whether it is exactly optimal. HiGHS begins at `start`."""
+    work, deadline = cold.work, cold.deadline
+    program, costs = rounded_program(cold.problem), cold.gradient()
+    if start:
+        proposed = _from_basis(Hint.EARLIER_BASIS, program, start, work)
+    else:
+        proposed = propose_vertex(program, work)
     point = None
     primal_zoom = dual_zoom = ONE
-    for attempt in range(_ROUNDS):
+    for attempt in range(1, _ROUNDS + 1):
         if proposed is None:
             break
-        deadline.report(f"solving basis {attempt + 1} exactly")
+        deadline.report(f"solving basis {attempt} exactly")
         point = cold.at_vertex(proposed.basic, proposed.upper)
         point.solve_basic_lines()
         point.price_basis(costs)
-        prices, scale = point.prices(costs)
+        reduced, scale = point.prices(costs)
         breaches = [point.values[k] - point.clipped(k) for k in point.violated(point.basic)]
-        wrong_prices = [prices[k] / scale for k in point.mispriced(prices, range(len(prices)))]
-        if not (breaches or wrong_prices):
-            point.optimal_prices = prices, scale
+        wrong_signs = [reduced[k] / scale for k in point.mispriced(reduced, range(len(reduced)))]
+        if not (breaches or wrong_signs):
+            work.log.end("its basis is optimal", succeeded=True)
+            point.optimal_prices = reduced, scale
             return point, True
-        vertex = Vertex(sorted(point.basic), proposed.upper)
+        work.log.end(
+            f"its basis breaks {len(breaches):,} of the bounds, and {len(wrong_signs):,} of the "
+            "reduced costs have the wrong sign"
+        )
+        if attempt == _ROUNDS:
+            break
         # If the primal (or dual) point is already feasible, keep its scale factor. At a coarser
         # scale HiGHS would not see the error that it has just removed, and could bring it back.
         primal_zoom = _zoom(breaches) if breaches else primal_zoom
-        dual_zoom = _zoom(wrong_prices) if wrong_prices else dual_zoom
-        deadline.report("refining the basis")
-        programs = _corrections(rounded().matrix, point, prices, scale, primal_zoom, dual_zoom)
-        others = (propose_vertex(program, deadline, vertex) for program in programs)
-        proposed = next((other for other in others if other not in (None, vertex)), None)
+        dual_zoom = _zoom(wrong_signs) if wrong_signs else dual_zoom
+        programs = _corrections(program.matrix, point, reduced, scale, primal_zoom, dual_zoom)
+        proposed = _another_vertex(programs, Vertex(sorted(point.basic), proposed.upper), work)
     return point, False
 
 
-def propose_vertex(
-    program: FloatProgram, deadline: Deadline, start: Vertex | None = None
-) -> Vertex | None:
-    """An optimal basis in floats, or None."""
-    if start is not None:
-        return run_in_child(by_simplex, program, deadline.remaining(), start, deadline=deadline)
-    matrix = program.matrix
-    with Job(by_likely_method, program, deadline.remaining(), deadline=deadline) as job:
-        return _settled(job, program, (matrix.height, matrix.width, len(matrix.values)), deadline)
+def propose_vertex(program: FloatProgram, work: Workspace) -> Vertex | None:
+    """A basis that is optimal in floats, or None.
 
-
-def vertex_from_file(cold: Iterate) -> Vertex | None:
-    """The basis of a head start, if there is one and it fits the problem."""
-    problem = cold.problem
-    if (started := take_head_start(problem, cold.work)) is None:
-        return None
-    with started.ending:
-        cold.deadline.report("waiting for HiGHS's basis")
-        # The columns are needed next, and cost nothing while HiGHS is still at work.
-        sizes = problem.m, problem.n, sum(map(len, problem.columns))
-        vertex = _settled(started.job, started.path, sizes, cold.deadline)
-    if vertex is None or len(vertex.basic) != problem.m:
-        return None
-    return vertex if max([*vertex.basic, *vertex.upper], default=0) < len(cold.values) else None
-
-
-def _settled(job: Job, lp: Lp, sizes: tuple[int, int, int], deadline: Deadline) -> Vertex | None:
-    """The basis from a job of `by_likely_method`, or from the interior-point method in its stead.
-
-    A count of pivots decides which method's basis is taken, and not which ends first, so the
-    certificate is the same on every run.
+    Where the simplex method may run out of pivots, the interior-point method runs beside it. The
+    count of pivots decides whose basis is taken, and not which of them ends first.
     """
-    interior = Job(by_interior_point, lp, deadline.remaining(), deadline=deadline)
-    in_doubt = sizes[2] >= _WORTH_A_SECOND_CORE and not suits_interior_point(*sizes)
-    side_by_side = in_doubt and not job.has_ended and (os.cpu_count() or 1) > 1
+    deadline, seconds, matrix = work.deadline, work.deadline.remaining(), program.matrix
+    is_simplex = not highs.suits_interior_point(matrix)
+    interior = Job(highs.by_interior_point, program, seconds, deadline=deadline)
     with ExitStack() as jobs:
-        if side_by_side:
+        job = jobs.enter_context(running(highs.by_likely_method, program, seconds, work=work))
+        is_large = len(matrix.values) >= _WORTH_A_SECOND_CORE
+        if side_by_side := is_simplex and is_large and not job.has_ended and core_count() > 1:
             jobs.enter_context(interior)
-        found: Vertex | str | None = job.result()
-        if not isinstance(found, str):
+        hint = Hint.HIGHS_SIMPLEX if is_simplex else Hint.HIGHS_INTERIOR_POINT
+        vertex: Vertex | None = receive(hint, job, program, work)
+        if isinstance(job.failure, highs.OutOfPivotsError):
+            if not side_by_side:
+                jobs.enter_context(interior)
+            vertex = receive(Hint.HIGHS_INTERIOR_POINT, interior, program, work)
+    return vertex
+
+
+def _from_basis(hint: Hint, program: FloatProgram, start: Vertex, work: Workspace) -> Vertex | None:
+    return ask(hint, highs.by_simplex, program, work.deadline.remaining(), start, work=work)
+
+
+def _another_vertex(
+    programs: Iterator[FloatProgram], start: Vertex, work: Workspace
+) -> Vertex | None:
+    """The basis of the first of these programs that moves HiGHS away from `start`."""
+    for program in programs:
+        if (found := _from_basis(Hint.REFINEMENT, program, start, work)) == start:
+            work.log.end("gave up: HiGHS keeps the same basis")
+        elif found:
             return found
-        if not side_by_side:
-            jobs.enter_context(interior)
-        vertex: Vertex | None = interior.result()
-        return vertex
+    return None
 
 
 def _zoom(errors: Sequence[Q]) -> Q:
@@ -120,15 +117,16 @@ def _zoom(errors: Sequence[Q]) -> Q:
 def _corrections(
     matrix: FloatMatrix,
     point: Iterate,
-    prices: Sequence[Q],
+    reduced: Sequence[Q],
     scale: Q,
     primal_zoom: Q,
     dual_zoom: Q,
 ) -> Iterator[FloatProgram]:
-    """The same LP with its origin at the point, and with distances and prices magnified.
+    """The same LP with its origin at the point, and with distances and reduced costs magnified.
 
-    A tiny price can call for a long move, which a magnified x cannot follow, and the same holds
-    the other way round. So where magnifying both fails, each is tried alone.
+    A tiny reduced cost can call for a long step, whose bound the magnified LP would drop as too
+    far. Likewise a tiny violation can call for a large change in the duals. So where magnifying
+    both fails, each is magnified alone.
     """
     for primal, dual in dict.fromkeys(
         [(primal_zoom, dual_zoom), (ONE, dual_zoom), (primal_zoom, ONE)]
@@ -137,7 +135,7 @@ def _corrections(
         hi = _magnified(point.hi, point.values, primal, inf)
         point.deadline.check()
         factor = dual / scale
-        costs = [min(max(to_float(price * factor), -_FAR), _FAR) for price in prices]
+        costs = [min(max(to_float(cost * factor), -_FAR), _FAR) for cost in reduced]
         yield FloatProgram(
             matrix,
             [0.0 if low == high else cost for cost, low, high in zip(costs, lo, hi)],

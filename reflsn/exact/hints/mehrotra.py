@@ -16,16 +16,20 @@ from reflsn.exact.hints.floats import FloatProgram, NearOptimum
 _STEPS = 400
 # An estimate is given once the gap has fallen by the first factor, and then at each further one.
 _FIRST_DROP, _NEXT_DROP = 1e-20, 1e-6
-# After so many short steps in a row the path may be at its end, and an estimate is given. But while
-# prices grow by orders of magnitude it takes dozens and recovers, so only tiny ones make it stop.
+# After _STALLS short steps in a row the method may have stalled, and an estimate is given. It goes
+# on, since it can take dozens of short steps while its multipliers grow, and then recover. Only as
+# many tiny steps in a row stop it.
 _SHORT_STEP, _TINY_STEP, _STALLS = 0.01, 0.001, 6
-# The active set is read from a step at least this long, in which a slack shrank this much faster.
+# The active set is read from steps of at least this length. A bound is active if, in such a step,
+# new slack / old slack < _CLEARLY × new multiplier / old multiplier (Tapia's indicator).
 _TELLING_STEP, _CLEARLY = 0.3, 0.9
 _TO_BOUNDARY = 0.995
-# A light upper-left block makes the LU pivot in M, and so spares it M's squared condition.
+# The Newton system's block P + barrier is scaled down by this, so that the LU takes its pivots from
+# the constraints M. Pivots in that block would form MMᵀ, whose condition number is M's squared.
 _PRIMAL_WEIGHT = 1e-4
 _PRIMAL_REGULARISER, _DUAL_REGULARISER = 1e-12, 1e-14
-# Scaling a flat column as if it had this much curvature keeps it from swamping its rows.
+# Columns are scaled by 1/√curvature. This floor, relative to P's largest diagonal entry, keeps a
+# column without curvature from dwarfing the other entries of its rows.
 _LEAST_CURVATURE = 1e-6
 _Solve = Callable[[Vector, Vector], tuple[Vector, Vector]]
 
@@ -44,7 +48,7 @@ def follow_path(program: FloatProgram) -> Iterator[NearOptimum | None]:
         try:
             with np.errstate(all="raise", under="ignore"):
                 step = path.advance()
-        except (FloatingPointError, RuntimeError):
+        except (FloatingPointError, RuntimeError):  # An overflow, or a singular Newton system.
             break
         short_steps = short_steps + 1 if step < _SHORT_STEP else 0
         tiny_steps = tiny_steps + 1 if step < _TINY_STEP else 0
@@ -60,7 +64,7 @@ def follow_path(program: FloatProgram) -> Iterator[NearOptimum | None]:
 
 
 class _Path:
-    """Each finite bound is a constraint sign·z[line] − slack = level, with a price."""
+    """Each finite bound is a constraint sign·z[line] − slack = level, with a multiplier."""
 
     def __init__(self, qp: EqualityForm) -> None:
         self.qp = qp
@@ -74,41 +78,42 @@ class _Path:
         self.y = np.zeros(len(qp.rhs), dtype=np.longdouble)
         size = 10 * max(1, np.abs(self.z).max(), np.abs(qp.rhs).max(initial=0))
         self.slack = self.bounds @ self.z - self.levels + size
-        self.price = size * max(size, np.abs(qp.costs).max()) / self.slack
+        self.multiplier = size * max(size, np.abs(qp.costs).max()) / self.slack
         self.active = np.zeros(len(self.lines), dtype=bool)
 
     def advance(self) -> float:
         """Take one step, and return its length."""
-        qp, bounds, slack, price = self.qp, self.bounds, self.slack, self.price
-        dual_error = qp.hessian @ self.z + qp.costs - qp.matrix.T @ self.y - bounds.T @ price
+        qp, bounds, slack, multiplier = self.qp, self.bounds, self.slack, self.multiplier
+        dual_error = qp.hessian @ self.z + qp.costs - qp.matrix.T @ self.y - bounds.T @ multiplier
         row_error = qp.rhs - qp.matrix @ self.z
         bound_error = bounds @ self.z - self.levels - slack
-        solve = _newton_solver(qp, abs(bounds).T @ (price / slack))
+        solve = _newton_solver(qp, abs(bounds).T @ (multiplier / slack))
 
         def direction(target: Vector) -> tuple[Vector, Vector, Vector, Vector, float]:
-            pull = (target - price * bound_error) / slack - price
+            pull = (target - multiplier * bound_error) / slack - multiplier
             dz, dy = solve(bounds.T @ pull - dual_error, row_error)
             d_slack = bounds @ dz + bound_error
-            d_price = (target - price * d_slack) / slack - price
-            fastest = max((-d_slack / slack).max(initial=0), (-d_price / price).max(initial=0))
-            return dz, dy, d_slack, d_price, _TO_BOUNDARY / max(fastest, _TO_BOUNDARY)
+            d_multiplier = (target - multiplier * d_slack) / slack - multiplier
+            fastest = max(
+                (-d_slack / slack).max(initial=0), (-d_multiplier / multiplier).max(initial=0)
+            )
+            return dz, dy, d_slack, d_multiplier, _TO_BOUNDARY / max(fastest, _TO_BOUNDARY)
 
-        dz, dy, d_slack, d_price, step = direction(np.zeros(len(slack)))
+        dz, dy, d_slack, d_multiplier, step = direction(np.zeros(len(slack)))
         if len(slack):
-            gap = (slack * price).mean()
-            reached = ((slack + step * d_slack) * (price + step * d_price)).mean()
+            gap = (slack * multiplier).mean()
+            reached = ((slack + step * d_slack) * (multiplier + step * d_multiplier)).mean()
             centre = gap * max((reached / gap) ** 3, 1e-3)
-            second_order = min(1, 3 * step) * d_slack * d_price
-            dz, dy, d_slack, d_price, step = direction(centre - second_order)
+            second_order = min(1, 3 * step) * d_slack * d_multiplier
+            dz, dy, d_slack, d_multiplier, step = direction(centre - second_order)
         self.z, self.y = self.z + step * dz, self.y + step * dy
-        self.slack, self.price = slack + step * d_slack, price + step * d_price
-        # A slack that shrinks faster than its price belongs to an active bound (Tapia).
+        self.slack, self.multiplier = slack + step * d_slack, multiplier + step * d_multiplier
         if step > _TELLING_STEP:
-            self.active = self.slack / slack < _CLEARLY * self.price / price
+            self.active = self.slack / slack < _CLEARLY * self.multiplier / multiplier
         return float(step)
 
     def gap(self) -> float:
-        return float((self.slack * self.price).sum())
+        return float((self.slack * self.multiplier).sum())
 
     def estimate(self) -> NearOptimum:
         return self.qp.over_all_lines(

@@ -1,7 +1,8 @@
 """A QP's active set, estimated in floats and then tried exactly."""
 
 from collections.abc import Generator, Iterator
-from contextlib import closing, contextmanager
+from contextlib import AbstractContextManager, closing
+from functools import partial
 from math import isfinite
 from typing import NamedTuple
 
@@ -9,19 +10,19 @@ from gmpy2 import mpq
 
 from reflsn.exact.basis import independent_lines
 from reflsn.exact.face import boxed_cone
+from reflsn.exact.hints.asking import ask, head_start, receive, running
 from reflsn.exact.hints.floats import FloatProgram, NearOptimum
 from reflsn.exact.hints.highs import by_active_set
+from reflsn.exact.hints.log import Hint
 from reflsn.exact.hints.lp_basis import guess_vertex
 from reflsn.exact.hints.piqp import by_piqp
 from reflsn.exact.hints.rounding import rounded_program
 from reflsn.exact.point import Iterate
 from reflsn.exact.subspace import Minimum, minimise_on_subspace
 from reflsn.exact.workspace import Workspace
-from reflsn.model.deadline import Deadline
 from reflsn.model.numbers import Q, to_float
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import dot, reduced_costs
-from reflsn.processes.jobs import Job, run_in_child
 
 # With up to this many lines on the wrong side, switching them all at once tends to work.
 _FEW_WRONG = 60
@@ -30,36 +31,29 @@ _SWITCHES = 6
 _AT_BOUND = 1e-10
 # Up to this size, HiGHS's active-set method ends before PIQP's SciPy would have loaded.
 _FEW_LINES, _FEW_NONZEROS = 2500, 10_000
-# Where it has not ended after so many seconds, PIQP is the quicker after all.
-_HIGHS_SECONDS = 1.0
 
 
-def quick_estimates(program: FloatProgram, deadline: Deadline) -> Iterator[NearOptimum | None]:
+def estimating_ahead(problem: Problem, work: Workspace) -> AbstractContextManager[None]:
+    """A block that tests P and then searches. PIQP starts meanwhile."""
+    return head_start(by_piqp, partial(FloatProgram, *rounded_program(problem)), work=work)
+
+
+def quick_estimates(program: FloatProgram, work: Workspace) -> Iterator[NearOptimum | None]:
     if len(program.costs) <= _FEW_LINES and len(program.matrix.values) <= _FEW_NONZEROS:
-        deadline.report("asking HiGHS for the active set")
-        yield run_in_child(by_active_set, program, _HIGHS_SECONDS, deadline=deadline)
-    deadline.report("asking PIQP for the active set")
-    yield from _readings(run_in_child(by_piqp, program, deadline=deadline), program)
+        seconds = work.deadline.remaining()
+        yield ask(Hint.HIGHS_ACTIVE_SET, by_active_set, program, seconds, work=work)
+    yield (estimate := ask(Hint.PIQP, by_piqp, program, work=work))
+    if estimate and (narrowed := _with_small_slacks(estimate, program)).sides != estimate.sides:
+        work.log.begin(Hint.SMALL_SLACKS, program.matrix.height, program.matrix.width)
+        yield narrowed
 
 
-@contextmanager
-def early_estimate(problem: Problem, work: Workspace) -> Iterator[None]:
-    """Run PIQP while the block runs, and leave its estimate for the problem's next guesser."""
-    program, deadline = rounded_program(problem), work.deadline
-    with Job(by_piqp, program, deadline=deadline) as job:
-        yield
-        deadline.report("asking PIQP for the active set")
-        work.early_estimates = problem, list(_readings(job.result(), program))
+def _with_small_slacks(estimate: NearOptimum, program: FloatProgram) -> NearOptimum:
+    """Keep only those active constraints whose slack is near 0.
 
-
-def _readings(estimate: NearOptimum | None, program: FloatProgram) -> Iterator[NearOptimum]:
-    if estimate:
-        yield estimate
-        yield _truly_at_bounds(estimate, program)
-
-
-def _truly_at_bounds(estimate: NearOptimum, program: FloatProgram) -> NearOptimum:
-    """Without an interior, prices grow, and a line that is merely near a bound looks active."""
+    If the feasible set has no interior, an interior-point method's multipliers grow without bound,
+    so they overstate which constraints are active.
+    """
     bounds = (
         lo if side > 0 else hi for side, lo, hi in zip(estimate.sides, program.lo, program.hi)
     )
@@ -70,12 +64,11 @@ def _truly_at_bounds(estimate: NearOptimum, program: FloatProgram) -> NearOptimu
     return estimate._replace(sides=sides)
 
 
-def careful_estimates(
-    program: FloatProgram, deadline: Deadline
-) -> Generator[NearOptimum, None, None]:
-    deadline.report("following the central path")
-    with Job(_follow_path, program, deadline=deadline) as estimates:
-        yield from estimates
+def careful_estimates(program: FloatProgram, work: Workspace) -> Generator[NearOptimum, None, None]:
+    if Hint.MEHROTRA not in work.policy.without:
+        with running(_follow_path, program, work=work) as job:
+            while estimate := receive(Hint.MEHROTRA, job, program, work):
+                yield estimate
 
 
 def _follow_path(program: FloatProgram) -> Iterator[NearOptimum | None]:
@@ -117,28 +110,30 @@ class ActiveSetGuesser:
 
     def quickly(self) -> bool:
         """Try HiGHS and PIQP. True means that `best` is exactly optimal."""
-        problem, deadline = self._start.problem, self._start.deadline
-        inertia = self._start.work.inertia(problem)
+        problem, work = self._start.problem, self._start.work
+        inertia = work.inertia(problem)
         if inertia.definite and inertia.evidence.congruence:
             from reflsn.exact.hints.least_distance import by_least_distance
 
-            estimate = by_least_distance(problem, inertia.evidence.congruence, deadline)
+            estimate = by_least_distance(problem, inertia.evidence.congruence, work)
             if estimate and self._pursue(estimate):
                 return True
-        early = self._start.work.early_estimates
-        is_early = early is not None and early[0] is problem
-        estimates = early[1] if early and is_early else quick_estimates(self._program, deadline)
-        return any(map(self._pursue, filter(None, estimates))) or self._reprice()
+        estimates = filter(None, quick_estimates(self._program, work))
+        return any(map(self._pursue, estimates)) or self._find_other_multipliers()
 
     def carefully(self) -> bool:
         """Try the slower interior-point method, on a program known to have an optimum."""
-        with closing(careful_estimates(self._program, self._start.deadline)) as estimates:
+        with closing(careful_estimates(self._program, self._start.work)) as estimates:
             found = any(map(self._pursue, estimates))
-        return found or self._reprice()
+        return found or self._find_other_multipliers()
 
     def _pursue(self, estimate: NearOptimum) -> bool:
+        """Try the estimate, and then switch the wrong lines for as long as they stay few."""
+        problem, log = self._start.problem, self._start.work.log
         most, before = _FEW_WRONG, None
-        for _ in range(1 + _SWITCHES):
+        for switches in range(1 + _SWITCHES):
+            if switches:
+                log.begin(Hint.SWITCHING, problem.m, problem.n)
             trial = self._try(estimate)
             if trial is None:
                 break
@@ -149,13 +144,14 @@ class ActiveSetGuesser:
             if trial.distance > most:
                 break
             if trial.point.values == before:
-                # The switches did not move x. If it is feasible, the prices alone are wrong.
-                return trial.feasible and self._reprice()
+                # The switches did not move x. If it is feasible, the multipliers alone are wrong.
+                return trial.feasible and self._find_other_multipliers()
             estimate, most, before = trial.switched(), trial.distance + 2, trial.point.values
         return False
 
     def _try(self, estimate: NearOptimum) -> _Trial | None:
-        start, problem = self._start, self._start.problem
+        """Minimise exactly with the estimate's active lines at their bounds; log the outcome."""
+        start, problem, log = self._start, self._start.problem, self._start.work.log
         held = [
             lo if side > 0 or fixed else hi if side < 0 else None
             for side, fixed, lo, hi in zip(estimate.sides, start.fixed, start.lo, start.hi)
@@ -164,44 +160,58 @@ class ActiveSetGuesser:
             0 if bound is None or fixed else side
             for side, fixed, bound in zip(estimate.sides, start.fixed, held)
         ]
-        if tuple(sides) in self._tried or not all(map(isfinite, estimate.values + estimate.dual)):
+        if tuple(sides) in self._tried:
+            log.end("its active set has been tried already")
+            return None
+        if not all(map(isfinite, estimate.values + estimate.dual)):
+            log.end("gave up: its numbers are not finite")
             return None
         self._tried.add(tuple(sides))
         start.deadline.report("solving the active set's equations exactly")
         values = [mpq(v) if bound is None else bound for v, bound in zip(estimate.values, held)]
         inside = {k for k, bound in enumerate(held) if bound is None}
         basic = independent_lines(start.columns, problem.m, inside, start.deadline)
-        # A dependent active row has no price of its own. The estimate's is well clear of 0.
+        # The equations do not determine the multiplier of an active row that depends on others.
+        # It keeps the estimate's, which from an interior-point method has a clear sign.
         given = {k - problem.n: mpq(estimate.dual[k - problem.n]) for k in set(basic) - inside}
         point = Iterate(problem, basic, values, start.work)
         point.dual = list(map(mpq, estimate.dual))
         found = minimise_on_subspace(point, inside.union(basic), given)
         if not isinstance(found, Minimum):
+            log.end("the objective has no minimum on its active set")
             return _Trial(point, sides, _first_to_block(point, found.direction), _FEW_WRONG)
         point.values, point.dual = found.values, found.dual
         lines = range(len(values))
         violated = point.violated(lines)
-        prices, _ = reduced_costs(problem.columns, problem.c, point.dual, problem.hessian, point.x)
-        wrong = dict.fromkeys(point.mispriced(prices, lines), 0)
+        reduced, _ = reduced_costs(problem.columns, problem.c, point.dual, problem.hessian, point.x)
+        wrong = dict.fromkeys(point.mispriced(reduced, lines), 0)
         wrong |= {k: -point.breach(k) for k in violated}
+        faults = f"its active set is wrong about {len(wrong):,} of the rows and columns"
+        log.end(faults if wrong else "its active set is optimal", succeeded=not wrong)
         return _Trial(point, sides, wrong, len(wrong), feasible=not violated)
 
-    def _reprice(self) -> bool:
-        """A feasible point may be right under other prices. The LP over its cone decides."""
+    def _find_other_multipliers(self) -> bool:
+        """At a degenerate point, other multipliers may have the right signs where these have not.
+
+        They exist exactly if no feasible direction descends, and then the LP that shows so has them
+        for its duals.
+        """
         if not (self._best and self._best.feasible):
             return False
         point, self._best = self._best.point, self._best._replace(feasible=False)
         cone = boxed_cone(point.problem, point.x, point.problem.gradient(point.x))
         solved, optimal = guess_vertex(Iterate.cold(cone, point.work))
-        if solved is None or not optimal:
-            return False
-        point.rebase(solved.basic)
-        point.dual = solved.dual
-        return bool(dot(cone.c, solved.x) == 0)
+        fit, outcome = False, "gave up: the LP for them has no optimal basis"
+        if solved and optimal:
+            point.rebase(solved.basic)
+            point.dual, fit = solved.dual, dot(cone.c, solved.x) == 0
+            outcome = "they prove the last point optimal" if fit else "none fit the last point"
+        point.work.log.record(Hint.OTHER_MULTIPLIERS, cone.m, cone.n, outcome, succeeded=fit)
+        return fit
 
 
 def _first_to_block(point: Iterate, direction: list[Q]) -> dict[int, int]:
-    """The line whose bound stops a flat descent, and its side."""
+    """The line whose bound first stops a descent without curvature, and that bound's side."""
     steps = [
         ((bound - point.values[k]) / move, k)
         for k, move in enumerate(direction)
