@@ -9,7 +9,7 @@ from reflsn.api.least_squares import with_least_squares
 from reflsn.api.linprog_result import LinprogResult
 from reflsn.exact.options import SolveOptions
 from reflsn.exact.solution import Solution, solve_problem
-from reflsn.interop.conventions import from_linprog, from_qpsolvers
+from reflsn.interop.conventions import aligned_least_squares, from_linprog, from_qpsolvers
 from reflsn.interop.foreign_arguments import (
     earliest_deadline,
     require_continuous,
@@ -137,6 +137,8 @@ def solve_ls(
     """
     deadline, as_floats = earliest_deadline(time_limit, settings), wants_floats(dtype)
     screen_keywords(settings)
+    given = {"R": R, "s": s, "W": W, "G": G, "A": A, "lb": lb, "ub": ub}
+    R, s, W, G, A, lb, ub = aligned_least_squares(given).values()
     n = width_of(R, "R")
     constraints = from_qpsolvers(None, [0] * n, G, h, A, b, lb, ub, floats=floats)
     warn_of_huge_limits(constraints, _QPSOLVERS_LIMITS)

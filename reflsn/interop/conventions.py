@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from reflsn.model import arrays
+from reflsn.model import arrays, labels
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import ZERO, Floats, check_floats, quoted
 from reflsn.model.problem import Limits, Problem, numbered
@@ -22,6 +22,19 @@ def from_linprog(
 ) -> Problem:
     """Minimise cx + xPx/2 with A_ub x ≤ b_ub, A_eq x = b_eq and `bounds`, by default x ≥ 0."""
     check_floats(floats)
+    bounds = labels.lower_first(bounds)
+    given = {
+        "c": c,
+        "A_ub": A_ub,
+        "A_eq": A_eq,
+        "P": P,
+        "bounds": None if _is_one_pair(bounds) else bounds,
+    }
+    given = labels.aligned(
+        given, vectors=("c",), by_row=("bounds", "P"), by_column=("A_ub", "A_eq", "P")
+    )
+    c, A_ub, A_eq, P, table = given.values()
+    bounds = bounds if table is None else table
     costs = arrays.vector(c, "c", floats)
     n = len(costs)
     return Problem.from_exact(
@@ -38,11 +51,16 @@ def from_qpsolvers(
 ) -> Problem:
     """Minimise xPx/2 + qx with Gx ≤ h, Ax = b and lb ≤ x ≤ ub, by default free."""
     check_floats(floats)
+    given = {"P": P, "q": q, "G": _lone_row(G), "A": _lone_row(A), "lb": lb, "ub": ub}
+    given = labels.aligned(
+        given, vectors=("q", "lb", "ub"), by_row=("P",), by_column=("P", "G", "A")
+    )
+    P, q, G, A, lb, ub = given.values()
     costs = arrays.vector(q, "q", floats)
     n = len(costs)
     return Problem.from_exact(
         costs,
-        **_rows((_lone_row(G), h, _lone_row(A), b), ("G", "h", "A", "b"), floats, n),
+        **_rows((G, h, A, b), ("G", "h", "A", "b"), floats, n),
         lo=arrays.limits(lb, "lb", floats, n, upper=False),
         hi=arrays.limits(ub, "ub", floats, n, upper=True),
         hessian=() if P is None else arrays.symmetric_matrix(P, "P", floats, n),
@@ -50,8 +68,25 @@ def from_qpsolvers(
     )
 
 
+def aligned_least_squares(given: dict[str, Any]) -> dict[str, Any]:
+    """The arguments R, s, W, G, A, lb and ub of solve_ls, with pandas objects matched by label."""
+    given = given | {key: _lone_row(given[key]) for key in ("G", "A")}
+    given = labels.aligned(given, by_column=("R", "G", "A"), vectors=("lb", "ub"))
+    return labels.aligned(given, vectors=("s",), by_row=("R", "W"), by_column=("W",))
+
+
+def _is_one_pair(bounds: Any) -> bool:
+    """Is this one pair (low, high) for all the variables?"""
+    if labels.is_pandas(bounds):
+        bounds = labels.listed(bounds)
+    is_short = isinstance(bounds, (list, tuple)) or getattr(bounds, "ndim", 0) > 0
+    return is_short and (len(bounds) == 1 or (len(bounds) == 2 and arrays.is_scalar(bounds[0])))
+
+
 def _lone_row(value: Any) -> Any:
     """qpsolvers lets a vector stand for a matrix of one row."""
+    if labels.is_pandas(value, "Series"):
+        return [value]
     if hasattr(value, "shape"):
         return value.reshape(1, -1) if len(value.shape) == 1 and value.shape[0] else value
     is_vector = isinstance(value, (list, tuple)) and value and arrays.is_scalar(value[0])
@@ -74,6 +109,9 @@ def _rows(given: tuple[Any, ...], names: tuple[str, ...], floats: Floats, n: int
 def _block(
     given: tuple[Any, ...], names: tuple[str, ...], floats: Floats, n: int
 ) -> tuple[Matrix, list[Any]]:
+    given = tuple(
+        labels.aligned(dict(zip(names, given)), by_row=names[:1], vectors=names[1:]).values()
+    )
     side = [] if given[1] is None else arrays.entries(given[1], names[1])
     if not side and _is_blank(given[0]):
         return (), []
@@ -97,7 +135,9 @@ def _is_blank(matrix: Any) -> bool:
 
 
 def _bound_pairs(bounds: Any, floats: Floats, n: int) -> dict[str, Any]:
-    if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
+    if labels.is_pandas(bounds):
+        pairs = labels.listed(bounds)
+    elif hasattr(bounds, "lb") and hasattr(bounds, "ub"):
         pairs = list(zip(arrays.entries(bounds.lb, "bounds"), arrays.entries(bounds.ub, "bounds")))
     elif bounds is None or _is_blank(bounds):
         pairs = []

@@ -8,6 +8,7 @@ from typing import Any
 
 from gmpy2 import mpq
 
+from reflsn.model import labels
 from reflsn.model.display import decimal_text
 from reflsn.model.errors import InputError, ReflsnWarning
 from reflsn.model.numbers import ZERO, Floats, Q, exact, extended, quoted
@@ -31,7 +32,8 @@ def entries(value: Any, name: str) -> list[Any]:
         raise InputError(f"{name} is a {type(value).__name__}. Give a sequence of numbers.")
     if is_scalar(value):
         return [value]
-    listed = _listed(value.toarray() if hasattr(value, "toarray") else value)
+    is_sparse = hasattr(value, "toarray") and not labels.is_pandas(value)
+    listed = _listed(value.toarray() if is_sparse else value)
     if listed and not is_scalar(listed[0]):
         rows = [[row] if is_scalar(row) else _listed(row) for row in listed]
         if len(rows) > 1 and any(len(row) != 1 for row in rows):
@@ -54,9 +56,16 @@ def vector(value: Any, name: str, floats: Floats, size: int | None = None) -> tu
 
 def named_vector(value: Any, what: str, names: Sequence[str], floats: Floats) -> tuple[Q, ...]:
     """A sequence in the order of `names`, or a mapping by name in which an absent name is 0."""
-    known = set(names)
+    known, value = set(names), labels.as_series(value)
     if hasattr(value, "to_numpy") and not known.isdisjoint(getattr(value, "index", ())):
-        value = _by_label(value, what)
+        value = by_label(value, what)
+    elif labels.is_pandas(value, "Series") and list(value.index) != list(range(len(value))):
+        warnings.warn(
+            f"the labels of {what} are not the model's names, so it is read by position. Give the "
+            "model those names, or use to_numpy().",
+            ReflsnWarning,
+            stacklevel=4,
+        )
     if not isinstance(value, Mapping):
         return vector(value, what, floats, len(names))
     for key in value:
@@ -68,12 +77,12 @@ def named_vector(value: Any, what: str, names: Sequence[str], floats: Floats) ->
     )
 
 
-def _by_label(series: Any, what: str) -> dict[Any, Any]:
+def by_label(series: Any, what: str) -> dict[Any, Any]:
     """A pandas vector whose labels are the model's names may be in any order."""
-    labels, values = list(series.index), entries(series, what)
-    if len(set(labels)) != len(values):
+    keys, values = list(series.index), entries(series, what)
+    if len(set(keys)) != len(values):
         raise InputError(f"{what} needs one value for each label, and no label twice.")
-    return dict(zip(labels, values))
+    return dict(zip(keys, values))
 
 
 def limit(value: Any, where: str, floats: Floats, *, upper: bool) -> Q | None:
@@ -163,6 +172,8 @@ def _roundoff(entry: Any) -> Q:
 
 
 def _listed(value: Any) -> list[Any]:
+    if labels.is_pandas(value):
+        return labels.listed(value)
     if hasattr(value, "to_numpy"):
         value = value.to_numpy()
     dtype = getattr(value, "dtype", None)
@@ -178,7 +189,7 @@ def _given_rows(value: Any, name: str, width: int) -> list[Sequence[tuple[int, A
     if isinstance(value, SparseRows):
         _check_width(value.size[1], width, name)
         return [*value, *[()] * (value.size[0] - len(value))]
-    if hasattr(value, "tocoo"):
+    if hasattr(value, "tocoo") and not labels.is_pandas(value):
         return _scipy_rows(value, name, width)
     if is_scalar(value) or isinstance(value, (Mapping, Set)):
         raise InputError(f"{name} is {quoted(value)}. Give a matrix, as a sequence of rows.")

@@ -4,7 +4,7 @@ The constructor and the exporters import the code for users' arrays when they ar
 calls neither, and so loads none of it.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any
@@ -73,6 +73,9 @@ class Problem:
         from reflsn.model import arrays
 
         check_floats(floats)
+        column_names, row_names = _listed_names(column_names), _listed_names(row_names)
+        given = {"c": c, "A": A, "row_lo": row_lo, "row_hi": row_hi, "lo": lo, "hi": hi, "P": P}
+        c, A, row_lo, row_hi, lo, hi, P = _aligned(given, column_names, row_names).values()
         if maximize not in (True, False):
             raise InputError(f"maximize is {quoted(maximize)}. Give True or False.")
         costs = arrays.vector(c, "c", floats)
@@ -166,6 +169,9 @@ class Problem:
                 del kept[key]
         kept = {key: value for key, value in kept.items() if value != () or key == "c"}
         floats = changes.get("floats", self.floats)
+        names = {key: _listed_names(changes[key]) for key in changes if key.endswith("_names")}
+        known = {"column_names": self.column_names, "row_names": self.row_names} | names
+        changes = _aligned(changes | names, **known)
         n = self.n
         if "c" in changes:
             changes["c"] = arrays.entries(changes["c"], "c")
@@ -283,6 +289,20 @@ class Problem:
             f"{'an LP' if self.is_lp else 'a QP'} with {self.m} rows, {self.n} columns "
             f"and {self.nonzeros} nonzeros>"
         )
+
+
+def _listed_names(names: Any) -> Any:
+    return list(names) if isinstance(names, Iterator) else names
+
+
+def _aligned(given: dict[str, Any], column_names: Any, row_names: Any) -> dict[str, Any]:
+    """The constructor's arguments, with any pandas objects matched by their labels."""
+    from reflsn.model.labels import aligned
+
+    given = aligned(
+        given, vectors=("c", "lo", "hi"), by_row=("P",), by_column=("A", "P"), names=column_names
+    )
+    return aligned(given, by_row=("A",), vectors=("row_lo", "row_hi"), names=row_names)
 
 
 def _require_resized(old: int, new: int, what: str, unchanged: set[str]) -> None:
