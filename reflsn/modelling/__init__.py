@@ -10,8 +10,11 @@ from reflsn.model.lazy import lazy_names
 from reflsn.modelling.packages import package_of as package_of
 
 if TYPE_CHECKING:
+    from reflsn.modelling.alarm import TranslationError
     from reflsn.modelling.solving import ModelEnclosure, ModelSolution
 
-__all__ = ["ModelEnclosure", "ModelSolution"]
+__all__ = ["ModelEnclosure", "ModelSolution", "TranslationError"]
 
-__getattr__ = lazy_names(__name__, dict.fromkeys(__all__, "solving"))
+__getattr__ = lazy_names(
+    __name__, dict.fromkeys(__all__, "solving") | {"TranslationError": "alarm"}
+)

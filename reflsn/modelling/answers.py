@@ -4,14 +4,14 @@ import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from reflsn.model import arrays
+from reflsn.model import arrays, labels
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import ZERO, Floats, exact, quoted
 from reflsn.model.problem import Problem
 from reflsn.modelling.conversion import Conversion, describe
-from reflsn.modelling.expressions import Term, Value, parts
+from reflsn.modelling.expressions import keys_under
 from reflsn.modelling.solving import ModelEnclosure, ModelSolution
-from reflsn.modelling.statement import LastSolve, Statement, nearest_zero
+from reflsn.modelling.statement import LastSolve, Statement, at, nearest_zero
 
 
 class ConvertedAnswer(NamedTuple):
@@ -54,7 +54,7 @@ def converted_answer(
             value = nearest_zero(lo, hi)
         point.append(exact(value, f"variable {quoted(names[j])}", floats))
     if dual is None and _has_every_dual(conversion, held):
-        dual = [row.dual_sign * price for row, price in zip(statement.rows, held.duals or ())]
+        dual = [row.dual_sign * y for row, y in zip(statement.rows, held.duals or ())]
     # The best values of a statement's own auxiliaries have no formula, so `check` finds them.
     return ConvertedAnswer(
         point if statement.auxiliaries else conversion.completed(point), dual, status
@@ -76,8 +76,9 @@ def _held(conversion: Conversion, x: Any, floats: Floats) -> LastSolve | None:
         return LastSolve("optimal", list(x.point))
     if (result := statement.result_of(x)) is not None:
         return result
-    if hasattr(x, "to_dict") and not set(names).isdisjoint(getattr(x, "index", ())):
-        x = x.to_dict()
+    x = labels.as_series(x)
+    if labels.is_pandas(x, "Series") and not set(names).isdisjoint(x.index):
+        x = arrays.by_label(x, "x")
     if isinstance(x, Mapping):
         return LastSolve(None, _by_variable(conversion, x))
     if (
@@ -86,7 +87,9 @@ def _held(conversion: Conversion, x: Any, floats: Floats) -> LastSolve | None:
         or len(x) == len(names) > conversion.own_columns
     ):
         return None
-    return LastSolve(None, list(arrays.vector(x, "x", floats, conversion.own_columns)))
+    return LastSolve(
+        None, list(arrays.named_vector(x, "x", names[: conversion.own_columns], floats))
+    )
 
 
 def _by_variable(conversion: Conversion, given: Mapping[Any, Any], absent: Any = ZERO) -> list[Any]:
@@ -94,6 +97,8 @@ def _by_variable(conversion: Conversion, given: Mapping[Any, Any], absent: Any =
     values: list[Any] = [absent] * conversion.problem.n
     for key, value in given.items():
         entries = conversion.variable(key, "x")
+        if isinstance(entries, dict) and labels.is_pandas(value, "Series"):
+            value = arrays.by_label(value, f"x[{describe(key)}]")
         if hasattr(entries, "shape"):
             import numpy as np
 
@@ -103,10 +108,15 @@ def _by_variable(conversion: Conversion, given: Mapping[Any, Any], absent: Any =
                     f"x gives {describe(key)} the shape {value.shape}. It has {entries.shape}."
                 )
         elif isinstance(entries, dict) and not (
-            isinstance(value, Mapping) and entries.keys() <= value.keys()
+            isinstance(value, Mapping) and entries.keys() == value.keys()
         ):
-            raise InputError(f"x needs a dict for {describe(key)}, with a value for each index.")
-        conversion.statement.place(entries, value, values)
+            raise InputError(
+                f"x needs a dict for {describe(key)}, with a value for each index and no other."
+            )
+        try:
+            conversion.statement.place(entries, value, values)
+        except InputError as error:
+            raise at(f"x[{describe(key)}]", error) from None
     return values
 
 
@@ -119,10 +129,5 @@ def _has_every_dual(conversion: Conversion, held: LastSolve) -> bool:
 
 
 def _used_columns(statement: Statement) -> set[int]:
-    pending: list[Value] = [statement.objective, *(row.body for row in statement.rows)]
-    seen: set[int | Term] = set()
-    while pending:
-        for key in parts(pending.pop())[0].keys() - seen:
-            seen.add(key)
-            pending += key.args if isinstance(key, Term) else ()
-    return {key for key in seen if isinstance(key, int)}
+    keys = keys_under([statement.objective, *(row.body for row in statement.rows)])
+    return {key for key in keys if isinstance(key, int)}

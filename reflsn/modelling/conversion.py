@@ -1,18 +1,18 @@
 """From a package's model to the problem that reflsn solves, and what links the two."""
 
-import warnings
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from reflsn.model.errors import InputError, ReflsnWarning
+from reflsn.model.errors import InputError
 from reflsn.model.numbers import Q, quoted
 from reflsn.model.problem import Problem
 from reflsn.modelling.expressions import Evaluator, Value, column, column_of
 from reflsn.modelling.packages import package_of
 from reflsn.modelling.statement import Found, Statement
 from reflsn.modelling.to_problem import NotQuadraticError, to_problem
+from reflsn.modelling.warning import warn_user
 
 if TYPE_CHECKING:
     from reflsn.nonlinear import Program
@@ -86,12 +86,12 @@ def convert(model: Any) -> Conversion:
 
 def converted(statement: Statement) -> Conversion:
     if statement.rounded:
-        warnings.warn(
+        warn_user(
             f"the model has {', '.join(dict.fromkeys(statement.rounded))}, which is not rational. "
-            "The answer is that of the model with this rounded to a double.",
-            ReflsnWarning,
-            stacklevel=4,
+            "The answer is that of the model with this rounded to a double."
         )
+    for caveat in dict.fromkeys(statement.caveats):
+        warn_user(caveat)
     try:
         return Conversion(statement, *to_problem(statement))
     except NotQuadraticError:

@@ -2,6 +2,7 @@
 
 # ruff: noqa: E402
 import time
+from contextvars import ContextVar
 from typing import Any
 
 from reflsn.model.errors import InputError, import_extra
@@ -20,6 +21,9 @@ from reflsn.modelling.solving import solve_in_floats
 
 __all__ = ["Solver"]
 
+# The problem for which CVXPY is building a chain of reductions, in this thread.
+_stated: ContextVar[Any] = ContextVar("stated", default=None)
+
 
 class Solver(ConicSolver):  # type: ignore[misc]
     """reflsn as a CVXPY solver: `problem.solve(solver=Solver())`.
@@ -29,7 +33,9 @@ class Solver(ConicSolver):  # type: ignore[misc]
 
     CVXPY hands a solver rounded matrices, in which the user's variables are mixed with its own.
     This one sets them aside. It cuts CVXPY's chain of reductions down to itself, and reads the
-    problem as the user stated it.
+    problem as the user stated it. CVXPY has no public way to do either.
+
+    A solver keeps no state, so threads may share one.
     """
 
     SUPPORTED_CONSTRAINTS = (
@@ -37,7 +43,6 @@ class Solver(ConicSolver):  # type: ignore[misc]
         *(cp.SOC, cp.ExpCone, cp.PowCone3D, cp.PowConeND),
     )
     MIP_CAPABLE = True  # So that reflsn refuses an integer variable itself, and names it.
-    _stated: Any = None
 
     def name(self) -> str:
         return "REFLSN"
@@ -55,12 +60,13 @@ class Solver(ConicSolver):  # type: ignore[misc]
         """CVXPY asks this just before it builds a chain, and shows the problem nowhere else."""
         if problem_form._gp:
             raise InputError("reflsn does not take gp=True. State the program in logarithms.")
-        self._stated = problem_form._problem
+        _stated.set(problem_form._problem)
         return True
 
     def apply(self, problem: Any) -> tuple[dict[str, Any], dict[str, Any]]:
         if not isinstance(problem, cp.Problem):
-            problem, self._stated = self._stated, None
+            problem = _stated.get()
+            _stated.set(None)
             problem._cache.solving_chain.reductions = [self]
         return {"problem": problem}, {}
 
@@ -71,27 +77,28 @@ class Solver(ConicSolver):  # type: ignore[misc]
         statement = CvxpyStatement(problem)
         # CVXPY reads this option itself, and then passes it on.
         options = {key: option for key, option in solver_opts.items() if key != "use_quad_obj"}
-        answer = solve_in_floats(statement, options)
+        answer = solve_in_floats(statement, options, "to problem.solve")
         if verbose:
             print(f"reflsn: {answer.summary}")
         if answer.status == "limit":
             raise cp.SolverError("reflsn reached its time limit, and claims nothing.")
         stats = {cp.settings.SOLVE_TIME: time.monotonic() - started}
-        if answer.status != "optimal":
-            is_high = (answer.status == "infeasible") != statement.maximize
-            return Solution(answer.status, np.inf if is_high else -np.inf, {}, {}, stats)
-        values, duals = {}, {}
-        for variable in problem.variables():
-            found = statement.find(variable)
-            assert found is not None
-            value = np.asarray(entrywise(answer.value_of, found.entries), dtype=float)
-            values[variable.id] = sparse.dia_array(value) if variable.is_diag() else value
+        duals = {}
         for constraint in problem.constraints:
             for dual_variable in constraint.dual_variables:
                 dual_variable.save_value(None)
             if answer.duals is not None and (found := statement.find(constraint)):
                 dual = entrywise(answer.duals.__getitem__, found.entries)
                 duals[constraint.id] = np.asarray(dual, dtype=float) if constraint.shape else dual
+        if answer.status != "optimal":
+            is_high = (answer.status == "infeasible") != statement.maximize
+            return Solution(answer.status, np.inf if is_high else -np.inf, {}, duals, stats)
+        values = {}
+        for variable in problem.variables():
+            found = statement.find(variable)
+            assert found is not None
+            value = np.asarray(entrywise(answer.value_of, found.entries), dtype=float)
+            values[variable.id] = sparse.dia_array(value) if variable.is_diag() else value
         return Solution(cp.OPTIMAL, answer.objective, values, duals, stats)
 
     def invert(self, solution: Any, inverse_data: Any) -> Any:

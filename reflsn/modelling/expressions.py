@@ -4,8 +4,8 @@ An expression is a weighted sum of columns and nonlinear terms. Each constructor
 rational where its result is one, so only an expression that has variables is an `Expression`.
 """
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 import gmpy2
@@ -45,6 +45,15 @@ class Term:
     args: tuple[Value, ...]
     number: Q = ZERO
     shares: tuple[Q, ...] = ()
+
+
+class PartialSum(Term):
+    """An affine expression, the one argument, that many others share. Its `kind` is "sum".
+
+    It counts as affine, and an LP gives it a column. That keeps a long running sum sparse.
+    """
+
+    __slots__ = ()
 
 
 class Expression:
@@ -101,6 +110,11 @@ def term(kind: str, *args: Value, number: Q = ZERO, shares: tuple[Q, ...] = ()) 
     return Expression({Term(kind, args, number, shares): ONE})
 
 
+def partial_sum(value: Value) -> Value:
+    """The same affine value, under one key."""
+    return Expression({PartialSum("sum", (value,)): ONE}) if len(parts(value)[0]) > 1 else value
+
+
 def from_weights(weights: Weights, constant: Q = ZERO) -> Value:
     """The value with these weights, some of which may be zero."""
     if not all(weights.values()):
@@ -115,6 +129,37 @@ def parts(value: Value) -> tuple[Weights, Q]:
 
 def is_affine(value: Value) -> bool:
     return type(value) is not Expression or Term not in map(type, value.weights)
+
+
+def keys_under(values: Iterable[Value]) -> Iterator["int | Term"]:
+    """Each column and each term that the values use, at any depth, once."""
+    pending, seen = list(values), set()
+    while pending:
+        for key in parts(pending.pop())[0]:
+            if key not in seen:
+                seen.add(key)
+                pending += key.args if isinstance(key, Term) else ()
+                yield key
+
+
+def substitution(rule: Callable[[Term], "Value | None"]) -> Callable[[Value], Value]:
+    """The map that replaces each term, innermost first, by what `rule` gives for it, if any."""
+    known: dict[Term, Value] = {}
+
+    def substituted(value: Value) -> Value:
+        weights, constant = parts(value)
+        for key in weights:
+            if isinstance(key, Term) and key not in known:
+                rebuilt = replace(key, args=tuple(map(substituted, key.args)))
+                found = rule(rebuilt)
+                known[key] = Expression({rebuilt: ONE}) if found is None else found
+        summands = (
+            (known[key] if isinstance(key, Term) else column(key)) * weight
+            for key, weight in weights.items()
+        )
+        return total([constant, *summands])
+
+    return substituted
 
 
 def are_numbers(values: Iterable[Value]) -> bool:
@@ -250,6 +295,8 @@ class Evaluator:
 
     def _term(self, key: Term) -> Q:
         args = [self(arg) for arg in key.args]
+        if key.kind == "sum":
+            return args[0]
         if key.kind in ("max", "sum_largest"):
             return max(args) if key.kind == "max" else sum_largest(args, key.number)
         if key.kind in ("abs", "huber"):

@@ -4,6 +4,7 @@
 _MODEL_CLASSES = {
     ("cvxpy", "Problem"),
     ("pyomo", "BlockData"),
+    ("pyomo", "IBlock"),
     ("pulp", "LpProblem"),
     ("cobra", "Model"),
 }

@@ -3,18 +3,20 @@
 # ruff: noqa: E402
 from typing import Any
 
-from reflsn.model.errors import import_extra
+from reflsn.model.errors import InputError, import_extra
 
 import_extra("pulp", "pulp")
 
 import pulp
 
-from reflsn.model.numbers import to_float
-from reflsn.modelling.readers.pulp_statement import STATUSES, PulpStatement, bounds_of
-from reflsn.modelling.solving import solve_in_floats
+from reflsn.model.numbers import quoted, to_float
+from reflsn.modelling.readers.pulp_statement import IS_PULP_3, PulpStatement, bounds_of
+from reflsn.modelling.solving import FloatAnswer, solve_in_floats
 from reflsn.modelling.statement import nearest_zero
 
 __all__ = ["Solver"]
+
+_STATUSES = {"optimal": "Optimal", "infeasible": "Infeasible", "unbounded": "Unbounded"}
 
 
 class Solver(pulp.LpSolver):  # type: ignore[misc]
@@ -30,6 +32,8 @@ class Solver(pulp.LpSolver):  # type: ignore[misc]
     def __init__(
         self, mip: bool = True, msg: bool = False, timeLimit: float | None = None, **options: Any
     ) -> None:
+        if unread := options.pop("options", None):
+            raise InputError(f"options is {quoted(unread)}. Give reflsn's options as keywords.")
         super().__init__(mip=mip, msg=msg, timeLimit=timeLimit, **options)
 
     def available(self) -> bool:
@@ -38,26 +42,38 @@ class Solver(pulp.LpSolver):  # type: ignore[misc]
     def copy(self) -> "Solver":
         return Solver(self.mip, self.msg, self.timeLimit, **self.optionsDict)
 
-    def actualSolve(self, lp: Any) -> int:
+    def actualSolve(self, lp: Any) -> Any:
+        """Return what PuLP's own solvers do: a status, or from PuLP 4 on, an `LpSolveStats`."""
+        started = None if IS_PULP_3 else pulp.apis.core.clocks()
         statement = PulpStatement(lp, relax=not self.mip)
-        answer = solve_in_floats(statement, {"time_limit": self.timeLimit, **self.optionsDict})
+        options = {"time_limit": self.timeLimit, **self.optionsDict}
+        answer = solve_in_floats(statement, options, "to Solver(), as keywords")
         if self.msg:
             print(f"reflsn: {answer.summary}")
-        solved = answer.status == "optimal"
-        for variable in lp.variables():
-            variable.varValue = to_float(nearest_zero(*bounds_of(variable))) if solved else None
-            variable.dj = 0.0 if solved else None
-        for variable, value, cost in zip(
-            statement.variables, answer.values, answer.reduced_costs or ()
-        ):
-            variable.varValue, variable.dj = value, cost
-        for constraint in statement.constraints:
-            constraint.pi = constraint.slack = None
-        for constraint, row, dual in zip(statement.constraints, statement.rows, answer.duals or ()):
-            side = row.hi if row.lo is None else row.lo
-            constraint.pi, constraint.slack = dual, answer.value_of(side - row.body)
-        status: int = STATUSES.get(answer.status, pulp.LpStatusNotSolved)
+        _fill_in(lp, statement, answer)
+        if not IS_PULP_3:
+            status = pulp.LpSolveStatus[_STATUSES.get(answer.status, "TimeLimit")]
+            return self.buildStats(lp, status, answer.status == "optimal", start=started)
+        status = getattr(pulp, f"LpStatus{_STATUSES.get(answer.status, 'NotSolved')}")
         lp.assignStatus(
             status, pulp.LpSolutionNoSolutionFound if answer.status == "limit" else None
         )
         return status
+
+
+def _fill_in(lp: Any, statement: PulpStatement, answer: FloatAnswer) -> None:
+    solved = answer.status == "optimal"
+    for variable in lp.variables():
+        variable.varValue = to_float(nearest_zero(*bounds_of(variable))) if solved else None
+        variable.dj = 0.0 if solved else None
+    for variable, value, cost in zip(
+        statement.variables, answer.values, answer.reduced_costs or ()
+    ):
+        variable.varValue, variable.dj = value, cost
+    for constraint in statement.constraints:
+        constraint.pi = constraint.slack = None
+    if solved:
+        for constraint, row, dual in zip(statement.constraints, statement.rows, answer.duals or ()):
+            side = row.hi if row.lo is None else row.lo
+            constraint.pi = dual
+            constraint.slack = None if side is None else answer.value_of(side - row.body)

@@ -6,20 +6,23 @@ from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from reflsn.exact.diagnosis.conflict import ConflictMember, conflict_members
 from reflsn.exact.options import SolveOptions
 from reflsn.exact.solution import Solution, solve_problem
 from reflsn.model.deadline import Deadline
 from reflsn.model.errors import InputError, TimeLimitError
-from reflsn.model.numbers import Q, exact, quoted, to_float, to_fraction
+from reflsn.model.numbers import ONE, Q, exact, quoted, to_float, to_fraction
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import multiply
+from reflsn.modelling.alarm import confirm_infeasible, confirm_point
+from reflsn.modelling.boundary import require_infeasible_on_boundary
 from reflsn.modelling.conflict import users_conflict
 from reflsn.modelling.conversion import Conversion, converted, describe, entrywise
 from reflsn.modelling.expressions import Evaluator, Value
 from reflsn.modelling.statement import Statement
+from reflsn.modelling.warning import warn_user
 
 if TYPE_CHECKING:
-    from reflsn.exact.diagnosis.conflict import ConflictMember
     from reflsn.formats.tables import Table
 
 _SOLVER_OPTIONS = ("time_limit", "repair", "hints", "digits", "least_norm_dual")
@@ -67,7 +70,7 @@ class ModelSolution(Solution):
         return columns, rows._replace(names=rows.names[: statement.own_rows], fields=own)
 
     @cached_property
-    def conflict(self) -> "tuple[ConflictMember, ...] | None":
+    def conflict(self) -> tuple[ConflictMember, ...] | None:
         """The user's bounds and constraints that cannot all hold, but can without any one.
 
         Where helpers take part, the first use of this solves one small LP for each member.
@@ -125,6 +128,7 @@ def solve_converted(
         own_rows = conversion.statement.own_rows
         found = solve_problem(problem, replace(options, norm_over=over), deadline, own_rows)
         parts = {part.name: getattr(found, part.name) for part in fields(found)}
+        confirm_solution(conversion, found)
         return ModelSolution(**parts, conversion=conversion)
     if options.repair is not None or options.unique or options.least_norm_dual or over is not None:
         raise InputError(
@@ -134,7 +138,42 @@ def solve_converted(
     from reflsn import nonlinear
 
     accuracy = {} if options.digits is None else {"digits": options.digits}
-    return ModelEnclosure(conversion, nonlinear.solve(problem, time_limit=deadline, **accuracy))
+    answer = ModelEnclosure(conversion, nonlinear.solve(problem, time_limit=deadline, **accuracy))
+    if answer.point is None:
+        confirm_no_point(conversion, deadline)
+    else:
+        # An answer that brackets the optimal value alone has no radius, and its point is feasible.
+        value, radius = exact(answer.objective), exact(getattr(answer, "radius", None) or 0)
+        confirm_point(
+            conversion.statement, answer.point, is_feasible=True, objective=value, radius=radius
+        )
+    return answer
+
+
+def confirm_solution(conversion: Conversion, solution: Solution) -> None:
+    """Raise TranslationError if the package disagrees with the solution of the converted model."""
+    statement, proof = conversion.statement, solution.proof
+    if proof is None:
+        return
+    if proof.status == "infeasible":
+        confirm_infeasible(statement)
+    elif (
+        solution.repair is not None
+    ):  # The claims are about a model that the package does not have.
+        confirm_point(statement, proof.x, is_feasible=False)
+    elif proof.status == "optimal":
+        confirm_point(statement, proof.x, is_feasible=True, objective=proof.objective)
+    else:
+        # The point is feasible, and so is one far along the ray.
+        step = 16 * max(ONE, *map(abs, proof.x)) / max(map(abs, proof.ray))
+        for point in (proof.x, [x + step * d for x, d in zip(proof.x, proof.ray)]):
+            confirm_point(statement, point, is_feasible=True)
+
+
+def confirm_no_point(conversion: Conversion, deadline: Deadline) -> None:
+    """Raise unless a proof that the converted model is infeasible carries over to the user's."""
+    require_infeasible_on_boundary(conversion.statement, deadline)
+    confirm_infeasible(conversion.statement)
 
 
 def _own(x: tuple[Fraction, ...] | None, conversion: Conversion) -> tuple[Fraction, ...] | None:
@@ -166,7 +205,8 @@ def _look_up(answer: ModelSolution | ModelEnclosure, key: Any) -> Any:
 class FloatAnswer:
     """An answer for a package's solver interface, by the statement's columns and rows.
 
-    An enclosure counts as "optimal", and has no duals.
+    An enclosure counts as "optimal", and has no duals. The `duals` of an infeasible LP or QP are
+    its Farkas vector, with the signs that the package gives to duals.
     """
 
     status: str
@@ -182,7 +222,8 @@ class FloatAnswer:
         return to_float(self.exact_value_of(value))
 
 
-def solve_in_floats(statement: Statement, options: Mapping[str, Any]) -> FloatAnswer:
+def solve_in_floats(statement: Statement, options: Mapping[str, Any], where: str) -> FloatAnswer:
+    """`where` says how the package's users give an option, for the hint about `repair`."""
     for name in options:
         if name not in _SOLVER_OPTIONS:
             raise InputError(
@@ -194,14 +235,29 @@ def solve_in_floats(statement: Statement, options: Mapping[str, Any]) -> FloatAn
         answer = solve_converted(converted(statement), SolveOptions(**given), deadline)
     except TimeLimitError:
         return FloatAnswer("limit", "the time limit was reached")
+    if diagnosis := getattr(answer, "diagnosis", None):
+        warn_user(f"{diagnosis} Options go {where}.")
+    if isinstance(answer, ModelSolution) and answer.status == "infeasible":
+        return FloatAnswer(answer.status, repr(answer), duals=_farkas_vector(answer))
     if answer.point is None:
         return FloatAnswer(answer.status, repr(answer))
     duals = costs = None
     if isinstance(answer, ModelSolution):
-        problem, prices = answer.solved, [exact(price) for price in answer.dual or ()]
-        paid = multiply(problem.columns, prices)
-        duals = [to_float(row.dual_sign * price) for row, price in zip(statement.rows, prices)]
-        costs = [to_float(g - price) for g, price in zip(problem.gradient(answer.point), paid)]
+        problem, y = answer.solved, [exact(dual) for dual in answer.dual or ()]
+        duals = [to_float(row.dual_sign * dual) for row, dual in zip(statement.rows, y)]
+        gradient, combined = problem.gradient(answer.point), multiply(problem.columns, y)
+        costs = [to_float(g - a) for g, a in zip(gradient, combined)]
     values = [to_float(value) for value in answer.point]
     objective = to_float(exact(answer.objective))
     return FloatAnswer("optimal", repr(answer), objective, values, duals, costs, answer.value_of)
+
+
+def _farkas_vector(solution: ModelSolution) -> list[float]:
+    """The multipliers of the statement's rows in the proof of infeasibility, the largest ±1."""
+    problem, rows = solution.problem, solution.conversion.statement.rows
+    assert solution.proof is not None
+    members = conflict_members(problem, solution.proof)
+    by_name = {member.name: exact(member.price) for member in members if member.part == "row"}
+    scale = max(map(abs, by_name.values()), default=ONE) * (-1 if problem.maximize else 1)
+    multipliers = (by_name.get(name, 0) / scale for name in problem.row_names)
+    return [to_float(row.dual_sign * y) for row, y in zip(rows, multipliers)]

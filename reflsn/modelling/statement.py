@@ -2,16 +2,18 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from copy import copy
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 from gmpy2 import mpq
 
 from reflsn.model.errors import InputError
-from reflsn.model.numbers import ZERO, Q, exact, extended, quoted
-from reflsn.modelling.expressions import Term, Value, column_of, parts
+from reflsn.model.numbers import ZERO, Q, exact, extended, quoted, to_float
+from reflsn.modelling.evaluation import Evaluation, Noise
+from reflsn.modelling.expressions import Expression, Term, Value, column_of, parts
 
 # The statuses of CVXPY and COBRApy that claim something, in the words of `reflsn.check`.
 CLAIMS = {
@@ -21,6 +23,10 @@ CLAIMS = {
     "infeasible_or_unbounded": "infeasible or unbounded",
 }
 _NEVER_NEGATIVE = {"abs", "huber", "norm", "pnorm", "geo_mean", "quad_over_lin", "exp", "nonneg"}
+# From this size on, the doubles are further apart than the integers.
+LARGE_DOUBLE = 2.0**53
+# A large number with more significant digits than this was computed, and not typed as a float.
+_TYPED_DIGITS = 12
 
 
 class Row(NamedTuple):
@@ -84,6 +90,8 @@ class Statement(ABC):
         self.maximize = False
         self.rounded: list[str] = []
         """The irrational constants that were taken at the package's own floating-point value."""
+        self.caveats: list[str] = []
+        """Other warnings about how the model was read."""
         self._signs: dict[Term, int] = {}
 
     @property
@@ -96,6 +104,37 @@ class Statement(ABC):
 
     @abstractmethod
     def last_solve(self) -> LastSolve: ...
+
+    @abstractmethod
+    def evaluate(self, point: Sequence[float], noise: Noise | None) -> Evaluation:
+        """What the package makes of a point in the columns. The user's model is left unchanged.
+
+        This must not use the rows, the bounds or the objective as they were read, since it is the
+        independent opinion against which the alarm tests them.
+        """
+
+    def restated(
+        self, lo: Sequence[Q | None], hi: Sequence[Q | None], rows: Sequence[Row], objective: Value
+    ) -> Self:
+        """A copy with other parts, for an auxiliary program over the same columns."""
+        other = copy(self)
+        other.column_names, other.lo, other.hi = list(self.column_names), list(lo), list(hi)
+        other.rows, other.objective, other._signs = list(rows), objective, {}
+        return other
+
+    def note_large_doubles(self, values: Iterable[Any]) -> None:
+        """Warn of a double that may stand for a long integer, which the package has rounded."""
+        for value in values:
+            if isinstance(value, float) and LARGE_DOUBLE <= abs(value) < math.inf:
+                read = number(float(value))
+                if read != int(value) and len(str(abs(read)).rstrip("0")) > _TYPED_DIGITS:
+                    self.caveats.append(
+                        f"the model holds the double {float(value)!r}, which is read as that "
+                        f"decimal and not as {int(value)}. If you gave a longer integer, the "
+                        "package has rounded it: state it as a product of smaller constants, or "
+                        "build a reflsn.Problem."
+                    )
+                    return
 
     def result_of(self, given: Any) -> LastSolve | None:
         """The answer in `given`, if that is the package's own kind of result."""
@@ -111,6 +150,10 @@ class Statement(ABC):
                 self.place(entry, value, values)
         elif (j := column_of(entries)) is not None:
             values[j] = given
+        elif type(entries) is not Expression and not _is_same(given, entries):
+            raise InputError(
+                f"it has the value {quoted(given)} where the model fixes {to_float(entries)}"
+            )
 
     def add_column(self, name: str, lo: Q | None, hi: Q | None) -> int:
         self.column_names.append(name)
@@ -143,7 +186,7 @@ class Statement(ABC):
         signs = [self.sign(arg) for arg in key.args]
         if key.kind == "max":
             return max(signs)
-        if key.kind in ("sum_largest", "power"):
+        if key.kind in ("sum", "sum_largest", "power"):
             return signs[0] if len(set(signs)) == 1 else 0
         return 0
 
@@ -154,6 +197,10 @@ def number(value: Any) -> Q:
     if type(value) is float and math.isfinite(value):
         return mpq(repr(value))  # As `exact` would read it, at a third of the cost.
     return exact(value, "a number in it")
+
+
+def _is_same(given: Any, fixed: Q) -> bool:
+    return to_float(exact(given, "a value in it")) == to_float(fixed)
 
 
 def limit(value: Any, *, upper: bool) -> Q | None:
@@ -169,6 +216,11 @@ def limit(value: Any, *, upper: bool) -> Q | None:
 def nearest_zero(lo: Q | None, hi: Q | None) -> Q:
     """The value of least norm for a variable that nothing but its bounds constrains."""
     return lo if lo is not None and lo > 0 else hi if hi is not None and hi < 0 else ZERO
+
+
+def unused(lo: Q | None, hi: Q | None) -> Expression:
+    """The entry of a variable that the model does not use. Unlike a number, it fixes nothing."""
+    return Expression({}, nearest_zero(lo, hi))
 
 
 def at(place: str, error: InputError) -> InputError:

@@ -6,7 +6,7 @@ here, exactly. The package's own analysis of curvature and sign is not trusted.
 """
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from math import ceil
 
 from reflsn.model.errors import NotConvexError
@@ -14,23 +14,39 @@ from reflsn.model.numbers import ONE, ZERO, Q, quoted
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import Row as SparseRow
 from reflsn.modelling import expressions as algebra
-from reflsn.modelling.expressions import Expression, Term, Value, column, is_affine, parts, total
+from reflsn.modelling.expressions import (
+    Expression,
+    PartialSum,
+    Term,
+    Value,
+    column,
+    is_affine,
+    parts,
+    total,
+)
 from reflsn.modelling.products import Product, expanded, is_better_factored
 from reflsn.modelling.statement import Row, Statement, distinct
 
 _PIECEWISE_LINEAR = ("max", "abs", "sum_largest")
+
+SignRule = Callable[[Term, Q], int]
+"""Given a term |a| and its weight in what is kept small: the sign to take for a, or 0 for none."""
 
 
 class NotQuadraticError(Exception):
     """The statement has a term that no LP or QP can hold."""
 
 
-def to_problem(statement: Statement) -> tuple[Problem, list[Value]]:
+def to_problem(
+    statement: Statement, sign_in_abs: SignRule | None = None
+) -> tuple[Problem, list[Value]]:
     """The problem, and for each helper its best value in terms of the statement's own columns.
 
-    The statement's columns and rows come first, in their order.
+    The statement's columns and rows come first, in their order. By default |a| becomes a or −a
+    wherever the columns' bounds fix the sign of a, so the problem agrees with the statement only
+    within those bounds. `sign_in_abs` replaces that rule.
     """
-    helpers = _Helpers(statement)
+    helpers = _Helpers(statement, sign_in_abs or (lambda key, _: statement.sign(key.args[0])))
     rows = [helpers.linear_row(row) for row in statement.rows]
     sense = -ONE if statement.maximize else ONE
     linear, products = helpers.objective(statement.objective * sense)
@@ -67,8 +83,8 @@ def _less(limit: Q | None, constant: Q) -> Q | None:
 class _Helpers:
     """The statement's columns, then the helpers, and the rows that define the helpers."""
 
-    def __init__(self, statement: Statement) -> None:
-        self._sign = statement.sign
+    def __init__(self, statement: Statement, sign_in_abs: SignRule) -> None:
+        self._sign, self._sign_in_abs = statement.sign, sign_in_abs
         self.column_names = list(statement.column_names)
         self.lo, self.hi = list(statement.lo), list(statement.hi)
         self.best_values: list[Value] = []
@@ -78,9 +94,11 @@ class _Helpers:
         self._owner = self._place = ""
 
     def linear_row(self, row: Row) -> Row:
-        if is_affine(row.body):
+        if set(map(type, parts(row.body)[0])) <= {int}:
             return row
         self._owner, self._place = row.name, f"constraint {quoted(row.name)}"
+        if is_affine(row.body):
+            return row._replace(body=self._in_columns(row.body))
         # A term that needs a helper on one side is refused on the other, so a row with two limits
         # gets the same body from both.
         body: Value = ZERO
@@ -97,10 +115,11 @@ class _Helpers:
         rest: algebra.Weights = {}
         linear, products, squared = [], [], []
         for key, weight in weights.items():
-            if isinstance(key, int) or key.kind in _PIECEWISE_LINEAR:
+            if isinstance(key, (int, PartialSum)) or key.kind in _PIECEWISE_LINEAR:
                 rest[key] = weight
             elif key.kind == "product" and all(map(is_affine, key.args)):
-                products.append((weight, key.args[0], key.args[1]))
+                first, second = map(self._in_columns, key.args)
+                products.append((weight, first, second))
             elif key.kind == "power" and key.number == 2:
                 base = self._base_of_square(key.args[0], weight)
                 products.append((weight, base, base))
@@ -119,19 +138,34 @@ class _Helpers:
     def _above(self, value: Value) -> Value:
         """An affine expression that is never below the value, and at best equals it."""
         if is_affine(value):
-            return value
+            return self._in_columns(value)
         summands = [value.constant]
         for key, weight in value.weights.items():
-            if isinstance(key, int):
-                summands.append(Expression({key: weight}))
+            if isinstance(key, (int, PartialSum)):
+                summands.append(self._in_columns(Expression({key: weight})))
             elif key.kind not in _PIECEWISE_LINEAR:
                 raise NotQuadraticError
-            elif key.kind == "abs" and (sign := self._sign(key.args[0])):
+            elif key.kind == "abs" and (sign := self._sign_in_abs(key, weight)):
                 summands.append(self._above(key.args[0] * (sign * weight)))
             else:
                 self._require_small(key, weight)
                 if key not in self._above_term:
                     self._above_term[key] = self._epigraph(key)
+                summands.append(self._above_term[key] * weight)
+        return total(summands)
+
+    def _in_columns(self, affine: Value) -> Value:
+        """The same value, with a helper in place of each partial sum."""
+        weights, constant = parts(affine)
+        if PartialSum not in map(type, weights):
+            return affine
+        summands = [Expression({k: w for k, w in weights.items() if isinstance(k, int)}, constant)]
+        for key, weight in weights.items():
+            if isinstance(key, PartialSum):
+                if key not in self._above_term:
+                    body = self._in_columns(key.args[0])
+                    self._above_term[key] = helper = self._helper("sum", Expression({key: ONE}))
+                    self.rows.append(Row(self.column_names[-1], body - helper, ZERO, ZERO))
                 summands.append(self._above_term[key] * weight)
         return total(summands)
 
@@ -176,7 +210,7 @@ class _Helpers:
 
     def _base_of_square(self, base: Value, weight: Q) -> Value:
         if is_affine(base):
-            return base
+            return self._in_columns(base)
         if weight < 0 or not (sign := self._sign(base)):
             raise NotQuadraticError
         return self._above(base * sign)

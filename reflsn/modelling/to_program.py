@@ -77,6 +77,8 @@ class _Trees:
 
     def _term(self, key: Term, args: list[Node]) -> Node:
         match key.kind:
+            case "sum":
+                return args[0]
             case "product":
                 return tree.product(args)
             case "power":

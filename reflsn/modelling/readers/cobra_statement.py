@@ -5,15 +5,27 @@ net flux v = f − r, and f is replaced by v + r. In the mass balances r cancels
 not, as in a limit on total flux, is r kept, as a column outside the norm.
 """
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
 from functools import reduce
 from operator import mul
 from typing import Any
 
+from gmpy2 import mpq
+
 from reflsn.model.errors import InputError
-from reflsn.model.numbers import ONE, ZERO, Q, quoted
+from reflsn.model.numbers import ONE, ZERO, Q, quoted, to_float
 from reflsn.modelling import expressions as algebra
-from reflsn.modelling.expressions import Value, are_numbers, column, from_weights, power, total
+from reflsn.modelling.evaluation import Condition, Evaluation, Noise, excess, perturbation
+from reflsn.modelling.expressions import (
+    Evaluator,
+    Value,
+    are_numbers,
+    column,
+    from_weights,
+    power,
+    total,
+)
 from reflsn.modelling.statement import (
     CLAIMS,
     Found,
@@ -55,9 +67,16 @@ class CobraStatement(Statement):
         self._constraints = list(solver.constraints)
         place = "the objective"
         try:
-            self.objective = self._symbolic(solver.objective.expression)
-            for constraint, body in zip(self._constraints, self._bodies()):
+            self._objective = _objective_of(solver)
+            self.objective = self._symbolic(self._objective)
+            self._bodies = list(self._stated_bodies())
+            for constraint, stated in zip(self._constraints, self._bodies):
                 place = f"constraint {quoted(constraint.name)}"
+                if isinstance(stated, dict):
+                    self.note_large_doubles((*stated.values(), constraint.lb, constraint.ub))
+                    body = self._linear({k: number(a) for k, a in stated.items()})
+                else:
+                    body = self._symbolic(stated)
                 if constraint.indicator_variable is not None:
                     raise InputError("it has an indicator variable. Remove that")
                 lo, hi = limit(constraint.lb, upper=False), limit(constraint.ub, upper=True)
@@ -92,17 +111,50 @@ class CobraStatement(Statement):
         fluxes = [held[forward] - held[reverse] for forward, (_, reverse) in self._split.items()]
         return LastSolve("optimal", fluxes + [None] * self.auxiliaries)
 
+    def evaluate(self, point: Sequence[float], noise: Noise | None) -> Evaluation:
+        """The solver's own problem, with each flux split into its forward and reverse variables."""
+        if not all(map(math.isfinite, point)):
+            return Evaluation(math.nan)
+        perturbed, value_of = perturbation(noise), Evaluator(list(map(mpq, point)))
+        values = [to_float(value_of(self._solver_variable(k))) for k in range(len(self._variables))]
+
+        def at_point(stated: Any) -> float:
+            if isinstance(stated, dict):
+                return sum(perturbed(a) * values[k] for k, a in stated.items())
+            if stated.is_Number or stated.is_Symbol:
+                return perturbed(
+                    stated if stated.is_Number else values[self._position[stated.name]]
+                )
+            args = list(map(at_point, stated.args))
+            if stated.is_Pow:
+                exponent = float(stated.args[1])
+                return (
+                    args[0] ** exponent
+                    if args[0] > 0 or (exponent.is_integer() and exponent > 0)
+                    else math.nan
+                )
+            return sum(args) if stated.is_Add else math.prod(args)
+
+        return Evaluation(
+            at_point(self._objective),
+            [
+                excess(at_point(body), c.lb, c.ub)
+                for c, body in zip(self._constraints, self._bodies)
+            ],
+            [Condition(v.name, excess(x, v.lb, v.ub)) for v, x in zip(self._variables, values)],
+        )
+
     def result_of(self, given: Any) -> LastSolve | None:
         if not hasattr(given, "fluxes"):
             return None
         fluxes = {} if given.fluxes is None else given.fluxes.to_dict()
         for name in fluxes.keys() - self._reactions.keys():
             raise InputError(f"the solution has a flux for {quoted(name)}, which the model lacks.")
-        prices = {} if given.shadow_prices is None else given.shadow_prices.dropna().to_dict()
+        duals = {} if given.shadow_prices is None else given.shadow_prices.dropna().to_dict()
         return LastSolve(
             CLAIMS.get(given.status),
             [fluxes.get(name) for name in self._reactions] + [None] * self.auxiliaries,
-            [prices.get(row.name) for row in self.rows],
+            [duals.get(row.name) for row in self.rows],
         )
 
     def _add_flux(self, reaction: Any) -> None:
@@ -111,12 +163,13 @@ class CobraStatement(Statement):
         net = self.add_column(reaction.id, _difference(f_lo, r_hi), _difference(f_hi, r_lo))
         self._split[forward], self._forward_of[reverse] = (net, reverse), forward
 
-    def _bodies(self) -> Iterator[Value]:
+    def _stated_bodies(self) -> Iterator[Any]:
+        """Each constraint's symbolic expression, or its floats by the position of the variable."""
         if self._solver.interface.__name__ not in (
             "optlang.glpk_interface",
             "optlang.glpk_exact_interface",
         ):
-            yield from (self._symbolic(constraint.expression) for constraint in self._constraints)
+            yield from (constraint.expression for constraint in self._constraints)
             return
         # optlang would build a symbolic sum from each of GLPK's rows, which is 50 times slower.
         import swiglpk as glpk
@@ -126,7 +179,7 @@ class CobraStatement(Statement):
         for constraint in self._constraints:
             row = glpk.glp_find_row(problem, constraint.name)
             entries = range(1, glpk.glp_get_mat_row(problem, row, indices, values) + 1)
-            yield self._linear({indices[k] - 1: number(values[k]) for k in entries})
+            yield {indices[k] - 1: values[k] for k in entries}
 
     def _linear(self, coefficients: dict[int, Q]) -> Value:
         """A combination of the solver's variables, by position, in terms of the columns."""
@@ -192,6 +245,18 @@ class CobraStatement(Statement):
         if node.is_Pow and are_numbers([exponent := self._symbolic(node.args[1])]):
             return power(self._symbolic(node.args[0]), exponent)
         raise InputError(f"reflsn does not cover {quoted(str(node))}. Use linear or square terms")
+
+
+def _objective_of(solver: Any) -> Any:
+    """The objective with its constant.
+
+    Once a coefficient has been edited, optlang's hybrid interface leaves the constant out of the
+    expression, and still adds it to the optimal value. No public attribute has it before a solve.
+    """
+    expression, constant = solver.objective.expression, getattr(solver, "_objective_offset", 0)
+    if constant and expression.xreplace(dict.fromkeys(expression.free_symbols, 0)) == 0:
+        return expression + constant
+    return expression
 
 
 def _bounds(variable: Any) -> tuple[Q | None, Q | None]:

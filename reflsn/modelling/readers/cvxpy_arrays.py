@@ -17,6 +17,8 @@ from reflsn.modelling.products import SparseRow
 
 Array: TypeAlias = NDArray[np.object_]
 
+_ASYMMETRY = mpq(1, 10**12)
+
 
 def shaped(values: Iterable[Any], shape: tuple[int, ...]) -> Array:
     """The values in row-major order. `np.array` would probe each one for being a sequence."""
@@ -117,15 +119,20 @@ def matrix_product(left: Array, right: Array) -> Array:
 
 
 def inverse_times(matrix: Array, right: Array) -> Array:
-    """The exact inverse of a square matrix of numbers, times a vector or a matrix of values."""
+    """The exact inverse of a positive definite matrix of numbers, times an array of values."""
     from flint import fmpq, fmpq_mat
 
     if not are_numbers(matrix.flat):
         raise InputError("reflsn covers matrix_frac with a constant matrix alone")
     rows = [[fmpq(int(a.numerator), int(a.denominator)) for a in row] for row in matrix]
-    try:
-        inverse = fmpq_mat(rows).inv().tolist()
-    except ZeroDivisionError:
-        raise InputError("the matrix of its matrix_frac is singular") from None
+    square = fmpq_mat(rows)
+    # The eigenvalues of a symmetric S are all positive exactly when det(tI + S) has positive
+    # coefficients. An asymmetry is forgiven where rounding explains it.
+    is_definite = all(a > 0 for a in (-square - square.transpose()).charpoly().coeffs())
+    if not is_definite or abs(matrix - matrix.T).max() > _ASYMMETRY * abs(matrix).max():
+        raise InputError(
+            "the matrix of its matrix_frac is singular, or not symmetric and positive definite"
+        )
+    inverse = square.inv().tolist()
     left = [products.sparse([mpq(int(a.p), int(a.q)) for a in row]) for row in inverse]
     return rows_times(left, right.reshape(len(right), -1)).reshape(right.shape)

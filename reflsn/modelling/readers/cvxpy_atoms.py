@@ -8,7 +8,6 @@ import operator
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import partial
-from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -18,6 +17,7 @@ from reflsn.model.numbers import ONE, ZERO, Q
 from reflsn.modelling import expressions as algebra
 from reflsn.modelling.expressions import Value, function, term, total
 from reflsn.modelling.readers.cvxpy_arrays import Array, data_of, fibres, inverse_times, shaped
+from reflsn.modelling.scans import running_maxima, running_sums
 from reflsn.modelling.statement import number
 
 WRAPS = {
@@ -25,10 +25,13 @@ WRAPS = {
     for word in ("nonneg", "nonpos", "psd", "nsd", "symmetric", "hermitian", "skew_symmetric")
 }
 
+# An exponent that CVXPY changes by no more than this was a fraction, rounded to a double.
+_SAME_EXPONENT = 1e-15
+
 # Atoms that move, copy or negate entries. Each takes the atom and a list of its arguments' arrays.
 MOVES: dict[str, Callable[[Any, list[Array]], Any]] = {
-    "index": lambda atom, a: a[0][atom._orig_key],
-    "special_index": lambda atom, a: a[0][atom.key],
+    "index": lambda atom, a: atom.numeric(a),
+    "special_index": lambda atom, a: atom.numeric(a),
     "reshape": lambda atom, a: a[0].reshape(atom.shape, order=atom.order),
     "transpose": lambda atom, a: a[0].transpose(atom.axes),
     "promote": lambda atom, a: np.broadcast_to(a[0].reshape(()), atom.shape),
@@ -46,8 +49,8 @@ MOVES.update({kind: lambda atom, a: a[0] for kind in ("real", "conj", *WRAPS)})
 # Other atoms that act on whole arrays.
 ON_ARRAYS: dict[str, Callable[..., Any]] = {
     "trace": lambda atom, a: _each(total, fibres(np.diagonal(a, 0, -2, -1), -1), atom.shape),
-    "cumsum": lambda atom, a: _running(a, atom.axis, accumulate),
-    "cummax": lambda atom, a: _running(a, atom.axis, _running_maxima),
+    "cumsum": lambda atom, a: _running(a, atom.axis, partial(running_sums, curvature=_kinks(atom))),
+    "cummax": lambda atom, a: _running(a, atom.axis, running_maxima),
     "kron": lambda atom, a, b: np.kron(a, b),
     "conv": lambda atom, a, b: _convolution(a.ravel(), b.ravel()),
     "convolve": lambda atom, a, b: _convolution(a.ravel(), b.ravel()),
@@ -89,7 +92,7 @@ REDUCTIONS: dict[str, Callable[[Any, list[Value]], Value]] = {
     "norm_inf": lambda atom, values: _largest_size(values),
     "sum_largest": lambda atom, values: algebra.sum_largest(values, number(atom.k)),
     "pnorm": lambda atom, values: _p_norm(values, exponent(atom)),
-    "geomean": lambda atom, values: _geometric_mean(_weighted(atom, values), atom.p),
+    "geomean": lambda atom, values: _geometric_mean(_weighted(atom, values), atom),
     "log_sum_exp": lambda atom, values: function("log", total(function("exp", v) for v in values)),
 }
 
@@ -105,19 +108,36 @@ def is_applied(kind: str) -> bool:
     return kind in ELEMENTWISE or kind in REDUCTIONS or kind in ON_ARRAYS
 
 
-def nonnegative_parts(kind: str, atom: Any, args: Sequence[Array]) -> list[Value]:
-    """The values that the atom's domain keeps nonnegative. CVXPY makes that a constraint."""
+def nonnegative_parts(kind: str, atom: Any, args: Sequence[Array]) -> dict[int, list[Value]]:
+    """By argument, the values that the domain keeps nonnegative. CVXPY makes that a constraint."""
     if kind in ("log", "entr", "xexp", "rel_entr", "kl_div"):
-        return [value for arg in args for value in arg.flat]
+        return {k: list(arg.flat) for k, arg in enumerate(args)}
     if kind == "log1p":
-        return [value + 1 for value in args[0].ravel().tolist()]
+        return {0: [value + 1 for value in args[0].ravel().tolist()]}
     if kind == "quad_over_lin":
-        return [args[1].item()]
+        return {1: [args[1].item()]}
     if kind == "geomean":
-        return [v for fibre in fibres(args[0], atom.axis) for v in _weighted(atom, fibre)]
+        return {0: [v for fibre in fibres(args[0], atom.axis) for v in _weighted(atom, fibre)]}
     if (kind == "pnorm" and exponent(atom) < 1) or (kind == "power" and _is_cut(atom)):
-        return list(args[0].flat)
-    return []
+        return {0: list(args[0].flat)}
+    return {}
+
+
+def approximation(kind: str, atom: Any) -> str | None:
+    """A warning, where CVXPY has replaced an exponent by a fraction that is only near it."""
+    if kind not in ("power", "pnorm", "geomean") or atom.approx_error <= _SAME_EXPONENT:
+        return None
+    if kind == "power":
+        return (
+            f"CVXPY evaluates a power with the exponent {float(atom.p.value)}, as reflsn does, but "
+            f"gives its solvers {atom.p_used}. With approx=False they get the same."
+        )
+    given = (
+        f"the p of a pnorm by {atom.p}"
+        if kind == "pnorm"
+        else (f"the weights of a geo_mean by {', '.join(map(str, atom.w))}")
+    )
+    return f"CVXPY replaces {given}, and so does reflsn. With approx=False neither does."
 
 
 def _is_cut(power: Any) -> bool:
@@ -139,11 +159,10 @@ def _power(base: Value, p: Q, is_cut: bool) -> Value:
 
 
 def exponent(atom: Any) -> Q:
-    """The p of a power or a norm, as given. CVXPY itself may solve with a rational near it."""
+    """The p of a power or a norm, as CVXPY evaluates it. For a norm that may be approximated."""
     if kind_of(atom) == "pnorm":
-        given, used = atom.original_p, atom.p
-    else:
-        given, used = float(data_of(atom.p)), atom.p_used
+        return number(atom.p)
+    given, used = float(data_of(atom.p)), atom.p_used
     # The float 1/3 stands for the fraction, which CVXPY has found.
     return number(used if isinstance(used, Fraction) and float(used) == given else given)
 
@@ -174,8 +193,10 @@ def _largest_size(values: list[Value]) -> Value:
     return algebra.largest([ZERO, *(size for pair in sizes for size in pair)])
 
 
-def _running_maxima(values: list[Value]) -> list[Value]:
-    return [algebra.largest(values[:end]) for end in range(1, len(values) + 1)]
+def _kinks(atom: Any) -> Callable[[], int]:
+    """Asks CVXPY whether the argument is piecewise linear and convex (1) or concave (−1)."""
+    [arg] = atom.args
+    return lambda: arg.is_pwl() * (arg.is_convex() - arg.is_concave())
 
 
 def _convolution(first: Array, second: Array) -> Array:
@@ -206,16 +227,20 @@ def _relative_entropy(a: Value, b: Value) -> Value:
 
 
 def _p_norm(values: list[Value], p: Q) -> Value:
+    if p < 0 and ZERO in algebra.numbers_in(values):
+        return ZERO
     return algebra.norm(values) if p == 2 else term("pnorm", *values, number=p)
 
 
 def _weighted(atom: Any, values: list[Value]) -> list[Value]:
-    """The entries of a geometric mean whose weight is not zero."""
+    """The entries of a geometric mean whose weight is not zero. No public attribute has them."""
     return [value for value, kept in zip(values, atom._keep, strict=True) if kept]
 
 
-def _geometric_mean(values: list[Value], given: Any) -> Value:
-    weights = [number(weight) for weight in np.asarray(given).tolist()]
+def _geometric_mean(values: list[Value], atom: Any) -> Value:
+    # Unless CVXPY has found fractions for them, `w` holds the weights divided in floats.
+    given = atom.w if isinstance(atom.w[0], Fraction) else np.asarray(atom.p).tolist()
+    weights = [number(weight) for weight in given]
     if len(weights) != len(values):
         raise InputError("its geo_mean does not have one weight for each entry")
     shares = tuple(weight / sum(weights) for weight in weights)

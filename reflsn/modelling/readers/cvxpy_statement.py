@@ -1,5 +1,6 @@
 """A `cvxpy.Problem`, read exactly."""
 
+from collections.abc import Sequence
 from itertools import compress, product
 from typing import Any
 
@@ -9,6 +10,7 @@ from cvxpy import Maximize, Variable
 
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import ZERO, Q, quoted
+from reflsn.modelling.evaluation import Evaluation, Noise
 from reflsn.modelling.expressions import Expression, Value, column, column_of, norm
 from reflsn.modelling.readers.cvxpy_arrays import (
     Array,
@@ -20,9 +22,11 @@ from reflsn.modelling.readers.cvxpy_arrays import (
     shaped,
 )
 from reflsn.modelling.readers.cvxpy_atoms import kind_of
+from reflsn.modelling.readers.cvxpy_evaluation import evaluate_problem
 from reflsn.modelling.readers.cvxpy_walk import Walk
 from reflsn.modelling.statement import (
     CLAIMS,
+    LARGE_DOUBLE,
     ById,
     Found,
     LastSolve,
@@ -32,6 +36,8 @@ from reflsn.modelling.statement import (
     integer_error,
     limit,
 )
+
+_READ_ATTRIBUTES = {"nonneg", "nonpos", "pos", "neg", "bounds", "symmetric", "diag", "sparsity"}
 
 
 class CvxpyStatement(Statement):
@@ -43,10 +49,12 @@ class CvxpyStatement(Statement):
         super().__init__("cvxpy")
         self._problem = problem
         self._variables: dict[int, tuple[Any, Array]] = {}
+        self._layouts: dict[int, tuple[int, list[bool]]] = {}
+        """Each variable's first column, and which of its entries have columns."""
         self._constraints = ById()
         self._implied: list[Row] = []
         self._owner = "objective"
-        self._walk = Walk(self._variable, self._keep_nonnegative, self.rounded.append)
+        self._walk = Walk(problem, self)
         place = "the objective"
         try:
             self.maximize = isinstance(problem.objective, Maximize)
@@ -85,7 +93,15 @@ class CvxpyStatement(Statement):
         has_repeats = len(self._constraints) < len(self._problem.constraints)
         return LastSolve(claim, values, None if has_repeats else duals)
 
-    def _variable(self, variable: Any) -> Array:
+    def evaluate(self, point: Sequence[float], noise: Noise | None) -> Evaluation:
+        values = {}
+        for key, (start, present) in self._layouts.items():
+            values[key] = np.zeros(self._variables[key][0].shape)
+            values[key].reshape(-1)[present] = point[start : start + sum(present)]
+        constraints = [constraint for constraint, _ in self._constraints.values()]
+        return evaluate_problem(self._problem.objective, constraints, values, noise)
+
+    def variable_array(self, variable: Any) -> Array:
         if variable.id in self._variables:  # To CVXPY, copies that share an id are one variable.
             return self._variables[variable.id][1]
         name, shape, attributes = variable.name(), variable.shape, variable.attributes
@@ -109,6 +125,7 @@ class CvxpyStatement(Statement):
                     difference = array[index] - array[(*index[:-2], index[-1], index[-2])]
                     self._implied.append(Row(f"{label}.symmetric", difference, ZERO, ZERO))
         self._variables[variable.id] = variable, array
+        self._layouts[variable.id] = start, present
         return array
 
     def _bounds(self, variable: Any, side: int) -> list[Q | None]:
@@ -116,7 +133,10 @@ class CvxpyStatement(Statement):
             return [None] * variable.size
         given = variable.bounds[side]
         is_expression = isinstance(given, CvxpyExpression)
-        array = self._walk.limits(given) if is_expression else exact_array(dense(given))
+        if not is_expression:
+            given = dense(given)
+            self.note_large_doubles(given[abs(given) >= LARGE_DOUBLE])
+        array = self._walk.limits(given) if is_expression else exact_array(given)
         array = array.reshape(()) if array.size == 1 else array
         return [limit(end, upper=bool(side)) for end in entries(array, variable.shape)]
 
@@ -154,8 +174,8 @@ class CvxpyStatement(Statement):
             lo = limit(right, upper=False) if equal else None
             self.rows.append(Row(name, left, lo, limit(right, upper=True), sign))
 
-    def _keep_nonnegative(self, value: Value, atom: str) -> None:
-        if type(value) is not Expression or self.sign(value) > 0:
+    def keep_nonnegative(self, value: Value, atom: str) -> None:
+        if self.sign(value) > 0:
             return
         if (j := column_of(value)) is not None:
             self.lo[j] = ZERO
@@ -167,8 +187,8 @@ def _require_continuous(variable: Any) -> None:
     attributes = variable.attributes
     if attributes["integer"] is not False or attributes["boolean"] is not False:
         raise integer_error(variable.name(), "declare it without integer= or boolean=")
-    for word in ("PSD", "NSD", "complex", "imag", "hermitian"):
-        if attributes[word]:
+    for word, setting in attributes.items():
+        if word not in _READ_ATTRIBUTES and setting:
             raise InputError(
                 f"variable {quoted(variable.name())} is declared {word}, which reflsn does not "
                 "cover. Use real variables, with no semidefinite constraint"

@@ -4,16 +4,17 @@ CVXPY's canonical form is of no use here. It multiplies constants and parameters
 floats, and may replace the matrix of a `quad_form` by a rounded factor.
 """
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Iterable
+from typing import Any, Protocol
 
 import numpy as np
 from cvxpy import Constant, Parameter, Variable
+from scipy import sparse
 
 from reflsn.model.errors import InputError
-from reflsn.model.numbers import ONE, Q
+from reflsn.model.numbers import ONE, ZERO, Q
 from reflsn.modelling import products
-from reflsn.modelling.expressions import Value, are_numbers, total
+from reflsn.modelling.expressions import Value, are_numbers, numbers_in, total
 from reflsn.modelling.products import SparseRow
 from reflsn.modelling.readers import cvxpy_atoms as atoms
 from reflsn.modelling.readers.cvxpy_arrays import (
@@ -28,24 +29,27 @@ from reflsn.modelling.readers.cvxpy_arrays import (
     rows_times,
     shaped,
 )
+from reflsn.modelling.statement import LARGE_DOUBLE
+
+
+class Reader(Protocol):
+    """What the walk needs of the statement that it serves."""
+
+    rounded: list[str]
+    caveats: list[str]
+
+    def variable_array(self, variable: Any) -> Array: ...
+
+    def keep_nonnegative(self, value: Value, atom: str) -> None: ...
+
+    def note_large_doubles(self, values: Iterable[Any]) -> None: ...
 
 
 class Walk:
-    """Reads expressions, each shared part once.
+    """Reads the expressions of one problem, each shared part once."""
 
-    `variable` gives the array of one of the user's variables. `keep_nonnegative` is told of each
-    value that an atom's domain restricts, and `round_off` of each irrational constant.
-    """
-
-    def __init__(
-        self,
-        variable: Callable[[Any], Array],
-        keep_nonnegative: Callable[[Value, str], None],
-        round_off: Callable[[str], None],
-    ) -> None:
-        self._variable = variable
-        self._keep_nonnegative = keep_nonnegative
-        self._round_off = round_off
+    def __init__(self, problem: Any, reader: Reader) -> None:
+        self._problem, self._reader = problem, reader
         # These go by the identity of CVXPY's objects, since == on them builds a constraint.
         self._arrays: dict[int, Array] = {}
         self._infinite: set[int] = set()
@@ -75,9 +79,9 @@ class Walk:
     def _read(self, expression: Any) -> Any:
         kind = atoms.kind_of(expression)
         if isinstance(expression, Variable):
-            return self._variable(expression)
+            return self._reader.variable_array(expression)
         if isinstance(expression, (Constant, Parameter)):
-            floats = dense(data_of(expression))
+            floats = dense(self._data(expression))
             if np.isinf(floats).any():
                 self._infinite.add(id(expression))
             return exact_array(floats)
@@ -98,12 +102,42 @@ class Walk:
         args = [self.array(arg) for arg in expression.args]
         if kind == "huber":
             args.append(self.array(expression.M))
-        for value in atoms.nonnegative_parts(kind, expression, args):
-            self._keep_nonnegative(value, kind)
+        if not self._impose_domain(kind, expression, args):
+            return np.full(expression.shape, ZERO, dtype=object)  # No point is feasible anyway.
+        if caveat := atoms.approximation(kind, expression):
+            self._reader.caveats.append(caveat)
         result = _fitted(_applied(kind, expression, args), expression)
         if all(are_numbers(arg.flat) for arg in args) and not are_numbers(result.flat):
             return self._rounded(kind, expression, args)
         return result
+
+    def _data(self, leaf: Any) -> Any:
+        data = data_of(leaf)
+        if isinstance(data, float) or not leaf.shape:
+            self._reader.note_large_doubles([float(np.asarray(data).item())])
+        else:
+            floats = np.asarray(data.tocoo().data if sparse.issparse(data) else data, dtype=float)
+            self._reader.note_large_doubles(floats[abs(floats) >= LARGE_DOUBLE])
+        return data
+
+    def _impose_domain(self, kind: str, atom: Any, args: list[Array]) -> bool:
+        """Return False if the atom is outside its domain whatever the variables are.
+
+        That is so of inv_pos(0·x − 1), and CVXPY's solvers then say infeasible. An atom with no
+        variable they evaluate as NumPy would, unless the problem follows the rules of DPP, under
+        which a parameter is treated like a variable. Such data are surely a mistake.
+        """
+        can_hold = True
+        for position, values in atoms.nonnegative_parts(kind, atom, args).items():
+            is_outside = any(value < 0 for value in numbers_in(values))
+            if is_outside and not atom.args[position].variables():
+                if atom.variables() or (atom.parameters() and self._problem.is_dpp()):
+                    raise InputError(f"a constant argument of its {kind} is outside the domain")
+                continue
+            for value in values:
+                self._reader.keep_nonnegative(value, kind)
+            can_hold = can_hold and not is_outside
+        return can_hold
 
     def _rounded(self, kind: str, atom: Any, args: list[Array]) -> Array:
         """An irrational constant, such as the logarithm of a parameter, as CVXPY computes it."""
@@ -111,7 +145,7 @@ class Walk:
             floats = dense(atom.numeric([arg.astype(float) for arg in args]))
         if not np.isfinite(floats).all():
             raise InputError(f"it takes {kind} of a constant, and that has no finite value")
-        self._round_off(f"{kind} of a constant")
+        self._reader.rounded.append(f"{kind} of a constant")
         return exact_array(floats)
 
     def _product(self, left: Any, right: Any) -> Any:
@@ -140,7 +174,7 @@ class Walk:
         kind = atoms.kind_of(matrix)
         if isinstance(matrix, (Constant, Parameter)):
             if (id(matrix), transposed) not in self._rows:
-                data = data_of(matrix)
+                data = self._data(matrix)
                 self._rows[id(matrix), transposed] = data_rows(data.T if transposed else data)
             return self._rows[id(matrix), transposed]
         if kind in atoms.WRAPS or (kind == "transpose" and matrix.axes is None):

@@ -1,7 +1,8 @@
-"""A `pulp.LpProblem`, read exactly."""
+"""A `pulp.LpProblem`, of PuLP 3.3 or PuLP 4, read exactly."""
 
+import math
+from collections.abc import Callable, Sequence
 from functools import lru_cache
-from itertools import count
 from operator import attrgetter
 from typing import Any
 
@@ -9,8 +10,10 @@ import pulp
 
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import ZERO, Q, quoted
+from reflsn.modelling.evaluation import Condition, Evaluation, Noise, excess, perturbation
 from reflsn.modelling.expressions import Value, column, from_weights
 from reflsn.modelling.statement import (
+    LARGE_DOUBLE,
     ById,
     Found,
     LastSolve,
@@ -19,15 +22,16 @@ from reflsn.modelling.statement import (
     at,
     integer_error,
     limit,
-    nearest_zero,
     number,
+    unused,
 )
 
-STATUSES = {
-    "optimal": pulp.LpStatusOptimal,
-    "infeasible": pulp.LpStatusInfeasible,
-    "unbounded": pulp.LpStatusUnbounded,
-}
+IS_PULP_3 = not hasattr(pulp, "LpSolveStats")
+
+# The codes of both versions.
+_CLAIMS = {1: "optimal", -1: "infeasible", -2: "unbounded"}
+# The variable, fixed at zero, that PuLP adds to an objective that has none.
+_DUMMY = "__dummy"
 
 
 class PulpStatement(Statement):
@@ -37,65 +41,131 @@ class PulpStatement(Statement):
 
     def __init__(self, problem: Any, *, relax: bool = False) -> None:
         super().__init__(problem.name)
-        if (problem.sos1 or problem.sos2) and not relax:
+        if not relax and ((problem.sos1 or problem.sos2) if IS_PULP_3 else problem.has_sos()):
+            mend = "clear its sos1 and sos2" if IS_PULP_3 else "call its clear_sos()"
             raise InputError(
                 f"problem {quoted(problem.name)} has special ordered sets, and reflsn solves "
-                "continuous models. For the relaxation, clear its sos1 and sos2."
+                f"continuous models. For the relaxation, {mend}."
             )
         self._problem = problem
-        # From PuLP 3.3, the public mapping warns that it is to become a list.
-        named = problem._constraints if hasattr(problem, "_constraints") else problem.constraints
-        self.constraints = list(named.values())
+        named = _named_constraints(problem)
+        self.constraints = [constraint for _, constraint in named]
         objective = problem.objective
-        if not isinstance(objective, pulp.LpAffineExpression):
+        if IS_PULP_3 and not isinstance(objective, pulp.LpAffineExpression):
             objective = pulp.LpAffineExpression(objective)
-        # `problem.variables()` would change the problem's own list.
-        used: dict[int, Any] = {}
-        for part in (objective, *self.constraints):
-            used.update(zip(map(id, part.keys()), part.keys()))
-        used.pop(id(problem.dummyVar), None)
-        self.variables = sorted(used.values(), key=attrgetter("name"))
-        self._unused = ById((id(v), v) for v in problem._variables if id(v) not in used)
-        self._column_of = ById(zip(map(id, self.variables), count()))
-        self._row_of = ById(zip(map(id, self.constraints), count()))
+        parts = (objective, *self.constraints)
+        self._terms = [[] if part is None else list(part.items()) for part in parts]
+        self._constant = 0 if objective is None else objective.constant
+        used = {_key(variable): variable for terms in self._terms for variable, _ in terms}
+        self.variables = sorted(
+            (v for v in used.values() if not _is_dummy(v)), key=attrgetter("name")
+        )
+        # In PuLP 3, `problem.variables()` would change the problem's own list.
+        declared = problem._variables if IS_PULP_3 else problem.variables()
+        self._unused = ById((_key(v), v) for v in declared if _key(v) not in used)
+        self._column_of = ById((_key(v), j) for j, v in enumerate(self.variables))
+        self._row_of = ById((_key(c), i) for i, c in enumerate(self.constraints))
         self.column_names = [variable.name for variable in self.variables]
         bounds = list(map(bounds_of, self.variables))
         self.lo, self.hi = [lo for lo, _ in bounds], [hi for _, hi in bounds]
         for variable, (lo, hi) in zip(self.variables, () if relax else bounds):
             if variable.cat != pulp.LpContinuous and (lo is None or lo != hi or lo % 1):
                 raise integer_error(variable.name, "set its cat to LpContinuous")
+        self.note_large_doubles(end for v in self.variables for end in (v.lowBound, v.upBound))
         self.maximize = problem.sense == pulp.LpMaximize
         place = "the objective"
         try:
-            self.objective = self._linear(objective) + number(objective.constant)
-            for name, constraint in named.items():
+            self.objective = self._linear(self._terms[0], self._constant) + number(self._constant)
+            for (name, constraint), terms in zip(named, self._terms[1:]):
                 place = f"constraint {quoted(name)}"
                 lo = limit(constraint.getLb(), upper=False)
                 hi = limit(constraint.getUb(), upper=True)
-                self.rows.append(Row(name, self._linear(constraint), lo, hi))
+                self.rows.append(Row(name, self._linear(terms, constraint.constant), lo, hi))
         except InputError as error:
             raise at(place, error) from None
 
+    def __getstate__(self) -> dict[str, Any]:
+        """PuLP 4's objects cannot be pickled, and a pickled solution answers by name alone."""
+        return vars(self) | {"_problem": None, "_terms": [], "variables": [], "constraints": []}
+
     def find(self, key: Any) -> Found | None:
-        if id(key) in self._row_of:
-            return Found(self._row_of[id(key)], True)
-        if id(key) in self._column_of:
-            return Found(column(self._column_of[id(key)]))
-        return Found(nearest_zero(*bounds_of(key))) if id(key) in self._unused else None
+        if not isinstance(key, (pulp.LpVariable, pulp.LpConstraint)):
+            return None
+        if (own := _key(key)) in self._row_of:
+            return Found(self._row_of[own], True)
+        if own in self._column_of:
+            return Found(column(self._column_of[own]))
+        return Found(unused(*bounds_of(key))) if own in self._unused else None
 
     def last_solve(self) -> LastSolve:
-        claims = {code: word for word, code in STATUSES.items()}
-        return LastSolve(
-            claims.get(self._problem.status),
-            [variable.varValue for variable in self.variables],
-            [constraint.pi for constraint in self.constraints],
-        )
+        """PuLP 4 keeps no status in a problem. It is in the `LpSolveStats` that a solve returns."""
+        duals = [constraint.pi for constraint in self.constraints]
+        if _has_negated_duals(self._problem):
+            duals = [None if dual is None else -dual for dual in duals]
+        status = _CLAIMS.get(self._problem.status) if IS_PULP_3 else None
+        return LastSolve(status, [variable.varValue for variable in self.variables], duals)
 
-    def _linear(self, part: Any) -> Value:
-        columns = map(self._column_of.get, map(id, part.keys()))
-        weights: dict[Any, Q] = dict(zip(columns, map(number, part.values())))
-        weights.pop(None, None)  # PuLP's dummy variable, which is fixed at zero.
+    def result_of(self, given: Any) -> LastSolve | None:
+        if IS_PULP_3 or not isinstance(given, pulp.LpSolveStats):
+            return None
+        held = self.last_solve()
+        return LastSolve(_CLAIMS.get(given.status), held.values, held.duals)
+
+    def evaluate(self, point: Sequence[float], noise: Noise | None) -> Evaluation:
+        """PuLP's meaning of a constraint: its terms plus its constant have the sign `sense`."""
+        values, perturbed = dict(zip(map(_key, self.variables), point)), perturbation(noise)
+
+        def value(terms: Sequence[tuple[Any, Any]], constant: Any) -> float:
+            try:
+                products = [perturbed(a) * values.get(_key(v), 0.0) for v, a in terms]
+                return sum(products, perturbed(constant))
+            except OverflowError:  # An integer beyond the doubles.
+                return math.nan
+
+        found = Evaluation(value(self._terms[0], self._constant))
+        for constraint, terms in zip(self.constraints, self._terms[1:]):
+            left = value(terms, constraint.constant)
+            found.excesses.append(-constraint.sense * left if constraint.sense else abs(left))
+        for variable, x in zip(self.variables, point):
+            found.conditions.append(
+                Condition(variable, excess(x, variable.lowBound, variable.upBound))
+            )
+        return found
+
+    def _linear(self, terms: Sequence[tuple[Any, Any]], constant: Any) -> Value:
+        column_of = self._column_of.get
+        weights: dict[Any, Q] = {column_of(_key(variable)): number(a) for variable, a in terms}
+        if max([abs(constant), *map(abs, weights.values())]) >= LARGE_DOUBLE:
+            self.note_large_doubles([constant, *(a for _, a in terms)])
+        weights.pop(None, None)  # The dummy variable.
         return from_weights(weights, ZERO)
+
+
+def _handle_key(handle: Any) -> tuple[bool, int, str]:
+    return isinstance(handle, pulp.LpVariable), handle.id, handle.name
+
+
+# What identifies a variable or a constraint. PuLP 4 makes a new Python object at each access.
+_key: Callable[[Any], Any] = id if IS_PULP_3 else _handle_key
+
+
+def _is_dummy(variable: Any) -> bool:
+    return bool(variable.name == _DUMMY and variable.lowBound == variable.upBound == 0)
+
+
+def _named_constraints(problem: Any) -> list[tuple[str, Any]]:
+    if not IS_PULP_3:
+        return [(constraint.name, constraint) for constraint in problem.constraints()]
+    # The names that PuLP 3 makes up are in this mapping alone, whose public form is deprecated.
+    return list(problem._constraints.items())
+
+
+def _has_negated_duals(problem: Any) -> bool:
+    """PuLP 3 gives highspy a maximisation with its costs negated, and keeps the duals of that."""
+    model = getattr(problem, "solverModel", None)
+    if problem.sense != pulp.LpMaximize or getattr(problem.solver, "name", None) != "HiGHS":
+        return False
+    return model is not None and model.getObjectiveSense()[1].name == "kMinimize"
 
 
 def bounds_of(variable: Any) -> tuple[Q | None, Q | None]:

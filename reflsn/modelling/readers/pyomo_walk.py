@@ -97,11 +97,7 @@ class Walk:
         others = []
         for arg in args:
             factor, variable = arg.args if type(arg) is nodes.MonomialTermExpression else (1, arg)
-            if (
-                type(variable) in _VARIABLES
-                and not variable._fixed
-                and type(factor) in native_types
-            ):
+            if type(variable) in _VARIABLES and not variable.fixed and type(factor) in native_types:
                 key, weight = self._column_of(variable), number(factor)
                 weights[key] = weights[key] + weight if key in weights else weight
             else:
@@ -121,6 +117,29 @@ def constant_of(node: Any) -> Any:
     if found is None:
         raise InputError(f"{quoted(str(node))} has no value. Check its parameters")
     return found
+
+
+def without_infinities(body: Any) -> tuple[list[tuple[int, Any]], float]:
+    """A sum's finite terms, each with its sign, and the total of the others: 0, ±inf or NaN.
+
+    Pyomo moves an infinite limit into the body where that side of the constraint has a variable,
+    even a fixed one.
+    """
+    finite, infinite, pending = [], 0.0, [(1, body)]
+    while pending:
+        sign, node = pending.pop()
+        if is_fixed(node):
+            if (found := value(node, exception=False)) in (math.inf, -math.inf):
+                infinite += sign * found
+                continue
+        elif isinstance(node, nodes.NegationExpression):
+            pending.append((-sign, node.args[0]))
+            continue
+        elif isinstance(node, nodes.SumExpression) or node.is_named_expression_type():
+            pending += ((sign, arg) for arg in node.args)
+            continue
+        finite.append((sign, node))
+    return finite, infinite
 
 
 def _applied(node: Any, args: list[Value]) -> "Value | None":

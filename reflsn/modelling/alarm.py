@@ -1,0 +1,237 @@
+"""An alarm on the translation from a package's model, which no certificate covers.
+
+Before a result is returned, the package evaluates the user's own expressions at the answer, and
+they are compared with the statement that was read from them. This is no part of a proof: it can
+withhold a verdict, and never gives one.
+
+The package computes in floats, so a difference is first held to a fixed small tolerance. Only if it
+exceeds that is the evaluation rerun with noise, to see whether cancellation explains it.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from random import Random
+from typing import Any
+
+import gmpy2
+from gmpy2 import mpfr
+
+from reflsn.model.errors import InputError
+from reflsn.model.numbers import ZERO, Q, quoted, to_float
+from reflsn.modelling.evaluation import Evaluation, Noise, excess
+from reflsn.modelling.expressions import Evaluator, Term, Value, is_affine, parts
+from reflsn.modelling.statement import Row, Statement, nearest_zero, number
+
+# Values that agree to this, absolutely or relatively, need no second look.
+_TOLERANCE = 1e-9
+# Rounding moves a sum by far less than this share of the sizes of its terms.
+_SUM_TOLERANCE = 1e-12
+# The noise is a million roundings, and a thousand times an enclosure's radius. So a run's draws are
+# most unlikely to move a value by less than those do, and there are three runs with each sign.
+_NOISE, _RADII, _SEEDS = 1e-10, 1e3, range(3)
+_BITS = 200
+
+
+class TranslationError(InputError):
+    """A modelling package disagrees with reflsn's reading of its model, so nothing is claimed."""
+
+
+def confirm_point(
+    statement: Statement,
+    point: Sequence[Q],
+    *,
+    is_feasible: bool,
+    objective: Q | None = None,
+    radius: Q = ZERO,
+) -> None:
+    """Raise TranslationError unless the package sees the point as the statement does.
+
+    With `is_feasible`, some point within `radius` is claimed to meet all constraints and domains.
+    `objective` is the value that is claimed for that point.
+    """
+    comparison = _Comparison(statement, point, to_float(radius))
+    if is_feasible:
+        comparison.require_feasible()
+    comparison.require_same_values()
+    if objective is not None:
+        comparison.require_objective(to_float(objective))
+
+
+def confirm_infeasible(statement: Statement) -> None:
+    """Raise TranslationError if the model holds a point that the package finds strictly feasible.
+
+    The values are compared too: at that point, or if there is none, at one made up for the purpose.
+    """
+    held = statement.last_solve().values
+    is_held = all(value is not None and math.isfinite(value) for value in held)
+    comparison = _Comparison(statement, list(map(number, held)) if is_held else _probe(statement))
+    comparison.require_same_values()
+    if is_held and comparison.is_strictly_feasible():
+        raise _error(
+            "the constraints were proved infeasible, but the values that the variables hold meet "
+            "them all"
+        )
+
+
+def _probe(statement: Statement) -> list[Q]:
+    """A point with no pattern, within the bounds where they allow it."""
+    random, point = Random(0), []
+    for lo, hi in zip(statement.lo, statement.hi):
+        step = gmpy2.mpq(random.randrange(1, 64), 32)
+        if lo is not None and hi is not None:
+            point.append(lo + (hi - lo) * step / 2)
+        else:
+            point.append(nearest_zero(lo, hi) + (step if hi is None else -step))
+    return point
+
+
+def _error(finding: str) -> TranslationError:
+    return TranslationError(
+        f"{finding}. So reflsn may have read the model as another one, and claims nothing. "
+        "Please report this with the model."
+    )
+
+
+class _Comparison:
+    """One point, as the package evaluates it and as the statement does."""
+
+    def __init__(self, statement: Statement, point: Sequence[Q], radius: float = 0.0) -> None:
+        self._statement, self._radius = statement, radius
+        self._point = point[: len(statement.lo)]
+        self._floats = list(map(to_float, self._point))
+        self._theirs = statement.evaluate(self._floats, None)
+        self._ours = _RealEvaluator(self._point)
+
+    def require_feasible(self) -> None:
+        for k, condition in enumerate(self._theirs.conditions):
+            if condition.excess > _TOLERANCE and condition.excess > self._condition_noise(k):
+                what = "the domain" if condition.is_domain else "the bounds"
+                raise _error(
+                    f"the package finds the answer outside {what} of "
+                    f"{quoted(str(condition.subject))}, by {condition.excess:.3g}"
+                )
+        for i, found in enumerate(self._theirs.excesses):
+            if _TOLERANCE < found < math.inf and not self._explains(found, i):
+                name = quoted(self._statement.rows[i].name)
+                raise _error(f"the package finds that the answer violates {name}, by {found:.3g}")
+
+    def require_same_values(self) -> None:
+        if any(each.is_domain and each.excess > _TOLERANCE for each in self._theirs.conditions):
+            return  # Outside its domain, an expression has no value to compare.
+        with gmpy2.context(precision=_BITS):
+            objective = float(self._ours(self._statement.objective))
+            rows = self._statement.rows[: len(self._theirs.excesses)]
+            excesses = [float(excess(self._ours(row.body), row.lo, row.hi)) for row in rows]
+        self.require_objective(objective)
+        for i, (ours, theirs) in enumerate(zip(excesses, self._theirs.excesses)):
+            if _differ(ours, theirs) and not self._explains(ours - theirs, i):
+                raise _error(
+                    f"at one point, constraint {quoted(rows[i].name)} passes its limit by "
+                    f"{theirs:.10g} for the package and by {ours:.10g} for reflsn"
+                )
+
+    def require_objective(self, ours: float) -> None:
+        theirs = self._theirs.objective
+        if _differ(ours, theirs) and not self._explains(ours - theirs, None):
+            raise _error(
+                f"at one point, the objective is {theirs:.10g} for the package and {ours:.10g} "
+                "for reflsn"
+            )
+
+    def is_strictly_feasible(self) -> bool:
+        """Floats cannot show that an equality or an active limit holds, so test those exactly.
+
+        Otherwise a model that is infeasible by rounding alone would raise the alarm.
+        """
+        statement, exact = self._statement, Evaluator(self._point)
+        if not math.isfinite(self._theirs.objective):
+            return False
+        for k, each in enumerate(self._theirs.conditions):
+            if not each.excess <= (-_TOLERANCE - self._condition_noise(k) if each.is_domain else 0):
+                return False
+        for i, (row, found) in enumerate(zip(statement.rows, self._theirs.excesses)):
+            is_strict = found < -_TOLERANCE and (found == -math.inf or not self._explains(found, i))
+            if not is_strict and not (is_affine(row.body) and _excess(row, exact) <= 0):
+                return False
+        bounds = zip(self._point, statement.lo, statement.hi)
+        return not any(0 < excess(x, lo, hi) <= _TOLERANCE * abs(x) for x, lo, hi in bounds)
+
+    def _explains(self, difference: float, row: int | None) -> bool:
+        """Can floats account for this difference in a row, or with no row, in the objective?"""
+        statement = self._statement
+        body = statement.objective if row is None else statement.rows[row].body
+        with gmpy2.context(precision=_BITS):
+            if abs(difference) <= _SUM_TOLERANCE * self._ours.size(body):
+                return True
+        runs = [self._theirs, *self._reruns]
+        values = [run.objective if row is None else run.excesses[row] for run in runs]
+        return abs(difference) <= _spread(values)
+
+    def _condition_noise(self, k: int) -> float:
+        return _spread([run.conditions[k].excess for run in (self._theirs, *self._reruns)])
+
+    @cached_property
+    def _reruns(self) -> list[Evaluation]:
+        return [self._statement.evaluate(*moved) for moved in self._moved_points()]
+
+    def _moved_points(self) -> Iterator[tuple[list[float], Noise]]:
+        """Each move is made both ways, since at a kink or on a boundary one way may do nothing."""
+        for seed in _SEEDS:
+            uniform = Random(f"point {seed}").uniform
+            reach = _RADII * self._radius + math.ulp(0.0) / _NOISE
+            moves = [uniform(-1, 1) * (_NOISE * abs(x) + reach) for x in self._floats]
+            for sign in (1, -1):
+                point = [x + sign * move for x, move in zip(self._floats, moves)]
+                yield point, Noise(seed, sign * _NOISE)
+
+
+def _differ(ours: float, theirs: float) -> bool:
+    """A value that overflowed or is undefined cannot be compared."""
+    if not math.isfinite(theirs) or math.isnan(ours):
+        return False
+    return abs(ours - theirs) > _TOLERANCE * max(1, abs(theirs))
+
+
+def _spread(values: Sequence[float]) -> float:
+    return max(values) - min(values) if all(map(math.isfinite, values)) else math.inf
+
+
+def _excess(row: Row, value_of: Evaluator) -> Any:
+    return excess(value_of(row.body), row.lo, row.hi)
+
+
+class _RealEvaluator(Evaluator):
+    """The value of any term, in the precision of gmpy2's context. It is NaN outside the domain."""
+
+    def __init__(self, point: Sequence[Q]) -> None:
+        super().__init__([mpfr(value, _BITS) for value in point])
+
+    def size(self, value: Value) -> Any:
+        """The sum of the sizes of an expression's terms."""
+        weights, constant = parts(value)
+        self(value)
+        return abs(constant) + sum(abs(w * self._known[key]) for key, w in weights.items())
+
+    def _term(self, key: Term) -> Any:
+        args, p = [mpfr(self(arg)) for arg in key.args], key.number
+        if any(map(gmpy2.is_nan, args)):
+            return gmpy2.nan()
+        match key.kind:
+            case "sum" | "max" | "sum_largest" | "abs" | "huber" | "product":
+                return super()._term(key)
+            case "nonneg":
+                return args[0]
+            case "power":
+                return args[0] ** p
+            case "norm":
+                return gmpy2.sqrt(sum(a * a for a in args))
+            case "pnorm":
+                return sum(abs(a) ** p for a in args) ** (1 / p)
+            case "rel_entr":
+                return args[0] and args[0] * gmpy2.log(args[0] / args[1])
+            case "quad_over_lin":
+                return sum(a * a for a in args[:-1]) / args[-1]
+            case "geo_mean":
+                return math.prod(a**share for a, share in zip(args, key.shares))
+        return getattr(gmpy2, key.kind)(args[0])

@@ -1,0 +1,50 @@
+"""What a modelling package makes of a point, in its own floating-point arithmetic."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from random import Random
+from typing import Any, NamedTuple
+
+
+class Noise(NamedTuple):
+    """A rerun in which each number is multiplied by 1 + size·u, with u uniform on [−1, 1].
+
+    The results then move by far more than rounding moves them, which bounds that.
+    """
+
+    seed: int
+    size: float
+
+
+class Condition(NamedTuple):
+    """The bounds of a variable, or the domain of an expression. `subject` is the user's object."""
+
+    subject: Any
+    excess: float
+    is_domain: bool = False
+
+
+@dataclass
+class Evaluation:
+    """An excess is how far a constraint is violated, and is negative where it holds strictly.
+
+    `excesses` follows the statement's first rows, which are those that the user wrote. A value is
+    NaN where the package gives none.
+    """
+
+    objective: float = 0.0
+    excesses: list[float] = field(default_factory=list)
+    conditions: list[Condition] = field(default_factory=list)
+
+
+def excess(value: float, lo: float | None, hi: float | None) -> float:
+    return max(-math.inf if lo is None else lo - value, -math.inf if hi is None else value - hi)
+
+
+def perturbation(noise: Noise | None) -> Callable[[Any], float]:
+    """The map from a number to its float in a run with this noise."""
+    if noise is None:
+        return float
+    uniform = Random(noise.seed).uniform
+    return lambda value: float(value) * (1 + noise.size * uniform(-1, 1))
