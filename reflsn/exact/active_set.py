@@ -53,7 +53,7 @@ class _ActiveSetMethod:
 
     @cached_property
     def sizes(self) -> list[Q]:
-        """A price is judged against its column's size, since a long column allows a short step."""
+        """Each column's largest entry. The entering line has the largest |reduced cost| / size."""
         return [max([abs(v) for _, v in column], default=ONE) for column in self.point.columns]
 
     def find_feasible_point(self) -> Ending | None:
@@ -63,10 +63,10 @@ class _ActiveSetMethod:
             costs = [ZERO] * len(point.values)
             for k in violated:
                 costs[k] = mpq(point.breach(k))
-            point.price_basis(costs)
+            point.solve_dual(costs)
             # The sum of violations is never negative, so this phase can end only at a minimum.
             if self._pivot(costs, curved=False):
-                point.optimal_prices = None  # They were those of the violations.
+                point.optimal_costs = None  # They were those of the violations.
                 return Ending("infeasible", point)
         return None
 
@@ -81,35 +81,35 @@ class _ActiveSetMethod:
                     return unbounded
                 costs = point.gradient()
             else:
-                point.price_basis(costs)
+                point.solve_dual(costs)
             if ending := self._pivot(costs, curved):
                 return ending
 
     def _pivot(self, costs: list[Q], curved: bool) -> Ending | None:
-        """Move one nonbasic line whose reduced cost has the wrong sign, as far as it pays.
+        """Move a nonbasic line whose reduced cost has the wrong sign, while the objective falls.
 
         `curved` says that `costs` is the gradient of a quadratic, which the step will change.
         """
         point = self.point
         self.pivots += 1
         point.deadline.report(f"exact pivot {self.pivots}")
-        prices, scale = point.prices(costs)
-        candidates = point.mispriced(prices, point.nonbasic())
+        reduced, scale = point.reduced_costs(costs)
+        candidates = point.dual_infeasible(reduced, point.nonbasic())
         if not candidates:
-            point.optimal_prices = prices, scale
+            point.optimal_costs = reduced, scale
             return Ending("optimal", point)
         if self.pivots > self.most_pivots:
             raise OutOfPivotsError
         point.work.log.exact_pivots += 1
         self.stall.visit(self.basis.members)
-        entering = self._choose_entering(candidates, prices)
+        entering = self._choose_entering(candidates, reduced)
         expressed = self.basis.express(entering)
-        rising = prices[entering] < 0
+        rising = reduced[entering] < 0
         direction = {k: -v if rising else v for k, v in zip(self.basis.members, expressed) if v}
         direction[entering] = ONE if rising else -ONE
         step, blocking = self._ratio_test(direction)
-        if curved and (step is None or step) and (bend := self._curvature(direction)):
-            to_minimum = abs(prices[entering]) / (scale * bend)
+        if curved and (step is None or step) and (curvature := self._curvature(direction)):
+            to_minimum = abs(reduced[entering]) / (scale * curvature)
             if step is None or to_minimum < step:
                 # Any shorter step lowers the objective too, and a power of two keeps numbers short.
                 step, blocking = mpq(2) ** (log2(to_minimum) - 1), [entering]
@@ -124,12 +124,12 @@ class _ActiveSetMethod:
             self.basis.exchange(leaving, entering, expressed)
         return None
 
-    def _choose_entering(self, candidates: list[int], prices: list[Q]) -> int:
+    def _choose_entering(self, candidates: list[int], reduced: list[Q]) -> int:
         # A superbasic line that enters cannot leave before the point moves, so these go first.
         candidates = list(filter(self.point.is_inside, candidates)) or candidates
         if self.stall.cycling:
             return min(candidates)
-        return max(candidates, key=lambda k: abs(prices[k]) / self.sizes[k])
+        return max(candidates, key=lambda k: abs(reduced[k]) / self.sizes[k])
 
     def _ratio_test(self, direction: Direction) -> tuple[Q | None, list[int]]:
         """The step to the first bound that a line meets, and the lines that meet one there.
@@ -169,7 +169,7 @@ class _ActiveSetMethod:
         return Ending("unbounded", self.point, self._over_columns(direction))
 
     def _minimise_off_bounds(self) -> Ending | None:
-        """Minimise a QP over the basic and superbasic lines, and set the row prices there.
+        """Minimise a QP over the basic and superbasic lines, and set the row duals there.
 
         A line that meets a bound on the way is held at it, and the minimisation starts again.
         """
@@ -192,7 +192,7 @@ class _ActiveSetMethod:
             self._move(direction, step)
             if set(blocking).isdisjoint(superbasic):
                 self._replace_by_superbasic(blocking[0], superbasic)
-        point.price_basis(point.gradient())
+        point.solve_dual(point.gradient())
         return None
 
     def _replace_by_superbasic(self, leaving: int, superbasic: list[int]) -> None:

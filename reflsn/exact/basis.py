@@ -64,7 +64,7 @@ class Basis:
         return x
 
     def solve_transposed(self, rhs: Sequence[Q]) -> list[Q]:
-        """The row prices that give each member the cost in `rhs`."""
+        """y with yB = rhs, where `rhs` is in the order of `members`."""
         work = list(rhs)
         for position, pivot, rest in reversed(self._updates):
             self._deadline.check()

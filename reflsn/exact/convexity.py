@@ -32,10 +32,10 @@ def require_convex(model: Problem, work: Work) -> None:
     shown = ", ".join(f"{name} = {value}" for name, value in entries[:_SHOWN])
     if len(entries) > _SHOWN:
         shown += f" and {len(entries) - _SHOWN} more entries (all are in `witness`)"
-    bend = sign * quadratic_form(hessian, witness)
+    wpw = sign * quadratic_form(hessian, witness)
     raise NotConvexError(
         f"the Hessian P is indefinite or of the wrong sign, not {kind} semidefinite, so the "
-        f"program is not convex: wPw = {decimal_text(bend, 6)} for the witness w with {shown}. "
+        f"program is not convex: wPw = {decimal_text(wpw, 6)} for the witness w with {shown}. "
         + _defect(hessian, -least, model.maximize, work.deadline),
         {name: to_fraction(value) for name, value in entries},
     )

@@ -7,10 +7,10 @@ from reflsn.exact.workspace import Work, Workspace
 from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.numbers import ONE, ZERO, Q, coincide
 from reflsn.model.problem import Problem
-from reflsn.model.sparse import Prices, multiply, reduced_costs
+from reflsn.model.sparse import ReducedCosts, multiply, reduced_costs
 
 
-def optimal_prices(problem: Problem, proof: Proof, deadline: Deadline) -> Prices:
+def optimal_costs(problem: Problem, proof: Proof, deadline: Deadline) -> ReducedCosts:
     """The reduced costs of a minimisation under the proof's dual, the same at every optimum."""
     return reduced_costs(problem.columns, problem.c, proof.dual, problem.hessian, proof.x, deadline)
 
@@ -19,23 +19,25 @@ def optimal_face(
     problem: Problem,
     proof: Proof,
     work: Work = NEVER,
-    prices: Prices | None = None,
+    reduced: ReducedCosts | None = None,
     *,
     relative: bool = False,
 ) -> Problem:
     """A program with no objective and the same columns, whose feasible points are the optima.
 
-    Every optimum shares the prices of `proof`, so each line with a price stays at its bound, and
-    every optimum has the same Px. The rows of `curved_rows` follow the model's own. With `relative`
-    they are held at 0 and stand for the change in Px, which spares reducing its long fractions.
+    The dual of `proof` serves every optimum, so a line whose reduced cost is not 0 is at its bound
+    in all of them. They also share Px.
+
+    The rows of `curved_rows` follow the model's own. With `relative` they are held at 0 and stand
+    for the change in Px, which spares reducing its long fractions.
     """
     problem, work = problem.minimizing(), Workspace.of(work)
     n, deadline = problem.n, work.deadline
-    prices = prices or optimal_prices(problem, proof, deadline)
+    reduced = reduced or optimal_costs(problem, proof, deadline)
     lo, hi = list(problem.lo + problem.row_lo), list(problem.hi + problem.row_hi)
-    for k, price in enumerate(prices[0]):
-        if price:
-            lo[k] = hi[k] = lo[k] if price > ZERO else hi[k]
+    for k, cost in enumerate(reduced[0]):
+        if cost:
+            lo[k] = hi[k] = lo[k] if cost > ZERO else hi[k]
     extra = tuple(problem.hessian[j] for j in curved_rows(problem, work))
     levels = [ZERO] * len(extra) if relative else multiply(extra, proof.x, deadline)
     return problem.replace_exact(
@@ -63,8 +65,8 @@ def is_definite(problem: Problem, work: Work) -> bool:
 def boxed_cone(problem: Problem, x: Sequence[Q], costs: Sequence[Q]) -> Problem:
     """Minimise `costs` over the directions, in a unit box, in which a feasible x can move.
 
-    The value is 0 exactly when some prices fit x for those costs. Then the LP's own prices do: they
-    fit the direction 0 too, which touches no side of the box.
+    The value is 0 exactly when x minimises those costs. Then the direction 0 is optimal and touches
+    no side of the box, so this LP's duals are complementary to the constraints active at x alone.
     """
     values = problem.line_values(x)
     lo = [ZERO if coincide(v, b) else -ONE for v, b in zip(values, problem.lo + problem.row_lo)]
@@ -78,12 +80,12 @@ def recession(problem: Problem, work: Work) -> Problem:
 
     A feasible minimisation is unbounded exactly when the value is negative, and d is then a ray.
     """
-    flat = tuple(problem.hessian[j] for j in curved_rows(problem, work))
+    curved = tuple(problem.hessian[j] for j in curved_rows(problem, work))
     return Problem.from_exact(
         problem.c,
-        problem.rows + flat,
-        [None if bound is None else ZERO for bound in problem.row_lo] + [ZERO] * len(flat),
-        [None if bound is None else ZERO for bound in problem.row_hi] + [ZERO] * len(flat),
+        problem.rows + curved,
+        [None if bound is None else ZERO for bound in problem.row_lo] + [ZERO] * len(curved),
+        [None if bound is None else ZERO for bound in problem.row_hi] + [ZERO] * len(curved),
         [-ONE if bound is None else ZERO for bound in problem.lo],
         [ONE if bound is None else ZERO for bound in problem.hi],
     )

@@ -8,15 +8,15 @@ from reflsn.exact.face import is_definite
 from reflsn.exact.workspace import Workspace
 from reflsn.model.numbers import ONE, ZERO, Q, coincide
 from reflsn.model.problem import Problem
-from reflsn.model.sparse import Matrix, Prices, reduced_costs
+from reflsn.model.sparse import Matrix, ReducedCosts, reduced_costs
 
 
 class Iterate:
     """A point of a minimisation, over its *lines*: the n columns x, then the m slacks s = Ax.
 
     Lines outside the basis are within their bounds. Those strictly inside are *superbasic*.
-    `dual` holds row prices once a method has found some for the present point.
-    `optimal_prices` keeps the reduced costs of an optimum, where finding it has computed them.
+    `dual` holds row duals once a method has found some for the present point.
+    `optimal_costs` keeps the reduced costs of an optimum, where finding it has computed them.
     """
 
     def __init__(
@@ -27,7 +27,7 @@ class Iterate:
         self.hi = problem.hi + problem.row_hi
         self.values = list(values)
         self.dual: list[Q] = []
-        self.optimal_prices: Prices | None = None
+        self.optimal_costs: ReducedCosts | None = None
         self._wanted = list(basic)
         self._basis: Basis | None = None
 
@@ -54,7 +54,7 @@ class Iterate:
 
     @cached_property
     def columns(self) -> Matrix:
-        """The columns of [A, −I], which ties the lines together."""
+        """The columns of [A, −I], the matrix of the equations Ax − s = 0."""
         minus_one = -ONE
         return self.problem.columns + tuple([((i, minus_one),) for i in range(self.problem.m)])
 
@@ -144,22 +144,22 @@ class Iterate:
         """The objective's gradient over all lines."""
         return self.problem.gradient(self.x) + [ZERO] * self.problem.m
 
-    def price_basis(self, costs: Sequence[Q]) -> None:
-        """Find the row prices under which no basic line has a price."""
+    def solve_dual(self, costs: Sequence[Q]) -> None:
+        """Set the duals y so that yB = the basic costs. Each basic reduced cost is then 0."""
         self.dual = self.basis.solve_transposed([costs[k] for k in self.basis.members])
 
-    def prices(self, costs: Sequence[Q]) -> Prices:
-        """(s·d, s) for the prices d of the nonbasic lines, since no nonbasic slack has a cost."""
+    def reduced_costs(self, costs: Sequence[Q]) -> ReducedCosts:
+        """(s·d, s) for the reduced costs d of the nonbasic lines, and some positive scale s."""
         columns = self.problem.columns
         return reduced_costs(columns, costs[: len(columns)], self.dual, deadline=self.deadline)
 
-    def mispriced(self, prices: Sequence[Q], lines: Iterable[int]) -> list[int]:
-        """The lines whose price does not fit their place."""
+    def dual_infeasible(self, reduced: Sequence[Q], lines: Iterable[int]) -> list[int]:
+        """The lines with a reduced cost > 0 off their lower bound, or < 0 off their upper."""
         values, lo, hi = self.values, self.lo, self.hi
         return [
             k
             for k in lines
-            if prices[k] and not coincide(values[k], lo[k] if prices[k] > ZERO else hi[k])
+            if reduced[k] and not coincide(values[k], lo[k] if reduced[k] > ZERO else hi[k])
         ]
 
 

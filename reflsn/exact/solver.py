@@ -8,7 +8,7 @@ from reflsn.certificates.checker import check_proof, check_some_optimum
 from reflsn.certificates.proof import Proof, Uniqueness
 from reflsn.exact.active_set import Ending
 from reflsn.exact.convexity import require_convex
-from reflsn.exact.face import boxed_cone, is_definite, optimal_face, optimal_prices
+from reflsn.exact.face import boxed_cone, is_definite, optimal_costs, optimal_face
 from reflsn.exact.least_norm import minimise_norm, with_least_norm
 from reflsn.exact.point import Iterate
 from reflsn.exact.search import search, searching_ahead
@@ -43,10 +43,10 @@ def prove(
     proof, found_first = replace(proof, norm_over=norm_over), proof.x
     if not is_definite(minimizing, work):
         deadline.report("finding the optimal face")
-        prices = point.optimal_prices or optimal_prices(minimizing, proof, deadline)
-        face = optimal_face(minimizing, proof, work, prices, relative=True)
-        x, face_prices = minimise_norm(face, point, norm_over)
-        proof = with_least_norm(minimizing, proof, x, face_prices, work, prices)
+        reduced = point.optimal_costs or optimal_costs(minimizing, proof, deadline)
+        face = optimal_face(minimizing, proof, work, reduced, relative=True)
+        x, face_dual = minimise_norm(face, point, norm_over)
+        proof = with_least_norm(minimizing, proof, x, face_dual, work, reduced)
     if unique and proof.counted(found_first) != proof.counted(proof.x):
         proof = replace(proof, uniqueness=Uniqueness(second_optimum=found_first))
     elif unique:
@@ -58,7 +58,7 @@ def prove(
 
 
 def optimise(problem: Problem, work: Work = NEVER) -> Proof:
-    """Some optimum of a program known to be convex, with checked prices. For an LP it is basic."""
+    """Some optimum of a program known to be convex, with checked duals. For an LP it is basic."""
     work = Workspace.of(work)
     proof, _ = _optimise(problem, problem.minimizing(), work)
     return checked(problem, proof, work, check_some_optimum)
@@ -76,12 +76,12 @@ def certify(problem: Problem, x: Sequence[Q], work: Work = NEVER) -> Proof | Non
         return None
     proof = Proof("optimal", x=x, objective=problem.objective(x), dual=cone.dual)
     if not is_definite(minimizing, work):
-        prices = optimal_prices(minimizing, proof, work.deadline)
-        face = optimal_face(minimizing, proof, work, prices)
+        reduced = optimal_costs(minimizing, proof, work.deadline)
+        face = optimal_face(minimizing, proof, work, reduced)
         cone = optimise(boxed_cone(face, x, x), work)
         if cone.objective != 0:
             return None
-        proof = with_least_norm(minimizing, proof, x, cone.dual, work, prices)
+        proof = with_least_norm(minimizing, proof, x, cone.dual, work, reduced)
     return checked(problem, proof, work)
 
 

@@ -10,7 +10,7 @@ from reflsn.model.sparse import multiply, restricted
 
 
 class Minimum(NamedTuple):
-    """A minimiser over all lines, which may break bounds, and its row prices."""
+    """A minimiser over all lines, which may break bounds, and its row duals."""
 
     values: list[Q]
     dual: list[Q]
@@ -23,19 +23,19 @@ class Descent(NamedTuple):
 
 
 def minimise_on_subspace(
-    point: Iterate, free: set[int], given_prices: Mapping[int, Q]
+    point: Iterate, free: set[int], given_duals: Mapping[int, Q]
 ) -> Minimum | Descent:
     """Solve the KKT equations. `free` includes a basis, so the held rows are independent.
 
-    A row with a free slack has the price 0, unless it has one in `given_prices`. With a definite P
+    A row with a free slack has the dual 0, unless it has one in `given_duals`. With a definite P
     the step is taken from 0, which keeps the numbers short. Otherwise it is taken from the point,
     so that what the equations leave open stays where it is.
     """
     problem, n = point.problem, point.problem.n
     columns = [j for j in range(n) if j in free]
     tight = [i for i in range(problem.m) if n + i not in free]
-    loose = [i for i in range(problem.m) if n + i in free]
-    # The unknowns are the free columns and minus the tight rows' prices: a symmetric system.
+    inactive = [i for i in range(problem.m) if n + i in free]
+    # The unknowns are the free columns and minus the tight rows' duals: a symmetric system.
     curvature = restricted((problem.hessian[j] for j in columns), columns)
     normals = restricted((problem.columns[j] for j in columns), tight, first=len(columns))
     system = [left + right for left, right in zip(curvature, normals)]
@@ -46,18 +46,18 @@ def minimise_on_subspace(
     curved = (j for j, row in zip(columns, curvature) if row)
     from_zero = free if point.definite else set(curved if is_diagonal else ())
     x = [ZERO if j in from_zero else value for j, value in enumerate(point.x)]
-    dual = [given_prices.get(i, ZERO) for i in range(problem.m)]
+    dual = [given_duals.get(i, ZERO) for i in range(problem.m)]
     gradient = problem.gradient(x)
-    paid = multiply((problem.columns[j] for j in columns), dual)
+    through_rows = multiply((problem.columns[j] for j in columns), dual)
     activities = multiply((problem.rows[i] for i in tight), x)
-    rhs = [price - gradient[j] for j, price in zip(columns, paid)]
+    rhs = [value - gradient[j] for j, value in zip(columns, through_rows)]
     rhs += [point.values[n + i] - activity for i, activity in zip(tight, activities)]
 
     def stepped(start: list[Q], step: list[Q]) -> list[Q]:
         for j, change in zip(columns, step):
             start[j] = start[j] + change if start[j] else change
         for i, activity in zip(
-            loose, multiply((problem.rows[i] for i in loose), start[:n], point.deadline)
+            inactive, multiply((problem.rows[i] for i in inactive), start[:n], point.deadline)
         ):
             start[n + i] = activity
         return start

@@ -1,4 +1,4 @@
-"""Whether an optimum is unique: a second optimum, or prices that pin the optimal face to a point.
+"""Whether an optimum is unique: a second optimum, or multipliers that show the face to be a point.
 
 Under `norm_over`, optima count as different only if they differ in those columns.
 """
@@ -43,12 +43,14 @@ def decide_uniqueness(
         x = [(a + b) / 2 for a, b in zip(x, other)]
     if free := _free_direction(proof, cone, columns, face.n, deadline):
         return Uniqueness(second_optimum=_farthest(face, x, free))
-    # Less the cone's own costs, its prices are nonzero on every line that is at a bound.
-    prices = spread(found.dual if found else [ZERO] * cone.m, rows, face.m)
+    # The cone's costs are −1 for each unit by which a line leaves its bound. Moving them to the
+    # other side of its dual equations gives multipliers for the objective 0 that are nonzero on
+    # every line at a bound. By complementary slackness, no optimum moves those lines.
+    dual = spread(found.dual if found else [ZERO] * cone.m, rows, face.m)
     for i, sign in zip(rows, _inward(cone.row_lo, cone.row_hi)):
-        prices[i] += sign
-    # They fit the gradient 0, which is that of a norm over no column, and are joined as a norm's.
-    joined = with_least_norm(problem, replace(proof, norm_over=()), x, prices, work)
+        dual[i] += sign
+    # A norm over no column is the objective 0, so `with_least_norm` can add them to the dual.
+    joined = with_least_norm(problem, replace(proof, norm_over=()), x, dual, work)
     curvature = [joined.epsilon * w for w in joined.curvature]
     return Uniqueness(dual=joined.perturbed_dual, curvature=curvature)
 
@@ -56,8 +58,8 @@ def decide_uniqueness(
 def _leaving_cone(face: Problem, x: Sequence[Q]) -> tuple[Problem, list[int], list[int]]:
     """The LP for a direction that takes lines off their bounds, with its columns and rows.
 
-    Each such line may leave by one unit, and gains that much. Fixed columns, and rows that are
-    strictly between their bounds, take no part. The value is 0 if no line can leave.
+    It maximises the sum of the distances by which they leave, each at most 1. Fixed columns, and
+    rows that are strictly between their bounds, take no part. Its value is 0 if none can leave.
     """
     moves = [
         (ZERO if v == lo else -ONE, ZERO if v == hi else ONE) if v in (lo, hi) else (None, None)
@@ -83,8 +85,9 @@ def _free_direction(
 ) -> list[Q] | None:
     """A direction that moves a counted column, and no line that is at a bound.
 
-    There is none if random weights on those columns are a combination of the rows. That is
-    otherwise so by a chance of 2⁻⁶⁴, and then the checker would reject the proof.
+    Such a d solves Md = 0, for M the active rows over the columns between their bounds. Take random
+    weights w on the counted columns. Either w = yM for some y, or there is a d with w·d > 0. Should
+    the first hold although a direction exists, by a chance of 2⁻⁶⁴, the checker rejects the proof.
     """
     between = [k for k, bound in enumerate(cone.lo) if bound is None]
     rows = restricted(cone.rows, between)

@@ -75,9 +75,10 @@ class Units(NamedTuple):
 
 
 def _balanced(problem: Problem, size: Callable[[Q], int]) -> list[int]:
-    """Each line's exponent, to bring the entries' geometric means to 1, if some line is extreme.
+    """log₂ of each line's unit, so that the entries of each row and column have geometric mean 1.
 
-    A column with curvature takes its unit from that, however small its entries in the rows are.
+    All are 0 unless some line is extreme. A column with curvature gets the unit 1/√Pⱼⱼ instead,
+    however small its entries in the rows are.
     """
     lines = (*problem.columns, *problem.rows)
     curved = {j: -log2(dict(row)[j]) / 2 for j, row in enumerate(problem.hessian) if row}
@@ -102,7 +103,8 @@ def _balanced(problem: Problem, size: Callable[[Q], int]) -> list[int]:
         rows = np.bincount(i, sizes + columns[j], problem.m) / counts[n:]
         columns = np.bincount(j, rows[i] - sizes, n) / counts[:n]
         columns[anchors] = levels
-    # Where the rows alone are at fault the columns come out nearly alike, and are best left so.
+    # A common factor of all units changes no entry. Choose it so that the median column keeps its
+    # unit: where the rows alone are badly scaled, the columns then stay as they are.
     middle = np.median(columns[j])
     exponents = np.concatenate([columns, rows]) - middle
     return [round(e) if lines[k] or k in curved else 0 for k, e in enumerate(exponents.tolist())]

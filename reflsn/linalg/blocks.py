@@ -24,7 +24,8 @@ from reflsn.model.sparse import (
     transpose,
 )
 
-# What elimination may cost on one block before the lifting is tried, in SparseLU's units.
+# Elimination of a block gives way to lifting at a cost, in SparseLU's units, of _BUDGET +
+# _BUDGET_A_ROW × rows, or of _BUDGET_BESIDE_KERNEL where the kernel is compiled.
 _BUDGET, _BUDGET_A_ROW, _BUDGET_BESIDE_KERNEL = 3000, 10, 200
 # Up to this size any matrix is worth storing densely, and past it one with this share of nonzeros.
 _SMALL_SIZE, _DENSE_SHARE = 300, 1 / 8

@@ -15,8 +15,10 @@ _LEADING_BITS = 480
 def close_multipliers(
     value: mpz, modulus: mpz, longest: int, deadline: Deadline = NEVER
 ) -> Iterator[tuple[mpz, mpz]]:
-    """Each d of at most `longest` bits for which d·value is strikingly near a multiple of the
-    modulus, and that distance. These d are the convergents that come before a large quotient.
+    """Candidates d for the denominator of value/modulus, each with |d·value mod modulus|.
+
+    They are the denominators, of at most `longest` bits, of those convergents whose next partial
+    quotient is about 2^MARGIN_BITS or more. A quotient that large seldom arises by chance.
 
     >>> next(close_multipliers(mpz(2**100 // 7), mpz(2**100), 30))
     (mpz(7), mpz(2))

@@ -4,6 +4,8 @@ This is long division with a matrix for divisor. The float factors suggest the n
 unknown, the residual is updated in integers, and the fractions are recovered from their binary
 expansions. A solution counts once it has been substituted exactly, so rounding can cost time and
 nothing else. No constant below bears on whether an answer is right.
+
+It serves where the kernel in `modular/` is not compiled; docs/performance.md shows what it saves.
 """
 
 import math
@@ -50,12 +52,14 @@ _TRIAL_STEPS = 24
 _BALANCING_STEPS = 3
 # Unknowns whose sizes differ by less than this are left alone, which saves a second float LU.
 _NEARLY_BALANCED = 2.0**10
-# Bits in the weights of the random sum of unknowns. With a 29-bit digit, sums fit in an int64.
+# Bits in the weights of the random sum of unknowns. A digit with its slack has at most 29 bits, so
+# a sum over millions of unknowns fits in an int64.
 _WEIGHT_BITS = 12
-# Recovery is first tried after this many bits. Each failure adds some bits and a share of those so
-# far, so the tries are few, and at most that share of the digits is found in vain.
+# Recovering the fractions is first tried after _FIRST_BITS. After a failure, the count grows by
+# _MORE_BITS + _MORE_SHARE × itself. So there are few tries, and few digits more than needed.
 _FIRST_BITS, _MORE_BITS, _MORE_SHARE = 192, 96, 1 / 8
-# By Hadamard's bound H, 2H bits are enough. At this multiple of H and these more, we give up.
+# If Hadamard's bound on the determinant has H bits, 2H bits of the solution are enough. The lifting
+# gives up at _GIVE_UP_MULTIPLE × H + _GIVE_UP_BITS.
 _GIVE_UP_MULTIPLE, _GIVE_UP_BITS = 3, 1000
 
 
@@ -210,7 +214,8 @@ class _Lifter:
         rhs_digits = to_digits(rhs, width)
         whole_steps = len(rhs_digits) + self._places
         stream = self._digits(rhs_digits)
-        # One random sum of the unknowns has their common denominator, and is cheap to watch.
+        # A random sum of the unknowns nearly always has their common denominator, so one
+        # reconstruction tells whether there are enough digits for all of them.
         weights = np.abs(self._noise(1, _WEIGHT_BITS)[0]) + 1
         sum_error = EXPANSION_ERROR * int(weights.sum())
         digits: list[NDArray[np.int32]] = []

@@ -24,7 +24,7 @@ def match_rows(pattern: Pattern, deadline: Deadline) -> list[int] | None:
         if len(left) == len(unmatched):
             return None
         unmatched = left
-        pattern = [row[::-1] for row in pattern]  # Turning about avoids the same long detours.
+        pattern = [row[::-1] for row in pattern]  # The next pass tries other paths first.
     return row_of
 
 
@@ -72,7 +72,7 @@ def strong_components(successors: Pattern) -> list[list[int]]:
                     components.append(sorted(open_nodes[number[node] :]))
                     del open_nodes[number[node] :]
                     for member in components[-1]:
-                        low[member] = size  # A closed component lowers nobody's link.
+                        low[member] = size  # So an edge into it lowers no low link.
                 if path:
                     low[path[-1][0]] = min(low[path[-1][0]], low[node])
     return components

@@ -97,16 +97,17 @@ class PeeledFactors(UnreducedFactors):
             middle = self._nucleus.solve_unreduced(side, transposed=transposed)
             for j, value, scale in zip(order.columns, *middle):
                 values[j], scales[j] = value, scale
-            # The nucleus brings long denominators, which are kept out of the sums that follow.
+            # The unknowns of the nucleus have long denominators. The equations in `last` are
+            # multiplied by their common multiple, so that substitution works on short fractions.
             inside = set(order.rows)
-            felt = [j for j in order.columns if not inside.issuperset(dict(columns[j]))]
-            found = Unreduced([values[j] for j in felt], [scales[j] for j in felt])
+            coupled = [j for j in order.columns if not inside.issuperset(dict(columns[j]))]
+            found = Unreduced([values[j] for j in coupled], [scales[j] for j in coupled])
             cleared, common = found.over_one_scale(self._deadline)
             if common != 1:
                 for i, j, _ in order.last:
                     residual[i] *= common
                     scales[j] = common
-            for j, value in self._deadline.watching(zip(felt, cleared)):
+            for j, value in self._deadline.watching(zip(coupled, cleared)):
                 for i, entry in columns[j]:
                     if value and i not in inside:
                         residual[i] -= entry * value

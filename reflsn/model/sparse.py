@@ -15,7 +15,7 @@ Row = tuple[tuple[int, Q], ...]
 
 Matrix = tuple[Row, ...]
 
-Prices = tuple[list[Q], Q]
+ReducedCosts = tuple[list[Q], Q]
 """(s·d, s): the reduced costs d of all columns and rows, times some s > 0."""
 
 # Below this length, the gcd in a sum of fractions costs less than clearing the denominators.
@@ -210,7 +210,7 @@ def reduced_costs(
     hessian: Matrix = (),
     x: Sequence[Q] = (),
     deadline: Deadline = NEVER,
-) -> Prices:
+) -> ReducedCosts:
     """Return (s·d, s) for some s > 0, where d is costs + Px − Aᵀy followed by y itself.
 
     These are the multipliers of the columns, then of the rows. Their signs need no division.

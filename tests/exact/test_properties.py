@@ -108,13 +108,18 @@ def test_our_own_interior_point_method_leads_to_the_same_answer(problem):
 
 
 @given(programs(7), st.data())
-def test_the_methods_for_large_systems_reach_the_same_answer(problem, data):
+def test_the_methods_for_long_numbers_reach_the_same_answer(problem, data):
+    """Scaling the rows changes no x. Such long numbers send the equations to the lifting."""
     weights = data.draw(st.lists(st.sampled_from([0, 0, 1, 3]), min_size=7, max_size=7))
     diagonal = [((j, mpq(w)),) if w else () for j, w in enumerate(weights[: problem.n])]
+    scales = [mpq(3**9000 + i, 2**14000) for i in range(problem.m)]
     for program in (problem, problem.replace_exact(hessian=diagonal, maximize=False)):
-        expected = answer(program)
-        with patch("reflsn.linalg.systems._ELIMINATION_BUDGET", -1):
-            assert answer(program) == expected
+        scaled = program.replace_exact(
+            rows=[tuple((j, v * s) for j, v in row) for row, s in zip(program.rows, scales)],
+            row_lo=[b and b * s for b, s in zip(program.row_lo, scales)],
+            row_hi=[b and b * s for b, s in zip(program.row_hi, scales)],
+        )
+        assert answer(scaled, hints=False) == answer(program)
 
 
 @given(programs(7))

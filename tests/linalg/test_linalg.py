@@ -1,7 +1,6 @@
 """Our sparse algebra against FLINT's dense one."""
 
 import random
-from unittest.mock import patch
 
 import pytest
 from flint import fmpq, fmpq_mat
@@ -47,19 +46,15 @@ def random_matrix(chance, m, n, density=0.6, size=5):
     return [[entry() * (chance.random() < density) for _ in range(n)] for _ in range(m)]
 
 
-@given(seeds, st.sampled_from([-1000, 10**9]), st.sampled_from([0, 1000]))
-def test_any_system_is_solved_or_refuted(chance, budget, cells):
+@given(seeds, st.sampled_from([1, mpq(3**14_000, 2)]))
+def test_any_system_is_solved_or_refuted(chance, unit):
+    """With the long unit, elimination is too costly, and the methods for large systems run."""
     m, n, k = (chance.randint(1, 7) for _ in range(3))
     dense = product(random_matrix(chance, m, k), random_matrix(chance, k, n))
     rhs = [row[0] + chance.choice([0, 0, 0, 1]) for row in dense]
-    with (
-        patch("reflsn.linalg.systems._ELIMINATION_BUDGET", budget),
-        patch("reflsn.linalg.blocks._BUDGET_BESIDE_KERNEL", budget),
-        patch("reflsn.linalg.rank._EXACT_BUDGET", budget),
-        patch("reflsn.linalg.rank._MOST_CELLS", cells),
-    ):
-        x, y = solve_or_refute(sparse(dense), n, rhs, NEVER)
-        assert len(nonsingular_part(sparse(dense), n, NEVER)[0]) == flint(dense).rank()
+    scaled = sparse([[unit * value for value in row] for row in dense])
+    x, y = solve_or_refute(scaled, n, [unit * value for value in rhs], NEVER)
+    assert len(nonsingular_part(scaled, n, NEVER)[0]) == flint(dense).rank()
     if x is not None:
         assert flint(dense) * column(x) == column(rhs)
     else:
@@ -91,20 +86,22 @@ def lifted(rows, deadline):
     return LiftedFactors(rows, deadline, fallback=lambda: pytest.fail("the lifting gave up"))
 
 
-def lifted_by_superlu(rows, deadline):
-    with patch("reflsn.linalg.float_lu._DENSE_SIZE", 0):
-        return lifted(rows, deadline)
+@pytest.mark.parametrize("n", [600, 1600], ids=["SuperLU here", "SuperLU in a helper"])
+def test_a_sparse_system_too_large_for_an_inverse_is_lifted(n):
+    rows = [sparse_row({(i - 1) % n: mpq(1), i: mpq(5), (i + 3) % n: mpq(-2)}) for i in range(n)]
+    x = [mpq(i * i % 101, 103) for i in range(n)]
+    assert lifted(rows, NEVER).solve([sum(v * x[j] for j, v in row) for row in rows]) == x
 
 
-def lifted_by_the_helper(rows, deadline):
-    with patch("reflsn.linalg.float_lu.SHORT_SUPERLU_SIZE", 0):
-        return lifted_by_superlu(rows, deadline)
+def test_the_rank_of_a_matrix_too_wide_to_store_densely():
+    chance, unit = random.Random(4), mpq(3**3000, 7)
+    dense = product(random_matrix(chance, 50, 20), random_matrix(chance, 20, 25))
+    rows = sparse([[unit * value for value in row] for row in dense])
+    assert len(nonsingular_part(rows, 100_000, NEVER)[0]) == flint(dense).rank()
 
 
 @pytest.mark.parametrize("seed", range(0, 8, 3))
-@pytest.mark.parametrize(
-    "method", [lifted, lifted_by_superlu, lifted_by_the_helper, block_factors, DenseFactors]
-)
+@pytest.mark.parametrize("method", [lifted, block_factors, DenseFactors])
 def test_large_systems_match_flint(method, seed):
     chance = random.Random(seed)
     dense = random_matrix(chance, 45, 45, density=[0.05, 0.5][seed % 2], size=10 ** (1 + 3 * seed))

@@ -14,13 +14,13 @@ from reflsn.model.numbers import ONE, ZERO, Q, to_fraction
 from reflsn.model.problem import Limits, Problem
 from reflsn.model.sparse import multiply, reduced_costs, restricted, transpose
 
-# Enough to tell any two doubles apart. A conflict that comes of rounding lies in the last digit.
+# Enough to distinguish any two doubles. A conflict that comes of rounding lies in the last digit.
 _LIMIT_DIGITS = 17
 
 
 @dataclass(frozen=True, repr=False)
 class ConflictMember:
-    """The `side` bound `limit` of the row or column `name`, and its price in the Farkas proof."""
+    """The `side` bound `limit` of the row or column `name`, and its Farkas multiplier `price`."""
 
     part: Literal["row", "column"]
     name: str
@@ -40,29 +40,29 @@ def conflict_members(problem: Problem, proof: Proof) -> tuple[ConflictMember, ..
     """The bounds that a proof of infeasibility adds up to a contradiction, rows before columns."""
     limits, n = problem.line_limits, problem.n
     if (k := problem.crossed_line()) is None:
-        prices, scale = reduced_costs(problem.columns, [ZERO] * n, proof.farkas)
-        order = [*range(n, len(prices)), *range(n)]
-        priced = [(k, prices[k] / scale) for k in order if prices[k]]
+        multipliers, scale = reduced_costs(problem.columns, [ZERO] * n, proof.farkas)
+        order = [*range(n, len(multipliers)), *range(n)]
+        members = [(k, multipliers[k] / scale) for k in order if multipliers[k]]
     elif k >= n and not problem.rows[k - n]:
         # An empty row has the value 0, which one of its bounds excludes by itself.
-        priced = [(k, ONE if (limits[k][0] or ZERO) > 0 else -ONE)]
+        members = [(k, ONE if (limits[k][0] or ZERO) > 0 else -ONE)]
     else:
-        priced = [(k, ONE), (k, -ONE)]
+        members = [(k, ONE), (k, -ONE)]
     return tuple(
         ConflictMember(
             "column" if k < n else "row",
             problem.column_names[k] if k < n else problem.row_names[k - n],
-            "lower" if price > 0 else "upper",
-            to_fraction(limits[k][price < 0]),
-            to_fraction(price),
+            "lower" if multiplier > 0 else "upper",
+            to_fraction(limits[k][multiplier < 0]),
+            to_fraction(multiplier),
         )
-        for k, price in priced
+        for k, multiplier in members
     )
 
 
-def leaned_on(prices: Sequence[Q], lo: Limits, hi: Limits) -> list[Q]:
-    """The lower bound of each line with a positive price, and the upper with a negative. Else 0."""
-    return [(p and (low if p > 0 else high)) or ZERO for p, low, high in zip(prices, lo, hi)]
+def leaned_on(multipliers: Sequence[Q], lo: Limits, hi: Limits) -> list[Q]:
+    """Each line's lower bound if its multiplier is positive, its upper if negative, and else 0."""
+    return [(p and (low if p > 0 else high)) or ZERO for p, low, high in zip(multipliers, lo, hi)]
 
 
 def thinned(problem: Problem, proof: Proof, work: Workspace) -> Proof:
@@ -75,36 +75,36 @@ def thinned(problem: Problem, proof: Proof, work: Workspace) -> Proof:
     if problem.crossed_line() is not None:
         return proof
     work.deadline.report("thinning the conflict")
-    rows = [i for i, price in enumerate(proof.farkas) if price]
-    prices, _ = reduced_costs(problem.columns, [ZERO] * problem.n, proof.farkas)
-    unpriced = [j for j in range(problem.n) if not prices[j]]
-    normals = restricted((problem.rows[i] for i in rows), unpriced)
-    if len(nonsingular_part(normals, len(unpriced), work.deadline)[0]) == len(rows) - 1:
+    rows = [i for i, multiplier in enumerate(proof.farkas) if multiplier]
+    multipliers, _ = reduced_costs(problem.columns, [ZERO] * problem.n, proof.farkas)
+    unused = [j for j in range(problem.n) if not multipliers[j]]
+    normals = restricted((problem.rows[i] for i in rows), unused)
+    if len(nonsingular_part(normals, len(unused), work.deadline)[0]) == len(rows) - 1:
         return proof
-    weights = optimise(_cross_section(problem, rows, prices), work).x
+    weights = optimise(_cross_section(problem, rows, multipliers), work).x
     farkas, heaviest = [ZERO] * problem.m, max(weights)
     for i, weight in zip(rows, weights):
         farkas[i] = (weight if proof.farkas[i] > 0 else -weight) / heaviest
     return checked(problem, Proof("infeasible", farkas=farkas), work)
 
 
-def _cross_section(problem: Problem, rows: Sequence[int], prices: Sequence[Q]) -> Problem:
+def _cross_section(problem: Problem, rows: Sequence[int], multipliers: Sequence[Q]) -> Problem:
     """The LP for the sharpest contradiction, over weights on the rows that add up to 1.
 
-    Each price keeps its sign or falls to 0, so the sum of price × bound is linear in the weights.
+    Each multiplier keeps its sign or falls to 0, so Σ multiplier × bound is linear in the weights.
     """
     n = problem.n
-    signs = [ONE if prices[n + i] > 0 else -ONE for i in rows]
-    bounds = leaned_on(prices, problem.lo + problem.row_lo, problem.hi + problem.row_hi)
-    # Row k holds the prices that a unit weight on rows[k] puts on the columns.
+    signs = [ONE if multipliers[n + i] > 0 else -ONE for i in rows]
+    bounds = leaned_on(multipliers, problem.lo + problem.row_lo, problem.hi + problem.row_hi)
+    # Row k holds the multipliers that a unit weight on rows[k] puts on the columns.
     induced = [tuple((j, -s * a) for j, a in problem.rows[i]) for i, s in zip(rows, signs)]
     gains = [s * bounds[n + i] + v for i, s, v in zip(rows, signs, multiply(induced, bounds[:n]))]
     columns = {j: column for j, column in enumerate(transpose(induced, n)) if column}
     return Problem.from_exact(
         gains,
         [*columns.values(), tuple((k, ONE) for k in range(len(rows)))],
-        [*(None if prices[j] < 0 else ZERO for j in columns), ONE],
-        [*(None if prices[j] > 0 else ZERO for j in columns), ONE],
+        [*(None if multipliers[j] < 0 else ZERO for j in columns), ONE],
+        [*(None if multipliers[j] > 0 else ZERO for j in columns), ONE],
         [ZERO] * len(rows),
         [None] * len(rows),
         maximize=True,

@@ -82,9 +82,9 @@ def _row_shift(problem: Problem, proof: Proof, tol: Q, work: Workspace) -> list[
     """The least shift of the rows. The Farkas proof often shows at once that `tol` is too small."""
     if problem.crossed_line() is not None:
         return None
-    prices, _ = reduced_costs(problem.columns, [ZERO] * problem.n, proof.farkas)
-    bounds = leaned_on(prices, problem.lo + problem.row_lo, problem.hi + problem.row_hi)
-    if dot(prices, bounds) > _reach(prices[problem.n :], bounds[problem.n :], tol):
+    multipliers, _ = reduced_costs(problem.columns, [ZERO] * problem.n, proof.farkas)
+    bounds = leaned_on(multipliers, problem.lo + problem.row_lo, problem.hi + problem.row_hi)
+    if dot(multipliers, bounds) > _reach(multipliers[problem.n :], bounds[problem.n :], tol):
         return None
     work.deadline.report("finding the least shift of the rows")
     return least_row_shift(problem, tol, work)

@@ -42,8 +42,8 @@ def least_row_shift(problem: Problem, tol: Q, work: Workspace) -> list[Q] | None
 
 
 def least_cost_shift(problem: Problem, tol: Q, work: Workspace) -> list[Q] | None:
-    """The same for the costs of a feasible, convex program, which is bounded if it has prices."""
-    shifts = least_row_shift(_prices(problem.minimizing(), work), tol, work)
+    """The same for the costs of a feasible program, which is bounded if its dual is feasible."""
+    shifts = least_row_shift(_dual_constraints(problem.minimizing(), work), tol, work)
     if shifts is None:
         return None
     return shifts if problem.maximize else [-shift for shift in shifts]
@@ -115,8 +115,8 @@ def _minimise_near(program: Problem, origin: Sequence[Q], size: Q, work: Workspa
             near_lo[k], near_hi[k] = lo[k], hi[k]
 
 
-def _prices(problem: Problem, work: Workspace) -> Problem:
-    """The (y, z) whose prices c + Pz − Aᵀy and y each have a sign that some bound allows.
+def _dual_constraints(problem: Problem, work: Workspace) -> Problem:
+    """The (y, z) for which c + Pz − Aᵀy and y have the signs that the bounds allow.
 
     Its row j is (Aᵀy − Pz)ⱼ, with the limit cⱼ. So to shift that row by s is to shift cⱼ by −s.
     """

@@ -47,13 +47,15 @@ def guess_vertex(cold: Iterate, start: Vertex | None = None) -> tuple[Iterate | 
         deadline.report(f"solving basis {attempt} exactly")
         point = cold.at_vertex(proposed.basic, proposed.upper)
         point.solve_basic_lines()
-        point.price_basis(costs)
-        reduced, scale = point.prices(costs)
+        point.solve_dual(costs)
+        reduced, scale = point.reduced_costs(costs)
         breaches = [point.values[k] - point.clipped(k) for k in point.violated(point.basic)]
-        wrong_signs = [reduced[k] / scale for k in point.mispriced(reduced, range(len(reduced)))]
+        wrong_signs = [
+            reduced[k] / scale for k in point.dual_infeasible(reduced, range(len(reduced)))
+        ]
         if not (breaches or wrong_signs):
             work.log.end("its basis is optimal", succeeded=True)
-            point.optimal_prices = reduced, scale
+            point.optimal_costs = reduced, scale
             return point, True
         work.log.end(
             f"its basis breaks {len(breaches):,} of the bounds, and {len(wrong_signs):,} of the "

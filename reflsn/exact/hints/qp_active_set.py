@@ -184,7 +184,7 @@ class ActiveSetGuesser:
         lines = range(len(values))
         violated = point.violated(lines)
         reduced, _ = reduced_costs(problem.columns, problem.c, point.dual, problem.hessian, point.x)
-        wrong = dict.fromkeys(point.mispriced(reduced, lines), 0)
+        wrong = dict.fromkeys(point.dual_infeasible(reduced, lines), 0)
         wrong |= {k: -point.breach(k) for k in violated}
         faults = f"its active set is wrong about {len(wrong):,} of the rows and columns"
         log.end(faults if wrong else "its active set is optimal", succeeded=not wrong)

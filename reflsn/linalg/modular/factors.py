@@ -24,8 +24,8 @@ from reflsn.model.sparse import Row, as_integers, transpose
 
 # The kernel returns after about so many products, a tenth of a second, for a look at the clock.
 _WORK = 10**8
-# Recovery is first tried after this many digits. Each failure adds some and a share of those so
-# far, so the tries are few, and at most that share of the digits is found in vain.
+# Recovering the fractions is first tried after _FIRST_DIGITS. After a failure, the count grows by
+# that again + _MORE_SHARE × itself. So there are few tries, and few digits more than needed.
 _FIRST_DIGITS, _MORE_SHARE = 3, 1 / 5
 
 
@@ -89,7 +89,8 @@ class ModularLU(UnreducedFactors):
             while found < wanted:
                 deadline.check()
                 kernel.lift(self._handle, found := min(wanted, found + stride))
-            # One random sum of the unknowns has their common denominator, and is cheap to watch.
+            # A random sum of the unknowns nearly always has their common denominator, so one
+            # reconstruction tells whether there are enough digits for all of them.
             modulus = power(found)
             total = self._residue(size, 0, found, power) * self._denominator % modulus
             longest = (found - least // 2) * DIGIT_BITS // 2
