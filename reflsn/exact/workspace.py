@@ -1,6 +1,8 @@
 """The state that one solve owns and passes down. Nothing is kept on a `Problem`."""
 
-from typing import TYPE_CHECKING, TypeAlias
+from collections.abc import Callable
+from contextlib import ExitStack
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from reflsn.certificates.definiteness import Inertia
 from reflsn.exact.hints.log import HintLog
@@ -11,9 +13,17 @@ from reflsn.model.problem import Problem
 from reflsn.model.sparse import Matrix
 
 if TYPE_CHECKING:
-    from reflsn.exact.hints.asking import HeadStart
+    from reflsn.processes.jobs import Job
 
 _MEASURED_POLICY = HintPolicy()
+
+
+class HeadStart(NamedTuple):
+    """A job that yields the fingerprint of a program, and then the result of `task` on it."""
+
+    task: Callable[..., object]
+    job: "Job"
+    ending: ExitStack
 
 
 class Workspace:

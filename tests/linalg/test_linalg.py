@@ -62,6 +62,20 @@ def test_any_system_is_solved_or_refuted(chance, unit):
         assert (flint([y]) * column(rhs))[0, 0] > 0
 
 
+@pytest.mark.parametrize("slope", [0, 1])
+def test_a_kkt_system_with_columns_of_no_curvature(slope):
+    """The last two columns are alike, so the equations hold only if their right sides are too."""
+    unit, normal = mpq(3**14_000, 2), [1, 2, 3, 3]
+    dense = [[(i == j) * (i < 2) for j in range(4)] + [normal[i]] for i in range(4)]
+    dense, rhs = [*dense, [*normal, 0]], [1, 1, 3, 3 + slope, 5]
+    scaled = sparse([[unit * value for value in row] for row in dense])
+    x, y = solve_or_refute(scaled, 5, [unit * value for value in rhs], NEVER, primal=4)
+    if slope:
+        assert y == [0, 0, -y[3], y[3], 0] and y[3] > 0
+    else:
+        assert flint(dense) * column(x) == column(rhs)
+
+
 @given(seeds, st.sampled_from([factor, block_factors]))
 def test_a_sparse_matrix_is_factored_or_found_singular(chance, method):
     n = chance.randint(1, 14)

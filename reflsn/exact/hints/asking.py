@@ -6,11 +6,11 @@ A task takes a `FloatProgram` first. It returns or yields its guess, or raises `
 from array import array
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, TypeVar
 
 from reflsn.exact.hints.floats import FloatProgram, NoHintError
 from reflsn.exact.hints.log import Hint
-from reflsn.exact.workspace import Workspace
+from reflsn.exact.workspace import HeadStart, Workspace
 from reflsn.processes.interpreter import ChildDied
 from reflsn.processes.jobs import Job
 
@@ -47,14 +47,6 @@ def _reason(job: Job) -> str:
     if not isinstance(job.failure, _EXPECTED):
         raise job.failure
     return str(job.failure) or "it ran out of memory"
-
-
-class HeadStart(NamedTuple):
-    """A job that yields the fingerprint of a program, and then the result of `task` on it."""
-
-    task: Callable[..., Any]
-    job: Job
-    ending: ExitStack
 
 
 @contextmanager
