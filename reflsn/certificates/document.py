@@ -14,7 +14,7 @@ from reflsn.model.numbers import ZERO, Q, exact, parse_number, quoted, to_fracti
 from reflsn.model.problem import Problem
 from reflsn.model.versions import CERTIFICATE_FORMAT, NEWEST_CERTIFICATE_VERSION, known_version
 
-_MAX_DIGITS = 20_000_000
+MAX_NUMBER_LENGTH = 20_000_000
 _NUMBER = re.compile(r"[+-]?[0-9]+(/[0-9]+)?")
 _BY_COLUMN = ("x", "curvature", "ray")
 _SCALARS = ("objective", "epsilon")
@@ -220,7 +220,7 @@ def read_number(value: object, where: str) -> Q:
     if not _NUMBER.fullmatch(value):
         raise CertificateError(f"{where} is {quoted(value)}, not an integer or p/q")
     try:
-        return parse_number(value, max_digits=_MAX_DIGITS)
+        return parse_number(value, max_digits=MAX_NUMBER_LENGTH)
     except InputError as error:
         raise CertificateError(f"{where}: {error}") from None
 

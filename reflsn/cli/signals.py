@@ -18,6 +18,10 @@ _REPEAT_SECONDS = 1.0
 _RETRY_SECONDS = 0.01
 
 
+class _Interrupt(KeyboardInterrupt):
+    """If a plain one has passed through `exec`, Python ends by SIGINT even though it was caught."""
+
+
 class EndingSignals:
     """Within the block they raise KeyboardInterrupt. After it the process only exits, unhindered.
 
@@ -43,11 +47,11 @@ class EndingSignals:
     def _interrupt(self, number: int, _: object) -> None:
         if (now := time.monotonic()) > self._latest + _REPEAT_SECONDS:
             self.have_come, self._latest, self._number = True, now, number
-            raise KeyboardInterrupt
+            raise _Interrupt
 
     def _raise_again(self, unraisable: Any) -> None:
         """Python drops an exception in a finaliser or in the callback of a weak reference."""
-        if self.have_come and unraisable.exc_type is KeyboardInterrupt:
+        if self.have_come and unraisable.exc_type is _Interrupt:
             self._latest = -math.inf
             threading.Timer(_RETRY_SECONDS, signal_main_thread, [self._number]).start()
         elif unraisable.exc_type is not MemoryError:

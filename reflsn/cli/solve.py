@@ -1,13 +1,15 @@
 """`reflsn solve`."""
 
 import argparse
+import io
+import os
 import sys
 from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager, ExitStack, nullcontext
+from contextlib import AbstractContextManager, ExitStack, nullcontext, redirect_stdout
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from reflsn.api import models
-from reflsn.certificates.document import header, vector_document
+from reflsn.certificates.document import MAX_NUMBER_LENGTH, header, vector_document
 from reflsn.cli import common
 from reflsn.cli.json_output import json_text
 from reflsn.cli.startup import needs_hints
@@ -15,7 +17,9 @@ from reflsn.exact.hints.log import HintLog
 from reflsn.exact.options import SolveOptions
 from reflsn.exact.solution import answer
 from reflsn.exact.workspace import Workspace
+from reflsn.formats.certificate_file import size_limit
 from reflsn.formats.output import write_whole
+from reflsn.formats.source import lines_of
 from reflsn.model.deadline import Deadline
 from reflsn.model.errors import InputError, LimitError, NotConvexError
 from reflsn.model.numbers import Q, exact
@@ -74,10 +78,9 @@ def run(arguments: argparse.Namespace) -> int:
                 found = _solve(model, arguments, work)
             else:
                 found = _enclose(model, arguments, deadline)
-            with backstop(deadline):
-                wanted = arguments.json or arguments.output
-                text = json_text(found.certificate()) if wanted else ""
-    except (LimitError, KeyboardInterrupt):
+        with backstop(deadline):
+            text = _save_and_render(found, model.column_names, arguments)
+    except (LimitError, KeyboardInterrupt, MemoryError):
         _emit(arguments, header(name, "limit"), "status  limit")
         raise
     except NotConvexError as error:
@@ -87,15 +90,34 @@ def run(arguments: argparse.Namespace) -> int:
     finally:
         if arguments.show_hints:
             print(log, file=sys.stderr)
+    sys.stdout.write(text)
+    return common.OK
+
+
+def _save_and_render(found: _Answer, names: Sequence[str], arguments: argparse.Namespace) -> str:
+    """Write the files, and give what is to be printed. With long numbers, both take time."""
+    text = json_text(found.certificate()) if arguments.json or arguments.output else ""
     if arguments.output:
         write_whole(arguments.output, text)
+        _warn_if_unreadable(arguments.output, text)
     if arguments.write_solution:
-        _write_solution(arguments, model.column_names, found.optimum)
+        _write_solution(arguments, names, found.optimum)
     if arguments.json:
-        print(text, end="")
-    elif "-" not in (arguments.output, arguments.write_solution):
-        found.show()
-    return common.OK
+        return text
+    with redirect_stdout(io.StringIO()) as shown:
+        if "-" not in (arguments.output, arguments.write_solution):
+            found.show()
+    return shown.getvalue()
+
+
+def _warn_if_unreadable(path: str, text: str) -> None:
+    if os.path.isfile(path) and len(text) > size_limit(path):
+        common.tell(f"warning: {path} is packed too tightly for `verify` to open. Unpack it first.")
+    if len(text) > MAX_NUMBER_LENGTH and max(map(len, lines_of(text))) > MAX_NUMBER_LENGTH:
+        common.tell(
+            f"warning: a number in {path} is longer than the {MAX_NUMBER_LENGTH:,} characters "
+            "that `verify` reads. The checker has accepted the proof here."
+        )
 
 
 def _head_start(path: str, work: Workspace) -> AbstractContextManager[None]:

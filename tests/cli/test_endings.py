@@ -5,9 +5,11 @@ import os
 import signal
 import subprocess
 import sys
+import time
 
 import pytest
 
+from reflsn.cli import solve
 from reflsn.cli.main import main
 from reflsn.formats import source
 
@@ -61,8 +63,15 @@ def test_a_repeated_signal_does_not_cut_the_clean_up_short(tmp_path):
     assert (done.returncode, done.stdout) == (3, "cleaned\n")
 
 
-def test_a_signal_that_comes_within_a_finaliser_is_not_lost(tmp_path):
-    work = "type('', (), {'__del__': lambda _: signal.raise_signal(15)})(); time.sleep(600)"
+@pytest.mark.parametrize(
+    "work",
+    [
+        "type('', (), {'__del__': lambda _: signal.raise_signal(15)})(); time.sleep(600)",
+        "exec('signal.raise_signal(15)')",
+    ],
+    ids=["in a finaliser", "in exec, as while a dataclass is made"],
+)
+def test_a_signal_at_an_awkward_moment_has_its_usual_effect(work, tmp_path):
     done = run_verb(work, tmp_path)
     assert (done.returncode, done.stderr) == (3, "reflsn: interrupted; nothing is claimed\n")
 
@@ -145,3 +154,22 @@ def test_verify_reads_a_certificate_past_the_limit_on_models(name, tmp_path, mon
     assert main(["solve", str(model), "-o", proof]) == 0
     assert len(source.read_source(proof, 2**30).text) > source.MAX_BYTES
     assert main(["verify", str(model), proof]) == 0
+
+
+def test_solve_says_so_when_verify_will_not_read_its_certificate(tmp_path, monkeypatch, capsys):
+    model = tmp_path / "model.json"
+    model.write_text('{"c": [0], "bounds": [["1e9000", "1e9000"]]}')
+    monkeypatch.setattr(source, "MAX_BYTES", 1000)
+    assert main(["solve", str(model), "-o", str(tmp_path / "proof.json.gz")]) == 0
+    assert "Unpack it first" in capsys.readouterr().err
+    assert main(["verify", str(model), str(tmp_path / "proof.json.gz")]) == 2
+    monkeypatch.setattr(solve, "MAX_NUMBER_LENGTH", 8000)
+    assert main(["solve", str(model), "-o", str(tmp_path / "proof.json")]) == 0
+    assert "longer than the 8,000 characters" in capsys.readouterr().err
+
+
+def test_the_time_limit_covers_the_writing_of_files(fixtures, tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(os, "fsync", lambda _: time.sleep(600))
+    words = ["solve", str(fixtures / "tie.mps"), "--write-solution", str(tmp_path / "x.sol")]
+    assert main([*words, "--time-limit", "0.5"]) == 3
+    assert capsys.readouterr().out == "status  limit\n" and not any(tmp_path.iterdir())
