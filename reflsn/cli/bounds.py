@@ -64,7 +64,8 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError("duals belong to a point. Give a SOLUTION too.")
     common.check_inputs(arguments.model, arguments.solution, arguments.dual)
     model = common.load_model(arguments)
-    x, dual = _read_point(model, arguments)
+    with common.within_time_limit(arguments):
+        x, dual = _read_point(model, arguments)
     if not isinstance(model, Problem):
         from reflsn.cli import bounds_nonlinear
 

@@ -8,7 +8,7 @@ import sys
 import time
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from typing import TYPE_CHECKING
 from unicodedata import combining, east_asian_width
 
@@ -106,8 +106,13 @@ def add_json(parser: argparse.ArgumentParser, what: str) -> None:
 def load_model(arguments: argparse.Namespace, path: str | None = None) -> "Model":
     from reflsn.api.models import read
 
-    with backstop(_deadline(arguments)):
+    with within_time_limit(arguments):
         return read(path or arguments.model, relax=arguments.relax, infinity=arguments.infinity)
+
+
+def within_time_limit(arguments: argparse.Namespace) -> AbstractContextManager[None]:
+    """For work that takes no deadline, such as reading a file."""
+    return backstop(_deadline(arguments))
 
 
 def check_inputs(*paths: str | None) -> None:

@@ -224,7 +224,7 @@ def _write_json(text: str, arguments: argparse.Namespace) -> None:
 
 
 def _grade(form: PaperForm, stated: dict[str, Any], arguments: argparse.Namespace) -> int:
-    with common.watched(arguments) as deadline:
+    with common.watched(arguments) as deadline, common.within_time_limit(arguments):
         grade = grade_with(form, arguments.trace, stated, deadline)
     _write_json(json_text(grade_document(grade)), arguments)
     if not arguments.json:

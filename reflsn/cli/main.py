@@ -11,10 +11,11 @@ from functools import partial
 from importlib import import_module
 
 from reflsn import __version__
-from reflsn.cli import BAD_INPUT, CLOSED_PIPE, FAILED, LIMIT, memory
+from reflsn.cli import BAD_INPUT, CLOSED_PIPE, FAILED, LIMIT
 from reflsn.cli.signals import EndingSignals
 from reflsn.cli.startup import tune_process
 from reflsn.model.errors import CertificateError, LimitError, ReflsnError, ReflsnWarning
+from reflsn.processes import memory
 
 VERBS = {
     "solve": "find the exact optimum of least 2-norm, with a proof",
@@ -28,6 +29,7 @@ VERBS = {
     "study": "study precision, convergence, tightness and solvers",
     "convert": "write a model as MPS, LP or JSON",
 }
+_NO_MEMORY = f"{memory.RAN_OUT}; nothing is claimed"
 _NEGATIVE_NUMBER = re.compile(r"-[0-9.]+([eE][+-]?[0-9]+|/[0-9]+)?")
 
 
@@ -38,7 +40,8 @@ def launch() -> int:
             setattr(sys, name, open(os.devnull, "w"))  # noqa: SIM115
 
     def run() -> int:
-        with EndingSignals() as signals, memory.exit_when_allocation_aborts(LIMIT):
+        on_abort = memory.exit_when_allocation_aborts(LIMIT, f"reflsn: {_NO_MEMORY}\n")
+        with EndingSignals() as signals, on_abort:
             try:
                 tune_process(sys.argv[1:])
                 return _run_verb(sys.argv[1:])
@@ -95,7 +98,7 @@ def _exit_status(run: Callable[[], int]) -> int:
 
 def _failure(error: Exception) -> tuple[int, str] | None:
     if memory.ran_out(error):
-        return LIMIT, memory.MESSAGE
+        return LIMIT, _NO_MEMORY
     from reflsn.cli.common import for_terminal
 
     if isinstance(error, CertificateError):

@@ -19,6 +19,7 @@ from reflsn.formats.models import WRITTEN_FORMATS
 from reflsn.model.deadline import Deadline
 from reflsn.model.errors import InputError
 from reflsn.model.options import whole_number
+from reflsn.processes.memory import RAN_OUT
 from reflsn.strategies.families.builder import KINDS
 from reflsn.strategies.planting.options import LARGEST
 from reflsn.studies import Settings, Study, generated, results, study
@@ -155,7 +156,11 @@ def run(arguments: argparse.Namespace) -> int:
         common.say_json(_document(result))
     else:
         _show(result, arguments.output)
-    if statuses[results.FAILED]:
+    causes = {run["note"] for run in result.runs if run["status"] == results.FAILED}
+    if causes == {RAN_OUT}:
+        common.tell(f"{RAN_OUT} in some runs; the same command tries them again")
+        return common.LIMIT
+    if causes:
         return common.FAILED
     return common.LIMIT if statuses[results.TIMED_OUT] or statuses[results.PENDING] else common.OK
 

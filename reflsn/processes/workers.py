@@ -1,5 +1,6 @@
 """Where runs can go: processes on this machine, or a Dask cluster."""
 
+import errno
 import threading
 import warnings
 from collections.abc import Callable, Iterator
@@ -11,7 +12,9 @@ from typing import Any
 from reflsn.model.deadline import NEVER
 from reflsn.model.errors import InputError, ReflsnError, ReflsnWarning, import_extra
 from reflsn.model.numbers import quoted
+from reflsn.processes.child import describe_exit
 from reflsn.processes.interpreter import ChildDied, ChildInterpreter
+from reflsn.processes.memory import exit_when_allocation_aborts
 from reflsn.processes.scratch import scratch_folder
 
 _CONNECT_SECONDS = 10
@@ -62,8 +65,10 @@ class Workers(Executor):
 
     def _relay(self, call: Callable[[], Any]) -> Any:
         try:
-            return self._child_of(threading.get_ident()).call(call, deadline=NEVER)
+            return self._child_of(threading.get_ident()).call(_work, call, deadline=NEVER)
         except ChildDied as death:
+            if str(death) == describe_exit(errno.ENOMEM):
+                raise MemoryError from None
             message = f"its worker process died ({death}), perhaps for lack of memory"
             raise ReflsnError(message) from None
 
@@ -78,3 +83,8 @@ class Workers(Executor):
                     output=None, environment=self._environment
                 )
             return self._children[thread]
+
+
+def _work(call: Callable[[], Any]) -> Any:
+    with exit_when_allocation_aborts(errno.ENOMEM):
+        return call()

@@ -103,6 +103,23 @@ def test_when_memory_runs_out_the_command_says_so(work, megabytes, tmp_path):
     assert done.stderr.endswith("reflsn: memory ran out; nothing is claimed\n")
 
 
+@on_linux
+def test_a_worker_that_runs_out_of_memory_in_gmp_is_reported_so(tmp_path):
+    work = """import gmpy2, operator
+    from reflsn.processes.workers import Workers
+    with Workers(1) as workers:
+        workers.submit(operator.lshift, gmpy2.mpz(1), 2**33).result()"""
+    done = run_verb(work, tmp_path, 600)
+    assert done.returncode == 3 and done.stderr.endswith("memory ran out; nothing is claimed\n")
+
+
+def test_a_study_that_runs_out_of_memory_exits_with_3(fixtures, tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr("reflsn.studies.runs.reference.prove", lambda *_, **__: bytes(2**62))
+    words = ["study", str(fixtures / "tie.mps"), "-o", str(tmp_path), "--no-plots"]
+    assert main([*words, "--parts", "tightness"]) == 3
+    assert "memory ran out" in capsys.readouterr().err
+
+
 def test_another_abort_is_not_blamed_on_memory(tmp_path):
     done = run_verb("os.abort()", tmp_path)
     assert (done.returncode, done.stderr) == (-signal.SIGABRT, "")

@@ -11,6 +11,7 @@ from typing import Any
 from reflsn import __version__
 from reflsn.model.deadline import Deadline
 from reflsn.model.errors import ReflsnError, TimeLimitError
+from reflsn.processes import memory
 from reflsn.studies import results
 from reflsn.studies.plan import Task
 from reflsn.studies.results import RunResult
@@ -46,6 +47,8 @@ def perform(task: Task, settings: Settings, known: dict[str, Any], seconds: floa
 
 
 def failure(error: BaseException) -> RunResult:
+    if memory.ran_out(error):
+        return RunResult(results.FAILED, memory.RAN_OUT)
     return RunResult(
         results.FAILED, str(error) if isinstance(error, ReflsnError) else describe(error)
     )

@@ -8,7 +8,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-MESSAGE = "memory ran out; nothing is claimed"
+RAN_OUT = "memory ran out"
 
 # What the dynamic loader, `threading` and C++ say, in errors that are no MemoryError.
 _SYMPTOMS = (
@@ -39,12 +39,13 @@ def ran_out(error: BaseException | None) -> bool:
 
 
 @contextmanager
-def exit_when_allocation_aborts(status: int) -> Iterator[None]:
+def exit_when_allocation_aborts(status: int, last_words: str = "") -> Iterator[None]:
     """GMP and FLINT have no way to return from a failed allocation, and call abort().
 
     A handler that `signal.signal` sets would only run after abort() had returned, which it never
     does. So this one is set through the C library, and runs within the call. It cannot unwind the
-    stack, and has to exit on the spot; the lifelines then end the child processes.
+    stack, and has to exit on the spot; the lifelines then end the child processes. So this is
+    only for a process of our own.
     """
 
     @ctypes.CFUNCTYPE(None, ctypes.c_int, use_errno=True)  # type: ignore[untyped-decorator]
@@ -53,7 +54,7 @@ def exit_when_allocation_aborts(status: int) -> Iterator[None]:
         if ctypes.get_errno() != errno.ENOMEM:
             return  # It is some other fault, and the abort goes ahead.
         with suppress(OSError, MemoryError):
-            os.write(2, f"reflsn: {MESSAGE}\n".encode())
+            os.write(2, last_words.encode())
             if scratch := sys.modules.get("reflsn.processes.scratch"):
                 scratch.remove_scratch_folders()
         os._exit(status)
