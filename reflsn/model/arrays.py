@@ -2,13 +2,14 @@
 
 import math
 import warnings
-from collections.abc import Mapping, Sequence, Set
+from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from operator import itemgetter
 from typing import Any
 
 from gmpy2 import mpq
 
 from reflsn.model import labels
+from reflsn.model.deadline import check_deadline, enclosing_deadline
 from reflsn.model.display import decimal_text
 from reflsn.model.errors import InputError, ReflsnWarning
 from reflsn.model.numbers import ZERO, Floats, Q, exact, extended, quoted
@@ -50,7 +51,7 @@ def vector(value: Any, name: str, floats: Floats, size: int | None = None) -> tu
     _check_size(len(listed), size, name)
     return tuple(
         mpq(entry) if type(entry) is int else exact(entry, f"{name}[{j}]", floats)
-        for j, entry in enumerate(listed)
+        for j, entry in _numbered(listed)
     )
 
 
@@ -106,7 +107,7 @@ def limits(
         return (limit(value, name, floats, upper=upper),) * size
     listed = entries(value, name)
     _check_size(len(listed), size, name)
-    return tuple(limit(v, f"{name}[{i}]", floats, upper=upper) for i, v in enumerate(listed))
+    return tuple(limit(v, f"{name}[{i}]", floats, upper=upper) for i, v in _numbered(listed))
 
 
 def matrix(value: Any, name: str, floats: Floats, width: int) -> Matrix:
@@ -123,9 +124,10 @@ def symmetric_matrix(value: Any, name: str, floats: Floats, size: int) -> Matrix
     if len(given) != size:
         raise InputError(f"{name} has {len(given)} rows but there are {size} variables.")
     rows = [dict(row) for row in _exact_rows(given, name, floats)]
-    pairs = {(min(i, j), max(i, j)) for i, row in enumerate(rows) for j in row}
-    unequal = sorted((i, j) for i, j in pairs if rows[i].get(j) != rows[j].get(i))
-    for i, j in unequal:
+    pairs = {(min(i, j), max(i, j)) for i, row in _numbered(rows) for j in row}
+    watching = enclosing_deadline().watching
+    unequal = sorted((i, j) for i, j in watching(pairs) if rows[i].get(j) != rows[j].get(i))
+    for i, j in watching(unequal):
         above, below = rows[i].get(j, ZERO), rows[j].get(i, ZERO)
         unit = max(_roundoff(dict(given[i]).get(j)), _roundoff(dict(given[j]).get(i)))
         size2 = max(above**2, below**2, abs(rows[i].get(i, ZERO) * rows[j].get(j, ZERO)))
@@ -143,7 +145,7 @@ def symmetric_matrix(value: Any, name: str, floats: Floats, size: int) -> Matrix
             ReflsnWarning,
             stacklevel=4,
         )
-    return tuple(map(sparse_row, rows))
+    return tuple(map(sparse_row, watching(rows)))
 
 
 def _mend_of_asymmetry(given: list[Sequence[tuple[int, Any]]], name: str) -> str:
@@ -195,6 +197,7 @@ def _given_rows(value: Any, name: str, width: int) -> list[Sequence[tuple[int, A
         raise InputError(f"{name} is {quoted(value)}. Give a matrix, as a sequence of rows.")
     rows: list[Sequence[tuple[int, Any]]] = []
     for i, row in enumerate(_listed(value)):
+        check_deadline()
         if type(row) is list and len(row) == width:  # The usual row, spared the slower tests below.
             rows.append(list(enumerate(row)))
         elif isinstance(row, Mapping):
@@ -217,7 +220,8 @@ def _scipy_rows(value: Any, name: str, width: int) -> list[Sequence[tuple[int, A
     _check_width(value.shape[1], width, name)
     triples = value.tocoo()
     rows: list[list[tuple[int, Any]]] = [[] for _ in range(value.shape[0])]
-    for i, j, entry in zip(triples.row.tolist(), triples.col.tolist(), _listed(triples.data)):
+    listed = zip(triples.row.tolist(), triples.col.tolist(), _listed(triples.data))
+    for i, j, entry in enclosing_deadline().watching(listed):
         rows[i].append((j, entry))
     return [sorted(row, key=itemgetter(0)) for row in rows]
 
@@ -226,6 +230,7 @@ def _exact_rows(given: list[Sequence[tuple[int, Any]]], name: str, floats: Float
     doubles: dict[float, Q] = {}
     rows = []
     for i, row in enumerate(given):
+        check_deadline()
         pairs: list[tuple[int, Q]] = []
         for j, entry in row:
             if type(entry) is int:
@@ -242,6 +247,10 @@ def _exact_rows(given: list[Sequence[tuple[int, Any]]], name: str, floats: Float
                 pairs.append((j, number))
         rows.append(tuple(pairs))
     return tuple(rows)
+
+
+def _numbered(items: Iterable[Any]) -> Iterator[tuple[int, Any]]:
+    return enumerate(enclosing_deadline().watching(items))
 
 
 def _check_size(found: int, size: int | None, name: str) -> None:

@@ -3,6 +3,8 @@
 import math
 import time
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from contextvars import ContextVar
 from copy import copy
 from itertools import chain, islice
 from typing import TypeVar
@@ -14,6 +16,9 @@ T = TypeVar("T")
 
 # Items between looks at the clock: too many for it to cost anything, and too few to take a second.
 _STRIDE = 128
+# Seconds by which a conversion may pass the limit. So a small model's faults are reported, and its
+# result has the model, even with a limit of 0.
+_CONVERSION_GRACE = 0.25
 
 
 class Deadline:
@@ -72,6 +77,21 @@ class Deadline:
 
         return chain.from_iterable(iter(stride, []))
 
+    @contextmanager
+    def in_force(self) -> Iterator[None]:
+        """Make this the `enclosing_deadline` of the block, unless it is NEVER."""
+        token = _ENCLOSING.set(_ENCLOSING.get() if self is NEVER else self)
+        try:
+            yield
+        finally:
+            _ENCLOSING.reset(token)
+
+    def converting(self) -> AbstractContextManager[None]:
+        """`in_force`, for a block that converts the user's arrays or model."""
+        later = copy(self)
+        later._end += _CONVERSION_GRACE
+        return later.in_force()
+
     def report(self, stage: str) -> None:
         """Tell whoever is watching what runs now, and check the time."""
         if self._progress is not None:
@@ -81,3 +101,13 @@ class Deadline:
 
 TimeLimit = float | Deadline | None
 NEVER = Deadline()
+_ENCLOSING = ContextVar("deadline", default=NEVER)
+
+
+def enclosing_deadline() -> Deadline:
+    """For code that cannot be passed one: an overloaded operator, or a public constructor."""
+    return _ENCLOSING.get()
+
+
+def check_deadline() -> None:
+    _ENCLOSING.get().check()

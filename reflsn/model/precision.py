@@ -15,13 +15,6 @@ _POLL_SECONDS = 0.05
 _saved: list[int] = []
 
 
-class _Blocks(threading.local):
-    deadline = NEVER
-
-
-_BLOCKS = _Blocks()
-
-
 @contextmanager
 def precision(bits: int, deadline: Deadline = NEVER) -> Iterator[None]:
     """Run a block with FLINT's precision set to `bits`, and then restore the caller's setting.
@@ -35,25 +28,17 @@ def precision(bits: int, deadline: Deadline = NEVER) -> Iterator[None]:
     try:
         while not (has_turn := _TURN.acquire(timeout=_POLL_SECONDS)):
             deadline.check()
-        outer = _BLOCKS.deadline
         _saved.append(flint.ctx.prec)
         try:
-            flint.ctx.prec, _BLOCKS.deadline = bits, outer if deadline is NEVER else deadline
-            yield
+            flint.ctx.prec = bits
+            with deadline.in_force():  # At many digits, a single interval function is slow.
+                yield
         finally:
-            flint.ctx.prec, _BLOCKS.deadline = _saved[-1], outer
+            flint.ctx.prec = _saved[-1]
             _saved.pop()
     finally:
         if has_turn:
             _TURN.release()
-
-
-def check_deadline() -> None:
-    """Check the deadline that the enclosing `precision` block was given.
-
-    At many digits a single interval function is slow, and its callers have no deadline at hand.
-    """
-    _BLOCKS.deadline.check()
 
 
 def _end_other_threads_turn() -> None:

@@ -11,6 +11,7 @@ from typing import TypeAlias
 import gmpy2
 from gmpy2 import mpq
 
+from reflsn.model.deadline import check_deadline
 from reflsn.model.display import decimal_text
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import MAX_DIGITS, ONE, ZERO, Q
@@ -107,6 +108,7 @@ def column_of(value: Value) -> int | None:
 
 
 def term(kind: str, *args: Value, number: Q = ZERO, shares: tuple[Q, ...] = ()) -> Expression:
+    check_deadline()
     return Expression({Term(kind, args, number, shares): ONE})
 
 
@@ -171,6 +173,7 @@ def numbers_in(values: Iterable[Value]) -> list[Q]:
 
 
 def total(values: Iterable[Value]) -> Value:
+    check_deadline()
     constant = ZERO
     summands = []
     for value in values:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any, TypeAlias
 
+from reflsn.model.deadline import enclosing_deadline
 from reflsn.model.numbers import ZERO, Q
 from reflsn.model.products import transposed_product
 from reflsn.model.sparse import Matrix, transpose
@@ -24,7 +25,7 @@ def sparse(entries: Sequence[Q]) -> SparseRow:
 
 def times(rows: Sequence[SparseRow], values: Sequence[Value]) -> list[Value]:
     """A matrix of numbers times a vector of values."""
-    split = [parts(value) for value in values]
+    split, deadline = [parts(value) for value in values], enclosing_deadline()
     keys = list(dict.fromkeys(key for weights, _ in split for key in weights))
     if len(keys) == len(values) and all(
         not constant and list(weights.values()) == [1] for weights, constant in split
@@ -32,16 +33,16 @@ def times(rows: Sequence[SparseRow], values: Sequence[Value]) -> list[Value]:
         # The vector is a variable, so the matrix's own entries are the weights.
         return [
             Expression(dict(zip(map(keys.__getitem__, positions), entries))) if entries else ZERO
-            for positions, entries in rows
+            for positions, entries in deadline.watching(rows)
         ]
     place, last = {key: k for k, key in enumerate(keys)}, len(keys)
     right = tuple(
         (*((place[key], w) for key, w in weights.items()), *[(last, constant)] * bool(constant))
         for weights, constant in split
     )
-    left = transpose((tuple(zip(*row)) for row in rows), len(values))
+    left = transpose((tuple(zip(*row)) for row in deadline.watching(rows)), len(values))
     results = []
-    for row in transposed_product(left, len(rows), right, last + 1):
+    for row in deadline.watching(transposed_product(left, len(rows), right, last + 1, deadline)):
         constant = row[-1][1] if row and row[-1][0] == last else ZERO
         results.append(from_weights({keys[k]: w for k, w in row if k != last}, constant))
     return results
@@ -68,17 +69,19 @@ def expanded(products: Sequence[Product], n: int) -> tuple[Value, Matrix]:
     # The constants are the coefficients of one more column, whose value is 1.
     left = tuple(_with_constant(a * weight, n) for weight, a, _ in products)
     right = tuple(_with_constant(b, n) for _, _, b in products)
-    half = transposed_product(left, n + 1, right, n + 1)
+    deadline = enclosing_deadline()
+    half = transposed_product(left, n + 1, right, n + 1, deadline)
     if all(a is b for _, a, b in products):
-        whole = [{j: entry + entry for j, entry in row} for row in half]
+        whole = [{j: entry + entry for j, entry in row} for row in deadline.watching(half)]
     else:
         whole = [dict(row) for row in half]
-        for i, row in enumerate(half):
+        for i, row in enumerate(deadline.watching(half)):
             for j, entry in row:
                 whole[j][i] = whole[j].get(i, ZERO) + entry
     affine: dict[Any, Q] = whole.pop()
     constant = affine.pop(n, ZERO) / 2
-    hessian = (tuple(sorted((j, a) for j, a in row.items() if a and j != n)) for row in whole)
+    rows = deadline.watching(whole)
+    hessian = (tuple(sorted((j, a) for j, a in row.items() if a and j != n)) for row in rows)
     return from_weights(affine, constant), tuple(hessian)
 
 

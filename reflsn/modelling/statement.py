@@ -10,6 +10,7 @@ from typing import Any, NamedTuple, Self
 
 from gmpy2 import mpq
 
+from reflsn.model.deadline import check_deadline
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import ZERO, Q, exact, extended, quoted, to_float
 from reflsn.modelling.evaluation import Evaluation, Noise
@@ -156,6 +157,7 @@ class Statement(ABC):
             )
 
     def add_column(self, name: str, lo: Q | None, hi: Q | None) -> int:
+        check_deadline()
         self.column_names.append(name)
         self.lo.append(lo)
         self.hi.append(hi)
@@ -194,6 +196,7 @@ class Statement(ABC):
 # Models repeat a few numbers many times, and finding a float's shortest decimal is slow.
 @lru_cache(maxsize=4096, typed=True)
 def number(value: Any) -> Q:
+    check_deadline()
     if type(value) is float and math.isfinite(value):
         return mpq(repr(value))  # As `exact` would read it, at a third of the cost.
     return exact(value, "a number in it")

@@ -9,6 +9,7 @@ from collections import Counter
 from collections.abc import Callable, Sequence
 from math import ceil
 
+from reflsn.model.deadline import check_deadline
 from reflsn.model.errors import NotConvexError
 from reflsn.model.numbers import ONE, ZERO, Q, quoted
 from reflsn.model.problem import Problem
@@ -73,6 +74,7 @@ def to_problem(
 
 
 def _sparse(weights: algebra.Weights) -> SparseRow:
+    check_deadline()
     return tuple(sorted(weights.items()))  # type: ignore[arg-type]  # No key is a term by now.
 
 
@@ -94,6 +96,7 @@ class _Helpers:
         self._owner = self._place = ""
 
     def linear_row(self, row: Row) -> Row:
+        check_deadline()
         if set(map(type, parts(row.body)[0])) <= {int}:
             return row
         self._owner, self._place = row.name, f"constraint {quoted(row.name)}"

@@ -7,8 +7,8 @@ import flint
 import pytest
 
 from reflsn import TimeLimitError
-from reflsn.model.deadline import Deadline
-from reflsn.model.precision import check_deadline, precision
+from reflsn.model.deadline import Deadline, check_deadline
+from reflsn.model.precision import precision
 
 
 def test_blocks_nest_and_put_the_precision_back():

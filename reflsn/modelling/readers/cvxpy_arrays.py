@@ -9,6 +9,7 @@ from gmpy2 import mpq
 from numpy.typing import NDArray
 from scipy import sparse
 
+from reflsn.model.deadline import enclosing_deadline
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import ZERO, quoted
 from reflsn.modelling import products
@@ -88,7 +89,8 @@ def data_rows(matrix: Any) -> list[SparseRow]:
 def _exact_entries(floats: NDArray[np.float64]) -> Array:
     distinct, where = np.unique(floats, return_inverse=True)
     # This is `numbers.exact` for doubles that are known to be finite, at a third of the cost.
-    return shaped(map(mpq, map(repr, distinct.tolist())), distinct.shape)[where]
+    texts = map(repr, enclosing_deadline().watching(distinct.tolist()))
+    return shaped(map(mpq, texts), distinct.shape)[where]
 
 
 def rows_times(rows: Sequence[SparseRow], right: Array) -> Array:

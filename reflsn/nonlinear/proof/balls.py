@@ -12,8 +12,8 @@ from typing import Any, TypeAlias
 from flint import arb, fmpq
 from gmpy2 import isqrt_rem, mpq
 
+from reflsn.model.deadline import check_deadline
 from reflsn.model.numbers import ONE, ZERO, Q, digits_in, log2
-from reflsn.model.precision import check_deadline
 from reflsn.model.precision import precision as precision
 from reflsn.nonlinear.errors import NoValueError
 from reflsn.nonlinear.expressions.tree import Node
