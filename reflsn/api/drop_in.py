@@ -44,6 +44,8 @@ def linprog(
     repair: Any = None,
     time_limit: TimeLimit = None,
     hints: bool = True,
+    enclose: bool = False,
+    digits: int | None = None,
 ) -> LinprogResult:
     """Minimise cx with A_ub x ≤ b_ub, A_eq x = b_eq and `bounds`, and take the least-norm optimum.
 
@@ -51,8 +53,8 @@ def linprog(
     answer and are ignored, but for a `time_limit` in `options`. Any `integrality` must be all 0.
 
     `dtype=float` returns the doubles nearest to the exact answer, in place of Fractions. `floats`
-    says how floats that are given are read, as in `Problem`. `repair`, `time_limit` and `hints` are
-    as in `solve`.
+    says how floats that are given are read, as in `Problem`. `repair`, `time_limit`, `hints`,
+    `enclose` and `digits` are as in `solve`.
 
     >>> linprog([1, 1], A_eq=[[1, 1]], b_eq=[3]).x
     array([Fraction(3, 2), Fraction(3, 2)], dtype=object)
@@ -62,7 +64,8 @@ def linprog(
     screen_options(options)
     problem = from_linprog(c, A_ub, b_ub, A_eq, b_eq, bounds, floats=floats)
     warn_of_huge_limits(problem, _LINPROG_LIMITS)
-    solution = solve_problem(problem, SolveOptions(hints=hints, repair=repair), deadline)
+    asked = SolveOptions(hints=hints, repair=repair, enclose=enclose, digits=digits)
+    solution = solve_problem(problem, asked, deadline)
     return LinprogResult(solution, as_floats)
 
 
@@ -84,6 +87,8 @@ def solve_qp(
     repair: Any = None,
     time_limit: TimeLimit = None,
     hints: bool = True,
+    enclose: bool = False,
+    digits: int | None = None,
     **settings: Any,
 ) -> Any:
     """Minimise xPx/2 + qx with Gx ≤ h, Ax = b and lb ≤ x ≤ ub, and take the least-norm optimum.
@@ -101,7 +106,8 @@ def solve_qp(
     screen_keywords(settings)
     problem = from_qpsolvers(P, q, G, h, A, b, lb, ub, floats=floats)
     warn_of_huge_limits(problem, _QPSOLVERS_LIMITS)
-    solution = solve_problem(problem, SolveOptions(hints=hints, repair=repair), deadline)
+    asked = SolveOptions(hints=hints, repair=repair, enclose=enclose, digits=digits)
+    solution = solve_problem(problem, asked, deadline)
     return _optimum(solution, deadline, as_floats)
 
 
@@ -125,6 +131,8 @@ def solve_ls(
     repair: Any = None,
     time_limit: TimeLimit = None,
     hints: bool = True,
+    enclose: bool = False,
+    digits: int | None = None,
     **settings: Any,
 ) -> Any:
     """Minimise (Rx − s)ᵀW(Rx − s) under the constraints of `solve_qp`, with nothing rounded.
@@ -143,16 +151,17 @@ def solve_ls(
     constraints = from_qpsolvers(None, [0] * n, G, h, A, b, lb, ub, floats=floats)
     warn_of_huge_limits(constraints, _QPSOLVERS_LIMITS)
     problem = with_least_squares(constraints, R, s, W, deadline)
-    solution = solve_problem(problem, SolveOptions(hints=hints, repair=repair), deadline)
+    asked = SolveOptions(hints=hints, repair=repair, enclose=enclose, digits=digits)
+    solution = solve_problem(problem, asked, deadline)
     x = _optimum(solution, deadline, as_floats)
     return None if x is None else x[:n]
 
 
 def _optimum(solution: Solution, deadline: Deadline, as_floats: bool) -> Any:
-    if solution.proof is None:
+    if solution.status == "limit":
         raise TimeLimitError(f"the time limit of {deadline.seconds:g} s was reached")
-    if solution.status == "optimal":
-        return public_vector(solution.proof.x, as_floats)
+    if solution.kkt_point:
+        return public_vector(solution.kkt_point.x, as_floats)
     if solution.diagnosis:
         warnings.warn(solution.diagnosis, ReflsnWarning, stacklevel=3)
     return None

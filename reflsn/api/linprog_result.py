@@ -11,11 +11,12 @@ import numpy as np
 from reflsn.exact.solution import Solution
 from reflsn.model.display import number_text
 from reflsn.model.fraction_arrays import public_number, public_vector
-from reflsn.model.numbers import ZERO
+from reflsn.model.numbers import ZERO, coincide
 from reflsn.model.sparse import reduced_costs
 
 _SCIPY_STATUS = {
     "optimal": (0, "The optimum of least 2-norm was found and verified."),
+    "enclosed": (0, "Every optimum is proved to be within `solution.radius` of x."),
     "limit": (1, "The time limit was reached. Nothing is claimed."),
     "infeasible": (2, "The problem is proved infeasible."),
     "unbounded": (3, "The problem is proved unbounded."),
@@ -103,14 +104,14 @@ class LinprogResult(_Fields):
     @cached_property
     def x(self) -> Any:
         """The optimum of least 2-norm."""
-        proof = self.solution.proof
-        return public_vector(proof.x, self._as_floats) if proof and self.success else None
+        proof = self.solution.kkt_point
+        return public_vector(proof.x, self._as_floats) if proof else None
 
     @property
     def fun(self) -> Any:
         """The least value of cx."""
-        proof = self.solution.proof
-        return public_number(proof.objective, self._as_floats) if proof and self.success else None
+        proof = self.solution.kkt_point
+        return public_number(proof.objective, self._as_floats) if proof else None
 
     @property
     def slack(self) -> Any:
@@ -150,21 +151,23 @@ class LinprogResult(_Fields):
 
     @cached_property
     def _constraints(self) -> dict[str, Constraints]:
-        problem, proof = self.solution.solved, self.solution.proof
+        problem, proof = self.solution.solved, self.solution.kkt_point
         kinds = ("ineqlin", "eqlin", "lower", "upper")
-        if proof is None or not self.success:
+        if proof is None:
             return dict.fromkeys(kinds, Constraints(None, None))
         values = problem.line_values(proof.x)
-        prices, scale = reduced_costs(problem.columns, problem.c, proof.dual)
+        multipliers, scale = reduced_costs(problem.columns, problem.c, proof.dual)
         found: dict[str, tuple[list[Any], list[Any]]] = {kind: ([], []) for kind in kinds}
         for k, (lo, hi) in enumerate(problem.line_limits):
             row_kind = "ineqlin" if lo is None else "eqlin"
             for kind in ("lower", "upper") if k < problem.n else (row_kind,):
                 bound, sign = (lo, -1) if kind == "lower" else (hi, 1)
-                owns_price = kind == "eqlin" or sign * prices[k] < 0
+                # In an enclosure, a column away from its bounds has a tiny reduced cost.
+                is_bound = k >= problem.n or coincide(bound, values[k])
+                is_own = kind == "eqlin" or (is_bound and sign * multipliers[k] < 0)
                 residuals, marginals = found[kind]
                 residuals.append(np.inf if bound is None else sign * (bound - values[k]))
-                marginals.append(prices[k] / scale if owns_price else ZERO)
+                marginals.append(multipliers[k] / scale if is_own else ZERO)
         return {
             kind: Constraints(*(public_vector(each, self._as_floats) for each in vectors))
             for kind, vectors in found.items()

@@ -72,6 +72,7 @@ def solve(
     unique: bool = False,
     norm_over: Iterable[str] | None = None,
     least_norm_dual: bool = False,
+    enclose: bool = False,
     progress: bool = False,
 ) -> "Solution": ...
 @overload
@@ -85,6 +86,7 @@ def solve(
     unique: bool = False,
     norm_over: Iterable[str] | None = None,
     least_norm_dual: bool = False,
+    enclose: bool = False,
     progress: bool = False,
 ) -> "Enclosure | Infeasibility": ...
 @overload
@@ -98,6 +100,7 @@ def solve(
     unique: bool = False,
     norm_over: Iterable[Any] | None = None,
     least_norm_dual: bool = False,
+    enclose: bool = False,
     progress: bool = False,
 ) -> Any: ...
 def solve(
@@ -110,6 +113,7 @@ def solve(
     unique: bool = False,
     norm_over: Iterable[Any] | None = None,
     least_norm_dual: bool = False,
+    enclose: bool = False,
     progress: bool = False,
 ) -> Any:
     """The optimum of least 2-norm, or a proof that there is none. The checker has accepted it.
@@ -124,6 +128,10 @@ def solve(
     `unique`. The others are auxiliary, and take some optimal value. `least_norm_dual=True` gives
     the optimal dual of least 2-norm, with its proof; see docs/duals.md.
 
+    `enclose=True` spares an LP or a QP its exact answer, which may be very long. The status is then
+    "enclosed", and every optimum is within `radius` ≤ 10^−digits of `x`, by default to 30 digits.
+    Where no enclosure is found, the answer is the exact one. See docs/enclosures.md.
+
     `problem` may be a model of CVXPY, Pyomo, PuLP or COBRApy, which is left unchanged. Then
     `solution[variable]` gives the value of the package's own variable; see docs/modelling.md.
 
@@ -137,6 +145,7 @@ def solve(
         unique=unique,
         norm_over=norm_over,
         least_norm_dual=least_norm_dual,
+        enclose=enclose,
     )
     with deadline_with_progress(time_limit, progress) as deadline:
         return solve_model(problem, options, deadline)

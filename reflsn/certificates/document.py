@@ -110,7 +110,7 @@ def from_document(problem: Problem, document: object, deadline: Deadline = NEVER
     }
     later = _past_version_1(document)
     if "norm_over" in later:
-        parts["norm_over"] = _read_names(document["norm_over"], "norm_over", problem.column_names)
+        parts["norm_over"] = read_names(document["norm_over"], "norm_over", problem.column_names)
     if "uniqueness" in document or "unique" in later or "second_optimum" in later:
         parts["uniqueness"] = _read_uniqueness(problem, document)
     if "least_norm_dual" in document:
@@ -124,7 +124,7 @@ def read_repair(problem: Problem, document: object) -> Repair | None:
         return None
     if later["status"] != "optimal":
         raise CertificateError("a repair gives a model an optimum, but no optimum is claimed")
-    parts = _object(later["repair"], "repair", ("rows", "costs", "diagonal"))
+    parts = read_object(later["repair"], "repair", ("rows", "costs", "diagonal"))
     rows, costs = (
         by_name(names, read_vector(parts.get(field, {}), f"repair: {field}", names))
         for field, names in (("rows", problem.row_names), ("costs", problem.column_names))
@@ -140,7 +140,7 @@ def _past_version_1(document: Any) -> Mapping[str, object]:
     return document if int(str(document["version"])) > 1 else {}
 
 
-def _read_names(value: object, where: str, names: Sequence[str]) -> tuple[int, ...]:
+def read_names(value: object, where: str, names: Sequence[str]) -> tuple[int, ...]:
     if not isinstance(value, (list, tuple)):
         raise CertificateError(f"{where} is not a list of names")
     position = {name: j for j, name in enumerate(names)}
@@ -153,7 +153,7 @@ def _read_names(value: object, where: str, names: Sequence[str]) -> tuple[int, .
 def _read_uniqueness(problem: Problem, document: Mapping[str, object]) -> Uniqueness:
     if document["status"] != "optimal":
         raise CertificateError("uniqueness is claimed, but no optimum is")
-    evidence = _object(document.get("uniqueness"), "uniqueness", _UNIQUENESS)
+    evidence = read_object(document.get("uniqueness"), "uniqueness", _UNIQUENESS)
     if document.get("unique") is not ("second_optimum" not in document):
         raise CertificateError("unique must be false beside a second_optimum, and true without one")
     vectors = {
@@ -173,16 +173,16 @@ def _read_least_norm_dual(
     where = "least_norm_dual"
     if document["status"] != "optimal":
         raise CertificateError(f"{where} is claimed, but no optimum is")
-    evidence = _object(document[where], where, ("direction", "rows"))
+    evidence = read_object(document[where], where, ("direction", "rows"))
     given = evidence.get("direction", {})
     direction = read_vector(given, f"{where}: direction", problem.column_names, deadline)
     if "rows" not in evidence:
         return LeastNormDual(direction)
-    rows = _read_names(evidence["rows"], f"{where}: rows", problem.row_names)
+    rows = read_names(evidence["rows"], f"{where}: rows", problem.row_names)
     return LeastNormDual(direction, rows)
 
 
-def _object(value: object, where: str, fields: Sequence[str]) -> Mapping[str, object]:
+def read_object(value: object, where: str, fields: Sequence[str]) -> Mapping[str, object]:
     if not isinstance(value, Mapping):
         raise CertificateError(f"{where} is missing, or is not an object")
     for field in value:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from reflsn.certificates.checker import check_proof
 from reflsn.certificates.definiteness import Suggest
-from reflsn.certificates.document import from_document, read_repair
+from reflsn.certificates.document import check_header, from_document, read_repair
 from reflsn.certificates.repair import Repair
 from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.problem import Problem
@@ -35,6 +35,13 @@ def check_document(
     problem: Problem, document: object, deadline: Deadline = NEVER, suggest: Suggest | None = None
 ) -> Verdict:
     """Raise CertificateError unless the document proves its claim."""
+    if check_header(document) == "enclosed":
+        from reflsn.certificates.enclosure import check_enclosure
+        from reflsn.certificates.enclosure_document import read_enclosure
+
+        assert isinstance(document, Mapping)
+        check_enclosure(problem, read_enclosure(problem, document, deadline), deadline, suggest)
+        return Verdict("enclosed", unchecked=remarks(document))
     repair, proof = read_repair(problem, document), from_document(problem, document, deadline)
     check_proof(problem if repair is None else repair.apply(problem), proof, deadline, suggest)
     counted, evidence = proof.norm_over, proof.uniqueness

@@ -50,14 +50,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--show-hints", action="store_true", help="say what each hint did, on standard error")
     add("--unique", action="store_true", help="prove the optimum unique, or give another")
     add("--least-norm-dual", action="store_true", help="find the optimal dual of least 2-norm")
+    add("--enclose", action="store_true", help="prove x to --digits, and skip the exact answer")
     common.add_repair(parser, "give a rounded model an optimum by the least change")
     add("--write-solution", metavar="FILE", help="save x, exactly or to --digits")
     add(
         "--digits",
         type=common.digits,
         metavar="N",
-        help="significant digits of what is shown and of --write-solution; for a nonlinear "
-        f"model, a radius of at most 1e-N (default there: {_ENCLOSURE_DIGITS})",
+        help="significant digits of what is shown and of --write-solution; with --enclose or "
+        f"a nonlinear model, a radius of at most 1e-N (default there: {_ENCLOSURE_DIGITS})",
     )
 
 
@@ -69,7 +70,8 @@ def run(arguments: argparse.Namespace) -> int:
     try:
         with common.watched(arguments) as deadline, ExitStack() as early:
             work = Workspace(deadline, hints=not arguments.no_hints)
-            early.enter_context(_head_start(arguments.model, work))
+            if not arguments.enclose:
+                early.enter_context(_head_start(arguments.model, work))
             work.log = log
             deadline.report("reading")
             model = common.load_model(arguments)
@@ -134,10 +136,11 @@ def _solve(problem: Problem, arguments: argparse.Namespace, work: Workspace) -> 
         repair=arguments.repair,
         unique=arguments.unique,
         least_norm_dual=arguments.least_norm_dual,
+        enclose=arguments.enclose,
+        digits=arguments.digits,
     )
     solution = answer(problem, options, work)
-    assert solution.proof is not None
-    optimum = solution.proof.x if solution.status == "optimal" else None
+    optimum = solution.kkt_point.x if solution.kkt_point else None
 
     def show() -> None:
         from reflsn.cli.solve_text import show_solution

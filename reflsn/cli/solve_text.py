@@ -1,7 +1,8 @@
-"""An exact answer as a summary for people."""
+"""An LP's or a QP's answer as a summary for people."""
 
 import textwrap
 from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
 
 from reflsn.certificates.proof import Proof
 from reflsn.cli.common import say, say_table, with_flags
@@ -11,6 +12,9 @@ from reflsn.model.display import decimal_text, number_text, sqrt_text
 from reflsn.model.numbers import Q, exact
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import dot
+
+if TYPE_CHECKING:
+    from reflsn.certificates.enclosure import EnclosureProof
 
 _DIGITS = 13
 _SCREENFUL = 20
@@ -22,12 +26,12 @@ def show_proof(problem: Problem, proof: Proof, digits: int | None) -> None:
 
 
 def show_solution(solution: Solution, digits: int | None) -> None:
+    if solution.enclosure:
+        return _show_enclosure(solution.problem, solution.enclosure, digits)
     problem, proof, digits = solution.problem, solution.proof, digits or _DIGITS
     assert proof is not None
-    kind = "LP" if problem.is_lp else "QP"
-    size = f"{kind}; rows {problem.m}, columns {problem.n}, nonzeros {problem.nonzeros}"
     facts = [
-        ("model", f"{problem.name} ({size})" if problem.name else size),
+        _model(problem),
         ("status", proof.status + (", after repair" if solution.repair else "")),
     ]
     if solution.repair:
@@ -62,6 +66,40 @@ def show_solution(solution: Solution, digits: int | None) -> None:
     say()
     about = " for the repaired model, not for the one given" if solution.repair else ""
     say(f"verified{about}: the certificate passed the exact checker")
+    return None
+
+
+def _model(problem: Problem) -> tuple[str, str]:
+    kind = "LP" if problem.is_lp else "QP"
+    size = f"{kind}; rows {problem.m}, columns {problem.n}, nonzeros {problem.nonzeros}"
+    return "model", f"{problem.name} ({size})" if problem.name else size
+
+
+def _show_enclosure(problem: Problem, found: "EnclosureProof", digits: int | None) -> None:
+    places = digits or len(str(found.radius.denominator)) - 1
+    scale = exact(10) ** places
+
+    def text(value: Q) -> str:
+        whole = exact(round(value * scale))
+        return decimal_text(whole / scale, len(str(abs(whole))))
+
+    sense = " (maximum)" if problem.maximize else ""
+    say_table(
+        [
+            _model(problem),
+            ("status", "enclosed"),
+            (
+                "objective",
+                f"{text(found.objective)} ± {decimal_text(found.objective_radius)}{sense}",
+            ),
+            ("radius", f"{decimal_text(found.radius)} (a bound on ‖x − x̄‖₂)"),
+        ]
+    )
+    say()
+    say(f"x, rounded to {places} decimal places:")
+    _show_lines(problem.n, zip(problem.column_names, map(text, found.x[:_SCREENFUL])))
+    say()
+    say("verified: the certificate passed the exact checker")
 
 
 def _show_uniqueness(

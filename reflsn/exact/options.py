@@ -21,9 +21,11 @@ class SolveOptions:
     unique: bool = False
     norm_over: Iterable[Any] | None = None
     least_norm_dual: bool = False
+    enclose: bool = False
 
     def __post_init__(self) -> None:
         if self.repair is not None:
             object.__setattr__(self, "repair", tolerance(self.repair, "repair"))
         one_of(self.unique, "unique", (True, False))
         one_of(self.least_norm_dual, "least_norm_dual", (True, False))
+        one_of(self.enclose, "enclose", (True, False))

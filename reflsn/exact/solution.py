@@ -27,6 +27,7 @@ from reflsn.model.problem import Problem
 from reflsn.model.sparse import multiply
 
 if TYPE_CHECKING:
+    from reflsn.certificates.enclosure import EnclosureProof
     from reflsn.formats.tables import Table
 
 
@@ -36,8 +37,11 @@ class Solution:
 
     Vectors are tuples of Fractions in the order of the problem's columns or rows, and None where
     the status has none. `problem` is the model as it was given. Where `repair` is not None, it
-    holds the changes that were made, and all else is about the changed model, `solved`. `proof` is
-    internal; `certificate` is its public form.
+    holds the changes that were made, and all else is about the changed model, `solved`. `proof` and
+    `enclosure` are internal; `certificate` is their public form.
+
+    With the status "enclosed", `x` and `objective` are proved to within their radii, and the other
+    vectors are approximations that go with them.
     """
 
     problem: Problem
@@ -47,6 +51,7 @@ class Solution:
     """Where rounding would explain why there is no optimum: by how much, and what mends it."""
     hint_log: HintLog = field(default_factory=HintLog, compare=False, kw_only=True)
     """What each floating-point hint did, and the exact pivots left. Print it if a solve is slow."""
+    enclosure: "EnclosureProof | None" = field(default=None, kw_only=True)
 
     @cached_property
     def solved(self) -> Problem:
@@ -55,17 +60,29 @@ class Solution:
 
     @property
     def status(self) -> str:
-        """One of "optimal", "infeasible", "unbounded" and "limit"."""
-        return self.proof.status if self.proof else "limit"
+        """One of "optimal", "enclosed", "infeasible", "unbounded" and "limit"."""
+        return self.proof.status if self.proof else "enclosed" if self.enclosure else "limit"
+
+    @property
+    def radius(self) -> Fraction | None:
+        """The optimum of least 2-norm is within this distance of `x`. It is 0 for an exact x."""
+        if self.enclosure:
+            return to_fraction(self.enclosure.radius)
+        return Fraction(0) if self.kkt_point else None
+
+    @property
+    def objective_radius(self) -> Fraction | None:
+        """The optimal value is within this distance of `objective`."""
+        return to_fraction(self.enclosure.objective_radius) if self.enclosure else self.radius
 
     @cached_property
     def x(self) -> tuple[Fraction, ...] | None:
         """The optimum of least 2-norm."""
-        return to_fractions(self._optimum.x) if self._optimum else None
+        return to_fractions(self.kkt_point.x) if self.kkt_point else None
 
     @property
     def objective(self) -> Fraction | None:
-        return to_fraction(self._optimum.objective) if self._optimum else None
+        return to_fraction(self.kkt_point.objective) if self.kkt_point else None
 
     @cached_property
     def dual(self) -> tuple[Fraction, ...] | None:
@@ -73,28 +90,32 @@ class Solution:
 
         With `least_norm_dual=True` it is the one of least 2-norm.
         """
-        return to_fractions(self._signed(self._optimum.dual)) if self._optimum else None
+        return to_fractions(self._signed(self.kkt_point.dual)) if self.kkt_point else None
 
     @cached_property
     def reduced_costs(self) -> tuple[Fraction, ...] | None:
         """c + Px − Aᵀ·dual: the objective's change per unit of each column's active bound."""
-        if not self._optimum:
+        if not self.kkt_point:
             return None
-        used = multiply(self.solved.columns, self._signed(self._optimum.dual))
-        return to_fractions(map(sub, self.solved.gradient(self._optimum.x), used))
+        used = multiply(self.solved.columns, self._signed(self.kkt_point.dual))
+        return to_fractions(map(sub, self.solved.gradient(self.kkt_point.x), used))
 
     @cached_property
     def row_values(self) -> tuple[Fraction, ...] | None:
         """Ax."""
-        return to_fractions(multiply(self.solved.rows, self._optimum.x)) if self._optimum else None
+        return (
+            to_fractions(multiply(self.solved.rows, self.kkt_point.x)) if self.kkt_point else None
+        )
 
     @cached_property
     def slacks(self) -> tuple[Fraction | float, ...] | None:
         """Each row's distance from its nearer limit, or `math.inf` for a row that has none."""
-        if not self._optimum:
+        if not self.kkt_point:
             return None
         model = self.solved
-        return tuple(map(_slack, multiply(model.rows, self._optimum.x), model.row_lo, model.row_hi))
+        return tuple(
+            map(_slack, multiply(model.rows, self.kkt_point.x), model.row_lo, model.row_hi)
+        )
 
     @cached_property
     def optimal_set(self) -> Problem | None:
@@ -104,7 +125,9 @@ class Solution:
         """
         from reflsn.exact.analysis.optimal_set import optimal_set
 
-        return optimal_set(self.solved, self._optimum, Workspace()) if self._optimum else None
+        if self.proof is None or self.status != "optimal":
+            return None
+        return optimal_set(self.solved, self.proof, Workspace())
 
     @property
     def unique(self) -> bool | None:
@@ -134,6 +157,10 @@ class Solution:
     @cached_property
     def certificate(self) -> dict[str, Any]:
         """The proof as a JSON value, for `reflsn.verify` or `json.dump`."""
+        if self.enclosure:
+            from reflsn.certificates.enclosure_document import enclosure_document
+
+            return enclosure_document(self.problem, self.enclosure)
         if self.proof is None:
             return header(self.problem.name, "limit")
         document = to_document(self.solved, self.proof, self.repair)
@@ -150,7 +177,7 @@ class Solution:
         """
         from reflsn.formats.tables import to_frame
 
-        if not self._optimum:
+        if not self.kkt_point:
             raise InputError(f"the status is {self.status!r}, so there are no values for a table.")
         return to_frame(*self._tables(), part)
 
@@ -174,12 +201,14 @@ class Solution:
         return [-y for y in dual] if self.problem.maximize else dual
 
     @property
-    def _optimum(self) -> Proof | None:
-        return self.proof if self.status == "optimal" else None
+    def kkt_point(self) -> "Proof | EnclosureProof | None":
+        """Internal: what holds `x`, `objective` and `dual`, be they exact or enclosed."""
+        return self.proof if self.status == "optimal" else self.enclosure
 
     def __repr__(self) -> str:
-        value = f", objective {decimal_text(self._optimum.objective)}" if self._optimum else ""
+        value = f", objective {decimal_text(self.kkt_point.objective)}" if self.kkt_point else ""
         remark = f", after repair: {self.repair}" if self.repair else ""
+        remark = f", radius {decimal_text(self.enclosure.radius)}" if self.enclosure else remark
         remark = f". {self.diagnosis}" if self.diagnosis else remark
         return f"<Solution: {self.status}{value}{remark}>"
 
@@ -211,6 +240,11 @@ def _answer(
     problem: Problem, options: SolveOptions, work: Workspace, own_rows: int | None
 ) -> Solution:
     columns = norm_columns(problem, options.norm_over)
+    if options.enclose:
+        from reflsn.exact.enclosing.search import enclose, radius_digits
+
+        if enclosure := enclose(problem, radius_digits(options), work):
+            return Solution(problem, None, enclosure=enclosure)
     solve = partial(prove, work=work, norm_over=columns, unique=options.unique)
     changes, proof = prove_repaired(problem, options.repair, solve, work)
     if proof.status == "optimal" and options.least_norm_dual:
@@ -257,6 +291,8 @@ def reference_proof(
 ) -> Proof:
     """The proof in a user's `reference=`, once it has been checked again for this very problem."""
     proof = getattr(reference, "proof", None)
+    if getattr(reference, "enclosure", None) is not None:
+        raise InputError("reference is an enclosure, and this needs the exact answer.")
     if not isinstance(proof, Proof):
         raise InputError(f"reference is {quoted(reference)}. Give a result of reflsn.solve.")
     if getattr(reference, "repair", None) and getattr(reference, "solved", None) != problem:

@@ -35,7 +35,8 @@ class LengthWatch:
         warnings.warn(
             f"the exact answer will be long. A linear system has {count:,} unknowns, with "
             f"fractions of about {least:,} to {most:,} digits: {count * least / 1e9:.1f} to "
-            f"{count * most / 1e9:.1f} GB as text. That may take minutes, and gigabytes of memory.",
+            f"{count * most / 1e9:.1f} GB as text. That may take minutes, and gigabytes of memory. "
+            "For a short answer with proved digits, give `enclose=True`.",
             ReflsnWarning,
             stacklevel=2,
         )

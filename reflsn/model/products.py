@@ -9,7 +9,7 @@ from gmpy2 import mpq
 
 from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.numbers import ZERO, Q
-from reflsn.model.sparse import Matrix, as_integers, sparse_row, transpose
+from reflsn.model.sparse import Matrix, Row, as_integers, sparse_row, transpose
 
 # Fewer products of rationals than this take less time than importing FLINT.
 _FEW_PRODUCTS = 20_000
@@ -24,7 +24,11 @@ IntegerRows = Sequence[Mapping[int, int]]
 
 
 def transposed_product(
-    left: Matrix, left_width: int, right: Matrix, right_width: int, deadline: Deadline = NEVER
+    left: Sequence[Row],
+    left_width: int,
+    right: Sequence[Row],
+    right_width: int,
+    deadline: Deadline = NEVER,
 ) -> Matrix:
     """LᵀR, for two matrices with the same number of rows."""
     products = sum(len(a) * len(b) for a, b in zip(left, right, strict=True))

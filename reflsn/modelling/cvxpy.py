@@ -28,7 +28,7 @@ _stated: ContextVar[Any] = ContextVar("stated", default=None)
 class Solver(ConicSolver):  # type: ignore[misc]
     """reflsn as a CVXPY solver: `problem.solve(solver=Solver())`.
 
-    The options `time_limit`, `repair`, `hints`, `digits` and `least_norm_dual` go to
+    The options `time_limit`, `repair`, `hints`, `enclose`, `digits` and `least_norm_dual` go to
     `problem.solve`. The values are the floats nearest to those of `reflsn.solve(problem)`.
 
     CVXPY hands a solver rounded matrices, in which the user's variables are mixed with its own.

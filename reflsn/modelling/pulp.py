@@ -23,8 +23,8 @@ class Solver(pulp.LpSolver):  # type: ignore[misc]
     """reflsn as a PuLP solver: `problem.solve(Solver())`.
 
     It fills in each `varValue`, `dj`, `pi` and `slack`. With `mip=False` it solves the relaxation
-    of an integer model. `options` are those of `reflsn.solve`: `repair`, `hints` and
-    `least_norm_dual`.
+    of an integer model. `options` are those of `reflsn.solve`: `repair`, `hints`, `enclose`,
+    `digits` and `least_norm_dual`.
     """
 
     name = "reflsn"

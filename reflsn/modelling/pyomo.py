@@ -44,7 +44,7 @@ _TRUTH = {"true": True, "false": False}
 class Solver:
     """reflsn as a Pyomo solver.
 
-    Its `options` are `time_limit`, `repair`, `hints`, `digits` and `least_norm_dual`.
+    Its `options` are `time_limit`, `repair`, `hints`, `enclose`, `digits` and `least_norm_dual`.
     It fills in the variables, and any `dual`, `rc` and `slack` suffix that the model imports or
     that `suffixes=` names.
     """

@@ -25,7 +25,7 @@ from reflsn.modelling.warning import warn_user
 if TYPE_CHECKING:
     from reflsn.formats.tables import Table
 
-_SOLVER_OPTIONS = ("time_limit", "repair", "hints", "digits", "least_norm_dual")
+_SOLVER_OPTIONS = ("time_limit", "repair", "hints", "digits", "least_norm_dual", "enclose")
 
 
 @dataclass(frozen=True, repr=False)
@@ -81,7 +81,7 @@ class ModelSolution(Solution):
     @cached_property
     def point(self) -> Sequence[Q] | None:
         """Internal: the optimum in all the columns."""
-        return self._optimum.x if self._optimum else None
+        return self.kkt_point.x if self.kkt_point else None
 
     @cached_property
     def value_of(self) -> Evaluator:
@@ -153,6 +153,10 @@ def solve_converted(
 def confirm_solution(conversion: Conversion, solution: Solution) -> None:
     """Raise TranslationError if the package disagrees with the solution of the converted model."""
     statement, proof = conversion.statement, solution.proof
+    if near := solution.enclosure:
+        confirm_point(
+            statement, near.x, is_feasible=True, objective=near.objective, radius=near.radius
+        )
     if proof is None:
         return
     if proof.status == "infeasible":
@@ -205,8 +209,8 @@ def _look_up(answer: ModelSolution | ModelEnclosure, key: Any) -> Any:
 class FloatAnswer:
     """An answer for a package's solver interface, by the statement's columns and rows.
 
-    An enclosure counts as "optimal", and has no duals. The `duals` of an infeasible LP or QP are
-    its Farkas vector, with the signs that the package gives to duals.
+    An enclosure counts as "optimal". A nonlinear one has no duals. The `duals` of an infeasible LP
+    or QP are its Farkas vector, with the signs that the package gives to duals.
     """
 
     status: str

@@ -13,8 +13,8 @@ from scipy.sparse import csc_matrix, csr_matrix, diags, identity
 from scipy.sparse.linalg import splu
 
 from reflsn.certificates.definiteness import Factor
-from reflsn.model.deadline import Deadline
-from reflsn.model.numbers import ZERO, log2, to_float
+from reflsn.model.deadline import NEVER, Deadline
+from reflsn.model.numbers import ZERO, Q, log2, to_float
 from reflsn.model.sparse import Matrix
 from reflsn.processes.jobs import run_in_child
 
@@ -27,17 +27,9 @@ _LARGEST_IN_PROCESS = 1500
 
 def rounded_factors(matrix: Matrix, deadline: Deadline) -> Iterator[Factor]:
     """Factors of the rows that are not empty, for ever smaller shifts."""
-    diagonal = [dict(row).get(i, ZERO) if row else mpq(1) for i, row in enumerate(matrix)]
-    if min(diagonal) <= 0:
+    if (scaled := _unit_diagonal(matrix, deadline)) is None:
         return
-    scales = [mpq(2) ** -(log2(value) // 2 + 1) for value in diagonal]
-    entries = [
-        (to_float(scales[i] * value * scales[j]), i, j)
-        for i, row in enumerate(deadline.watching(matrix))
-        for j, value in row or [(i, diagonal[i])]
-    ]
-    values, row_indices, column_indices = zip(*entries)
-    floats = csc_matrix((values, (row_indices, column_indices)))
+    floats, scales = scaled
     for shift in _SHIFTS:
         deadline.check()
         shifted = floats - shift * identity(len(matrix))
@@ -49,6 +41,35 @@ def rounded_factors(matrix: Matrix, deadline: Deadline) -> Iterator[Factor]:
             columns, whole = factor.indices.tolist(), factor.data.tolist()
             rows = [dict(zip(columns[a:b], whole[a:b])) for a, b in pairwise(factor.indptr)]
             yield Factor([scale * 2**_BITS for scale in scales], rows)
+
+
+def eigenvalue_floor(matrix: Matrix) -> Q | None:
+    """A positive number that seems to be well below each eigenvalue of the rows that are not empty.
+
+    None means that doubles see no such number. This cannot be interrupted.
+    """
+    if (scaled := _unit_diagonal(matrix, NEVER)) is None:
+        return None
+    floats, scales = scaled
+    for shift in _SHIFTS[:2]:
+        if _cholesky(floats - shift * identity(len(matrix))) is not None:
+            return mpq(shift) / (64 * max(scales) ** 2)
+    return None
+
+
+def _unit_diagonal(matrix: Matrix, deadline: Deadline) -> tuple[csc_matrix, list[Q]] | None:
+    """SPS in doubles, and the powers of two S that bring its diagonal near 1, if it is positive."""
+    diagonal = [dict(row).get(i, ZERO) if row else mpq(1) for i, row in enumerate(matrix)]
+    if min(diagonal) <= 0:
+        return None
+    scales = [mpq(2) ** -(log2(value) // 2 + 1) for value in diagonal]
+    entries = [
+        (to_float(scales[i] * value * scales[j]), i, j)
+        for i, row in enumerate(deadline.watching(matrix))
+        for j, value in row or [(i, diagonal[i])]
+    ]
+    values, row_indices, column_indices = zip(*entries)
+    return csc_matrix((values, (row_indices, column_indices))), scales
 
 
 def _cholesky(matrix: csc_matrix) -> csr_matrix | None:
