@@ -18,11 +18,13 @@ from reflsn.exact.hints.asking import ask
 from reflsn.exact.hints.floats import NearOptimum, NoHintError
 from reflsn.exact.hints.log import Hint
 from reflsn.exact.hints.lp_basis import guess_vertex, propose_vertex, reading_ahead
+from reflsn.exact.hints.policy import HintPolicy
 from reflsn.exact.hints.rounding import rounded_program
 from reflsn.exact.options import SolveOptions
 from reflsn.exact.point import Iterate
 from reflsn.exact.solution import answer
 from reflsn.exact.workspace import Workspace
+from reflsn.model.deadline import Deadline
 from reflsn.processes.jobs import core_count
 from tests.exact.programs import ring, solve_with
 
@@ -100,9 +102,14 @@ def successes(log):
 @pytest.mark.parametrize("case", CASES)
 def test_the_hint_leaves_no_exact_pivot(case):
     hint, make, policy = CASES[case]
-    log = solve_with(make(), **policy).hint_log
-    assert hint in successes(log), log
-    assert log.exact_pivots == 0, log
+
+    def stop_early(stage):
+        assert work.log.exact_pivots == 0, work.log
+
+    work = Workspace(Deadline(None, stop_early), policy=HintPolicy(**policy))
+    answer(make(), SolveOptions(), work)
+    assert hint in successes(work.log), work.log
+    assert work.log.exact_pivots == 0
 
 
 def test_refinement_mends_a_basis_whose_degeneracy_rounding_has_split():

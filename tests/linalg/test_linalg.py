@@ -65,13 +65,13 @@ def test_any_system_is_solved_or_refuted(chance, unit):
 @pytest.mark.parametrize("slope", [0, 1])
 def test_a_kkt_system_with_columns_of_no_curvature(slope):
     """The last two columns are alike, so the equations hold only if their right sides are too."""
-    unit, normal = mpq(3**14_000, 2), [1, 2, 3, 3]
-    dense = [[(i == j) * (i < 2) for j in range(4)] + [normal[i]] for i in range(4)]
-    dense, rhs = [*dense, [*normal, 0]], [1, 1, 3, 3 + slope, 5]
+    unit, normals = mpq(3**14_000, 2), [[1, 2, 3, 3], [2, 1, 3, 3], [1, 1, 1, 1]]
+    dense = [[(i == j) * (i < 2) for j in range(4)] + [a[i] for a in normals] for i in range(4)]
+    dense, rhs = dense + [[*a, 0, 0, 0] for a in normals], [1, 1, 3, 3 + slope, 5, 6, 7]
     scaled = sparse([[unit * value for value in row] for row in dense])
-    x, y = solve_or_refute(scaled, 5, [unit * value for value in rhs], NEVER, primal=4)
+    x, y = solve_or_refute(scaled, 7, [unit * value for value in rhs], NEVER, primal=4)
     if slope:
-        assert y == [0, 0, -y[3], y[3], 0] and y[3] > 0
+        assert y == [0, 0, -y[3], y[3], 0, 0, 0] and y[3] > 0
     else:
         assert flint(dense) * column(x) == column(rhs)
 

@@ -3,12 +3,11 @@
 A task takes a `FloatProgram` first. It returns or yields its guess, or raises `NoHintError`.
 """
 
-from array import array
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any, TypeVar
 
-from reflsn.exact.hints.floats import FloatProgram, NoHintError
+from reflsn.exact.hints.floats import FloatProgram, NoHintError, run_ahead
 from reflsn.exact.hints.log import Hint
 from reflsn.exact.workspace import HeadStart, Workspace
 from reflsn.processes.interpreter import ChildDied
@@ -55,7 +54,7 @@ def head_start(
 ) -> Iterator[None]:
     """Run task(make(), *arguments) on another core, for a call of `running` within the block."""
     with ExitStack() as ending:
-        job = Job(_run_ahead, task, make, *arguments, deadline=work.deadline)
+        job = Job(run_ahead, task, make, *arguments, deadline=work.deadline)
         work.head_start = HeadStart(task, ending.enter_context(job), ending)
         try:
             yield
@@ -74,7 +73,7 @@ def running(
     early = work.head_start if work.head_start and work.head_start.task is task else None
     if early:
         work.head_start = None
-        wanted = _fingerprint(program)
+        wanted = program.fingerprint()
         found = receive(Hint.HEAD_START, early.job, program, work)
         if found == wanted:
             work.log.end("began the next hint ahead of time", succeeded=True)
@@ -87,20 +86,3 @@ def running(
         if early:
             early.ending.close()
         yield job
-
-
-def _run_ahead(
-    task: Callable[..., Any], make: Callable[[], FloatProgram], *arguments: Any
-) -> Iterator[Any]:
-    program = make()
-    yield _fingerprint(program)
-    yield task(program, *arguments)
-
-
-def _fingerprint(program: FloatProgram) -> bytes:
-    from hashlib import sha256
-
-    parts: list[list[Any]] = [program.costs, program.lo, program.hi]
-    for matrix in filter(None, (program.matrix, program.hessian)):
-        parts += [matrix.starts, matrix.indices, matrix.values]
-    return b"".join(sha256(array("d", part)).digest() for part in parts)

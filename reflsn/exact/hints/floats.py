@@ -4,8 +4,8 @@ These are plain lists, so that the exact side need not load NumPy. As elsewhere,
 the *lines* of a program are its n columns x and then its m slacks s = Ax.
 """
 
-from collections.abc import Callable
-from typing import NamedTuple, TypeVar
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple, TypeVar
 
 T = TypeVar("T")
 
@@ -44,6 +44,16 @@ class FloatProgram(NamedTuple):
     hi: list[float]
     hessian: FloatMatrix | None = None
 
+    def fingerprint(self) -> bytes:
+        """A hash of all the numbers."""
+        from array import array
+        from hashlib import sha256
+
+        parts: list[list[Any]] = [self.costs, self.lo, self.hi]
+        for matrix in filter(None, (self.matrix, self.hessian)):
+            parts += [matrix.starts, matrix.indices, matrix.values]
+        return b"".join(sha256(array("d", part)).digest() for part in parts)
+
 
 class Vertex(NamedTuple):
     """Basic lines, and the nonbasic lines that are at their upper bound."""
@@ -61,3 +71,12 @@ class NearOptimum(NamedTuple):
     values: list[float]
     dual: list[float]
     sides: list[int]
+
+
+def run_ahead(
+    task: Callable[..., Any], make: Callable[[], FloatProgram], *arguments: Any
+) -> Iterator[Any]:
+    """What a head start runs in its helper process."""
+    program = make()
+    yield program.fingerprint()
+    yield task(program, *arguments)

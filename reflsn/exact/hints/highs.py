@@ -85,9 +85,14 @@ def read_lp(path: str) -> FloatProgram:
     if call_native(highs.readModel, os.fsencode(path)).name == "kError" or highs.getHessianNumNz():
         raise NoHintError("HiGHS finds no LP in the file")
     lp = highs.getLp()
-    starts, rows, values = lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_
-    order = np.lexsort((rows, np.repeat(np.arange(lp.num_col_), np.diff(starts))))
-    rows, values = (np.asarray(part)[order].tolist() for part in (rows, values))
+    _, starts, rows, values = highs.getColsEntries(n := lp.num_col_, np.arange(n, dtype=np.int32))
+    starts = np.append(starts[:n], nonzeros := highs.getNumNz())
+    # HiGHS keeps each column's entries in the file's order, and ours are in that of the rows.
+    places = (
+        np.repeat(np.arange(n, dtype=np.int64), np.diff(starts)) * lp.num_row_ + rows[:nonzeros]
+    )
+    order = np.argsort(places, kind="stable")
+    matrix = FloatMatrix(lp.num_row_, starts.tolist(), rows[order].tolist(), values[order].tolist())
     costs = np.asarray(lp.col_cost_) * (-1 if lp.sense_ == ObjSense.kMaximize else 1)
     parts = (
         (costs, np.zeros(lp.num_row_)),
@@ -96,7 +101,7 @@ def read_lp(path: str) -> FloatProgram:
     )
     # Adding 0 turns −0 into 0.
     costs, lo, hi = ((np.concatenate(part) + 0.0).tolist() for part in parts)
-    return FloatProgram(FloatMatrix(lp.num_row_, list(starts), rows, values), costs, lo, hi)
+    return FloatProgram(matrix, costs, lo, hi)
 
 
 def by_likely_method(program: FloatProgram, seconds: float, preload: bool = False) -> Vertex:
