@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property, partial
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from reflsn.bounds.auxiliary import adopt_proof, exact_optimum, given_proof
@@ -22,6 +22,7 @@ from reflsn.bounds.section3.schedule import epsilon_star
 from reflsn.certificates.proof import Proof
 from reflsn.model.deadline import Deadline, TimeLimit
 from reflsn.model.errors import InputError, TimeLimitError
+from reflsn.model.lazy import cached_property
 from reflsn.model.numbers import Q, exact, to_fraction
 
 if TYPE_CHECKING:

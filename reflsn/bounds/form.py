@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any, NamedTuple
 
 from reflsn.bounds.eigenvalue import least_eigenvalue_floor
@@ -11,6 +10,7 @@ from reflsn.bounds.hypotheses import UnmetHypothesisError, positive
 from reflsn.linalg.products import IntegerMatrix
 from reflsn.model.deadline import Deadline, TimeLimit
 from reflsn.model.errors import InputError
+from reflsn.model.lazy import cached_property
 from reflsn.model.numbers import ONE, ZERO, Q, quoted
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import Matrix, Row, dot, multiply, sparse_row

@@ -9,7 +9,6 @@ the point stands still, Bland's rule takes over as soon as a basis returns.
 """
 
 from collections.abc import Sequence
-from functools import cached_property
 from math import inf
 from typing import NamedTuple
 
@@ -19,6 +18,7 @@ from reflsn.certificates.proof import Status
 from reflsn.exact.degeneracy import Stall
 from reflsn.exact.point import Iterate
 from reflsn.exact.subspace import Descent, minimise_on_subspace
+from reflsn.model.lazy import cached_property
 from reflsn.model.numbers import ONE, ZERO, Q, log2
 from reflsn.model.sparse import quadratic_form, row_dot
 

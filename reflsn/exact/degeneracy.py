@@ -2,8 +2,8 @@
 
 import random
 from collections.abc import Mapping, Sequence
-from functools import cached_property
 
+from reflsn.model.lazy import cached_property
 from reflsn.model.numbers import Q, to_float
 
 # Rates are held between these sizes, so that the ratios of doubles below stay finite.

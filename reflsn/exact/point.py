@@ -1,11 +1,11 @@
 """The state that the exact methods move: a value for every line, and a basis."""
 
 from collections.abc import Iterable, Sequence
-from functools import cached_property
 
 from reflsn.exact.basis import Basis
 from reflsn.exact.face import is_definite
 from reflsn.exact.workspace import Workspace
+from reflsn.model.lazy import cached_property
 from reflsn.model.numbers import ONE, ZERO, Q, coincide
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import Matrix, ReducedCosts, reduced_costs

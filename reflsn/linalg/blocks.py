@@ -1,7 +1,7 @@
 """A large square matrix in block triangular form, with a solver for each diagonal block."""
 
 from collections.abc import Sequence
-from functools import cache, cached_property
+from functools import cache
 from typing import NamedTuple
 
 from gmpy2 import mpq, mpz
@@ -13,6 +13,7 @@ from reflsn.linalg.lu import OverBudgetError, SparseLU
 from reflsn.linalg.patterns import match_rows, strong_components
 from reflsn.linalg.rank import nonsingular_part
 from reflsn.model.deadline import Deadline
+from reflsn.model.lazy import cached_property
 from reflsn.model.numbers import ZERO, Q
 from reflsn.model.sparse import (
     Matrix,

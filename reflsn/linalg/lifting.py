@@ -11,7 +11,6 @@ It serves where the kernel in `modular/` is not compiled; docs/performance.md sh
 import math
 import random
 from collections.abc import Callable, Iterator, Sequence
-from functools import cached_property
 from itertools import islice
 from operator import mul
 from typing import Any
@@ -32,6 +31,7 @@ from reflsn.linalg.factors import Factors
 from reflsn.linalg.float_lu import Floats, IllConditionedError, float_solver
 from reflsn.linalg.long_answers import LengthWatch
 from reflsn.model.deadline import Deadline
+from reflsn.model.lazy import cached_property
 from reflsn.model.numbers import Q
 from reflsn.model.sparse import Row, as_integers, divide_all, transpose
 

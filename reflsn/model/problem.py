@@ -6,11 +6,11 @@ calls neither, and so loads none of it.
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field, fields
-from functools import cached_property
 from typing import Any
 
 from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.errors import InputError
+from reflsn.model.lazy import cached_property
 from reflsn.model.numbers import ZERO, Floats, Q, check_floats, exact, quoted
 from reflsn.model.sparse import Matrix, Row, dot, multiply, negated, quadratic_form
 from reflsn.model.sparse_rows import sparse_rows

@@ -1,9 +1,9 @@
 """The type of a `Problem`'s two matrices."""
 
 from collections.abc import Iterable
-from functools import cached_property
 from typing import Any
 
+from reflsn.model.lazy import cached_property
 from reflsn.model.sparse import Row, transpose
 
 

@@ -10,7 +10,6 @@ exceeds that is the evaluation rerun with noise, to see whether cancellation exp
 
 import math
 from collections.abc import Iterator, Sequence
-from functools import cached_property
 from random import Random
 from typing import Any
 
@@ -18,6 +17,7 @@ import gmpy2
 from gmpy2 import mpfr
 
 from reflsn.model.errors import InputError
+from reflsn.model.lazy import cached_property
 from reflsn.model.numbers import ZERO, Q, quoted, to_float
 from reflsn.modelling.evaluation import Evaluation, Noise, excess
 from reflsn.modelling.expressions import Evaluator, Term, Value, is_affine, parts

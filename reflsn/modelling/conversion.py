@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from reflsn.model.errors import InputError
+from reflsn.model.lazy import cached_property
 from reflsn.model.numbers import Q, quoted
 from reflsn.model.problem import Problem
 from reflsn.modelling.expressions import Evaluator, Value, column, column_of

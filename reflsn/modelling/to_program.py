@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from reflsn.model.deadline import check_deadline
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import ZERO, Q, quoted
 from reflsn.modelling import expressions as algebra
@@ -67,6 +68,7 @@ class _Trees:
         self.best_values: list[Value] = []
 
     def node(self, value: Value, depth: int = 0) -> Node:
+        check_deadline()
         if depth > tree.MAX_DEPTH:
             raise InputError(f"operations are nested deeper than the limit of {tree.MAX_DEPTH}")
         weights, constant = parts(value)

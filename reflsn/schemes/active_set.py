@@ -8,7 +8,6 @@ On a degenerate model, that choice is what keeps the signs right.
 """
 
 from collections.abc import Mapping, Sequence
-from functools import cached_property
 
 from gmpy2 import mpq
 
@@ -20,6 +19,7 @@ from reflsn.linalg.rank import nonsingular_part
 from reflsn.linalg.systems import factor
 from reflsn.model.deadline import Deadline
 from reflsn.model.errors import CertificateError
+from reflsn.model.lazy import cached_property
 from reflsn.model.numbers import ONE, ZERO, Q
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import multiply, reduced_costs, restricted, transpose

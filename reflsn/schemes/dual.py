@@ -1,7 +1,6 @@
 """The program (3.12) that the inner solvers work on, for an LP or a QP with a diagonal Hessian."""
 
 from collections.abc import Sequence
-from functools import cached_property
 from typing import Any
 
 from reflsn.bounds.form import PaperForm
@@ -10,6 +9,7 @@ from reflsn.bounds.section2.formulas import Evaluation, kkt_residuals, norm_inf
 from reflsn.bounds.section3.dual_program import DualPoint
 from reflsn.model import arrays
 from reflsn.model.errors import InputError
+from reflsn.model.lazy import cached_property
 from reflsn.model.numbers import ONE, ZERO, Floats, Q, quoted
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import dot

@@ -5,13 +5,13 @@ import os
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from typing import Any, Unpack
 
 from reflsn.api.models import read
 from reflsn.formats.source import split_name
 from reflsn.model.display import printable
 from reflsn.model.errors import InputError
+from reflsn.model.lazy import cached_property
 from reflsn.model.numbers import quoted
 from reflsn.model.options import whole_number
 from reflsn.model.problem import Problem

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
 from typing import Any
 
 from reflsn.bounds.form import FormLike, PaperForm, linear_form
@@ -11,6 +10,7 @@ from reflsn.bounds.hypotheses import UnmetHypothesisError, positive
 from reflsn.bounds.points import read_u
 from reflsn.model import arrays
 from reflsn.model.display import decimal_text
+from reflsn.model.lazy import cached_property
 from reflsn.model.numbers import ZERO, Q, quoted, to_fraction, to_fractions
 from reflsn.model.sparse import dot
 

@@ -11,7 +11,6 @@ Every LP starts from the basis of the one before, and its answer passes the chec
 """
 
 from collections.abc import Iterable, Mapping, Sequence
-from functools import cached_property
 from typing import NamedTuple
 
 from reflsn.certificates.checker import check_some_optimum
@@ -24,6 +23,7 @@ from reflsn.exact.solver import checked, proof_of
 from reflsn.exact.warm_start import search_from
 from reflsn.exact.workspace import Workspace
 from reflsn.model.errors import CertificateError
+from reflsn.model.lazy import cached_property
 from reflsn.model.numbers import ZERO, Q, coincide
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import moved, multiply, restricted

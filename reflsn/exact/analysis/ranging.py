@@ -5,7 +5,6 @@ docs/duals.md defines them. None depends on a basis.
 
 from collections.abc import Generator, Sequence
 from dataclasses import replace
-from functools import cached_property
 from typing import NamedTuple
 
 from reflsn.certificates.proof import Proof
@@ -14,6 +13,7 @@ from reflsn.exact.analysis.optimal_set import optimal_set
 from reflsn.exact.analysis.polyhedron import DOWN, UP, Polyhedron
 from reflsn.exact.face import optimal_face
 from reflsn.exact.workspace import Workspace
+from reflsn.model.lazy import cached_property
 from reflsn.model.numbers import ZERO, Q
 from reflsn.model.problem import Problem
 

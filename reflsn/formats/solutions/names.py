@@ -1,11 +1,11 @@
 """Matching the names in a solution file with a model's."""
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
 from unicodedata import normalize
 
 from reflsn.model.display import printable
 from reflsn.model.errors import InputError
+from reflsn.model.lazy import cached_property
 from reflsn.model.numbers import quoted
 
 _AMBIGUOUS = -1

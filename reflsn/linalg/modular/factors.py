@@ -7,7 +7,7 @@ on whether an answer is right.
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
-from functools import cache, cached_property
+from functools import cache
 from operator import mul
 
 from gmpy2 import mpq, mpz
@@ -19,6 +19,7 @@ from reflsn.linalg.long_answers import LengthWatch
 from reflsn.linalg.modular import kernel
 from reflsn.linalg.modular.kernel import DIGIT_BITS, MOST_DIGITS, MOST_TERMS, PRIME
 from reflsn.model.deadline import Deadline
+from reflsn.model.lazy import cached_property
 from reflsn.model.numbers import Q
 from reflsn.model.sparse import Row, as_integers, transpose
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import pulp
 
+from reflsn.model.deadline import check_deadline
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import ZERO, Q, quoted
 from reflsn.modelling.evaluation import Condition, Evaluation, Noise, excess, perturbation
@@ -77,6 +78,7 @@ class PulpStatement(Statement):
         try:
             self.objective = self._linear(self._terms[0], self._constant) + number(self._constant)
             for (name, constraint), terms in zip(named, self._terms[1:]):
+                check_deadline()
                 place = f"constraint {quoted(name)}"
                 lo = limit(constraint.getLb(), upper=False)
                 hi = limit(constraint.getUb(), upper=True)
@@ -124,6 +126,7 @@ class PulpStatement(Statement):
 
         found = Evaluation(value(self._terms[0], self._constant))
         for constraint, terms in zip(self.constraints, self._terms[1:]):
+            check_deadline()
             left = value(terms, constraint.constant)
             found.excesses.append(-constraint.sense * left if constraint.sense else abs(left))
         for variable, x in zip(self.variables, point):

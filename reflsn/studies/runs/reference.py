@@ -3,7 +3,6 @@
 import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import cached_property
 from typing import Any
 
 from reflsn.bounds import Constants, UnmetHypothesisError, beta_sharp
@@ -19,6 +18,7 @@ from reflsn.linalg.definiteness.ldl import suggestions
 from reflsn.model.deadline import Deadline
 from reflsn.model.display import decimal_text, exact_text, figure_text, sqrt_text
 from reflsn.model.errors import TimeLimitError
+from reflsn.model.lazy import cached_property
 from reflsn.model.numbers import exact, to_fraction, to_fractions
 from reflsn.model.problem import Problem
 from reflsn.studies.results import DIGITS, DONE, Row, RunResult

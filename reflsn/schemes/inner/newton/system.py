@@ -8,7 +8,6 @@ the Hessian I. Δ is the change in y.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,6 +15,7 @@ import qdldl
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
+from reflsn.model.lazy import cached_property
 from reflsn.schemes.arithmetic import DoublesFailed
 
 Array = np.ndarray[Any, Any]
