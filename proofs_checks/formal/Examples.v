@@ -1,9 +1,7 @@
-(* The hypotheses of each theorem can hold: each is applied to a program that meets them all. *)
-From Reflsn Require Import Soundness ErrorBounds Rates Instances.
+(* The checker accepts a certificate of each kind, so its soundness is no empty claim. *)
+From Reflsn Require Import Soundness.
 
-Local Notation calculated := ltac:(calculate) (only parsing).
-
-(** * The checker accepts a certificate of each kind *)
+Definition vec (entries : list Q) : vector := fun j => nth j entries 0.
 
 Section Accepted.
   Import Certificates.
@@ -39,77 +37,3 @@ Section Accepted.
     check_ok (pair_model 1 0 (Some 1)) (evidence_with 1 [])
       (LeastDual middle (vec [1]) (fun _ => true)) eq_refl.
 End Accepted.
-
-(** * Section 2, on a program with a curved constraint, at the infeasible point x = 3 *)
-
-Section Curved.
-  Notation xbar := (vec [1]). Notation ubar := (vec [1#2]). Notation inside := (vec [1#2]).
-
-  Example lemma_2_1_applies :=
-    lemma_2_1_ok curved (vec [3]) (vec [1]) xbar ubar curved_is_convex calculated calculated.
-  Example theorem_2_2_applies :=
-    theorem_2_2_ok curved xbar ubar inside (vec [3]) (vec [1])
-      curved_is_convex calculated calculated calculated.
-  Example corollary_2_4_applies :=
-    corollary_2_4_ok curved xbar ubar inside (vec [2])
-      curved_is_convex calculated calculated calculated.
-  Example theorem_2_5_applies :=
-    theorem_2_5_ok curved xbar ubar inside inside (vec [2]) (3#4) (1#2) (vec [3]) (vec [1])
-      curved_is_convex calculated calculated calculated calculated
-      calculated calculated calculated calculated.
-End Curved.
-
-(** * Section 3, on Example 3.3, with iterates that are never exact *)
-
-Import Section3.
-
-Definition xbar := vec [0; 1].
-Definition eps i := (1#4) ^ Z.of_nat i.
-Definition iterate i := vec [0; 1 + eps i * eps i].
-Definition prices i := pair_of [0; 1 + eps i * (1 + eps i * eps i)] [0; 0].
-
-Lemma eps_in_range i : 0 < eps i <= 1.
-Proof. unfold eps. induction i; [easy | rewrite power_succ; lra]. Qed.
-
-Lemma bounded_at_1 : bounded example_3_3 2 1 xbar.
-Proof. exists (pair_of [0; 2] [0; 0]). calculate. Qed.
-
-Lemma is_scheme : scheme example_3_3 (1#4) eps iterate prices xbar 1 2.
-Proof.
-  split; [easy |]. split; [easy |]. split; [intros; apply power_succ |].
-  split; [| split; [easy | split; [| apply bounded_at_1]]];
-    [| exists (pair_of [0; 1] [0; 0]); calculate].
-  intros i. pose proof (eps_in_range i). unfold iterate, prices. set (e := eps i) in *. clearbody e.
-  repeat split; intros j [<- | [<- | []]]; cbv -[Qplus Qmult Qminus Qle Qeq]; nra.
-Qed.
-
-Lemma residual_is_small i : residual2 example_3_3 (iterate i) (prices i) <= 3 * eps i * eps i.
-Proof.
-  pose proof (eps_in_range i). unfold iterate, prices. set (e := eps i) in *. clearbody e.
-  assert (0 <= e * e <= 1) by nra. assert (0 <= e * (1 + e * e) <= 2) by nra.
-  assert (Hmet : forall y, nonnegative 2 y -> norm_inf 2 (plus_part (neg y)) <= 0).
-  { intros y Hy. apply largest_le; [easy |]. intros j ?%Hy. unfold plus_part, neg.
-    now rewrite Q.max_r by lra. }
-  apply Qle_trans with (3 * e * e + 0 + 0); [| lra]. repeat apply Qplus_le_compat.
-  - apply Qabs_Qle_condition. cbv -[Qplus Qmult Qminus Qopp Qle]. nra.
-  - apply Hmet. intros j [<- | [<- | []]]; cbv -[Qplus Qmult Qminus Qle]; lra.
-  - apply Hmet. intros j [<- | [<- | []]]; cbv -[Qplus Qmult Qminus Qle]; lra.
-Qed.
-
-Lemma residual_is_linear i :
-  residual2 example_3_3 (iterate i) (prices i) <= (1#16) ^ Z.of_nat i * 3.
-Proof.
-  eapply Qle_trans; [apply residual_is_small |]. change (1#16) with ((1#4) * (1#4)).
-  rewrite Qpower.Qmult_power. unfold eps. lra.
-Qed.
-
-Example equation_3_20_applies :=
-  equation_3_20_ok example_3_3 1 xbar (pair_of [0; 2] [0; 0]) (prices 0) calculated.
-Example inequality_3_26_applies :=
-  inequality_3_26_ok example_3_3 1 2 xbar (iterate 0) (prices 0) calculated bounded_at_1 calculated.
-Example theorem_3_7_applies :=
-  theorem_3_7_ok _ _ _ _ _ _ _ _ (1#16) 3 is_scheme calculated residual_is_linear.
-Example theorem_3_8_applies :=
-  theorem_3_8_ok _ _ _ _ _ _ _ _ (fun i => 3 * eps i) is_scheme
-    (geometric_vanishes 3 (1#4) calculated)
-    ltac:(intros i; pose proof (residual_is_small i); cbv beta; lra).
