@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
@@ -11,6 +10,7 @@ import numpy as np
 from reflsn.exact.solution import Solution
 from reflsn.model.display import number_text
 from reflsn.model.fraction_arrays import public_number, public_vector
+from reflsn.model.lazy import cached_property
 from reflsn.model.numbers import ZERO, coincide
 from reflsn.model.sparse import reduced_costs
 

@@ -158,10 +158,9 @@ def solve_model(problem: object, options: SolveOptions, deadline: Deadline) -> A
 
         return solve_problem(problem, options, deadline)
     if package_of(problem) is not None:
-        from reflsn.modelling.conversion import convert
-        from reflsn.modelling.solving import solve_converted
+        from reflsn.modelling.timed import solve_in_time
 
-        return solve_converted(convert(problem), options, deadline)
+        return solve_in_time(problem, options, deadline)
     from reflsn import nonlinear
 
     program = as_program(problem)

@@ -79,7 +79,8 @@ def check(
         from reflsn.modelling.answers import converted_answer
         from reflsn.modelling.conversion import convert
 
-        conversion = convert(problem)
+        with deadline.converting():
+            conversion = convert(problem)
         x, dual, status = converted_answer(
             conversion, x, dual, status, floats or "decimal", norm_over
         )

@@ -43,7 +43,7 @@ class _UnknownSignError(Exception):
 
 
 def users_conflict(
-    problem: Problem, statement: Statement, members: Sequence[ConflictMember]
+    problem: Problem, statement: Statement, members: Sequence[ConflictMember], work: Workspace
 ) -> tuple[ConflictMember, ...]:
     """`members` is an irreducible conflict of `problem`, the conversion of the statement."""
     rows = {name: i for i, name in enumerate(problem.row_names[: len(statement.rows)])}
@@ -56,7 +56,7 @@ def users_conflict(
     ):
         return tuple(members)
     written_out = substitution(lambda term: term.args[0] if term.kind == "sum" else None)
-    search = _Search(statement, {i: written_out(body) for i, body in bodies.items()})
+    search = _Search(statement, {i: written_out(body) for i, body in bodies.items()}, work)
     kinks = [body for body in search.bodies.values() if not is_affine(body)]
     kept = dict.fromkeys(_sign_bounds(statement, kinks), Fraction(0)) | kept
     kept = search.conflict(kept, {}) or kept
@@ -68,8 +68,8 @@ def users_conflict(
 
 
 class _Search:
-    def __init__(self, statement: Statement, bodies: Mapping[int, Value]) -> None:
-        self._statement, self.bodies = statement, bodies
+    def __init__(self, statement: Statement, bodies: Mapping[int, Value], work: Workspace) -> None:
+        self._statement, self.bodies, self._work = statement, bodies, work
 
     def conflict(self, limits: _Conflict, signs: Mapping[Term, int]) -> _Conflict | None:
         """Some of the limits that cannot all hold, or None if that is not proved.
@@ -108,7 +108,7 @@ class _Search:
             return sign
 
         problem, _ = to_problem(part, sign_in_abs)
-        work = Workspace()
+        work = self._work
         if (proof := optimise(problem, work)).status != "infeasible":
             return None
         found = _own(

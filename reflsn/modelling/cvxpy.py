@@ -3,9 +3,11 @@
 # ruff: noqa: E402
 import time
 from contextvars import ContextVar
+from functools import partial
 from typing import Any
 
 from reflsn.model.errors import InputError, import_extra
+from reflsn.modelling.timed import read_and_solve
 
 import_extra("cvxpy", "cvxpy")
 
@@ -17,7 +19,6 @@ from scipy import sparse
 
 from reflsn.modelling.conversion import entrywise
 from reflsn.modelling.readers.cvxpy_statement import CvxpyStatement
-from reflsn.modelling.solving import solve_in_floats
 
 __all__ = ["Solver"]
 
@@ -74,13 +75,13 @@ class Solver(ConicSolver):  # type: ignore[misc]
         self, data: Any, warm_start: bool, verbose: bool, solver_opts: Any, solver_cache: Any = None
     ) -> Any:
         problem, started = data["problem"], time.monotonic()
-        statement = CvxpyStatement(problem)
         # CVXPY reads this option itself, and then passes it on.
         options = {key: option for key, option in solver_opts.items() if key != "use_quad_obj"}
-        answer = solve_in_floats(statement, options, "to problem.solve")
+        read = partial(CvxpyStatement, problem)
+        statement, answer = read_and_solve(read, options, "to problem.solve")
         if verbose:
             print(f"reflsn: {answer.summary}")
-        if answer.status == "limit":
+        if statement is None or answer.status == "limit":
             raise cp.SolverError("reflsn reached its time limit, and claims nothing.")
         stats = {cp.settings.SOLVE_TIME: time.monotonic() - started}
         duals = {}

@@ -1,9 +1,11 @@
 """reflsn as a PuLP solver."""
 
 # ruff: noqa: E402
+from functools import partial
 from typing import Any
 
 from reflsn.model.errors import InputError, import_extra
+from reflsn.modelling.timed import read_and_solve
 
 import_extra("pulp", "pulp")
 
@@ -11,7 +13,7 @@ import pulp
 
 from reflsn.model.numbers import quoted, to_float
 from reflsn.modelling.readers.pulp_statement import IS_PULP_3, PulpStatement, bounds_of
-from reflsn.modelling.solving import FloatAnswer, solve_in_floats
+from reflsn.modelling.solving import FloatAnswer
 from reflsn.modelling.statement import nearest_zero
 
 __all__ = ["Solver"]
@@ -45,9 +47,9 @@ class Solver(pulp.LpSolver):  # type: ignore[misc]
     def actualSolve(self, lp: Any) -> Any:
         """Return what PuLP's own solvers do: a status, or from PuLP 4 on, an `LpSolveStats`."""
         started = None if IS_PULP_3 else pulp.apis.core.clocks()
-        statement = PulpStatement(lp, relax=not self.mip)
+        read = partial(PulpStatement, lp, relax=not self.mip)
         options = {"time_limit": self.timeLimit, **self.optionsDict}
-        answer = solve_in_floats(statement, options, "to Solver(), as keywords")
+        statement, answer = read_and_solve(read, options, "to Solver(), as keywords")
         if self.msg:
             print(f"reflsn: {answer.summary}")
         _fill_in(lp, statement, answer)
@@ -61,11 +63,13 @@ class Solver(pulp.LpSolver):  # type: ignore[misc]
         return status
 
 
-def _fill_in(lp: Any, statement: PulpStatement, answer: FloatAnswer) -> None:
+def _fill_in(lp: Any, statement: PulpStatement | None, answer: FloatAnswer) -> None:
     solved = answer.status == "optimal"
     for variable in lp.variables():
         variable.varValue = to_float(nearest_zero(*bounds_of(variable))) if solved else None
         variable.dj = 0.0 if solved else None
+    if statement is None:
+        return
     for variable, value, cost in zip(
         statement.variables, answer.values, answer.reduced_costs or ()
     ):

@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from typing import Any, Self
 
 from reflsn.model.errors import InputError, import_extra
+from reflsn.modelling.timed import read_and_solve
 
 import_extra("pyomo.environ", "pyomo")
 
@@ -21,7 +22,7 @@ from reflsn import __version__
 from reflsn.formats.output import write_whole
 from reflsn.model.numbers import quoted
 from reflsn.modelling.readers.pyomo_statement import PyomoStatement
-from reflsn.modelling.solving import FloatAnswer, solve_in_floats
+from reflsn.modelling.solving import FloatAnswer
 from reflsn.modelling.statement import Row
 from reflsn.modelling.warning import warn_user
 
@@ -88,20 +89,25 @@ class Solver:
         """Return Pyomo's `SolverResults`. Only an optimum is loaded into the model."""
         if unknown := sorted(others.keys() - _WITHOUT_EFFECT):
             raise InputError(f"solve has no argument {unknown[0]}. Give reflsn's own in options.")
-        started, statement = time.monotonic(), PyomoStatement(model)
-        wanted = _wanted_suffixes(statement, suffixes)
+        started, wanted = time.monotonic(), set()
+
+        def read() -> PyomoStatement:
+            wanted.update(_wanted_suffixes(statement := PyomoStatement(model), suffixes))
+            return statement
+
         settings = {
             "time_limit": timelimit,
             **self.options,
             **dict(options or {}),
             **_parsed(options_string),
         }
-        answer = solve_in_floats(statement, settings, "in the dict `options` of solve")
+        statement, answer = read_and_solve(read, settings, "in the dict `options` of solve")
         results = opt.SolverResults()
         results.problem.name = model.name
-        results.problem.sense = pyo.maximize if statement.maximize else pyo.minimize
-        results.problem.number_of_variables = len(statement.variables)
-        results.problem.number_of_constraints = len(statement.constraints)
+        if statement:
+            results.problem.sense = pyo.maximize if statement.maximize else pyo.minimize
+            results.problem.number_of_variables = len(statement.variables)
+            results.problem.number_of_constraints = len(statement.constraints)
         results.solver.name = self.name
         results.solver.status, results.solver.termination_condition = _OUTCOMES[answer.status]
         results.solver.wallclock_time = time.monotonic() - started
@@ -110,7 +116,7 @@ class Solver:
             print(f"reflsn: {answer.summary}")
         if logfile is not None:
             write_whole(logfile, f"reflsn: {answer.summary}\n")
-        if answer.status == "optimal":
+        if statement and answer.status == "optimal":
             _add_solution(results, statement, answer, wanted)
             if load_solutions:
                 _load(results, model, statement)

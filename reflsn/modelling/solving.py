@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
-from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from reflsn.exact.diagnosis.conflict import ConflictMember, conflict_members
@@ -11,12 +10,12 @@ from reflsn.exact.options import SolveOptions
 from reflsn.exact.solution import Solution, solve_problem
 from reflsn.model.deadline import Deadline
 from reflsn.model.errors import InputError, TimeLimitError
+from reflsn.model.lazy import cached_property
 from reflsn.model.numbers import ONE, Q, exact, quoted, to_float, to_fraction
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import multiply
 from reflsn.modelling.alarm import confirm_infeasible, confirm_point
 from reflsn.modelling.boundary import require_infeasible_on_boundary
-from reflsn.modelling.conflict import users_conflict
 from reflsn.modelling.conversion import Conversion, converted, describe, entrywise
 from reflsn.modelling.expressions import Evaluator, Value
 from reflsn.modelling.statement import Statement
@@ -37,11 +36,12 @@ class ModelSolution(Solution):
     that the package gives it. A name, as in `solution["x[0]"]`, stands for one entry.
 
     `problem` is the converted model: the user's variables and constraints, and then the helpers.
-    `x`, `reduced_costs` and `second_optimum` have the user's variables alone. `conversion` is
-    internal.
+    `x`, `reduced_costs` and `second_optimum` have the user's variables alone. `conversion` and
+    `users_conflict` are internal.
     """
 
     conversion: Conversion = field(kw_only=True, compare=False)
+    users_conflict: tuple[ConflictMember, ...] | None = field(default=None, kw_only=True)
     __iter__ = None  # Otherwise Python would iterate by trying the keys 0, 1, 2, ...
 
     def __getitem__(self, key: Any) -> Any:
@@ -73,10 +73,10 @@ class ModelSolution(Solution):
     def conflict(self) -> tuple[ConflictMember, ...] | None:
         """The user's bounds and constraints that cannot all hold, but can without any one.
 
-        Where helpers take part, the first use of this solves one small LP for each member.
+        Where helpers take part, `solve` needs one small LP for each member. If its time limit comes
+        first, this is None.
         """
-        members = super().conflict
-        return members and users_conflict(self.problem, self.conversion.statement, members)
+        return self.users_conflict
 
     @cached_property
     def point(self) -> Sequence[Q] | None:

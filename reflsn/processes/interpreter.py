@@ -13,7 +13,6 @@ from contextlib import suppress
 from queue import SimpleQueue
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from reflsn.model.errors import ReflsnError
 from reflsn.processes.child import ChildProcess, Output, describe_exit
 from reflsn.processes.serving import GO_ON, RAISED, READY, STOP, YIELDED, Reply, receive, send
 from reflsn.processes.threads import start_thread, wait_for
@@ -32,7 +31,7 @@ _PROGRAM = (
 _EXIT_SECONDS = 5
 
 
-class ChildDied(ReflsnError):
+class ChildDied(Exception):
     """A child process ended before it had answered. The message says how."""
 
 
