@@ -13,12 +13,12 @@ from reflsn.exact.solution import Solution, norm_columns, norm_names, reference_
 from reflsn.exact.solver import prove
 from reflsn.exact.workspace import Workspace
 from reflsn.grading import inputs
-from reflsn.grading.answers import Stated, is_path, stated
 from reflsn.grading.completion import best_completion
 from reflsn.grading.exact_grade import grade_exactly
 from reflsn.grading.files import stated_in_file, with_file_notes
 from reflsn.grading.grade import Grade
 from reflsn.grading.inputs import Submission, UnusableAnswerError
+from reflsn.grading.stated import Stated, is_path, stated
 from reflsn.model.arrays import named_vector
 from reflsn.model.deadline import Deadline, TimeLimit
 from reflsn.model.errors import InputError, TimeLimitError

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 from gmpy2 import mpq
 
-from reflsn.grading.answers import Stated
 from reflsn.grading.grade import Grade
+from reflsn.grading.stated import Stated
 from reflsn.model.display import decimal_text
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import ONE, ZERO, exact, to_fraction
