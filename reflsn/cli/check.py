@@ -5,8 +5,9 @@ from typing import Any
 
 from reflsn.cli import common
 from reflsn.formats.solutions import SolutionFile, read_duals, read_solution
-from reflsn.grading import CLAIMS, Claim, Grade, check
+from reflsn.grading import Grade, check
 from reflsn.grading.document import HEADER
+from reflsn.grading.figures import REQUIREMENTS
 from reflsn.grading.files import limited_by_digits
 from reflsn.grading.text import report_lines
 from reflsn.model.display import figure_text
@@ -27,16 +28,30 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--dual", metavar="FILE", help="the rows' duals, if SOLUTION does not hold them")
     add("--tol", type=common.number, default="1e-6", metavar="T", help="default: 1e-6")
-    add(
-        "--require",
-        choices=CLAIMS,
-        default="optimal",
-        help="the claim behind the exit status (default: optimal)",
-    )
+    add_require(parser, "what is behind the exit status")
     add("--no-bounds", action="store_true", help="leave out the paper's error bounds")
     common.add_repair(parser, "grade the answer on the model that `solve --repair` solves")
     common.add_time_limit(parser)
     common.add_json(parser, "the grade")
+
+
+class _Requirements(tuple[str, ...]):
+    """The choices of a flag that takes any number of them, with commas."""
+
+    def __contains__(self, text: object) -> bool:
+        return all(name.strip() in REQUIREMENTS for name in str(text).split(","))
+
+
+def add_require(parser: argparse.ArgumentParser, what: str) -> None:
+    """For `hunt` and `shrink` too."""
+    parser.add_argument(
+        "--require",
+        choices=_Requirements(REQUIREMENTS),
+        default="optimal",
+        metavar="R,...",
+        help=f"{what}: any of {', '.join(REQUIREMENTS)}. whole is optimal and each part that the "
+        "answer gives (default: optimal)",
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -61,13 +76,15 @@ def _grade(arguments: argparse.Namespace) -> tuple[Grade, SolutionFile]:
         model = common.load_model(arguments)
         names = model.column_names, model.row_names
         with backstop(deadline):
-            found = read_solution(arguments.solution, *names, maximize=model.maximize)
-            duals = arguments.dual
-            dual = read_duals(duals, *names, maximize=model.maximize) if duals else None
+            found = read_solution(
+                arguments.solution, *names, maximize=model.maximize, duals=arguments.dual
+            )
+            if arguments.dual and found.farkas is None:  # It is an error if that file holds none.
+                read_duals(arguments.dual, *names, maximize=model.maximize)
         grade = check(
             model,
             found,
-            dual,
+            require=arguments.require,
             tol=tol,
             paper_bounds=bounds,
             time_limit=deadline,
@@ -76,7 +93,7 @@ def _grade(arguments: argparse.Namespace) -> tuple[Grade, SolutionFile]:
     return grade, found
 
 
-def _document(grade: Grade, found: SolutionFile, claim: Claim) -> dict[str, Any]:
+def _document(grade: Grade, found: SolutionFile, claim: str) -> dict[str, Any]:
     file = {
         "layout": found.layout,
         "absent": found.absent,

@@ -6,8 +6,8 @@ import math
 from typing import Any
 
 from reflsn.cli import common
+from reflsn.cli.check import add_require
 from reflsn.formats.models import WRITTEN_FORMATS
-from reflsn.grading import CLAIMS
 from reflsn.model.display import exact_text, named_texts
 from reflsn.model.errors import InputError
 from reflsn.strategies import list_families
@@ -45,13 +45,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default="well",
         help="problems that a sound solver in doubles gets right, or harsher (default: well)",
     )
-    add("--require", choices=CLAIMS, default="optimal", help="what x must be (default: optimal)")
+    add_require(parser, "what must be right besides the status")
     add(
         "--tol",
         "--tolerance",
         type=common.number,
         metavar="T",
-        help="of that claim (default: 1e-6, or 100 times a built-in solver's own if that is more)",
+        help="of each (default: 1e-6, or 100 times a built-in solver's own if that is more)",
     )
     add("--solver-tol", type=float, metavar="T", help="set a built-in solver's own tolerances")
     add(
@@ -190,6 +190,7 @@ def _finding_document(finding: Finding) -> dict[str, Any]:
     return {
         "kind": finding.kind,
         "message": finding.message,
+        "claim": finding.claim,
         "count": finding.count,
         "family": finding.family,
         "stresses": finding.stresses,

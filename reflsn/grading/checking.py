@@ -13,12 +13,15 @@ from reflsn.exact.solution import Solution, norm_columns, norm_names, reference_
 from reflsn.exact.solver import prove
 from reflsn.exact.workspace import Workspace
 from reflsn.grading import inputs
+from reflsn.grading.answer import Parts, exact_parts
 from reflsn.grading.completion import best_completion
 from reflsn.grading.exact_grade import grade_exactly
-from reflsn.grading.files import stated_in_file, with_file_notes
+from reflsn.grading.figures import requirements
+from reflsn.grading.files import part_tolerance, stated_in_file, with_file_notes
 from reflsn.grading.grade import Grade
 from reflsn.grading.inputs import Submission, UnusableAnswerError
 from reflsn.grading.stated import Stated, is_path, stated
+from reflsn.grading.whole_answer import with_enclosed_parts, with_part_notes, with_parts
 from reflsn.model.arrays import named_vector
 from reflsn.model.deadline import Deadline, TimeLimit
 from reflsn.model.errors import InputError, TimeLimitError
@@ -31,8 +34,9 @@ if TYPE_CHECKING:
     from reflsn.api.models import Model
     from reflsn.nonlinear import Program
 
-# The paper's bounds may take this long, or as long as the grade itself took if that is more.
-_BOUNDS_SECONDS = 3.0
+# The paper's bounds may take this long, or as long as the grade itself took if that is more. So may
+# the parts that were not required.
+_SPARE_SECONDS = 3.0
 
 
 def check(
@@ -48,6 +52,7 @@ def check(
     time_limit: TimeLimit = None,
     repair: Any = None,
     norm_over: Iterable[Any] | None = None,
+    require: str | Iterable[str] = "optimal",
 ) -> Grade:
     """Grade another solver's answer, exactly.
 
@@ -55,6 +60,10 @@ def check(
     `x` may also be a whole answer: a `Solution`, a `Run`, an `Answer`, a result of `linprog`, or
     the path of a solution file. `status` is what the solver claims: "optimal", "infeasible",
     "unbounded", "infeasible or unbounded", or SciPy's code.
+
+    A whole answer's stated objective, duals, ray and basis are graded too. `require` lists the
+    claims and parts that the grade must pass to be true. A part that is not among them gets only
+    a few seconds, and a note if it is wrong.
 
     Floats are read as the problem's were, unless `floats` says otherwise. `reference` is what
     `reflsn.solve` gave for this problem, and spares solving it again; its proof is checked.
@@ -75,6 +84,7 @@ def check(
     Fraction(9, 2)
     """
     started, deadline = time.monotonic(), Deadline.of(time_limit)
+    required = requirements(require)
     if package_of(problem) is not None:
         from reflsn.modelling.answers import converted_answer
         from reflsn.modelling.conversion import convert
@@ -99,18 +109,28 @@ def check(
         names = problem.column_names, problem.row_names
         x = read_solution(x, *names, maximize=problem.maximize, floats=floats)
     found = x if hasattr(x, "stated_objective") else None
-    given = stated(x, dual, status) if found is None else stated_in_file(found, dual, status)
+    given = (
+        stated(problem, x, dual, status) if found is None else stated_in_file(found, dual, status)
+    )
+    parts = _parts(problem, given, floats)
+    given = given._replace(dual=parts.dual)
     if isinstance(problem, Problem):
         over = None if norm_over is None else norm_names(problem, norm_over)
         answer = _submission(problem, given, limit, floats, over)
         solution = _solution(problem, reference, repair, answer.norm_over, deadline)
+        answer = _completed(solution.solved, answer, deadline)
         grade = _check_exact(solution, answer, paper_bounds, started, deadline)
+        spare, part_tol = Deadline(_spare_seconds(started, deadline)), part_tolerance(limit, found)
+        grade = with_parts(grade, solution, answer.x, parts, required, part_tol, deadline, spare)
     else:
         for name, value in (("reference", reference), ("repair", repair), ("norm_over", norm_over)):
             if value is not None:
                 raise InputError(f"a nonlinear program takes no {name}. That is for LPs and QPs.")
         answer = _submission(problem, given, limit, floats, None)
-        grade = _check_nonlinear(problem, answer, paper_bounds, deadline)
+        grade = with_enclosed_parts(
+            _check_nonlinear(problem, answer, paper_bounds, deadline), parts
+        )
+    grade = with_part_notes(replace(grade, require=",".join(required)), is_file=found is not None)
     return grade if found is None else with_file_notes(grade, found)
 
 
@@ -139,14 +159,26 @@ def _solution(
     return Solution(problem, proof, changes)
 
 
+def _parts(model: "Model", given: Stated, floats: Floats) -> Parts:
+    """Unusable duals are an error if the caller gave them, and a fault if they are a result's."""
+    status, parts = inputs.claimed_status(given.status), dict(given.parts)
+    if given.dual is not None and status in (None, "optimal"):
+        parts["dual"] = named_vector(given.dual, "dual", model.row_names, floats)
+    return Parts(**exact_parts(parts, status, model.column_names, model.row_names, floats))
+
+
+def _completed(problem: Problem, answer: Submission, deadline: Deadline) -> Submission:
+    if answer.x is None or len(answer.x) == problem.n:
+        return answer
+    given = dict(zip(answer.norm_over or (), answer.x, strict=True))
+    return replace(answer, x=best_completion(problem, given, deadline))
+
+
 def _check_exact(
     solution: Solution, answer: Submission, paper_bounds: bool, started: float, deadline: Deadline
 ) -> Grade:
     problem, proof = solution.solved, solution.proof
     assert proof is not None
-    if answer.x is not None and len(answer.x) < problem.n:
-        given = dict(zip(answer.norm_over or (), answer.x, strict=True))
-        answer = replace(answer, x=best_completion(problem, given, deadline))
     grade = replace(grade_exactly(problem, proof, answer, deadline), repair=solution.repair)
     if proof.status == "unbounded" and not grade.status_correct:
         note = diagnose(problem, proof, None, Workspace(deadline))
@@ -156,7 +188,7 @@ def _check_exact(
     if not problem.is_lp and proof.epsilon is not None and not is_definite(problem, deadline):
         note = "The paper's bounds need k > 0, and P is singular. The distances are exact."
         return replace(grade, notes=(*grade.notes, note))
-    return _with_paper_bounds(grade, problem, proof, answer, _bounds_seconds(started, deadline))
+    return _with_paper_bounds(grade, problem, proof, answer, _spare_seconds(started, deadline))
 
 
 def _check_nonlinear(
@@ -169,7 +201,7 @@ def _check_nonlinear(
     grade, enclosure = grade_enclosed(program, answer, deadline)
     if not paper_bounds or answer.x is None or enclosure is None or enclosure.is_local:
         return grade
-    seconds = _bounds_seconds(started, deadline)
+    seconds = _spare_seconds(started, deadline)
     try:
         found = bounds_at(
             program, answer.x, dual=answer.dual, enclosure=enclosure, time_limit=seconds
@@ -179,8 +211,8 @@ def _check_nonlinear(
     return replace(grade, bound2={name: bound.bound2 for name, bound in found.bounds.items()})
 
 
-def _bounds_seconds(started: float, deadline: Deadline) -> float:
-    return min(deadline.remaining(), max(_BOUNDS_SECONDS, time.monotonic() - started))
+def _spare_seconds(started: float, deadline: Deadline) -> float:
+    return min(deadline.remaining(), max(_SPARE_SECONDS, time.monotonic() - started))
 
 
 def _left_out(what: str) -> str:
@@ -190,7 +222,7 @@ def _left_out(what: str) -> str:
 def _submission(
     model: "Model", given: Stated, tol: Q, floats: Floats, norm_over: Sequence[str] | None
 ) -> Submission:
-    claimed, (x, dual, _) = inputs.claimed_status(given.status), given
+    claimed, x, dual = inputs.claimed_status(given.status), given.x, given.dual
     counted = norm_columns(model, norm_over) if isinstance(model, Problem) else None
     if claimed not in (None, "optimal"):
         return Submission(None, None, claimed, tol, counted)  # A point beside it claims nothing.

@@ -8,16 +8,17 @@ from typing import Any
 
 from reflsn.certificates.document import repair_document
 from reflsn.certificates.repair import Repair
-from reflsn.grading.figures import DualFit, Figures, Violation
+from reflsn.grading.figures import DualFit, Figures, PartGrade, Violation
 from reflsn.model.display import exact_text
 
 HEADER: dict[str, Any] = {"format": "reflsn-grade", "version": 1}
+_LEFT_OUT = ("column_names", "require")
 _VECTORS = ("nearest_optimum", "least_norm_optimum")
 
 
 def grade_document(grade: Figures) -> dict[str, Any]:
     document = dict(HEADER)
-    for name in (field.name for field in fields(grade) if field.name != "column_names"):
+    for name in (field.name for field in fields(grade) if field.name not in _LEFT_OUT):
         value = getattr(grade, name)
         if name in _VECTORS and value is not None:
             value = dict(zip(grade.column_names, value))
@@ -32,7 +33,7 @@ def _plain(value: Any) -> Any:
         return grade_document(value)
     if isinstance(value, Repair):
         return repair_document(value)
-    if isinstance(value, (Violation, DualFit)):
+    if isinstance(value, (Violation, DualFit, PartGrade)):
         return _plain(vars(value))
     if isinstance(value, Mapping):
         return {key: _plain(entry) for key, entry in value.items()}

@@ -1,6 +1,6 @@
 """The claims, and the figures of a grade."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, Literal, Self, cast
@@ -11,6 +11,8 @@ from reflsn.model.numbers import quoted
 
 Claim = Literal["feasible", "optimal", "accurate", "least-norm"]
 CLAIMS: tuple[Claim, ...] = ("feasible", "optimal", "accurate", "least-norm")
+PARTS = ("objective", "duals", "ray", "basis")
+REQUIREMENTS = (*CLAIMS, *PARTS, "status", "whole")
 ClaimedStatus = Literal["optimal", "infeasible", "unbounded", "infeasible or unbounded"]
 Part = Literal["row", "column"]
 
@@ -51,6 +53,23 @@ class DualFit:
     complementarity_at: tuple[Part, str] | None
 
 
+@dataclass(frozen=True, kw_only=True)
+class PartGrade:
+    """The verdict on an answer's `objective`, `duals`, `ray` or `basis`, and the `reason` for it.
+
+    `holds` is None if there was nothing to grade, or no time. `given` is False if the answer lacks
+    the part, as it does if it has reduced costs but no duals of rows. A vector comes with the
+    `nearest` one that is exactly right, by name, and with its squared distance from that.
+    """
+
+    holds: bool | None
+    reason: str
+    given: bool = True
+    distance2: Fraction | None = None
+    nearest: Mapping[str, Fraction] | None = None
+    correct_digits: float | None = None
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Figures:
     """The data of a `Grade`, from which its report and its JSON are written."""
@@ -86,24 +105,56 @@ class Figures:
     """The changes that `repair=` made. All else is then about the changed model."""
     intervals: Mapping[str, tuple[Fraction, Fraction]] = field(default_factory=dict)
     """Of a nonlinear program: a proved range for each figure, by the figure's name."""
+    parts: Mapping[str, PartGrade] = field(default_factory=dict)
+    """Each other part that could go with the answer's status, if that status is right."""
+    require: str = "optimal"
+    """What `passes` asks for by default."""
     notes: tuple[str, ...] = ()
 
-    def passes(self, claim: Claim = "optimal") -> bool | None:
-        """The verdict on `claim`, or None if an enclosure could not decide it.
+    def passes(self, claim: str | Iterable[str] | None = None) -> bool | None:
+        """The verdict on a claim or a part, or on a list of them. None is no verdict.
 
-        An answer that claims that there is no optimum is judged by that alone.
+        An answer that claims that there is no optimum meets every claim on x if that is so.
         """
-        checked_claim(claim)
-        verdict = self.status_correct if self.max_violation is None else self.claims[claim]
+        names = requirements(self.require if claim is None else claim)
+        verdicts = [self._meets(name) for name in self.spelled_out(names)]
+        return False if False in verdicts else None if None in verdicts else True
+
+    def spelled_out(self, names: Iterable[str]) -> list[str]:
+        """The names, with `whole` replaced by `optimal` and the parts that the answer gives."""
+        given = [name for name, part in self.parts.items() if part.given or part.holds is False]
+        groups = (["optimal", *given] if name == "whole" else [name] for name in names)
+        return list(dict.fromkeys(name for group in groups for name in group))
+
+    @property
+    def status_fits(self) -> bool:
+        """Whether the status, as claimed or as a point implies, is right but for rounding."""
+        if self.claimed_status is not None:
+            return self.status_correct is not False
+        return (self if self.relaxed is None else self.relaxed).optimal_objective is not None
+
+    def _meets(self, name: str) -> bool | None:
+        if name == "status":
+            return self.claimed_status is not None and self.status_fits
+        if name in PARTS:
+            part = self.parts.get(name)
+            return self.status_fits if part is None else part.given and part.holds
+        has_point = self.max_violation is not None
+        verdict = self.claims[cast(Claim, name)] if has_point else self.status_correct
         return True if verdict is None and self.relaxed is not None else verdict
 
 
-def checked_claim(value: Any) -> Claim:
-    if value not in CLAIMS:
-        raise InputError(
-            f"{quoted(value)} is no claim. Give one of {', '.join(map(repr, CLAIMS))}."
-        )
-    return cast(Claim, value)
+def requirements(value: Any) -> tuple[str, ...]:
+    """The names in a list, or in a string with commas."""
+    if isinstance(value, str):
+        value = [name.strip() for name in value.split(",")]
+    names = tuple(value) if isinstance(value, Iterable) else (value,)
+    for name in names or (value,):
+        if name not in REQUIREMENTS:
+            raise InputError(
+                f"{quoted(name)} is no claim or part. Give any of {', '.join(REQUIREMENTS)}."
+            )
+    return tuple(dict.fromkeys(names))
 
 
 def status_is_correct(claimed: str | None, status: str) -> bool | None:

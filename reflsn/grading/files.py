@@ -8,11 +8,13 @@ from typing import TYPE_CHECKING, Any
 
 from gmpy2 import mpq
 
+from reflsn.grading.answer import FEWEST_DIGITS, last_digit
 from reflsn.grading.grade import Grade
+from reflsn.grading.result_parts import parts_in_file
 from reflsn.grading.stated import Stated
 from reflsn.model.display import decimal_text
 from reflsn.model.errors import InputError
-from reflsn.model.numbers import ONE, ZERO, exact, to_fraction
+from reflsn.model.numbers import ONE, ZERO, Q, exact, to_fraction
 
 if TYPE_CHECKING:
     from reflsn.formats.solutions import SolutionFile
@@ -30,11 +32,21 @@ def stated_in_file(found: "SolutionFile", dual: Any, status: Any) -> Stated:
             f"the {found.layout} file has the status {found.status!r} and no point, "
             "so it claims nothing to grade."
         )
-    return Stated(found.x, found.dual if dual is None else dual, status)
+    parts = parts_in_file(found)
+    if dual is not None:  # The file's reduced costs go with its own duals.
+        parts |= {"dual": None, "reduced_costs": None}
+    return Stated(found.x, dual, status, parts)
 
 
 def with_file_notes(grade: Grade, found: "SolutionFile") -> Grade:
     return replace(grade, notes=(*_notes(grade, found), *grade.notes))
+
+
+def part_tolerance(tol: Q, found: "SolutionFile | None") -> Q:
+    """The other parts are sums of many of the file's numbers, so its rounding is allowed for."""
+    if not tol or found is None or found.digits is None:
+        return tol
+    return tol + last_digit(max(found.digits, FEWEST_DIGITS))
 
 
 def limited_by_digits(grade: Grade, found: "SolutionFile") -> bool:

@@ -10,7 +10,7 @@ from reflsn.grading.text import report_lines
 class Grade(Figures):
     """Exact figures for one answer. A figure that does not exist is None, and so is such a claim.
 
-    `print` gives the report. A grade is true when it passes `optimal`.
+    `print` gives the report. A grade is true when it passes what `check` was told to require.
     """
 
     def to_json(self) -> dict[str, Any]:

@@ -4,30 +4,49 @@ An answer passes when its grade does, in `check`, in a study and in a hunt alike
 fewer failures than the other two: it leaves out those that rounding explains, by residuals.py.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import Any, Literal
+from functools import cached_property
+from typing import Any, Literal, cast, get_args
 
 from gmpy2 import mpq
 
 from reflsn.certificates.proof import Proof
-from reflsn.exact.queries import nearest_optimum
-from reflsn.grading import residuals
-from reflsn.grading.answer import Answer
+from reflsn.grading.answer import Answer, last_digit, plain_model
 from reflsn.grading.exact_grade import grade_exactly
-from reflsn.grading.figures import Claim
+from reflsn.grading.figures import (
+    CLAIMS,
+    PARTS,
+    Claim,
+    ClaimedStatus,
+    PartGrade,
+    requirements,
+    status_is_correct,
+)
 from reflsn.grading.grade import Grade
 from reflsn.grading.inputs import Submission, claimed_status
+from reflsn.grading.part_residuals import fault_in
+from reflsn.grading.parts import grade_part, parts_that_apply
+from reflsn.grading.residuals import point_fault
 from reflsn.grading.text import reason
 from reflsn.model.deadline import NEVER, Deadline
-from reflsn.model.numbers import Q, exact, to_float, to_fraction, to_fractions
-from reflsn.model.plain import Model
+from reflsn.model.errors import TimeLimitError
+from reflsn.model.numbers import Q, exact, to_fraction, to_fractions
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import multiply
 
-FaultKind = Literal["wrong status", "wrong point", "inaccurate", "crash", "hang"]
-FAULT_KINDS: tuple[FaultKind, ...] = ("wrong status", "wrong point", "inaccurate", "crash", "hang")
+FaultKind = Literal[
+    "wrong status",
+    "wrong point",
+    "inaccurate",
+    "wrong objective",
+    "wrong duals",
+    "wrong ray",
+    "wrong basis",
+    "crash",
+    "hang",
+]
+FAULT_KINDS: tuple[FaultKind, ...] = get_args(FaultKind)
 
 DEFAULT_TOL = mpq(1, 10**6)
 # A point is inaccurate, rather than wrong, if it passes at the first of these tolerances or each of
@@ -47,71 +66,162 @@ class AnswerFault:
     kind: FaultKind
     symptom: str
     message: str
+    claim: str = "status"
+    """The claim or the part that was being tested."""
 
 
 @dataclass(frozen=True)
 class Standard:
-    """What an answer is held to."""
+    """What an answer is held to. `require` lists claims and parts, with commas.
 
-    claim: Claim
+    Its status must be right in any case.
+    """
+
+    require: str
     tol: Q
     deadline: Deadline = NEVER
 
-    def judge(
-        self, problem: Problem, proof: Proof, answer: Answer
-    ) -> tuple[AnswerFault | None, Grade | None]:
-        """The answer's fault, and its grade if it gives a point or claims that there is none."""
-        x = None if answer.x is None else list(map(exact, answer.x))
-        claims_nothing = answer.status in ("gave up", "unsupported", "crash", "hang")
-        status = None if claims_nothing else claimed_status(answer.status)
-        grade = None
-        if x is not None or status not in (None, "optimal"):
-            submission = Submission(x, None, status, self.tol)
-            grade = grade_exactly(problem, proof, submission, self.deadline)
-        return self._fault_of(problem, proof, answer, grade), grade
+    @property
+    def parts(self) -> list[str]:
+        """Those that count, if the answer gives them."""
+        names = requirements(self.require)
+        return [part for part in PARTS if part in names or "whole" in names]
 
     def fault(self, problem: Problem, proof: Proof, answer: Answer) -> AnswerFault | None:
-        """The answer's fault, unless rounding explains it."""
-        model = plain_model(problem, exact=True)
+        """The answer's first fault that rounding does not explain."""
+        names = requirements(self.require)
+        claims: list[str] = [
+            name for name in CLAIMS if name in names or (name == "optimal" and "whole" in names)
+        ]
+        parts = [part for part in self.parts if part in names or answer.gives(part)]
+        trial = _Trial(self, problem, proof, answer)
+        return next(filter(None, map(trial.fault, [*(claims or ["status"]), *parts])), None)
 
-        def is_explained(right: dict[str, Any]) -> bool:
-            return residuals.fault_in(model, right, answer.status, answer.x) is None
+    def part_fault(
+        self, part: str, problem: Problem, proof: Proof, answer: Answer
+    ) -> AnswerFault | None:
+        """The same for one part, required or not, of an answer that has no other fault."""
+        return _Trial(self, problem, proof, answer).fault(part)
 
-        # Most answers pass this first test, which solves nothing.
-        if is_explained(self._right(problem, proof, answer, proof.x)):
-            return None
-        fault, _ = self.judge(problem, proof, answer)
-        if fault is None or is_explained(self.right_answer(problem, proof, answer)):
-            return None
-        return fault
+    def judge(
+        self, claim: str, problem: Problem, proof: Proof, answer: Answer
+    ) -> tuple[AnswerFault | None, Grade | None]:
+        """Why `check` would fail the answer on a claim, and its grade if it claims anything."""
+        trial = _Trial(self, problem, proof, answer)
+        return trial.judge(claim), trial.grade
 
-    def right_answer(self, problem: Problem, proof: Proof, answer: Answer) -> dict[str, Any]:
-        """The right answer that is nearest to the solver's, as residuals.py takes it."""
-        optimum = proof.x
-        if proof.status == "optimal" and answer.x is not None and self.claim != "least-norm":
-            optimum = nearest_optimum(problem, proof, list(map(exact, answer.x)), self.deadline)
-        return self._right(problem, proof, answer, optimum)
-
-    def _right(
-        self, problem: Problem, proof: Proof, answer: Answer, optimum: Sequence[Q]
+    def right_answer(
+        self, claim: str, problem: Problem, proof: Proof, answer: Answer
     ) -> dict[str, Any]:
+        """What a saved script needs in order to test `claim`."""
+        trial = _Trial(self, problem, proof, answer)
+        try:
+            return trial.nearest_right(claim)
+        except TimeLimitError:  # The finding is saved all the same.
+            return trial.right(claim)
+
+
+@dataclass
+class _Trial:
+    """One answer to one problem, with what its tests share."""
+
+    standard: Standard
+    problem: Problem
+    proof: Proof
+    answer: Answer
+    _parts: dict[str, PartGrade] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        answer = self.answer
+        self.model = plain_model(self.problem, exact=True)
+        self.x = None if answer.x is None else list(map(exact, answer.x))
+        self.makes_a_claim = answer.status in get_args(ClaimedStatus)
+        self.entry_tol = self.standard.tol + (last_digit(answer.digits) if answer.digits else 0)
+
+    @cached_property
+    def grade(self) -> Grade | None:
+        status = claimed_status(self.answer.status) if self.makes_a_claim else None
+        if self.x is None and status in (None, "optimal"):
+            return None
+        submission = Submission(self.x, None, status, self.standard.tol)
+        return grade_exactly(self.problem, self.proof, submission, self.standard.deadline)
+
+    def fault(self, claim: str) -> AnswerFault | None:
+        if claim in PARTS and not self._applies(claim):
+            return None
+        # Most answers pass this first test, which solves nothing. That of a basis is slow.
+        if claim != "basis" and self._is_explained(self.right(claim)):
+            return None
+        fault = self._judge_part(claim) if claim in PARTS else self.judge(claim)
+        if fault is None or self._is_explained(self.nearest_right(claim)):
+            return None
+        return replace(fault, claim=claim)
+
+    def _applies(self, part: str) -> bool:
+        status = self.answer.status
+        is_right = self.makes_a_claim and status_is_correct(status, self.proof.status)
+        return bool(is_right) and part in parts_that_apply(self.problem, status)
+
+    def _is_explained(self, right: dict[str, Any]) -> bool:
+        answer = self.answer
+        if right["claim"] in dict(answer.unusable):
+            return False
+        parts = answer.by_name() | {"claims_nothing": answer.claims_nothing}
+        return fault_in(self.model, right, answer.status, answer.x, parts) is None
+
+    def right(self, claim: str) -> dict[str, Any]:
+        """The proved answer and the tolerances, as the tests of residuals take them."""
+        problem, proof = self.problem, self.proof
+        right = {"status": proof.status, "claim": claim, "tol": to_fraction(self.standard.tol)}
+        right["entry_tol"] = to_fraction(self.entry_tol)
         if proof.status != "optimal":
-            return {"status": proof.status}
+            return right
         gradient = problem.minimizing().gradient(proof.x)
         reduced = [g - part for g, part in zip(gradient, multiply(problem.columns, proof.dual))]
-        last_digit = mpq(1, 10) ** (answer.digits - 1) / 2 if answer.digits else 0
-        return {
-            "status": "optimal",
-            "x": list(to_fractions(optimum)),
-            "claim": self.claim,
-            "tol": to_fraction(self.tol),
-            "entry_tol": to_fraction(self.tol + last_digit),
-            "multipliers": list(to_fractions([*proof.dual, *reduced])),
-        }
+        right["x"] = list(to_fractions(proof.x))
+        right["multipliers"] = list(to_fractions([*proof.dual, *reduced]))
+        if claim == "duals":
+            sense = -1 if problem.maximize else 1
+            right["dual"] = list(to_fractions(sense * y for y in proof.dual))
+            right["reduced_costs"] = list(to_fractions(sense * d for d in reduced))
+            right["needs_row_duals"] = "duals" in requirements(self.standard.require)
+        return right
 
-    def _fault_of(
-        self, problem: Problem, proof: Proof, answer: Answer, grade: Grade | None
-    ) -> AnswerFault | None:
+    def nearest_right(self, claim: str) -> dict[str, Any]:
+        """The same with the optimum, or the optimal duals, nearest to the solver's."""
+        right = self.right(claim)
+        if self.proof.status != "optimal" or self.x is None:
+            return right
+        if claim == "duals" and self._applies(claim) and (nearest := self._part(claim).nearest):
+            right["reduced_costs" if self.answer.dual is None else "dual"] = list(nearest.values())
+        elif claim in CLAIMS and claim != "least-norm" and self.grade is not None:
+            right["x"] = list(self.grade.nearest_optimum or ())
+        return right
+
+    def _part(self, name: str) -> PartGrade:
+        if name not in self._parts:
+            x = self.proof.x if self.x is None else self.x
+            self._parts[name] = grade_part(
+                name,
+                self.problem,
+                self.proof,
+                x,
+                self.answer,
+                self.entry_tol,
+                self.standard.deadline,
+            )
+        return self._parts[name]
+
+    def _judge_part(self, name: str) -> AnswerFault | None:
+        part, kind = self._part(name), cast(FaultKind, f"wrong {name}")
+        if part.holds is False:
+            return AnswerFault(kind, part.reason.partition(":")[0], part.reason)
+        if not part.given and name in requirements(self.standard.require):
+            return AnswerFault(kind, "missing", f"the answer gives no {name}")
+        return None
+
+    def judge(self, claim: str) -> AnswerFault | None:
+        answer, proof, grade = self.answer, self.proof, self.grade
         if answer.status == "crash":
             return AnswerFault("crash", answer.detail.partition(":")[0], answer.detail)
         if answer.status == "hang":
@@ -120,26 +230,21 @@ class Standard:
             return None
         if answer.status == "gave up":
             return _wrong_status(answer, proof) if proof.status == "optimal" else None
-        if grade is not None and grade.status_correct is not False and grade.passes(self.claim):
+        if grade is not None and grade.passes(["status", claim]):
             return None
         if answer.status != "optimal" or proof.status != "optimal":
             return _wrong_status(answer, proof)
         if grade is None:
             message = f"no usable point: {answer.detail or 'None'}"
             return AnswerFault("wrong point", "unusable", message)
-        message = f"x is not {self.claim}: {reason(grade, self.claim)}"
-        if self._is_near(problem, proof, answer, grade):
-            return AnswerFault("inaccurate", "", message)
-        missed = "feasible" if grade.failed_violation else self.claim
-        return AnswerFault("wrong point", f"not {missed}", message)
-
-    def _is_near(self, problem: Problem, proof: Proof, answer: Answer, grade: Grade) -> bool:
-        optimum = grade.least_norm_optimum if self.claim == "least-norm" else grade.nearest_optimum
+        message = f"x is not {claim}: {reason(grade, cast(Claim, claim))}"
         tol = max(_NEAR_CLAIM, 10 * grade.tol)
-        entry_tol = _NEAR_ENTRIES if self.claim in ("feasible", "optimal") else tol
-        right = self._right(problem, proof, answer, proof.x)
-        right |= {"x": optimum, "tol": tol, "entry_tol": entry_tol}
-        return residuals.point_fault(plain_model(problem, exact=True), right, answer.x) is None
+        entry_tol = _NEAR_ENTRIES if claim in ("feasible", "optimal") else tol
+        looser = self.nearest_right(claim) | {"tol": tol, "entry_tol": entry_tol}
+        if point_fault(self.model, looser, answer.x) is None:
+            return AnswerFault("inaccurate", "", message)
+        missed = "feasible" if grade.failed_violation else claim
+        return AnswerFault("wrong point", f"not {missed}", message)
 
 
 def _wrong_status(answer: Answer, proof: Proof) -> AnswerFault:
@@ -147,21 +252,3 @@ def _wrong_status(answer: Answer, proof: Proof) -> AnswerFault:
     truth = "has an optimum" if proof.status == "optimal" else f"is {proof.status}"
     symptom = f"{said}, but the problem {truth}"
     return AnswerFault("wrong status", symptom, f"the solver {symptom}")
-
-
-def plain_model(problem: Problem, *, exact: bool) -> Model:
-    """The problem in plain lists of doubles, or else of integers and Fractions."""
-
-    def plain(value: Q | None) -> float | Fraction | None:
-        if value is None:
-            return None
-        if not exact:
-            return to_float(value)
-        return int(value) if value.denominator == 1 else to_fraction(value)
-
-    model: Model = {"maximize": problem.maximize, "c": list(map(plain, problem.c))}
-    model["P"] = [{j: plain(p) for j, p in row} for row in problem.hessian] or None
-    model["A"] = [{j: plain(a) for j, a in row} for row in problem.rows]
-    for side in ("row_lo", "row_hi", "lo", "hi"):
-        model[side] = list(map(plain, getattr(problem, side)))
-    return model

@@ -12,27 +12,14 @@ from typing import Any
 from reflsn.model.plain import Model
 
 
-def fault_in(model: Model, right: dict[str, Any], status: str, x: Any) -> str | None:
-    if status == "optimal" == right["status"]:
-        return point_fault(model, right, x)
-    if status == "gave up":
-        return "it gives up" if right["status"] == "optimal" else None
-    return None if right["status"] in status.split(" or ") else "the status is wrong"
-
-
 def point_fault(model: Model, right: dict[str, Any], given: Any) -> str | None:
     """`right` holds an optimum `x`, its `multipliers`, the `claim`, `tol` and `entry_tol`."""
     z, entry_tol = right["x"], right["entry_tol"]
     try:
-        if isinstance(given, Mapping):
-            names = [f"x{j + 1}" for j in range(len(z))]
-            if any(name not in names for name in given):
-                return "x names a column that the model lacks"
-            given = [given.get(name, 0) for name in names]
-        x = [as_fraction(entry) for entry in getattr(given, "flat", given)]
-        errors = [entry - best for entry, best in zip(x, z, strict=True)]
+        x = as_vector(given, "x", len(z))
     except (ArithmeticError, TypeError, ValueError) as error:
         return f"x is no point: {error}"
+    errors = [entry - best for entry, best in zip(x, z)]
     if right["claim"] in ("accurate", "least-norm"):
         square = sum(error**2 for error in errors)
         far = square > entry_tol**2 * max(1, sum(best**2 for best in z))
@@ -75,7 +62,21 @@ def objective(model: Model, x: list[Fraction]) -> Fraction:
     terms = (
         x[i] * Fraction(p) * x[j] for i, row in enumerate(model["P"] or []) for j, p in row.items()
     )
-    return sum(terms, Fraction(0)) / 2 + sum(Fraction(c) * entry for c, entry in zip(model["c"], x))
+    linear = (Fraction(c) * entry for c, entry in zip(model["c"], x))
+    return Fraction(model.get("offset", 0)) + sum(linear) + sum(terms, Fraction(0)) / 2
+
+
+def as_vector(given: Any, prefix: str, size: int) -> list[Fraction]:
+    """From a sequence, or from a mapping by the names x1, x2, … or r1, r2, …."""
+    if isinstance(given, Mapping):
+        names = [f"{prefix}{k + 1}" for k in range(size)]
+        if any(name not in names for name in given):
+            raise ValueError("it has a name that the model lacks")
+        given = [given.get(name, 0) for name in names]
+    vector = [as_fraction(entry) for entry in getattr(given, "flat", given)]
+    if len(vector) != size:
+        raise ValueError(f"it has {len(vector)} entries, and needs {size}")
+    return vector
 
 
 def as_fraction(number: Any) -> Fraction:

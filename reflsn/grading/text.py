@@ -5,7 +5,7 @@ import textwrap
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 
-from reflsn.grading.figures import CLAIMS, Claim, DualFit, Figures, Part, Violation
+from reflsn.grading.figures import CLAIMS, Claim, DualFit, Figures, Part, Violation, requirements
 from reflsn.model.display import decimal_text, number_text, printable, sqrt_text
 
 _WIDTH = 100
@@ -13,16 +13,57 @@ _SHOWN_COLUMNS = 6
 _Line = tuple[str, str]
 
 
-def report_lines(grade: Figures, claim: Claim = "optimal") -> list[str]:
-    """The verdict on `claim`, then the claims, the figures and the notes."""
-    table = [*_claim_lines(grade), *_figure_lines(grade)]
+def report_lines(grade: Figures, require: str | None = None) -> list[str]:
+    """The verdict on what is required, then the claims, the figures and the notes."""
+    names = grade.spelled_out(requirements(require or grade.require))
+    table = [*_claim_lines(grade), *_figure_lines(grade), *_part_lines(grade, names)]
     width = max((len(label) for label, _ in table), default=0)
-    lines = [verdict(grade, claim)]
-    lines += _reconciling_line(grade, claim)
+    lines = [_overall_verdict(grade, names)]
+    if not {"optimal", "accurate", "least-norm"}.isdisjoint(names):
+        lines += _reconciling_line(grade)
     lines += [f"  {label:{width}}  {text}".rstrip() for label, text in table]
     for note in (*_repair_note(grade), *grade.notes):
         lines += textwrap.wrap(f"Note: {printable(note)}", _WIDTH, subsequent_indent="  ")
     return list(map(printable, lines))
+
+
+def _overall_verdict(grade: Figures, names: list[str]) -> str:
+    """The verdict on the first requirement that is not met, or else on them all."""
+    rank = {False: 0, None: 1, True: 2}
+    name = min(names, key=lambda name: (rank[grade.passes(name)], name not in CLAIMS))
+    passed, parts = grade.passes(name), [each for each in names if each in grade.parts]
+    if name in CLAIMS:
+        sentence = verdict(grade, name)
+        others = [
+            each
+            for each in names
+            if each in CLAIMS and each != name and grade.max_violation is not None
+        ]
+        return (
+            f"{sentence}; also right: {', '.join(others + parts)}"
+            if passed and others + parts
+            else sentence
+        )
+    if passed:
+        checked = ["status", *parts] if "status" in names or not parts else parts
+        return f"PASS: right at tol {decimal_text(grade.tol, 6)}: {', '.join(checked)}"
+    if not grade.status_fits:
+        truth = "has an optimum" if grade.optimal_objective is not None else f"is {grade.status}"
+        said = f"says {grade.claimed_status}" if grade.claimed_status else "gives a point"
+        return f"FAIL: the answer {said}, but the model {truth}"
+    if name == "status" or (not grade.parts[name].given and grade.parts[name].holds is not False):
+        return f"FAIL: the answer gives no {name}"
+    return f"{'UNDECIDED' if passed is None else 'FAIL'}: {grade.parts[name].reason}"
+
+
+def _part_lines(grade: Figures, required: list[str]) -> Iterator[_Line]:
+    """A wrong part that was not required has a note instead."""
+    shown = [
+        part.reason
+        for name, part in grade.parts.items()
+        if (part.given or part.holds is not None) and (part.holds is not False or name in required)
+    ]
+    return (("" if k else "other parts", reason) for k, reason in enumerate(shown))
 
 
 def verdict(grade: Figures, claim: Claim) -> str:
@@ -65,10 +106,10 @@ def reason(grade: Figures, claim: Claim) -> str:
     return f"it is {_root(grade.distance2_to_least_norm)} from the optimum of least norm"
 
 
-def _reconciling_line(grade: Figures, claim: Claim) -> list[str]:
+def _reconciling_line(grade: Figures) -> list[str]:
     """What it means where `optimal` and `accurate` disagree, which reads as a contradiction."""
     pair = grade.claims["optimal"], grade.claims["accurate"]
-    if claim == "feasible" or pair not in ((True, False), (False, True)):
+    if pair not in ((True, False), (False, True)):
         return []
     if pair == (True, False):
         away = _root(grade.distance2_to_optimal_set)

@@ -46,7 +46,14 @@ class Planted:
 
     @property
     def dual(self) -> Point | None:
+        """Optimal duals of the program as a minimisation, as in a certificate: the paper's u."""
         return to_fractions(self.proof.dual) if self.status == "optimal" else None
+
+    @property
+    def solver_dual(self) -> Point | None:
+        """The same with the signs of `Solution.dual`, which differ when maximising."""
+        dual = self.dual
+        return tuple(-y for y in dual) if dual and self.problem.maximize else dual
 
     @property
     def objective(self) -> Fraction | None:

@@ -1,6 +1,6 @@
 """Test a solver against exact answers. docs/testing.md is the guide."""
 
-from reflsn.testing.answer import Answer
+from reflsn.grading.answer import Answer
 from reflsn.testing.assertions import assert_least_norm, assert_optimal, check_solver
 from reflsn.testing.hunting.findings import Finding, Hunt
 from reflsn.testing.hunting.search import hunt

@@ -8,15 +8,12 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from typing import Any, cast
 
-from reflsn.grading.answer import Answer, AnswerStatus
-from reflsn.grading.policy import plain_model
+from reflsn.grading.answer import Answer, AnswerStatus, exact_parts, plain_model
 from reflsn.model.arrays import named_vector
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import to_fractions
 from reflsn.model.problem import Problem
 from reflsn.testing.standalone.forms import Model, Reply
-
-__all__ = ["OUR_FOLDER", "Answer", "AnswerStatus", "Call", "describe", "ignoring_warnings"]
 
 OUR_FOLDER = os.path.dirname(__file__) + os.sep
 
@@ -42,19 +39,26 @@ class Call:
         """As `answer`, for a caller that deals with the solver's warnings itself."""
         model = self.model(problem)
         try:
-            status, x, native = self.function(model, **self.keywords)
+            reply = self.function(model, **self.keywords)
         except NotImplementedError as error:
             return Answer("unsupported", detail=describe(error))
         except (Exception, SystemExit) as error:
             return Answer("crash", detail=describe(error), traceback=_solver_frames(error))
-        outcome = cast(AnswerStatus, status)
-        if x is None or outcome not in ("optimal", "gave up"):
-            return Answer(outcome, detail=native)
+        return answer_of(reply, problem)
+
+
+def answer_of(reply: Reply, problem: Problem) -> Answer:
+    status, x, native, given = reply
+    outcome, point = cast(AnswerStatus, status), None
+    if x is not None and outcome in ("optimal", "gave up"):
         try:
-            point = named_vector(x, "x", problem.column_names, "binary")
+            point = to_fractions(named_vector(x, "x", problem.column_names, "binary"))
         except (InputError, TypeError) as error:
-            return Answer(outcome, detail=str(error) if outcome == "optimal" else native)
-        return Answer(outcome, to_fractions(point), native)
+            native = str(error) if outcome == "optimal" else native
+    parts = exact_parts(given, status, problem.column_names, problem.row_names, "binary")
+    return Answer(
+        outcome, point, native, claims_nothing=given.get("claims_nothing", False), **parts
+    )
 
 
 @contextmanager

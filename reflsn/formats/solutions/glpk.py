@@ -50,7 +50,9 @@ def read_raw(source: Source) -> Listing:
         if entries is None or len(words) != width or words[1] != str(len(entries) + 1):
             raise unexpected(source, line, "the next row or column")
         token = words[place] if entries is values["j"] else words[-1]
-        entries.append(Entry(None, token, line.number))
+        reduced = None if head[1] == "mip" else words[-1]
+        state = words[2] or None if head[1] == "bas" else None
+        entries.append(Entry(None, token, line.number, reduced=reduced, state=state))
     if head[2:4] != [str(len(values["i"])), str(len(values["j"]))]:
         raise fault(source, lines[0].number, "its counts differ from the rows and columns listed")
     listing = Listing("GLPK raw", values["j"], values["i"], objective=head[-1], digits=15)
@@ -111,7 +113,9 @@ def read_old_raw(source: Source) -> Listing:
     if codes[0] == "1":
         return Listing(listing.layout, status="unknown")
     listing.primal = Positional(
-        Entry(None, c.text.split()[width // 2], c.number) for c in lines[m:]
+        Entry(None, words[width // 2], line.number, reduced=words[2] if width == 3 else None)
+        for line in lines[m:]
+        for words in [line.text.split()]
     )
     if width == 3:
         listing.dual = Positional(Entry(None, r.text.split()[2], r.number) for r in lines[:m])

@@ -64,6 +64,8 @@ def read_report(source: Source) -> Listing:
     listing.primal = tables["column"]
     if has_duals and shows_duals:
         listing.dual = tables["row"]
+    else:
+        listing.primal = [entry._replace(reduced=None) for entry in listing.primal]
     return listing
 
 
@@ -81,4 +83,5 @@ def _report_entry(
     is_tiny = numbers[-1].lower() == "eps"
     is_free = len(numbers) == (3 if is_tiny else 1)
     marginal = "0" if state == "B" or is_tiny or is_free else numbers[-1]
-    return Entry(name, marginal if dual else numbers[0], line.number), is_free
+    token, in_basis = marginal if dual else numbers[0], state.strip("*") or None
+    return Entry(name, token, line.number, reduced=marginal, state=in_basis), is_free

@@ -36,6 +36,7 @@ def read_raw(source: Source) -> Listing:
         elif heading in ("# primal solution values", "# dual solution values"):
             part = heading.split()[1]
         elif heading == "# basis":
+            _read_basis(listing, lines)
             break
         elif heading.startswith("objective "):
             listing.objective = line.text.split()[-1]
@@ -50,10 +51,37 @@ def read_raw(source: Source) -> Listing:
                     listing.layout, listing.omits_zeros = "HiGHS sparse", True
             elif (part, block[1]) == ("dual", "rows"):
                 listing.dual = entries
+            elif (part, block[1]) == ("dual", "columns") and _has_same_names(
+                listing.primal, entries
+            ):
+                pairs = zip(listing.primal or [], entries)
+                listing.primal = [entry._replace(reduced=dual.token) for entry, dual in pairs]
         elif heading not in ("feasible", "infeasible") and not heading.startswith(_MIP_LINES):
             raise unexpected(source, line, "a heading of a HiGHS solution")
     _check_complete(source, listing, part)
     return listing
+
+
+def _has_same_names(first: list[Entry] | None, second: list[Entry]) -> bool:
+    return first is not None and [e.name for e in first] == [e.name for e in second]
+
+
+def _read_basis(listing: Listing, lines: Iterator[Line]) -> None:
+    """A block has a name and a code on each line or, before version 2, all codes on one line."""
+    blocks: dict[str, list[list[str]]] = {"": []}
+    block = blocks[""]
+    for line in lines:
+        if heading := _BLOCK.fullmatch(plain(line.text)):
+            block = blocks.setdefault(heading[1], [])
+        else:
+            block.append(line.text.split())
+    if "columns" not in blocks or listing.primal is None or listing.dual is None:
+        return
+    is_named = any("v2" in words for words in blocks[""])
+    for entries, name in ((listing.primal, "columns"), (listing.dual, "rows")):
+        codes = [code for words in blocks.get(name, []) for code in words[-is_named:]]
+        codes += ["missing"] * (len(entries) - len(codes))
+        entries[:] = [entry._replace(state=code) for entry, code in zip(entries, codes)]
 
 
 def _check_complete(source: Source, listing: Listing, part: str) -> None:
@@ -108,7 +136,10 @@ def _pretty_entry(source: Source, line: Line, *, dual: bool, named: bool) -> lis
     numbers = [w for w in words if w.upper() not in _BASIS_STATUSES and w.lower() not in _TYPES]
     if not 2 <= len(numbers) <= 4:
         raise unexpected(source, line, "two bounds, a primal value, a dual value and a name")
-    return [Entry(name, token, line.number) for token in numbers[3 if dual else 2 :][:1]]
+    state = next((word for word in words if word.upper() in _BASIS_STATUSES), None)
+    reduced = numbers[3] if len(numbers) == 4 else None
+    tokens = numbers[3 if dual else 2 :][:1]
+    return [Entry(name, token, line.number, reduced=reduced, state=state) for token in tokens]
 
 
 def read_old_raw(source: Source) -> Listing:
@@ -128,7 +159,13 @@ def read_old_raw(source: Source) -> Listing:
         if len(line.text.split()) != 1 + has_dual + has_basis:
             raise unexpected(source, line, "the values of a row or column")
     listing = Listing("HiGHS old raw", digits=15)
-    listing.primal = Positional(Entry(None, c.text.split()[0], c.number) for c in columns)
+
+    def entry(line: Line, place: int) -> Entry:
+        words = line.text.split()
+        reduced, state = words[1] if has_dual else None, words[-1] if has_basis else None
+        return Entry(None, words[place], line.number, reduced=reduced, state=state)
+
+    listing.primal = Positional(entry(line, 0) for line in columns)
     if has_dual:
-        listing.dual = Positional(Entry(None, r.text.split()[1], r.number) for r in rows)
+        listing.dual = Positional(entry(line, 1) for line in rows)
     return listing

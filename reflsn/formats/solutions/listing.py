@@ -28,12 +28,15 @@ class Entry(NamedTuple):
     """A value's token, with its name, or with None where its position tells.
 
     Line 0 is no line. `place` is the row's or column's index from 0, where the file gives it.
+    `reduced` is the token of a column's reduced cost, and `state` that of its status in the basis.
     """
 
     name: str | None
     token: str
     line: int = 0
     place: int | None = None
+    reduced: str | None = None
+    state: str | None = None
 
 
 class Positional(list[Entry]):
@@ -61,6 +64,10 @@ class Listing:
     dual_is_of_minimum: bool = False
     is_one_vector: bool = False
     free_rows: list[int] = field(default_factory=list)
+    vectors: dict[str, list[Entry]] = field(default_factory=dict)
+    """Any of `reduced_costs`, `ray`, `farkas`, `basis of columns` and `basis of rows` that the file
+    lists by itself.
+    """
 
 
 class Line(NamedTuple):

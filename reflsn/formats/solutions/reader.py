@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 from reflsn.formats.solutions import glpk, glpk_report, highs, sparse_lists, structured
 from reflsn.formats.solutions.listing import Entry, Listing, Positional, fault
@@ -40,6 +41,10 @@ _OLD_GLPK = r"\d+ \d+\n(?:[1-6] [1-6] [-+.\d]\S*\n|[1-6] [-+.\d]\S*\n[-+.\d]\S*\
 _HEAD = 8192
 _FEWEST_ROUNDED_DIGITS = 4
 _OBJECTIVE_IN_DOUBT = "it counts the objective as a row, and several rows could be that one"
+_PART_OF = {"reduced_costs": "duals", "ray": "ray", "farkas": "ray", "basis": "basis"}
+
+_Placed = Sequence[Entry | None]
+"""The entry of each of the model's columns or rows, or None where the file leaves it out."""
 
 
 @dataclass(frozen=True)
@@ -51,6 +56,9 @@ class SolutionFile:
     optimum. A `dual` is the optimal value's rate of change with its row's limit, in the model's
     own sense. `absent` counts the columns that were left out and so are 0. `digits` is the
     number of significant digits that the values have, or None if they are exact.
+
+    `basis` has the statuses of the columns and those of the rows, in the file's own words.
+    `unusable` names each part besides x and `dual` that could not be read, with the cause.
     """
 
     x: tuple[Q, ...] | None
@@ -60,6 +68,11 @@ class SolutionFile:
     layout: str
     absent: int
     digits: int | None
+    reduced_costs: tuple[Q, ...] | None = None
+    ray: tuple[Q, ...] | None = None
+    farkas: tuple[Q, ...] | None = None
+    basis: tuple[tuple[str, ...], tuple[str, ...]] | None = None
+    unusable: tuple[tuple[str, str], ...] = ()
 
 
 def read_solution(
@@ -69,26 +82,33 @@ def read_solution(
     *,
     maximize: bool = False,
     floats: Floats = "decimal",
+    duals: FilePath | None = None,
 ) -> SolutionFile:
     """Read a solution in any known layout.
 
     `maximize` is the model's sense, which sets the sign of a reflsn certificate's duals. `floats`
-    says what the floats of a .npy file mean.
+    says what the floats of a .npy file mean. `duals` is a second file, whose duals, reduced costs
+    or Farkas vector take the place of the first one's.
     """
     source, listing = _load(path, Names(column_names, "column"), floats)
     if listing.primal is None and listing.status in (None, "optimal"):
         has = "duals but no" if listing.dual is not None else "no"
         raise fault(source, 0, f"this {listing.layout} file holds {has} values of the variables")
-    x = dual = None
     if listing.layout == "CBC":
         sparse_lists.settle_cbc_rows(source, listing, column_names, row_names)
+    x = dual = columns = rows = None
     if listing.primal is not None:
-        x = _vector(source, listing, listing.primal, Names(column_names, "column", listing.space))
+        columns = _placed(
+            source, listing, listing.primal, Names(column_names, "column", listing.space)
+        )
+        x = _values(source, columns, column_names)
     if listing.dual is not None:
-        dual = _duals(source, listing, listing.dual, row_names, maximize=maximize)
-        if dual is None:
+        rows = _placed_rows(source, listing, listing.dual, row_names)
+        if rows is None:
             warn(f"{source.name}: {_OBJECTIVE_IN_DOUBT}, so the duals are left out.")
-    return SolutionFile(
+        else:
+            dual = _duals(source, listing, rows, row_names, maximize)
+    found = SolutionFile(
         x=x,
         dual=dual,
         status=listing.status,
@@ -96,6 +116,19 @@ def read_solution(
         layout=listing.layout,
         absent=0 if listing.primal is None else len(column_names) - len(listing.primal),
         digits=_digits(listing),
+        **_other_parts(source, listing, columns, rows, column_names, row_names),
+    )
+    if duals is None:
+        return found
+    source, listing, dual = _second_file(duals, column_names, row_names, maximize, floats)
+    more = _other_parts(source, listing, None, None, column_names, row_names)
+    return replace(
+        found,
+        dual=dual,
+        reduced_costs=more.get("reduced_costs"),
+        farkas=more.get("farkas", found.farkas),
+        status=listing.status if found.status == "unknown" and "farkas" in more else found.status,
+        unusable=found.unusable + more["unusable"],
     )
 
 
@@ -108,18 +141,26 @@ def read_duals(
     floats: Floats = "decimal",
 ) -> tuple[Q, ...]:
     """The row duals in a solver's file, or the one vector in a plain file, taken as duals."""
-    source, listing = _load(path, Names(row_names, "row"), floats)
+    source, listing, dual = _second_file(path, column_names, row_names, maximize, floats)
+    if dual is None:
+        raise fault(source, 0, f"this {listing.layout} file holds no duals of rows")
+    return dual
+
+
+def _second_file(
+    path: FilePath, columns: Sequence[str], rows: Sequence[str], maximize: bool, floats: Floats
+) -> tuple[Source, Listing, tuple[Q, ...] | None]:
+    source, listing = _load(path, Names(rows, "row"), floats)
     if listing.layout == "CBC":
-        sparse_lists.settle_cbc_rows(source, listing, column_names, row_names)
+        sparse_lists.settle_cbc_rows(source, listing, columns, rows)
     entries = listing.dual
     if entries is None and listing.is_one_vector:
         entries = listing.primal
     if entries is None:
-        raise fault(source, 0, f"this {listing.layout} file holds no duals of rows")
-    dual = _duals(source, listing, entries, row_names, maximize=maximize)
-    if dual is None:
+        return source, listing, None
+    if (placed := _placed_rows(source, listing, entries, rows)) is None:
         raise fault(source, 0, _OBJECTIVE_IN_DOUBT)
-    return dual
+    return source, listing, _duals(source, listing, placed, rows, maximize)
 
 
 def _load(path: FilePath, names: Names, floats: Floats) -> tuple[Source, Listing]:
@@ -148,18 +189,65 @@ def listing_of(source: Source, names: Names) -> Listing:
     return read_table(source, names)
 
 
-def _duals(
-    source: Source, listing: Listing, entries: list[Entry], rows: Sequence[str], *, maximize: bool
-) -> tuple[Q, ...] | None:
+def _placed_rows(
+    source: Source, listing: Listing, entries: list[Entry], rows: Sequence[str]
+) -> _Placed | None:
     names = Names(rows, "row", listing.space)
     kept = model_rows(listing, entries, names)
-    if kept is None:
-        return None
-    dual = _vector(source, listing, kept, names)
+    return None if kept is None else _placed(source, listing, kept, names)
+
+
+def _duals(
+    source: Source, listing: Listing, placed: _Placed, rows: Sequence[str], maximize: bool
+) -> tuple[Q, ...]:
+    dual = _values(source, placed, rows)
     return tuple(-value for value in dual) if maximize and listing.dual_is_of_minimum else dual
 
 
-def _vector(source: Source, listing: Listing, entries: list[Entry], names: Names) -> tuple[Q, ...]:
+def _other_parts(
+    source: Source,
+    listing: Listing,
+    columns: _Placed | None,
+    rows: _Placed | None,
+    column_names: Sequence[str],
+    row_names: Sequence[str],
+) -> dict[str, Any]:
+    """The further fields of a `SolutionFile`. A flaw in one of them does not spoil the rest."""
+
+    def listed(name: str) -> tuple[_Placed, Sequence[str]]:
+        is_by_row = name in ("farkas", "basis of rows")
+        names = Names(*((row_names, "row") if is_by_row else (column_names, "column")))
+        return _placed(source, listing, listing.vectors[name], names), names.names
+
+    def vector(name: str) -> tuple[Q, ...] | None:
+        if name in listing.vectors:
+            return _values(source, *listed(name))
+        # A column that is left out has the value 0, but may have any reduced cost.
+        entries = [e for e in columns or () if e is not None and e.reduced is not None]
+        if name != "reduced_costs" or not entries or len(entries) < len(column_names):
+            return None
+        return _values(source, [e._replace(token=e.reduced or "") for e in entries], column_names)
+
+    def basis(_: str) -> tuple[tuple[str, ...], ...] | None:
+        if "basis of rows" in listing.vectors:
+            both = (listed(f"basis of {kind}")[0] for kind in ("columns", "rows"))
+            return tuple(tuple(e.token if e else "missing" for e in placed) for placed in both)
+        placed = [*(columns or [None]), *([None] * len(row_names) if rows is None else rows)]
+        states = tuple(entry.state for entry in placed if entry and entry.state)
+        n = len(column_names)
+        return (states[:n], states[n:]) if len(states) == len(placed) else None
+
+    found: dict[str, Any] = {"unusable": ()}
+    for name, part in _PART_OF.items():
+        try:
+            if (value := (basis if name == "basis" else vector)(name)) is not None:
+                found[name] = value
+        except InputError as error:
+            found["unusable"] += ((part, str(error).rstrip(".")),)
+    return found
+
+
+def _placed(source: Source, listing: Listing, entries: list[Entry], names: Names) -> _Placed:
     size = len(names.names)
     positional = isinstance(entries, Positional) or any(e.name is None for e in entries[:1])
     if positional and len(entries) != size:
@@ -167,15 +255,15 @@ def _vector(source: Source, listing: Listing, entries: list[Entry], names: Names
             f"it has {len(entries)} values without names, and the model has {size} {names.kind}s"
         )
         raise fault(source, 0, cause)
-    values: dict[int, Q] = {}
-    numbers = NumberTable()
+    values: dict[int, Entry] = {}
     respelled = None
-    for position, (name, token, line, _) in enumerate(with_model_names(source, entries, names)):
+    for position, entry in enumerate(with_model_names(source, entries, names)):
+        name, line = entry.name, entry.line
         try:
             k = position if name is None else names.index(name)
             if k in values:
                 raise InputError(f"{quoted(names.names[k])} is given twice")
-            values[k] = _value(numbers, token, names.names[k])
+            values[k] = entry
         except InputError as error:
             raise fault(source, line, str(error)) from None
         if name not in (None, names.names[k], f"'{names.names[k]}") and respelled is None:
@@ -188,7 +276,17 @@ def _vector(source: Source, listing: Listing, entries: list[Entry], names: Names
         raise fault(source, 0, cause)
     if respelled:
         warn(f"{source.name}: {respelled}, and other names likewise.")
-    return tuple(values.get(k, ZERO) for k in range(size))
+    return [values.get(k) for k in range(size)]
+
+
+def _values(source: Source, placed: _Placed, names: Sequence[str]) -> tuple[Q, ...]:
+    numbers, values = NumberTable(), []
+    for entry, name in zip(placed, names):
+        try:
+            values.append(ZERO if entry is None else _value(numbers, entry.token, name))
+        except InputError as error:
+            raise fault(source, entry.line if entry else 0, str(error)) from None
+    return tuple(values)
 
 
 def _value(numbers: NumberTable, token: str, name: str) -> Q:

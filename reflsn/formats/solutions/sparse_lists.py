@@ -38,7 +38,7 @@ def read_cbc(source: Source) -> Listing:
                 raise fault(source, line.number, "the index starts over a second time")
             blocks.append([])
         last_index, name = int(words[0]), " ".join(words[1:-2])
-        blocks[-1].append(Entry(name, words[-2], line.number, last_index))
+        blocks[-1].append(Entry(name, words[-2], line.number, last_index, reduced=words[-1]))
         if len(blocks) == 1:
             duals.append(Entry(name, words[-1], line.number, last_index))
     return Listing(
@@ -137,6 +137,7 @@ def read_qsopt(source: Source) -> Listing:
             if part not in parts:
                 raise cut_short(source, f"its part {part.upper()[:-1]}")
         listing.primal, listing.dual = parts["vars:"], _with_row_numbers(parts["pi:"], "c")
+        listing.vectors["reduced_costs"] = parts["reduced cost:"]
     return listing
 
 
@@ -156,6 +157,11 @@ def read_soplex(source: Source) -> Listing:
     if entries is not None:
         raise cut_short(source, "its closing `All other ...` line")
     rays = {"primal ray": "unbounded", "dual ray": "infeasible"}
+    vectors = {
+        "reduced_costs": parts.get("reduced costs"),
+        "ray": parts.get("primal ray"),
+        "farkas": _with_row_numbers(parts.get("dual ray"), "C"),
+    }
     return Listing(
         "SoPlex",
         parts.get("primal solution"),
@@ -165,4 +171,5 @@ def read_soplex(source: Source) -> Listing:
         ),
         omits_zeros=True,
         digits=16 if "(within" in source.text.lower() else None,
+        vectors={name: entries for name, entries in vectors.items() if entries is not None},
     )

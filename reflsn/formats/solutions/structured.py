@@ -67,6 +67,14 @@ def _record(source: Source, document: dict[str, Any], layout: str) -> Listing:
         listing.dual = _vector(source, document[key], key)
     if key := first(_OBJECTIVE_KEYS):
         listing.objective = _token(source, document[key], key)
+    for name in ("reduced_costs", "ray", "farkas"):
+        if isinstance(document.get(name), (list, dict)):
+            listing.vectors[name] = _vector(source, document[name], name)
+    if isinstance(basis := document.get("basis"), dict):
+        for name in ("columns", "rows"):
+            listing.vectors[f"basis of {name}"] = _vector(
+                source, basis.get(name, []), f"basis.{name}"
+            )
     status = document.get("status")
     if type(status) is JsonNumber:
         from_scipy = "success" in document or "fun" in document
@@ -120,7 +128,23 @@ def _fields(source: Source, records: object, name: str, value: str) -> list[Entr
         raise fault(source, 0, f"a list of objects, each with a {name}, is needed")
     if records and not any(value in record for record in records):
         return None
-    return [Entry(str(r[name]), _token(source, r.get(value), r[name])) for r in records]
+    return [
+        Entry(
+            str(r[name]),
+            _token(source, r.get(value), r[name]),
+            reduced=_token(source, r["RC"], r[name]) if "RC" in r else None,
+            state=_gurobi_state(r),
+        )
+        for r in records
+    ]
+
+
+def _gurobi_state(record: dict[str, Any]) -> str | None:
+    """A row's code is that of its slack, so it does not say at which limit the row is."""
+    if "CBasis" in record:
+        return "basic" if whole_text(record["CBasis"]) == "0" else "nonbasic"
+    words = {"0": "basic", "-1": "lower", "-2": "upper"}
+    return words.get(whole_text(record["VBasis"]), "nonbasic") if "VBasis" in record else None
 
 
 def _vector(source: Source, value: object, where: str) -> list[Entry]:
@@ -162,7 +186,11 @@ def read_cplex(source: Source) -> Listing:
             listing.status = status_of(attributes.get("solutionStatusString", ""))
             listing.objective = attributes.get("objectiveValue")
         elif tag in values and (key := "value" if tag == "variable" else "dual") in attributes:
-            values[tag].append(Entry(attributes.get("name", ""), attributes[key].strip(), line))
+            entry = Entry(attributes.get("name", ""), attributes[key].strip(), line)
+            state = attributes.get("status")
+            if tag == "constraint" and state not in (None, "BS"):  # It is the status of a slack.
+                state = "nonbasic"
+            values[tag].append(entry._replace(reduced=attributes.get("reducedCost"), state=state))
 
     parser.StartDoctypeDeclHandler, parser.StartElementHandler = refuse_doctype, start
     try:

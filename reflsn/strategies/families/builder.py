@@ -70,6 +70,7 @@ class Builder:
     row_lo: list[Q | None] = field(default_factory=list)
     row_hi: list[Q | None] = field(default_factory=list)
     P: list[dict[int, Q]] = field(default_factory=list)
+    offset: Q = ZERO
 
     @classmethod
     def with_costs(cls, costs: Iterable[Any]) -> "Builder":
@@ -135,6 +136,7 @@ class Builder:
             self.lo,
             self.hi,
             hessian=map(sparse_row, self.P),
+            offset=self.offset,
             floats="binary",
         )
 

@@ -6,7 +6,15 @@ from functools import partial
 from types import MappingProxyType
 from typing import Any
 
-from reflsn.strategies.families import applications, cycling, margins, paths, redundancy, scales
+from reflsn.strategies.families import (
+    applications,
+    cycling,
+    margins,
+    paths,
+    postsolve,
+    redundancy,
+    scales,
+)
 from reflsn.strategies.families.builder import KINDS, Builder, Kind, Request
 
 
@@ -24,13 +32,15 @@ class Family:
 
     `size` is the most rows and columns, unless the user says otherwise. It keeps a whole hunt of a
     dense tableau in Python's fractions under a minute. `has_scales` says whether the family can be
-    made ill-conditioned.
+    made ill-conditioned. A family that `is_inserted` is drawn by a generator of its own, so that
+    adding it leaves the other problems of a seed as they were. Set that for each new family.
     """
 
     stresses: str
     patterns: tuple[Pattern, ...]
     size: int = 8
     has_scales: bool = False
+    is_inserted: bool = False
 
 
 def _any(build: Callable[..., Builder], *arguments: Any) -> Pattern:
@@ -67,6 +77,37 @@ CATALOGUE: Mapping[str, Family] = {
             _lp(redundancy.twin_columns),
             _lp(redundancy.empty_column, 3, True),
         ),
+    ),
+    "postsolve": Family(
+        "the duals, basis and rays that must be restored after each reduction of presolve",
+        (
+            _lp(postsolve.reduction, postsolve.singleton_rows),
+            _lp(postsolve.reduction, postsolve.forcing_row),
+            _lp(postsolve.reduction, postsolve.doubleton_equation),
+            _lp(postsolve.no_optimum, False),
+            _lp(postsolve.reduction, postsolve.free_column_singleton),
+            _lp(postsolve.reduction, postsolve.slack_column),
+            _lp(postsolve.reduction, postsolve.parallel_rows),
+            _lp(postsolve.reduction, postsolve.parallel_columns),
+            _lp(postsolve.reduction, postsolve.implied_bound),
+            _lp(postsolve.reduction, postsolve.redundant_rows),
+            _lp(postsolve.no_optimum, True),
+        ),
+        is_inserted=True,
+    ),
+    "scaled": Family(
+        "the unscaling of duals, reduced costs and rays",
+        (
+            _lp(postsolve.rescaled, partial(postsolve.reduction, postsolve.implied_bound)),
+            _lp(postsolve.rescaled, partial(postsolve.no_optimum, True)),
+            _lp(postsolve.rescaled, partial(postsolve.no_optimum, False)),
+        ),
+        is_inserted=True,
+    ),
+    "fixed-costs": Family(
+        "the costs of fixed columns, and the objective's constant where the solver takes one",
+        (_any(postsolve.fixed_columns),),
+        is_inserted=True,
     ),
     "degenerate": Family(
         "ties in the ratio test, zeros that rounding hides, and the end of phase 1",

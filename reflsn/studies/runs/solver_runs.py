@@ -129,7 +129,7 @@ def _graded(bench: Bench, problem: Problem, answer: Answer, solver_tol: Any = No
         return row
     proof = bench.proof if problem is bench.problem else prove(problem, bench.deadline)
     standard = Standard("optimal", default_tol(solver_tol), bench.deadline)
-    fault, grade = standard.judge(problem, proof, answer)
+    fault, grade = standard.judge("optimal", problem, proof, answer)
     if answer.status in get_args(ClaimedStatus):
         row["verdict"] = results.RIGHT if fault is None else fault.kind
     if grade is None or grade.distance2_to_optimal_set is None:

@@ -11,7 +11,7 @@ from pathlib import Path
 from reflsn import formats
 from reflsn.formats.output import write_whole
 from reflsn.grading.policy import Standard
-from reflsn.model.errors import InputError, TimeLimitError
+from reflsn.model.errors import InputError
 from reflsn.testing.answer import Call
 from reflsn.testing.hunting.findings import Finding, problem_lines
 from reflsn.testing.hunting.script import script_text
@@ -50,18 +50,18 @@ def save(
     elif (call := _importable(subject.how)) is None:
         return tuple(files)
     solver = f"{subject.name} {subject.version or ''}".rstrip()
-    try:
-        right = standard.right_answer(finding.problem, finding.proof, finding.answer)
-    except TimeLimitError:  # The finding is saved all the same.
-        right = standard.right_answer(
-            finding.problem, finding.proof, replace(finding.answer, x=None)
-        )
+    right = standard.right_answer(finding.claim, finding.problem, finding.proof, finding.answer)
     write_whole(script, script_text(finding, solver, call, right, timeout))
     return (*files, script)
 
 
 def _stem(finding: Finding, subject: SolverUnderTest, standard: Standard) -> str:
-    content = [subject.name, standard.claim, repr(finding.problem), *problem_lines(finding.problem)]
+    content = [
+        subject.name,
+        standard.require,
+        repr(finding.problem),
+        *problem_lines(finding.problem),
+    ]
     digest = hashlib.sha256(ascii([*content, finding.certificate]).encode()).hexdigest()[:6]
     given = subject.how.words[0] if isinstance(subject.how, Command) else subject.name
     name = Path(given).name.replace(".py:", ":")

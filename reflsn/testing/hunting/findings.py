@@ -9,7 +9,8 @@ from typing import Any
 
 from reflsn.certificates.document import to_document
 from reflsn.certificates.proof import Proof
-from reflsn.grading import Claim
+from reflsn.grading.answer import Answer
+from reflsn.grading.figures import PARTS
 from reflsn.grading.policy import FaultKind
 from reflsn.grading.text import point_text
 from reflsn.model.display import decimal_text, number_text, printable
@@ -18,7 +19,6 @@ from reflsn.model.problem import Problem
 from reflsn.model.sparse import Row
 from reflsn.strategies.families.builder import Kind
 from reflsn.strategies.families.catalogue import FAMILIES, RANDOM
-from reflsn.testing.answer import Answer
 
 _KIND_WORDS = {"lp": "LPs", "definite": "definite QPs", "singular": "singular QPs"}
 _LARGEST_SHOWN = 24
@@ -29,8 +29,10 @@ _TRACEBACK_LINES = 12
 class Finding:
     """A shrunk problem, the solver's answer to it, and the proof of the right one.
 
-    `kind` is "wrong status", "wrong point", "inaccurate", "crash" or "hang". `family` is that of
-    the problem before it was shrunk. `count` is how many of the hunt's problems showed this
+    `kind` is "wrong status", "wrong point", "inaccurate", "wrong objective", "wrong duals",
+    "wrong ray", "wrong basis", "crash" or "hang". `claim` is the claim or the part that was being
+    tested. `family` is that of the problem before it was shrunk.
+    `count` is how many of the hunt's problems showed this
     symptom, and `families` counts them by family. `files` are those saved.
     """
 
@@ -43,6 +45,7 @@ class Finding:
     files: tuple[Path, ...] = ()
     family: str = RANDOM
     families: Mapping[str, int] = field(default_factory=dict, compare=False)
+    claim: str = "optimal"
 
     @property
     def stresses(self) -> str:
@@ -72,6 +75,7 @@ class Finding:
             yield f"optimum     {optimum}, with objective {number_text(self.proof.objective, 9)}"
         if self.answer.x is not None and self.answer.status == "optimal":
             yield f"the solver  {point_text(names, self.answer.x)}"
+        yield from self._part_lines()
         if self.kind == "wrong status" and self.answer.detail.lower() not in (
             "",
             self.answer.status,
@@ -80,6 +84,24 @@ class Finding:
         yield from self.answer.traceback.strip().splitlines()[-_TRACEBACK_LINES:]
         yield from (f"saved       {path}" for path in self.files)
 
+    def _part_lines(self) -> Iterator[str]:
+        """What the solver gave for the part that is wrong."""
+        answer, columns, rows = self.answer, self.problem.column_names, self.problem.row_names
+        vectors = {
+            "wrong duals": [
+                ("its duals", rows, answer.dual),
+                ("reduced", columns, answer.reduced_costs),
+            ],
+            "wrong ray": [("its ray", columns, answer.ray), ("its Farkas", rows, answer.farkas)],
+        }
+        for label, names, vector in vectors.get(self.kind, []):
+            if vector:
+                yield f"{label:12}{point_text(names, vector)}"
+        if self.kind == "wrong basis" and answer.basis and len(answer.basis) <= _LARGEST_SHOWN:
+            yield from _wrapped(
+                "its basis   ", list(map(" ".join, zip(columns + rows, answer.basis)))
+            )
+
 
 @dataclass(frozen=True, repr=False)
 class Hunt:
@@ -87,14 +109,15 @@ class Hunt:
 
     `stopped` says why it ended early: "first finding", "time limit", "interrupted" or "too many
     crashes or hangs". `families` counts, by family, the problems that the solver did not skip, and
-    `largest` has the rows and columns of the largest.
+    `largest` has the rows and columns of the largest. `parts` counts the answers without a fault
+    that gave each other part. `notes` has a remark on each part that was wrong, but not required.
     """
 
     solver: str
     version: str | None
     seed: int
     kinds: tuple[Kind, ...]
-    require: Claim
+    require: str
     tol: Fraction
     examples: int
     statuses: Mapping[str, int]
@@ -102,6 +125,8 @@ class Hunt:
     stopped: str | None = None
     families: Mapping[str, int] = field(default_factory=dict)
     largest: tuple[int, int] = (0, 0)
+    parts: Mapping[str, int] = field(default_factory=dict)
+    notes: Mapping[str, str] = field(default_factory=dict)
 
     def __repr__(self) -> str:
         return f"<Hunt of {self.solver}: {len(self.findings)} findings in {self.examples} problems>"
@@ -119,12 +144,25 @@ class Hunt:
             f"  held to  {self.require}, at tol {decimal_text(self.tol, 6)}",
             f"  answers  {answers or 'none'}",
             *([f"  stopped  {self.stopped}"] if self.stopped else []),
+            *self._note_lines(),
             *([] if self.findings else self._coverage()),
         ]
         return "\n\n".join(("\n".join(map(printable, lines)), *map(str, self.findings)))
 
+    def _note_lines(self) -> Iterator[str]:
+        for part, note in self.notes.items():
+            text = f"{note} `--require {part}` would make that a finding."
+            yield from textwrap.wrap(
+                text, 96, initial_indent="  note     ", subsequent_indent=" " * 11
+            )
+
     def _coverage(self) -> Iterator[str]:
         """What a hunt without findings shows, and what it does not."""
+        names = self.require.split(",")
+        if spared := [part for part in PARTS if part not in names and "whole" not in names]:
+            yield f"  not required: {', '.join(spared)} (see `--require whole`)"
+        elif absent := [part for part in PARTS if not self.parts.get(part)]:
+            yield f"  never given, and so not tested: {', '.join(absent)}"
         tried = {name: count for name, count in self.families.items() if count}
         if untried := [name for name in FAMILIES if name not in tried]:
             yield from _wrapped("  untried  ", untried)
@@ -155,9 +193,12 @@ def problem_lines(problem: Problem) -> list[str]:
         return _sum([(names[j], entry) for j, entry in row])
 
     rows = list(map(_between, problem.row_lo, map(combination, problem.rows), problem.row_hi))
+    constant = (
+        f" {'-' if problem.offset < 0 else '+'} {abs(problem.offset)}" if problem.offset else ""
+    )
     bounds = ", ".join(map(_between, problem.lo, names, problem.hi))
     return [
-        f"{'maximise' if problem.maximize else 'minimise'}    {_sum(objective)}",
+        f"{'maximise' if problem.maximize else 'minimise'}    {_sum(objective)}{constant}",
         *(f"{'' if k else 'subject to':12}{line}" for k, line in enumerate(rows)),
         f"bounds      {bounds}",
     ]

@@ -5,6 +5,7 @@ between. The first pass starts small, grows to full size, and goes as far as is 
 solver. The later ones draw their sizes and scales.
 """
 
+import heapq
 import random
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -69,6 +70,7 @@ class ProblemSource:
     form: ProblemForm = ProblemForm()  # noqa: RUF009 (it is frozen)
     file_format: str | None = None
     milder_bits: int = 0
+    takes_constants: bool = False
     random_opening: int = 8
     """Random programs come first, since they find the plainest faults."""
     patterns_per_random: int = 2
@@ -81,11 +83,12 @@ class ProblemSource:
 
     def cases(self, seed: int) -> Iterator[Case]:
         """Ends only if the families are so small that they have nothing new."""
-        generator, repeats = random.Random(seed), 0
+        shared, own, repeats = random.Random(seed), random.Random(f"{seed} inserted"), 0
         seen: set[Problem] = set()
         for number in count():
             for slot in self._slots(number):
                 self.deadline.check()
+                generator = own if CATALOGUE[slot.family].is_inserted else shared
                 problem, proof, demand = self._draw(generator, slot, is_first_pass=number == 0)
                 repeats += 1
                 if problem not in seen and self._fits(problem):
@@ -126,6 +129,11 @@ class ProblemSource:
                     for turn, kind in enumerate(kinds)
                 ]
         slots.sort(key=lambda slot: slot.progress)
+        inserted = [slot for slot in slots if CATALOGUE[slot.family].is_inserted]
+        others = self._with_random([slot for slot in slots if slot not in inserted], number)
+        return heapq.merge(others, inserted, key=lambda slot: slot.progress)
+
+    def _with_random(self, slots: list[_Slot], number: int) -> Iterator[_Slot]:
         random_kinds = cycle(self.kinds)
         if RANDOM in self.families and (number == 0 or not slots):
             for _ in range(self.random_opening if slots else len(self.kinds)):
@@ -153,6 +161,7 @@ class ProblemSource:
             choices = Choices(generator.randbytes)
             request = Request(choices, slot.kind, size, is_first_pass, extra_bits)
             drawn = slot.pattern.build(request).problem()
+            drawn = drawn if self.takes_constants else drawn.replace_exact(offset=ZERO)
             demand = request.demand
         problem = self.form.of(drawn)
         return problem.replace_exact(name="finding"), proof if problem is drawn else None, demand

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from types import CodeType, ModuleType
 from typing import Any
 
-from reflsn.grading.residuals import fault_in
+from reflsn.grading.part_residuals import fault_in
 from reflsn.model.display import printable
 from reflsn.testing.answer import Call
 from reflsn.testing.hunting.findings import Finding, problem_lines
@@ -23,11 +23,14 @@ if __name__ == "__main__":
     faulthandler.enable()
     faulthandler.dump_traceback_later({seconds!r}, exit=True)  # A hang ends here.
     try:
-        status, x, native = {function}(MODEL, **SOLVER)
+        status, x, native, parts = {function}(MODEL, **SOLVER)
     except SystemExit as ending:  # With any exit status, this is no answer.
         sys.exit(ending.code or "FAULT: the solver exits")
     print("the solver:", status, f"({{native}})" if native else "", "" if x is None else x)
-    fault = fault_in(MODEL, RIGHT, status, x)
+    for name in ("objective", "dual", "reduced_costs", "ray", "farkas", "basis"):
+        if name in parts and RIGHT["claim"] in ("objective", "duals", "ray", "basis"):
+            print(f"  {{name}}:", parts[name])
+    fault = fault_in(MODEL, RIGHT, status, x, parts)
     print(f"FAULT: {{fault}}" if fault else "The fault does not show.")
     sys.exit(1 if fault else 0)
 """

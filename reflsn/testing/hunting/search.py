@@ -8,7 +8,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from reflsn.grading.figures import Claim, checked_claim
+from reflsn.grading.figures import requirements
 from reflsn.grading.policy import DEFAULT_TOL, Standard, default_tol
 from reflsn.model.deadline import Deadline, TimeLimit
 from reflsn.model.errors import InputError, TimeLimitError
@@ -43,7 +43,7 @@ def hunt(
     families: Iterable[str] | None = None,
     size: int | None = None,
     conditioning: Conditioning = "well",
-    require: Claim = "optimal",
+    require: str | Iterable[str] = "optimal",
     tol: Any = None,
     solver_tol: float | None = None,
     options: Mapping[str, Any] | None = None,
@@ -67,7 +67,8 @@ def hunt(
     size: the most rows, and the most columns, up to 250. By default each family has its own limit.
     conditioning: "well" for problems that a sound solver in doubles gets right, "ill" for harsher
         ones, or "any".
-    require, tol: the claim of `reflsn.check` that x must meet, and its tolerance. By default that
+    require, tol: the claims and parts of `reflsn.check` that an answer must pass, besides its
+        status, and their tolerance. By default that
         is 1e-6, or 100 times a built-in solver's own if that is more. A looser one makes the
         problems milder in proportion.
     solver_tol, options: a built-in solver's own tolerance; its options, or a function's keywords.
@@ -80,7 +81,7 @@ def hunt(
     shrink_time: seconds for shrinking each finding. With 0, findings are left as they were found.
     out, tolerance: other names for `output` and `tol`.
     """
-    deadline, claim = Deadline.of(time_limit), checked_claim(require)
+    deadline, claim = Deadline.of(time_limit), ",".join(requirements(require))
     output, tol = _either(output, out, "output", "out"), _either(tol, tolerance, "tol", "tolerance")
     _check_numbers(examples, seed, timeout, solver_tol)
     shrink_time = to_float(checked_tolerance(shrink_time, "shrink_time"))
@@ -103,6 +104,7 @@ def hunt(
             ProblemForm(subject.nonnegative, subject.equalities_only),
             file_format=format if isinstance(subject.how, Command) else None,
             milder_bits=(max(1, math.ceil(tol / DEFAULT_TOL)) - 1).bit_length(),
+            takes_constants=subject.takes_constants,
             deadline=deadline,
         )
         trials = Trials(
@@ -122,6 +124,8 @@ def hunt(
         stopped,
         dict(trials.families),
         trials.largest,
+        dict(trials.given),
+        trials.notes,
     )
     if stopped == "interrupted":
         raise HuntInterrupt(result)

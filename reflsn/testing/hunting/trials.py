@@ -9,10 +9,11 @@ from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
+from reflsn.grading.answer import Answer
+from reflsn.grading.figures import PARTS
 from reflsn.grading.policy import FAULT_KINDS, AnswerFault, Standard
 from reflsn.model.errors import NotConvexError, TimeLimitError
 from reflsn.model.problem import Problem
-from reflsn.testing.answer import Answer
 from reflsn.testing.hunting.evidence import save
 from reflsn.testing.hunting.findings import Finding
 from reflsn.testing.hunting.problems import Case, ProblemSource
@@ -35,7 +36,10 @@ _Symptom = tuple[str, str]
 
 
 class Trials:
-    """`statuses` counts the answers, and `families` the problems that the solver took on."""
+    """`statuses` counts the answers, and `families` the problems that the solver took on.
+
+    `given` counts, by part, the answers without a fault that had it.
+    """
 
     def __init__(
         self,
@@ -52,6 +56,8 @@ class Trials:
         self.statuses: Counter[str] = Counter()
         self.families = Counter(dict.fromkeys(source.families, 0))
         self.largest = (0, 0)
+        self.given: Counter[str] = Counter()
+        self.notes: dict[str, str] = {}
         self._found: dict[_Symptom, Finding] = {}
         self._counts: dict[_Symptom, Counter[str]] = defaultdict(Counter)
         self._slowest = 0.0
@@ -100,13 +106,23 @@ class Trials:
             self.families[case.family] += 1
             self.largest = max(self.largest, (case.problem.m, case.problem.n), key=sum)
         if fault is None:
+            self._note_other_parts(case, answer)
             return
         symptom = fault.kind, fault.symptom
         self._counts[symptom][case.family] += 1
         self._deaths += fault.kind == "hang" or fault.symptom.startswith(("killed", "exit status"))
         if symptom not in self._found:
             found = Finding(fault.kind, fault.message, case.problem, answer, case.proof)
-            self._keep(replace(found, family=case.family), fault)
+            self._keep(replace(found, family=case.family, claim=fault.claim), fault)
+
+    def _note_other_parts(self, case: Case, answer: Answer) -> None:
+        """A part that is not required gets one note, from the first problem where it is wrong."""
+        for part in filter(answer.gives, PARTS):
+            self.given[part] += 1
+            if part in self.standard.parts or part in self.notes:
+                continue
+            if fault := self.standard.part_fault(part, case.problem, case.proof, answer):
+                self.notes[part] = f"On a problem of the family {case.family}, {fault.message}."
 
     def _keep(self, found: Finding, fault: AnswerFault) -> None:
         """Shrink and save a finding. Ctrl-C cuts the shrinking short, and loses nothing."""

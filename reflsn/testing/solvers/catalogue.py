@@ -7,6 +7,7 @@ from functools import partial
 from importlib import import_module, metadata, util
 from typing import Any
 
+from reflsn.grading.answer import Answer
 from reflsn.linalg.definiteness.ldl import analyse
 from reflsn.linalg.rank import nonsingular_part
 from reflsn.model.deadline import NEVER
@@ -15,7 +16,7 @@ from reflsn.model.numbers import exact, quoted, to_float
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import Row, restricted
 from reflsn.strategies.families.builder import KINDS, Kind
-from reflsn.testing.answer import Answer, Call
+from reflsn.testing.answer import Call
 from reflsn.testing.solvers.child import Child
 from reflsn.testing.solvers.options import require_accepted
 from reflsn.testing.standalone.calls import call_highs, call_qpsolvers, call_scipy, call_sympy

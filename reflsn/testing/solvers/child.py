@@ -7,12 +7,13 @@ from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from typing import IO, Any, TypeVar
 
+from reflsn.grading.answer import Answer
 from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.errors import InputError, TimeLimitError
 from reflsn.model.problem import Problem
 from reflsn.processes.interpreter import ChildDied, ChildInterpreter
 from reflsn.processes.scratch import scratch_folder
-from reflsn.testing.answer import OUR_FOLDER, Answer, Call, describe
+from reflsn.testing.answer import OUR_FOLDER, Call, describe
 
 T = TypeVar("T")
 

@@ -6,29 +6,30 @@ import shutil
 import tempfile
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import cast
 
 from reflsn import formats
 from reflsn.formats.models import WRITTEN_FORMATS
-from reflsn.formats.solutions import read_solution
+from reflsn.grading.answer import FEWEST_DIGITS, Answer
 from reflsn.model.deadline import Deadline
 from reflsn.model.errors import InputError, TimeLimitError
-from reflsn.model.numbers import quoted, to_fractions
+from reflsn.model.numbers import quoted
 from reflsn.model.options import one_of
 from reflsn.model.problem import Problem
 from reflsn.processes.child import ChildProcess, describe_exit
 from reflsn.processes.scratch import scratch_folder
-from reflsn.testing.answer import Answer, AnswerStatus, ignoring_warnings
+from reflsn.testing.answer import answer_of, ignoring_warnings
 from reflsn.testing.solvers.child import hang, tail
-from reflsn.testing.standalone.programs import fill_template
-from reflsn.testing.standalone.results import status_in
+from reflsn.testing.standalone.programs import fill_template, read_program_output
 
-_FEWEST_DIGITS, _FULL_DIGITS = 6, 15
+_FULL_DIGITS = 15
 
 
 @dataclass
 class Command:
-    """`words` hold {model}, and {solution} unless the solution goes to standard output."""
+    """`words` hold {model}, and {solution} unless the solution goes to standard output.
+
+    They may also hold {dual}, for a second file.
+    """
 
     words: tuple[str, ...]
     model_format: str
@@ -58,7 +59,7 @@ class Command:
             code, output = self._run(model, solution, timeout)
             if code is None:
                 return hang(timeout)
-            answer = self._with_known_digits(_read(solution, problem))
+            answer = self._with_known_digits(_read(solution, problem, output))
         # Some programs exit with an error to say that there is no optimum.
         if code < 0 or (code > 0 and answer.status in ("optimal", "gave up", "crash")):
             return Answer("crash", detail=describe_exit(code), traceback=output)
@@ -75,7 +76,7 @@ class Command:
         return answer
 
     def _run(self, model: Path, solution: Path, timeout: float) -> tuple[int | None, str]:
-        words, captured = fill_template(self.words, str(model), str(solution))
+        words, captured = fill_template(self.words, model)
         with (
             tempfile.TemporaryFile() as log,
             (solution if captured else solution.with_name("output")).open("wb") as output,
@@ -88,18 +89,12 @@ class Command:
                     return None, ""
 
 
-def _read(path: Path, problem: Problem) -> Answer:
-    text = path.read_bytes().strip().lower() if path.is_file() else b""
-    if not text:
-        return Answer("gave up", detail="no solution was written")
+def _read(path: Path, problem: Problem, printed: str) -> Answer:
     try:
-        found = read_solution(path, problem.column_names, problem.row_names)
+        reply = read_program_output(path, problem.column_names, problem.row_names, printed)
     except InputError as error:
-        if re.search(rb"\b(nan|inf)\b", text):
+        if re.search(rb"\b(nan|inf)\b", path.read_bytes().lower()):
             return Answer("optimal", detail=str(error))
         return Answer("crash", detail=f"unreadable output: {error}")
-    status = status_in(found.status or "optimal")
-    point = None if found.x is None or status != "optimal" else to_fractions(found.x)
-    # A plain file shows only the digits that its values need, which may be fewer than it keeps.
-    digits = None if found.digits is None else max(found.digits, _FEWEST_DIGITS)
-    return Answer(cast(AnswerStatus, status), point, found.status or "", digits)
+    digits = reply[3].get("digits") and max(reply[3]["digits"], FEWEST_DIGITS)
+    return replace(answer_of(reply, problem), digits=digits)

@@ -51,14 +51,19 @@ def _try_options(model: Model, function: Callable[..., Reply], **keywords: Any) 
     """Run the solver, and report as a crash any sign that it has not set an option."""
     for key, value in keywords["options"].items():
         if key not in _READ_BY_QPSOLVERS and _is_dropped(keywords.get("solver"), key, value):
-            return "crash", None, "it has no such option or value, and would ignore it"
+            return "crash", None, "it has no such option or value, and would ignore it", {}
     with warnings.catch_warnings(record=True) as heard:
         warnings.simplefilter("always")
-        status, _, native = function(model, **keywords)
+        status, _, native, _ = function(model, **keywords)
     for each in heard:
         if each.category.__name__ == "OptimizeWarning" and not _is_handed_on(str(each.message)):
-            return "crash", None, f"it would ignore that ({' '.join(str(each.message).split())})"
-    return "crash" if "INVALID_SETTINGS" in native else status, None, native
+            return (
+                "crash",
+                None,
+                f"it would ignore that ({' '.join(str(each.message).split())})",
+                {},
+            )
+    return "crash" if "INVALID_SETTINGS" in native else status, None, native, {}
 
 
 def _is_handed_on(warning: str) -> bool:

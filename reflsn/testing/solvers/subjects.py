@@ -7,12 +7,13 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
+from reflsn.grading.answer import Answer
 from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import quoted
 from reflsn.model.problem import Problem
 from reflsn.strategies.families.builder import KINDS, Kind
-from reflsn.testing.answer import Answer, Call
+from reflsn.testing.answer import Call
 from reflsn.testing.solvers.catalogue import (
     Adapter,
     adapter,
@@ -25,6 +26,7 @@ from reflsn.testing.solvers.child import Child
 from reflsn.testing.solvers.command import Command
 from reflsn.testing.solvers.signatures import Signature, signature_of
 from reflsn.testing.solvers.threads import SolverThread
+from reflsn.testing.standalone.calls import call_highs
 from reflsn.testing.standalone.functions import call_with_arrays, call_with_problem
 
 Solver = Callable[..., Any] | Adapter | str
@@ -43,6 +45,8 @@ class SolverUnderTest:
     tolerance: float | None = None
     nonnegative: bool = False
     equalities_only: bool = False
+    takes_constants: bool = False
+    """Whether it is given the objective's constant. File formats disagree on its sign."""
     start: Callable[[Deadline], Any] = lambda deadline: None
     """Gets it ready to answer, so that loading is not timed."""
     stuck: Callable[[], int] = lambda: 0
@@ -72,7 +76,9 @@ def subject_of(
         if options:
             raise InputError("a command takes no options. Write them into its template.")
         command = Command.of(solver, model_format)
-        yield SolverUnderTest(solver, command.answer, command, ("lp",), KINDS)
+        yield SolverUnderTest(
+            solver, command.answer, command, ("lp",), KINDS, takes_constants=model_format == "json"
+        )
     elif isinstance(solver, str):
         with Child(partial(signature_of, solver, os.getcwd(), list(options))) as child:
             yield _function_subject(solver, solver, child.start(deadline), options, child)
@@ -99,7 +105,15 @@ def _adapter_subject(
 
         kinds, own = chosen.kinds, tolerance or chosen.default_tolerance
         yield SolverUnderTest(
-            chosen.name, answer, call, kinds, kinds, chosen.version, own, start=child.start
+            chosen.name,
+            answer,
+            call,
+            kinds,
+            kinds,
+            chosen.version,
+            own,
+            takes_constants=call.function is call_highs,
+            start=child.start,
         )
 
 
@@ -119,6 +133,7 @@ def _function_subject(
             kinds,
             nonnegative=signature.nonnegative,
             equalities_only=signature.equalities_only,
+            takes_constants=signature.names is None,
             start=runner.start if isinstance(runner, Child) else SolverUnderTest.start,
             stuck=SolverUnderTest.stuck if isinstance(runner, Child) else runner.stuck,
         )

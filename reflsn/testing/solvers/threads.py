@@ -2,11 +2,12 @@
 
 from functools import partial
 
+from reflsn.grading.answer import Answer
 from reflsn.model.deadline import Deadline
 from reflsn.model.errors import TimeLimitError
 from reflsn.model.problem import Problem
 from reflsn.processes.threads import CallingThread, call_here
-from reflsn.testing.answer import Answer, Call, ignoring_warnings
+from reflsn.testing.answer import Call, ignoring_warnings
 from reflsn.testing.solvers.child import hang
 
 _NEEDS_MAIN_THREAD = "only works in main thread"

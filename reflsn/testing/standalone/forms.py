@@ -6,5 +6,7 @@ from reflsn.model.plain import Model, as_minimisation, dense, sparse, split_rows
 
 __all__ = ["Model", "Reply", "as_minimisation", "dense", "sparse", "split_rows", "vector"]
 
-Reply = tuple[str, Any, str]
-"""The status in reflsn's words, the point or None, and the status in the solver's words."""
+Reply = tuple[str, Any, str, dict[str, Any]]
+"""The status in reflsn's words, the point or None, the status in the solver's words, and any of the
+other parts of an `Answer`, by name.
+"""

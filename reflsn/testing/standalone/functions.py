@@ -7,6 +7,7 @@ import sys
 from collections.abc import Callable
 from typing import Any
 
+from reflsn.grading.result_parts import Sides, in_model_rows, row_sides
 from reflsn.testing.standalone.forms import Model, Reply, as_minimisation, dense, split_rows, vector
 from reflsn.testing.standalone.results import read_result, status_in
 
@@ -26,15 +27,20 @@ def load_function(target: Any, folder: str) -> Any:
     return found
 
 
-def array_arguments(model: Model, names: dict[str, str], nonnegative: bool) -> dict[str, Any]:
+def array_arguments(
+    model: Model, names: dict[str, str], nonnegative: bool
+) -> tuple[dict[str, Any], Sides]:
     """NumPy arrays under the function's own names. What it has no name for becomes rows.
 
     A function that is known to assume x >= 0 gets no rows for that, unless it has no others.
+    The second result says what each row stands for.
     """
     c, P = as_minimisation(model)
     n = len(c)
     A_ub, b_ub, A_eq, b_eq = split_rows(model)
+    below, equal = row_sides(model)
     if "A_eq" not in names:
+        below, equal = below + equal + [(line, -1) for line, _ in equal], []
         A_ub += A_eq + [{j: -a for j, a in row.items()} for row in A_eq]
         b_ub += b_eq + [0 - level for level in b_eq]
     if "bounds" not in names and "lb" not in names:
@@ -42,6 +48,7 @@ def array_arguments(model: Model, names: dict[str, str], nonnegative: bool) -> d
         implied = nonnegative and has_rows and set(model["lo"]) == {0}
         for sign, side in ((1, "hi"),) if implied else ((-1, "lo"), (1, "hi")):
             A_ub += [{j: sign} for j, limit in enumerate(model[side]) if limit is not None]
+            below += [(j, sign) for j, limit in enumerate(model[side]) if limit is not None]
             b_ub += [sign * limit + 0 for limit in model[side] if limit is not None]
     if A_ub and "A_ub" not in names:
         raise NotImplementedError("the function takes equalities only")
@@ -56,7 +63,7 @@ def array_arguments(model: Model, names: dict[str, str], nonnegative: bool) -> d
         "lb": vector(model["lo"], "-inf"),
         "ub": vector(model["hi"], "inf"),
     }
-    return {name: arrays[role] for role, name in names.items()}
+    return {name: arrays[role] for role, name in names.items()}, below + equal
 
 
 def call_with_arrays(
@@ -67,7 +74,8 @@ def call_with_arrays(
     options: dict[str, Any],
     nonnegative: bool = False,
 ) -> Reply:
-    function, arrays = load_function(target, folder), array_arguments(model, names, nonnegative)
+    function = load_function(target, folder)
+    arrays, sides = array_arguments(model, names, nonnegative)
     parameters = inspect.signature(function).parameters
     for name, array in arrays.items():
         if not len(array) and (name not in parameters or parameters[name].default is None):
@@ -79,14 +87,16 @@ def call_with_arrays(
     elif kinds[0] == "VAR_POSITIONAL":
         by_place = ["c"]
     leading = [arrays.pop(name) for name in by_place if name in arrays]
-    return reply_of(lambda: function(*leading, **arrays, **options))
+    status, x, native, parts = reply_of(lambda: function(*leading, **arrays, **options))
+    return status, x, native, in_model_rows(parts, model, sides)
 
 
 def call_with_problem(model: Model, target: Any, folder: str, options: dict[str, Any]) -> Reply:
     from reflsn import Problem
 
     function, problem = load_function(target, folder), Problem(**model, floats="binary")
-    return reply_of(lambda: function(problem, **options))
+    status, x, native, parts = reply_of(lambda: function(problem, **options))
+    return status, x, native, in_model_rows(parts, model) if "split" in parts else parts
 
 
 def reply_of(solve: Callable[[], Any]) -> Reply:
@@ -97,5 +107,5 @@ def reply_of(solve: Callable[[], Any]) -> Reply:
         name = type(error).__name__
         if status_in(name.replace("Error", "")) in ("optimal", "gave up"):
             raise
-        return status_in(name.replace("Error", "")), None, name
+        return status_in(name.replace("Error", "")), None, name, {}
     return read_result(result)

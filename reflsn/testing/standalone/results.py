@@ -1,4 +1,4 @@
-"""What a solver returned, in any of the usual shapes, as a status and a point."""
+"""What a solver returned, in any of the usual shapes, as a status, a point and other parts."""
 
 import re
 from collections.abc import Mapping
@@ -6,6 +6,7 @@ from numbers import Integral
 from types import SimpleNamespace
 from typing import Any
 
+from reflsn.grading.result_parts import parts_in
 from reflsn.testing.standalone.forms import Reply
 
 
@@ -29,9 +30,9 @@ def status_in(native: Any) -> str:
 
 def read_result(result: Any) -> Reply:
     if result is None:
-        return "infeasible or unbounded", None, "None"
+        return "infeasible or unbounded", None, "None", {}
     if isinstance(result, str):
-        return status_in(result), None, result
+        return status_in(result), None, result, {}
     if isinstance(result, Mapping) and ("status" in result or "x" in result):
         result = SimpleNamespace(**{str(key): value for key, value in result.items()})
     if hasattr(result, "x") or hasattr(result, "status"):
@@ -39,7 +40,7 @@ def read_result(result: Any) -> Reply:
     if isinstance(result, tuple):
         # With no point there is no objective, so this is SciPy's (status, x).
         if len(result) == 2 and result[1] is None and type(result[0]) is int and result[0] > 0:
-            return status_in(result[0]), None, str(result[0])
+            return status_in(result[0]), None, str(result[0]), {}
         words = [part for part in result if isinstance(part, (str, bool)) or hasattr(part, "name")]
         words = [word for word in words if not hasattr(word, "shape")]
         points = [
@@ -48,10 +49,10 @@ def read_result(result: Any) -> Reply:
             if isinstance(part, (list, tuple, Mapping)) or bool(getattr(part, "shape", None))
         ]
         if words:
-            return status_in(words[0]), points[0] if points else None, str(words[0])
+            return status_in(words[0]), points[0] if points else None, str(words[0]), {}
         if points or None in result:  # Such as (objective, x).
             return read_result(points[0] if points else None)
-    return "optimal", result, ""
+    return "optimal", result, "", {}
 
 
 def read_record(result: Any) -> Reply:
@@ -61,8 +62,8 @@ def read_record(result: Any) -> Reply:
     native = getattr(result, "status", getattr(result, "success", x is not None))
     message = str(getattr(result, "message", native))
     if native == 4 and "unbounded or infeasible" in message:
-        return "infeasible or unbounded", None, message
-    return status_in(native), x, message
+        return "infeasible or unbounded", None, message, {}
+    return status_in(native), x, message, parts_in(result)
 
 
 def read_qpsolvers(solution: Any) -> Reply:
@@ -77,4 +78,4 @@ def read_qpsolvers(solution: Any) -> Reply:
         status = "infeasible or unbounded"
     if solution.found or status == "optimal":
         status = "optimal" if solution.found else "gave up"
-    return status, x, "" if native is None else str(native)
+    return status, x, "" if native is None else str(native), parts_in(solution)

@@ -9,8 +9,9 @@ from gmpy2 import mpq
 
 from reflsn import Problem, check
 from reflsn.exact.solver import prove
-from reflsn.grading.policy import Standard, plain_model
-from reflsn.grading.residuals import fault_in
+from reflsn.grading.answer import plain_model
+from reflsn.grading.part_residuals import fault_in
+from reflsn.grading.policy import Standard
 from reflsn.testing import Answer, hunt
 from reflsn.testing.solvers.command import Command
 
@@ -57,14 +58,14 @@ def test_the_hunts_verdict(problem, answer, passes):
     ("problem", "answer", "passes"), [case for case in CASES if prove(case[0]).status == "optimal"]
 )
 def test_the_scripts_verdict(problem, answer, passes):
-    right = STANDARD.right_answer(problem, prove(problem), answer)
-    fault = fault_in(plain_model(problem, exact=True), right, answer.status, answer.x)
+    right = STANDARD.right_answer("optimal", problem, prove(problem), answer)
+    fault = fault_in(plain_model(problem, exact=True), right, answer.status, answer.x, {})
     assert (fault is None) == passes
 
 
 @pytest.mark.parametrize(("problem", "answer", "passes"), CASES)
 def test_check_and_a_study_agree_and_a_hunt_accuses_no_more(problem, answer, passes):
-    fault, _ = STANDARD.judge(problem, prove(problem), answer)
+    fault, _ = STANDARD.judge("optimal", problem, prove(problem), answer)
     if answer.x is not None or answer.status != "optimal":
         assert bool(check(problem, answer.x, status=answer.status)) == (fault is None)
     assert passes or fault is not None
