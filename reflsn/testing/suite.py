@@ -30,7 +30,7 @@ FORMAT, VERSION = "reflsn-suite", 1
 INDEX, README = "index.json", "README.md"
 
 # With few random programs in between, every family is among the first thirty problems.
-_PATTERNS_PER_RANDOM = 4
+_PATTERNS_PER_RANDOM = 5
 _PROBLEM_FILE = re.compile(rf"[0-9]{{4,}}-({'|'.join(FAMILIES)})\.(mps|json|cert\.json)")
 _HALF_WRITTEN = re.compile(r"\.reflsn-[0-9a-f]+\.part")
 
