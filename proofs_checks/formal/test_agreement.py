@@ -12,6 +12,7 @@ import reflsn
 from reflsn import Problem, formats
 from reflsn.cli.main import main
 from reflsn.strategies import plant
+from tests.certificates import test_least_norm_dual as dual
 
 SEEDS_IN_A_BATCH = 30
 ALTERATIONS = 8
@@ -47,6 +48,9 @@ EXTRA = [
     {"version": 2, "repair": {"diagonal": "-1"}},
     {"version": 2, "norm_over": []},
     {"version": 2, "norm_over": ["x1", "x1"]},
+    {"least_norm_dual": {}},
+    {"least_norm_dual": {"rows": []}},
+    {"least_norm_dual": {"rows": ["r1", "r1"]}},
     {"epsilon": "1", "perturbed_dual": {}, "curvature": {}},
 ]
 
@@ -55,7 +59,7 @@ def honest(seed, rng):
     """A model, and the solver's certificate under some of its options."""
     status = rng.choice(["optimal"] * 4 + ["infeasible", "unbounded"])
     problem = plant(seed, rank=rng.choice([0, "any"]), status=status).problem
-    options = {"unique": rng.random() < 0.6}
+    options = {"unique": rng.random() < 0.6, "least_norm_dual": seed % 2 == 0}
     if rng.random() < 0.4:
         options["norm_over"] = rng.sample(problem.column_names, rng.randint(1, problem.n))
     if status != "optimal" and rng.random() < 0.5:
@@ -81,7 +85,7 @@ def altered(problem, certificate, rng):
     )
     while isinstance(holder.get(key), dict) and rng.random() < 0.85:
         names = problem.row_names if key in BY_ROW else problem.column_names
-        if key in ("repair", "uniqueness"):
+        if key in ("repair", "uniqueness", "least_norm_dual"):
             names = list(holder[key])
         holder, key = holder[key], rng.choice([*names, *holder[key]] or ["unknown"])
     try:
@@ -131,6 +135,15 @@ def test_on_honest_and_altered_certificates(agreed, batch):
             statuses[agreed(problem, altered(problem, certificate, rng))] += 1
         statuses[agreed(nearby(problem, rng), certificate)] += 1
     assert statuses[1] > statuses[0] > SEEDS_IN_A_BATCH / 2
+
+
+def test_on_each_condition_of_the_least_norm_dual(agreed):
+    for status, cases in enumerate((dual.HONEST, dual.FORGED)):
+        for problem, y, direction, *_ in cases:
+            assert agreed(problem, dual.proof(problem, y, direction)) == status
+    for status, row in enumerate(("r1", "r2")):
+        assert agreed(dual.TWICE, dual.proof(dual.TWICE, [0, 2], [0], rows=[row])) == status
+    assert agreed(dual.TWICE, dual.proof(dual.TWICE, [0, 0], [0])) == 1
 
 
 @pytest.mark.parametrize("seed", range(4))

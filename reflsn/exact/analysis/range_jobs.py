@@ -5,6 +5,7 @@ from contextlib import ExitStack, closing
 from copy import copy
 from functools import partial
 from queue import SimpleQueue
+from threading import Event
 
 from reflsn.certificates.proof import Proof
 from reflsn.exact.analysis.ranging import Finding, Wanted, findings
@@ -66,10 +67,13 @@ def _from_children(
 
     deadline = work.deadline
     arrivals: SimpleQueue[Finding | Exception] = SimpleQueue()
+    ending = Event()
 
     def relay(job: Job) -> None:
         try:
             for finding in job:
+                if ending.is_set():  # A job that is left early sends no word of its end.
+                    return
                 arrivals.put(finding)
             if job.failure:
                 arrivals.put(job.failure)
@@ -81,6 +85,7 @@ def _from_children(
             task = (_in_child, problem, proof, share, deadline.remaining(), work.hints)
             job = running.enter_context(Job(*task, deadline=deadline))
             threads.callback(start_thread(partial(relay, job)).join)
+            running.callback(ending.set)
         while not isinstance(arrival := wait_for(arrivals, deadline), Exception):
             yield arrival
         if isinstance(arrival, ChildDied):
