@@ -11,7 +11,7 @@ HERE = Path(__file__).parent
 
 def names_in_column(column):
     page = (HERE.parent / "docs" / "theorems.md").read_text(encoding="utf-8")
-    tables = page[page.index("## Sections 1 and 2") : page.index("## How tight")]
+    tables = page[page.index("## Sections 1 and 2") : page.index("## Proved by machine")]
     cells = [line.split("|")[column] for line in tables.splitlines() if line.startswith("|")]
     names = re.findall(r"`(.+?)`", " ".join(cells))
     assert names

@@ -272,9 +272,6 @@ Section Laws.
   Lemma div_le x y z : 0 < z -> y <= x * z -> y / z <= x.
   Proof. intros ? H. rewrite <- (div_mul y z) in H by lra. revert H. generalize (y / z). nra. Qed.
 
-  Lemma div_positive x y : 0 < x -> 0 < y -> 0 < x / y.
-  Proof. intros H ?. rewrite <- (div_mul x y) in H by lra. revert H. generalize (x / y). nra. Qed.
-
   Lemma maximum_cases x y : x <= y /\ maximum x y = y \/ y <= x /\ maximum x y = x.
   Proof. unfold maximum. destruct (le_or_gt x y); lra. Qed.
 
