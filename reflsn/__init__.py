@@ -13,9 +13,11 @@ if TYPE_CHECKING:
     from reflsn.api.drop_in import linprog, solve_ls, solve_qp
     from reflsn.api.gram import gram
     from reflsn.api.models import read, solve, write
+    from reflsn.api.paths import path
     from reflsn.api.ranging import ranges
     from reflsn.api.verification import verify
     from reflsn.certificates.repair import Repair
+    from reflsn.exact.analysis.path import PerturbationPath
     from reflsn.exact.analysis.ranges import Ranges
     from reflsn.exact.solution import Solution
     from reflsn.grading import check
@@ -37,6 +39,7 @@ __all__ = [
     "LimitError",
     "MissingExtraError",
     "NotConvexError",
+    "PerturbationPath",
     "Problem",
     "Ranges",
     "ReflsnError",
@@ -47,6 +50,7 @@ __all__ = [
     "check",
     "gram",
     "linprog",
+    "path",
     "ranges",
     "read",
     "solve",
@@ -57,6 +61,7 @@ __all__ = [
 ]
 
 _HOMES = {
+    "PerturbationPath": "exact.analysis.path",
     "Problem": "model.problem",
     "Ranges": "exact.analysis.ranges",
     "Repair": "certificates.repair",
@@ -64,6 +69,7 @@ _HOMES = {
     "check": "grading",
     "gram": "api.gram",
     "linprog": "api.drop_in",
+    "path": "api.paths",
     "ranges": "api.ranging",
     "read": "api.models",
     "solve": "api.models",

@@ -51,16 +51,18 @@ def figure_format(path: str) -> str:
     return suffix
 
 
-def new_figure(panels: int = 1) -> tuple[Any, list[Any]]:
-    """A figure and its axes, side by side. It touches neither pyplot nor a display."""
+def new_figure(panels: int = 1, rows: int = 1) -> tuple[Any, list[Any]]:
+    """A figure and its axes, `panels` in each row. It touches neither pyplot nor a display."""
     module = import_extra("matplotlib.figure", "plot")
-    figure = module.Figure(figsize=(1 + 5 * panels, 4.4), dpi=130, layout="constrained")
-    row = list(figure.subplots(1, panels, squeeze=False)[0])
-    for axes in row:
+    figure = module.Figure(
+        figsize=(1 + 5 * panels, 0.8 + 3.6 * rows), dpi=130, layout="constrained"
+    )
+    every = list(figure.subplots(rows, panels, squeeze=False).flat)
+    for axes in every:
         axes.grid(color="0.92")
         axes.set_axisbelow(True)
         axes.spines[["top", "right"]].set_visible(False)
-    return figure, row
+    return figure, every
 
 
 def whole_ticks(axis: Any) -> None:

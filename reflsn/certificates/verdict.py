@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from reflsn.certificates.checker import check_proof
 from reflsn.certificates.definiteness import Suggest
 from reflsn.certificates.document import check_header, from_document, read_repair
+from reflsn.certificates.path import check_path, read_path
 from reflsn.certificates.repair import Repair
 from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.problem import Problem
@@ -24,6 +25,8 @@ class Verdict:
     least_norm_dual: bool = False
     dual_norm_over: tuple[str, ...] | None = None
     """The rows that count in the dual's norm, where the certificate lists them."""
+    breakpoints: int | None = None
+    """Their count, where the certificate proves the whole path x̄(ε)."""
 
     @property
     def unchecked_warning(self) -> str | None:
@@ -43,7 +46,12 @@ def check_document(
         check_enclosure(problem, read_enclosure(problem, document, deadline), deadline, suggest)
         return Verdict("enclosed", unchecked=remarks(document))
     repair, proof = read_repair(problem, document), from_document(problem, document, deadline)
-    check_proof(problem if repair is None else repair.apply(problem), proof, deadline, suggest)
+    solved = problem if repair is None else repair.apply(problem)
+    check_proof(solved, proof, deadline, suggest)
+    assert isinstance(document, Mapping)
+    points = read_path(problem, document.get("breakpoints", ()), deadline)
+    if points or ("breakpoints" in document and proof.status == "optimal"):
+        check_path(solved, proof, points, deadline)
     counted, evidence = proof.norm_over, proof.uniqueness
     rows = None if proof.least_norm_dual is None else proof.least_norm_dual.rows
     return Verdict(
@@ -54,6 +62,7 @@ def check_document(
         unchecked=remarks(document) if evidence is None else (),
         least_norm_dual=proof.least_norm_dual is not None,
         dual_norm_over=None if rows is None else tuple(problem.row_names[i] for i in rows),
+        breakpoints=len(points) or None,
     )
 
 

@@ -21,6 +21,7 @@ VERBS = {
     "solve": "find the exact optimum of least 2-norm, with a proof",
     "verify": "check a certificate against a model, with no solver",
     "ranges": "find how far each column and dual can vary among the optima",
+    "path": "follow the minimiser of cx + epsilon |x|^2 / 2 through every epsilon",
     "check": "grade another solver's answer",
     "bounds": "compute the paper's constants, and its error bounds at a point",
     "iterate": "run the linearly or superlinearly convergent scheme",

@@ -70,6 +70,7 @@ def _document(verdict: Verdict) -> dict[str, Any]:
         "unique": verdict.unique,
         "least_norm_dual": verdict.least_norm_dual or None,
         "dual_norm_over": verdict.dual_norm_over,
+        "breakpoints": verdict.breakpoints,
         "convexity": "assumed" if verdict.assumes_convexity else None,
     }
     return {name: value for name, value in fields.items() if value is not None}
@@ -87,6 +88,8 @@ def _show(verdict: Verdict) -> None:
         claim += "; dual is the optimal dual of least 2-norm"
     if verdict.dual_norm_over is not None:
         claim += f" in just the rows that are listed ({_listed(verdict.dual_norm_over)})"
+    if verdict.breakpoints:
+        claim += f"; the path has just these breakpoints ({verdict.breakpoints:,})"
     if verdict.assumes_convexity:
         claim += ", with convexity assumed as the model says"
     if verdict.repair is None:
