@@ -21,6 +21,7 @@ from reflsn.model.deadline import Deadline, TimeLimit
 from reflsn.model.errors import ReflsnWarning, TimeLimitError
 from reflsn.model.fraction_arrays import public_vector, wants_floats
 from reflsn.model.numbers import Floats
+from reflsn.model.problem import Problem
 
 _LINPROG_LIMITS = ("bounds", "bounds", "b_ub", "b_eq")
 _QPSOLVERS_LIMITS = ("lb", "ub", "h", "b")
@@ -62,7 +63,11 @@ def linprog(
     deadline, as_floats = earliest_deadline(time_limit, options), wants_floats(dtype)
     require_continuous(integrality)
     screen_options(options)
-    problem = from_linprog(c, A_ub, b_ub, A_eq, b_eq, bounds, floats=floats)
+    try:
+        with deadline.converting():
+            problem = from_linprog(c, A_ub, b_ub, A_eq, b_eq, bounds, floats=floats)
+    except TimeLimitError:
+        return LinprogResult(Solution(Problem([], floats=floats), None), as_floats)
     warn_of_huge_limits(problem, _LINPROG_LIMITS)
     asked = SolveOptions(hints=hints, repair=repair, enclose=enclose, digits=digits)
     solution = solve_problem(problem, asked, deadline)
@@ -104,7 +109,8 @@ def solve_qp(
     """
     deadline, as_floats = earliest_deadline(time_limit, settings), wants_floats(dtype)
     screen_keywords(settings)
-    problem = from_qpsolvers(P, q, G, h, A, b, lb, ub, floats=floats)
+    with deadline.converting():
+        problem = from_qpsolvers(P, q, G, h, A, b, lb, ub, floats=floats)
     warn_of_huge_limits(problem, _QPSOLVERS_LIMITS)
     asked = SolveOptions(hints=hints, repair=repair, enclose=enclose, digits=digits)
     solution = solve_problem(problem, asked, deadline)
@@ -148,9 +154,11 @@ def solve_ls(
     given = {"R": R, "s": s, "W": W, "G": G, "A": A, "lb": lb, "ub": ub}
     R, s, W, G, A, lb, ub = aligned_least_squares(given).values()
     n = width_of(R, "R")
-    constraints = from_qpsolvers(None, [0] * n, G, h, A, b, lb, ub, floats=floats)
+    with deadline.converting():
+        constraints = from_qpsolvers(None, [0] * n, G, h, A, b, lb, ub, floats=floats)
     warn_of_huge_limits(constraints, _QPSOLVERS_LIMITS)
-    problem = with_least_squares(constraints, R, s, W, deadline)
+    with deadline.converting():
+        problem = with_least_squares(constraints, R, s, W, deadline)
     asked = SolveOptions(hints=hints, repair=repair, enclose=enclose, digits=digits)
     solution = solve_problem(problem, asked, deadline)
     x = _optimum(solution, deadline, as_floats)

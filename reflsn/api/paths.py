@@ -35,8 +35,10 @@ def path(
     if plot is None and run is not None:
         raise InputError("`run=` adds to a plot. Give `plot=` too.")
     with deadline_with_progress(time_limit, progress) as deadline:
-        lp = as_lp(problem)
+        lp = Problem([])
         try:
+            with deadline.converting():
+                lp = as_lp(problem)
             found = find_path(lp, Workspace(deadline, hints=hints))
         except TimeLimitError:
             return PerturbationPath(Solution(lp, None))
