@@ -168,8 +168,6 @@ def solve_ls(
 def _optimum(solution: Solution, deadline: Deadline, as_floats: bool) -> Any:
     if solution.status == "limit":
         raise TimeLimitError(f"the time limit of {deadline.seconds:g} s was reached")
-    if solution.kkt_point:
-        return public_vector(solution.kkt_point.x, as_floats)
     if solution.diagnosis:
         warnings.warn(solution.diagnosis, ReflsnWarning, stacklevel=3)
-    return None
+    return public_vector(solution.kkt_point.x, as_floats) if solution.kkt_point else None

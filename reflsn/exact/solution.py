@@ -1,7 +1,7 @@
 """What `reflsn.solve` returns for an LP or a QP."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property, partial
@@ -13,7 +13,7 @@ from reflsn.certificates.document import header, to_document
 from reflsn.certificates.proof import Proof
 from reflsn.certificates.repair import Repair
 from reflsn.exact.diagnosis.conflict import ConflictMember, conflict_members, thinned
-from reflsn.exact.diagnosis.repair import diagnose, prove_repaired
+from reflsn.exact.diagnosis.repair import diagnose, diagnose_optimum, prove_repaired
 from reflsn.exact.hints.log import HintLog
 from reflsn.exact.options import SolveOptions
 from reflsn.exact.solver import prove
@@ -48,7 +48,7 @@ class Solution:
     proof: Proof | None
     repair: Repair | None = None
     diagnosis: str | None = None
-    """Where rounding would explain why there is no optimum: by how much, and what mends it."""
+    """Where rounding would explain why there is no optimum, or has moved it: how, and the mend."""
     hint_log: HintLog = field(default_factory=HintLog, compare=False, kw_only=True)
     """What each floating-point hint did, and the exact pivots left. Print it if a solve is slow."""
     enclosure: "EnclosureProof | None" = field(default=None, kw_only=True)
@@ -253,11 +253,13 @@ def _answer(
         rows = None if own_rows in (None, problem.m) else tuple(range(own_rows or 0))
         solved = problem if changes is None else changes.apply(problem)
         proof = with_least_norm_dual(solved, proof, work, rows)
-    if proof.status == "optimal":
+    if proof.status == "optimal" and options.repair is not None:
         return Solution(problem, proof, changes)
     if proof.status == "infeasible":
         proof = thinned(problem, proof, work)
     try:
+        if proof.status == "optimal":
+            return Solution(problem, proof, diagnosis=diagnose_optimum(problem, proof, work))
         return Solution(problem, proof, diagnosis=diagnose(problem, proof, options.repair, work))
     except TimeLimitError:  # The answer is proved, and only the remark on it is lost.
         return Solution(problem, proof)
@@ -265,8 +267,11 @@ def _answer(
 
 def norm_names(problem: Problem, norm_over: Iterable[str]) -> list[str]:
     """The argument `norm_over`, checked."""
-    if isinstance(norm_over, str) or not isinstance(norm_over, Iterable):
-        raise InputError(f"norm_over is {quoted(norm_over)}. Give a list of the names of columns.")
+    if isinstance(norm_over, (str, Mapping)) or not isinstance(norm_over, Iterable):
+        raise InputError(
+            f"norm_over is {quoted(norm_over)}. Give a list of the names of columns, with no "
+            "weights."
+        )
     names, unused = list(norm_over), set(problem.column_names)
     for name in names:
         if not isinstance(name, str) or name not in unused:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
+from functools import partial
 
 from gmpy2 import mpq
 
@@ -9,16 +10,21 @@ from reflsn.certificates.proof import Proof
 from reflsn.certificates.repair import Repair, by_name, change_past
 from reflsn.exact.convexity import least_diagonal, repair_advice
 from reflsn.exact.diagnosis.conflict import leaned_on
+from reflsn.exact.diagnosis.redundancy import rounded_redundancy
 from reflsn.exact.diagnosis.shifts import least_cost_shift, least_row_shift
+from reflsn.exact.solver import checked, prove
 from reflsn.exact.workspace import Workspace
 from reflsn.model.display import decimal_text
 from reflsn.model.errors import NotConvexError
-from reflsn.model.numbers import ONE, ZERO, Q, to_fraction
+from reflsn.model.numbers import ONE, ZERO, Q, exact, quoted, to_fraction
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import dot, reduced_costs
 
 # Data that were saved with six digits, or in single precision, are off by about this much.
 _ROUNDING = mpq(1, 10**6)
+# Sums of doubles are off by less than this.
+_ROUNDING_OF_DOUBLES = mpq(1, 10**9)
+_ROWS_NAMED = 3
 
 
 def prove_repaired(
@@ -28,6 +34,9 @@ def prove_repaired(
     work: Workspace,
 ) -> tuple[Repair | None, Proof]:
     """Mend P's diagonal, the rows and the costs, each where needed, and prove the result.
+
+    Rows need it where they make the model infeasible, and where they cut off its optimum although
+    they are redundant to within `tol`.
 
     Where `tol` is None, or reaches no optimum, the outcome is that of the model as it was given.
     """
@@ -48,10 +57,61 @@ def prove_repaired(
         repair = replace(repair, costs=by_name(problem.column_names, costs))
         proof = prove(repair.apply(problem))
     if proof.status == "optimal":
+        repair, proof = _without_redundancy(problem, repair, proof, tol, prove, work)
         return (None if repair == Repair() else repair), proof
     if refusal:
         raise refusal
     return None, unrepaired
+
+
+def _without_redundancy(
+    problem: Problem,
+    repair: Repair,
+    proof: Proof,
+    tol: Q,
+    prove: Callable[[Problem], Proof],
+    work: Workspace,
+) -> tuple[Repair, Proof]:
+    """Shift each row that is redundant but for rounding, so that it passes through the optimum."""
+    found = rounded_redundancy(repair.apply(problem), proof, tol, prove, work.deadline)
+    if found is None:
+        return repair, proof
+    shifts = [
+        exact(repair.rows.get(name, 0)) + s for name, s in zip(problem.row_names, found.shifts)
+    ]
+    further = replace(repair, rows=by_name(problem.row_names, shifts))
+    if not is_within(further, problem, tol):
+        return repair, proof
+    if found.proof.uniqueness is not None:  # A second optimum need not meet the shifted rows.
+        return further, prove(further.apply(problem))
+    # This proof has no multiplier on those rows, and so has the duals that were meant too.
+    return further, checked(further.apply(problem), found.proof, work)
+
+
+def diagnose_optimum(problem: Problem, proof: Proof, work: Workspace) -> str | None:
+    """Words for an optimum that was moved by a row which is redundant but for rounding."""
+    solve = partial(prove, work=work, norm_over=proof.norm_over)
+    found = rounded_redundancy(problem, proof, _ROUNDING, solve, work.deadline)
+    if found is None:
+        return None
+    finer = rounded_redundancy(problem, proof, _ROUNDING_OF_DOUBLES, solve, work.deadline)
+    needed = _ROUNDING_OF_DOUBLES if finer and finer.rows == found.rows else _ROUNDING
+    names = ", ".join(quoted(problem.row_names[i]) for i in found.rows[:_ROWS_NAMED])
+    more = f" and {len(found.rows) - _ROWS_NAMED:,} more" * (len(found.rows) > _ROWS_NAMED)
+    subject, them = (
+        (f"Row {names} is", "it") if len(found.rows) == 1 else (f"Rows {names}{more} are", "them")
+    )
+    before, after = decimal_text(proof.objective), decimal_text(found.proof.objective)
+    effect = (
+        "the optimum of least norm is elsewhere"
+        if before == after
+        else f"the optimal value is {after}"
+    )
+    return (
+        f"{subject} redundant but for a difference that rounding of the data would explain. "
+        f"Without {them}, {effect}. {repair_advice(needed)} "
+        "to get that answer."
+    )
 
 
 def is_within(repair: Repair, problem: Problem, tol: Q) -> bool:
