@@ -9,6 +9,11 @@
 #include <stddef.h>
 #include <stdint.h>
 
+/* The kernel is optional. When this stops its build, the installation goes on without it. */
+#ifndef __SIZEOF_INT128__
+#error "This compiler has no 128-bit integers, so reflsn will use its Python code instead."
+#endif
+
 typedef __int128 Wide;
 
 /* The prime lies just below a power of two, so reducing takes no division, and a digit in its base
