@@ -37,16 +37,19 @@ def verify(
     A stored certificate whose norm leaves out some columns gets a warning too.
     """
     document = certificate_document(certificate)
-    own_columns = own_rows = None
-    if package_of(problem) is not None:
-        from reflsn.modelling.conversion import convert
+    deadline, own_columns, own_rows = Deadline.of(time_limit), None, None
 
-        conversion = convert(problem)
+    def verdict_on(model: Model) -> Verdict:
+        return check_certificate(model, document, deadline, strict=strict, repair=repair)
+
+    if package_of(problem) is None:
+        verdict = verdict_on(problem)
+    else:
+        from reflsn.modelling.verifying import verified
+
+        conversion, verdict = verified(problem, document, verdict_on)
         problem, own_columns = conversion.problem, conversion.norm_over(None)
         own_rows = conversion.statement.own_rows
-    verdict = check_certificate(
-        problem, document, Deadline.of(time_limit), strict=strict, repair=repair
-    )
     caveats = [verdict.unchecked_warning]
     if verdict.repair is not None:
         caveats.append(f"the proof is about a repaired model, not the one given: {verdict.repair}")

@@ -1,8 +1,8 @@
 """An alarm on the translation from a package's model, which no certificate covers.
 
-Before a result is returned, the package evaluates the user's own expressions at the answer, and
-they are compared with the statement that was read from them. This is no part of a proof: it can
-withhold a verdict, and never gives one.
+Before a result is returned, the package evaluates the user's own expressions at the answer and
+near it, and they are compared with the statement that was read from them. This is no part of
+a proof: it can withhold a verdict, and never gives one.
 
 The package computes in floats, so a difference is first held to a fixed small tolerance. Only if it
 exceeds that is the evaluation rerun with noise, to see whether cancellation explains it.
@@ -21,7 +21,7 @@ from reflsn.model.lazy import cached_property
 from reflsn.model.numbers import ZERO, Q, quoted, to_float
 from reflsn.modelling.evaluation import Evaluation, Noise, excess
 from reflsn.modelling.expressions import Evaluator, Term, Value, is_affine, parts
-from reflsn.modelling.statement import Row, Statement, nearest_zero, number
+from reflsn.modelling.statement import Row, Statement, number
 
 # Values that agree to this, absolutely or relatively, need no second look.
 _TOLERANCE = 1e-9
@@ -45,7 +45,7 @@ def confirm_point(
     objective: Q | None = None,
     radius: Q = ZERO,
 ) -> None:
-    """Raise TranslationError unless the package sees the point as the statement does.
+    """Raise TranslationError unless the package agrees with the statement at and near the point.
 
     With `is_feasible`, some point within `radius` is claimed to meet all constraints and domains.
     `objective` is the value that is claimed for that point.
@@ -53,9 +53,17 @@ def confirm_point(
     comparison = _Comparison(statement, point, to_float(radius))
     if is_feasible:
         comparison.require_feasible()
-    comparison.require_same_values()
     if objective is not None:
         comparison.require_objective(to_float(objective))
+    # An optimum has many zeros and ties, at which a wrong rule may well give the right value.
+    nearby = [x + (far - x) / 8 for x, far in zip(map(to_float, point), _probe(statement))]
+    if not _Comparison(statement, nearby).require_same_values():
+        comparison.require_same_values()
+
+
+def confirm_values(statement: Statement, point: Sequence[Q]) -> None:
+    """Raise TranslationError unless the package gives each expression our value at this point."""
+    _Comparison(statement, point).require_same_values()
 
 
 def confirm_infeasible(statement: Statement) -> None:
@@ -74,15 +82,17 @@ def confirm_infeasible(statement: Statement) -> None:
         )
 
 
-def _probe(statement: Statement) -> list[Q]:
+def _probe(statement: Statement) -> list[float]:
     """A point with no pattern, within the bounds where they allow it."""
     random, point = Random(0), []
     for lo, hi in zip(statement.lo, statement.hi):
-        step = gmpy2.mpq(random.randrange(1, 64), 32)
+        step = 2 * random.random()
         if lo is not None and hi is not None:
-            point.append(lo + (hi - lo) * step / 2)
+            point.append(to_float(lo) + to_float(hi - lo) * step / 2)
+        elif lo is None and hi is None:
+            point.append(step - 1)
         else:
-            point.append(nearest_zero(lo, hi) + (step if hi is None else -step))
+            point.append(to_float(lo) + step if hi is None else to_float(hi) - step)
     return point
 
 
@@ -101,7 +111,10 @@ class _Comparison:
         self._point = point[: len(statement.lo)]
         self._floats = list(map(to_float, self._point))
         self._theirs = statement.evaluate(self._floats, None)
-        self._ours = _RealEvaluator(self._point)
+
+    @cached_property
+    def _ours(self) -> "_RealEvaluator":
+        return _RealEvaluator(self._point)
 
     def require_feasible(self) -> None:
         for k, condition in enumerate(self._theirs.conditions):
@@ -116,9 +129,10 @@ class _Comparison:
                 name = quoted(self._statement.rows[i].name)
                 raise _error(f"the package finds that the answer violates {name}, by {found:.3g}")
 
-    def require_same_values(self) -> None:
+    def require_same_values(self) -> bool:
+        """Return False if the point is outside a domain, where there is no value to compare."""
         if any(each.is_domain and each.excess > _TOLERANCE for each in self._theirs.conditions):
-            return  # Outside its domain, an expression has no value to compare.
+            return False
         with gmpy2.context(precision=_BITS):
             objective = float(self._ours(self._statement.objective))
             rows = self._statement.rows[: len(self._theirs.excesses)]
@@ -130,6 +144,7 @@ class _Comparison:
                     f"at one point, constraint {quoted(rows[i].name)} passes its limit by "
                     f"{theirs:.10g} for the package and by {ours:.10g} for reflsn"
                 )
+        return True
 
     def require_objective(self, ours: float) -> None:
         theirs = self._theirs.objective

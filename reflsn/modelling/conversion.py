@@ -8,8 +8,16 @@ from reflsn.model.errors import InputError
 from reflsn.model.lazy import cached_property
 from reflsn.model.numbers import Q, quoted
 from reflsn.model.problem import Problem
-from reflsn.modelling.expressions import Evaluator, Value, column, column_of
+from reflsn.modelling.expressions import (
+    Evaluator,
+    Value,
+    column,
+    column_of,
+    keys_under,
+    substitution,
+)
 from reflsn.modelling.packages import package_of
+from reflsn.modelling.scans import is_carried_sum
 from reflsn.modelling.statement import Found, Statement
 from reflsn.modelling.to_problem import NotQuadraticError, to_problem
 from reflsn.modelling.warning import warn_user
@@ -45,6 +53,20 @@ class Conversion:
     def completed(self, point: Sequence[Q]) -> list[Q]:
         """A point in the statement's columns, followed by the best values of the helpers."""
         return [*point, *map(Evaluator(point), self.best_values)]
+
+    def written_out(self) -> "Conversion | None":
+        """The conversion with no helper for a running sum, or None if this one has none.
+
+        Certificates that were stored before long sums had helpers are about that problem.
+        """
+        statement = self.statement
+        values = [statement.objective, *(row.body for row in statement.rows)]
+        if not any(map(is_carried_sum, keys_under(values))):
+            return None
+        expand = substitution(lambda term: term.args[0] if is_carried_sum(term) else None)
+        rows = [row._replace(body=expand(row.body)) for row in statement.rows]
+        objective = expand(statement.objective)
+        return converted(statement.restated(statement.lo, statement.hi, rows, objective))
 
     def find(self, key: Any) -> Found | None:
         """One of the user's variables or constraints, or the name of one entry of either."""

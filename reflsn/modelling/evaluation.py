@@ -39,6 +39,8 @@ class Evaluation:
 
 
 def excess(value: float, lo: float | None, hi: float | None) -> float:
+    if value != value:  # Python's max may pass over a NaN.
+        return math.nan
     return max(-math.inf if lo is None else lo - value, -math.inf if hi is None else value - hi)
 
 

@@ -8,6 +8,7 @@ from reflsn.exact.analysis.ranges import Ranges
 from reflsn.exact.analysis.ranging import Finding, Wanted
 from reflsn.model.errors import InputError
 from reflsn.model.problem import Problem
+from reflsn.modelling.confirming import confirm_claim
 from reflsn.modelling.conversion import Conversion, describe, entrywise, flattened
 from reflsn.modelling.expressions import column_of
 from reflsn.modelling.statement import Found
@@ -42,6 +43,8 @@ def model_ranges(
     """`Ranges.of` for the converted problem."""
     problem, rows = conversion.problem, conversion.statement.rows
     assert isinstance(problem, Problem)
+    if status != "limit":
+        confirm_claim(conversion, status)
     negated = {i for i, row in enumerate(rows) if row.dual_sign < 0}
     signed = [f.negated() if f.kind == "dual" and f.position in negated else f for f in found]
     return ModelRanges.of(problem, status, wanted, signed, conversion=conversion)

@@ -8,7 +8,7 @@ The carried values are a scan of the blocks' results in turn, which keeps the ne
 from collections.abc import Callable, Sequence
 from itertools import accumulate
 
-from reflsn.modelling.expressions import Value, is_affine, largest, partial_sum, term, total
+from reflsn.modelling.expressions import Term, Value, is_affine, largest, partial_sum, term, total
 
 # Up to this length a scan is written out, so that a small model has no helper column for it.
 _LONGEST_WRITTEN_OUT = 100
@@ -31,6 +31,10 @@ def running_sums(values: Sequence[Value], curvature: Callable[[], int]) -> list[
         return partial_sum(value) if is_affine(value) else term("max", value * sign) * sign
 
     return _in_blocks(values, total, shared)
+
+
+def is_carried_sum(key: int | Term) -> bool:
+    return isinstance(key, Term) and key.kind in ("sum", "max") and len(key.args) == 1
 
 
 def running_maxima(values: Sequence[Value]) -> list[Value]:

@@ -14,8 +14,7 @@ from reflsn.model.lazy import cached_property
 from reflsn.model.numbers import ONE, Q, exact, quoted, to_float, to_fraction
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import multiply
-from reflsn.modelling.alarm import confirm_infeasible, confirm_point
-from reflsn.modelling.boundary import require_infeasible_on_boundary
+from reflsn.modelling.confirming import confirm_enclosure, confirm_solution
 from reflsn.modelling.conversion import Conversion, converted, describe, entrywise
 from reflsn.modelling.expressions import Evaluator, Value
 from reflsn.modelling.statement import Statement
@@ -138,46 +137,9 @@ def solve_converted(
     from reflsn import nonlinear
 
     accuracy = {} if options.digits is None else {"digits": options.digits}
-    answer = ModelEnclosure(conversion, nonlinear.solve(problem, time_limit=deadline, **accuracy))
-    if answer.point is None:
-        confirm_no_point(conversion, deadline)
-    else:
-        # An answer that brackets the optimal value alone has no radius, and its point is feasible.
-        value, radius = exact(answer.objective), exact(getattr(answer, "radius", None) or 0)
-        confirm_point(
-            conversion.statement, answer.point, is_feasible=True, objective=value, radius=radius
-        )
-    return answer
-
-
-def confirm_solution(conversion: Conversion, solution: Solution) -> None:
-    """Raise TranslationError if the package disagrees with the solution of the converted model."""
-    statement, proof = conversion.statement, solution.proof
-    if near := solution.enclosure:
-        confirm_point(
-            statement, near.x, is_feasible=True, objective=near.objective, radius=near.radius
-        )
-    if proof is None:
-        return
-    if proof.status == "infeasible":
-        confirm_infeasible(statement)
-    elif (
-        solution.repair is not None
-    ):  # The claims are about a model that the package does not have.
-        confirm_point(statement, proof.x, is_feasible=False)
-    elif proof.status == "optimal":
-        confirm_point(statement, proof.x, is_feasible=True, objective=proof.objective)
-    else:
-        # The point is feasible, and so is one far along the ray.
-        step = 16 * max(ONE, *map(abs, proof.x)) / max(map(abs, proof.ray))
-        for point in (proof.x, [x + step * d for x, d in zip(proof.x, proof.ray)]):
-            confirm_point(statement, point, is_feasible=True)
-
-
-def confirm_no_point(conversion: Conversion, deadline: Deadline) -> None:
-    """Raise unless a proof that the converted model is infeasible carries over to the user's."""
-    require_infeasible_on_boundary(conversion.statement, deadline)
-    confirm_infeasible(conversion.statement)
+    answer = nonlinear.solve(problem, time_limit=deadline, **accuracy)
+    confirm_enclosure(conversion, answer, deadline)
+    return ModelEnclosure(conversion, answer)
 
 
 def _own(x: tuple[Fraction, ...] | None, conversion: Conversion) -> tuple[Fraction, ...] | None:

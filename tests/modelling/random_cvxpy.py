@@ -237,17 +237,13 @@ def random_problem(seed):
     return cp.Problem(d.pick(cp.Minimize(cost), cp.Maximize(-cost)), constraints)
 
 
-def solve_model(problem):
-    return reflsn.solve(problem, digits=8, time_limit=20)
-
-
-def outcome(seed, solve=solve_model):
+def outcome(seed):
     """A phrase for how the two answers compare. One that starts with "WRONG" is unexplained."""
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore")
         problem = random_problem(seed)
         try:
-            ours = solve(problem)
+            ours = reflsn.solve(problem, digits=8, time_limit=10)
         except TranslationError as error:
             return f"WRONG: {error}"
         except reflsn.InputError:
@@ -264,28 +260,45 @@ def _compared(problem, ours):
     value = float(ours.objective) if status == "optimal" else None
 
     def agrees(theirs):
-        return theirs[0] == status and (value is None or _is_close(value, theirs[1]))
+        return theirs and theirs[0] == status and (value is None or _is_close(value, theirs[1]))
 
     if (theirs := _clarabel(problem)) is None:
         return "no answer from Clarabel"
     if agrees(theirs):
         return f"agreed: {ours.status}"
-    if status == "infeasible" and theirs[0] == "optimal" and _lacks_a_value(problem):
-        return "explained: Clarabel's point is one where CVXPY has no value, as of log(0)"
-    # CVXPY's cones leave out parts of its own domains, such as that of a geo_mean of one entry.
+    # CVXPY's cones do not always mean what its `.value` and `.domain` do. Those are the arbiter.
     domain = [c for part in (problem.objective, *problem.constraints) for c in _domain(part)]
-    stricter = cp.Problem(problem.objective, problem.constraints + domain)
-    if (second := _clarabel(stricter)) and agrees(second):
+    at_theirs = _value_if_feasible(problem, domain) if theirs[0] == "optimal" else None
+    if agrees(_clarabel(cp.Problem(problem.objective, problem.constraints + domain))):
         return "explained: Clarabel agrees once CVXPY's own domains are constraints"
-    feasibility = cp.Problem(cp.Minimize(0), stricter.constraints)
-    if theirs[0] == "unbounded" and (third := _clarabel(feasibility)) and agrees(third):
+    feasibility = cp.Problem(cp.Minimize(0), problem.constraints + domain)
+    if (status, theirs[0]) == ("infeasible", "unbounded") and agrees(_clarabel(feasibility)):
         return "explained: Clarabel's unbounded is a ray of an infeasible model"
+    sense = 1 if isinstance(problem.objective, cp.Minimize) else -1
+    if status == "optimal":
+        for variable in problem.variables():
+            variable.save_value(np.asarray(ours[variable], dtype=float))
+        at_ours = _value_if_feasible(problem, domain)
+        if at_ours is None or not _is_close(value, at_ours):
+            return (
+                f"WRONG: reflsn has {value}, where CVXPY's value is {at_ours}. Clarabel: {theirs}"
+            )
+        if sense * value < sense * theirs[1] or theirs[0] == "infeasible":
+            return "explained: by CVXPY's own values, our point is feasible and better"
+    is_refuted = at_theirs is None or not _is_close(at_theirs, theirs[1])
+    if status != "unbounded" and theirs[0] == "optimal" and is_refuted:
+        return "explained: by CVXPY's own values, Clarabel's point is not what it claims"
     return f"WRONG: reflsn has {status}, {value}, and Clarabel {theirs}"
 
 
-def _lacks_a_value(problem):
-    parts = (problem.objective, *problem.constraints)
-    return not all(np.isfinite(arg.value).all() for part in parts for arg in part.args)
+def _value_if_feasible(problem, domain):
+    """The objective at the values that the variables hold, or None if they are not feasible."""
+    try:
+        residuals = [np.max(constraint.residual) for constraint in problem.constraints + domain]
+        value = float(problem.objective.value)
+    except Exception:  # CVXPY cannot evaluate some of its own models.
+        return None
+    return value if math.isfinite(value) and all(each <= 1e-6 for each in residuals) else None
 
 
 def _domain(part):
@@ -309,8 +322,13 @@ def _is_close(a, b):
 if __name__ == "__main__":
     counts = Counter()
     for seed in range(*map(int, sys.argv[1:])):
-        found = outcome(seed)
+        try:
+            found = outcome(seed)
+        except Exception as error:
+            found = f"WRONG: {error!r}"
         counts[found.partition(":")[0] if found.startswith("WRONG") else found] += 1
         if found.startswith(("WRONG", "explained")):
             print(seed, found, flush=True)
+        if seed % 1000 == 999:
+            print(f"up to {seed}: {dict(counts)}", file=sys.stderr)
     print(*(f"{count:7,} {what}" for what, count in counts.most_common()), sep="\n")

@@ -12,6 +12,7 @@ from scipy import sparse
 import reflsn
 from reflsn import nonlinear
 from reflsn.model.numbers import exact
+from reflsn.modelling.alarm import confirm_values
 from reflsn.modelling.conversion import convert
 from reflsn.modelling.readers import cvxpy_atoms
 
@@ -179,6 +180,21 @@ def test_a_nonlinear_objective_has_the_value_that_cvxpy_gives_it(text):
         found = nonlinear.enclose_values(conversion.problem, point).objective
         assert found.hi - found.lo < Fraction(1, 10**20)
         assert float(found.lo) == pytest.approx(objective.value, rel=1e-10)
+
+
+@pytest.mark.parametrize(
+    "text", [*cases(AFFINE), *cases(PIECEWISE_LINEAR), *cases(QUADRATIC), *cases(NONLINEAR)]
+)
+@pytest.mark.filterwarnings("ignore::reflsn.ReflsnWarning")
+def test_the_alarm_has_cvxpys_value_and_agrees_with_it(text):
+    """The alarm passes over a value that is missing, so none must be."""
+    random = np.random.default_rng(7)
+    problem = cp.Problem(cp.Minimize(weighted(cp.vec(built(text), "C"), random)))
+    conversion = convert(problem)
+    point = random_point(problem, conversion, random, least=1)
+    found = conversion.statement.evaluate(list(map(float, point)), None)
+    assert found.objective == pytest.approx(problem.objective.value, rel=1e-12)
+    confirm_values(conversion.statement, point)
 
 
 def composition(random, leaves, depth):

@@ -13,6 +13,15 @@ from reflsn.modelling.pulp import Solver
 pytestmark = pytest.mark.filterwarnings("ignore:.*PULP_CBC_CMD.*:DeprecationWarning")
 
 
+IS_PULP_3 = pulp.__version__.startswith("3.")
+OPTIMAL, INFEASIBLE, UNBOUNDED = 1, -1, -2
+
+
+def status(result):
+    """PuLP 3 returns a status, and PuLP 4 an object that has one."""
+    return getattr(result, "status", result)
+
+
 def blend(sense=pulp.LpMinimize):
     problem = pulp.LpProblem("blend", sense)
     oats, corn, hay = (problem.add_variable(name, 0, 8) for name in ("oats", "corn", "hay"))
@@ -35,12 +44,24 @@ def test_the_answer_has_the_constant_and_the_duals():
 
 
 @pytest.mark.parametrize("sense", [pulp.LpMinimize, pulp.LpMaximize])
+def test_highs_is_not_blamed_for_the_signs_of_its_duals(sense):
+    problem, _ = blend(sense)
+    problem.solve(pulp.HiGHS(msg=False))
+    assert (grade := reflsn.check(problem)) and grade.dual_fit.fits and not grade.notes
+    problem.solve(Solver())
+    assert reflsn.check(problem).dual_fit.fits
+
+
+@pytest.mark.parametrize("sense", [pulp.LpMinimize, pulp.LpMaximize])
 def test_cbc_passes_and_the_solver_fills_in_the_same(sense):
     (ours, variables), (theirs, others) = blend(sense), blend(sense)
     with pytest.raises(InputError, match=r"'corn' has no value to check. Call problem.solve\(\)"):
         reflsn.check(theirs)
-    assert ours.solve(Solver()) == theirs.solve(pulp.PULP_CBC_CMD(msg=False))
-    assert ours.sol_status == theirs.sol_status
+    cbc = (pulp.PULP_CBC_CMD if IS_PULP_3 else pulp.COIN_CMD)(msg=False)
+    if not cbc.available():
+        pytest.skip("cbc is not installed")
+    assert status(ours.solve(Solver())) == status(theirs.solve(cbc))
+    assert not IS_PULP_3 or ours.sol_status == theirs.sol_status
     assert (grade := reflsn.check(theirs)) and grade.dual_fit.fits
     for a, b in zip(variables, others):
         assert (a.varValue, a.dj) == pytest.approx((b.varValue, b.dj))
@@ -52,22 +73,25 @@ def test_cbc_passes_and_the_solver_fills_in_the_same(sense):
 
 def test_no_optimum_is_reported_and_a_false_claim_of_it_fails():
     problem, (oats, _, hay) = blend()
-    problem.status = pulp.LpStatusInfeasible
-    assert not reflsn.check(problem)
+    if IS_PULP_3:
+        problem.status = INFEASIBLE
+    claim = () if IS_PULP_3 else (pulp.LpSolveStats(status=INFEASIBLE),)
+    assert not reflsn.check(problem, *claim)
     problem += oats >= 5, "order"
-    assert problem.solve(Solver()) == pulp.LpStatusInfeasible and reflsn.check(problem)
+    assert status(problem.solve(Solver())) == INFEASIBLE and reflsn.check(problem, *claim)
     assert {member.name for member in reflsn.solve(problem).conflict} >= {"order", "weight"}
     problem, (oats, _, hay) = blend()
     problem.setObjective(-problem.add_variable("free") + hay)
-    assert problem.solve(Solver()) == pulp.LpStatusUnbounded
-    assert blend()[0].solve(Solver(timeLimit=1e-9)) == pulp.LpStatusNotSolved
+    assert status(problem.solve(Solver())) == UNBOUNDED
+    stopped = pulp.LpStatusNotSolved if IS_PULP_3 else pulp.LpSolveStatus.TimeLimit
+    assert status(blend()[0].solve(Solver(timeLimit=1e-9))) == stopped
 
 
 def test_a_problem_with_no_objective_gets_its_point_of_least_norm():
     problem = pulp.LpProblem()
     x, y = problem.add_variable("x"), problem.add_variable("y")
     problem += x + 2 * y == 5
-    assert problem.solve(Solver()) == pulp.LpStatusOptimal
+    assert status(problem.solve(Solver())) == OPTIMAL
     assert (x.varValue, y.varValue) == (1, 2)
     assert reflsn.check(problem).claims["least-norm"]
 
@@ -78,6 +102,14 @@ def test_a_pickled_solution_answers_by_name_alone():
     assert solution["oats"] == Fraction(3, 2)
     with pytest.raises(InputError, match="'oats' is no variable"):
         solution[oats]
+
+
+def test_another_problems_variable_and_pulps_list_of_options_are_refused():
+    stranger = pulp.LpProblem().add_variable("rye")
+    with pytest.raises(InputError, match="'rye' is no variable"):
+        reflsn.solve(blend()[0])[stranger]
+    with pytest.raises(InputError, match="options is"):
+        Solver(options=["presolve on"])
 
 
 def test_a_changed_right_side_counts():
@@ -96,7 +128,10 @@ def test_integers_are_refused_unless_the_solver_is_told_to_relax_them():
     assert oats.varValue == 1.5
     oats.bounds(2, 2)
     assert reflsn.solve(problem)[oats] == 2
-    problem.sos1["choice"] = {oats: 1}
+    if IS_PULP_3:
+        problem.sos1["choice"] = {oats: 1}
+    else:
+        problem.add_sos_group(1, "choice", {oats: 1})
     with pytest.raises(InputError, match="special ordered sets"):
         reflsn.solve(problem)
 

@@ -17,6 +17,8 @@ from scipy import sparse
 from reflsn.modelling.evaluation import Condition, Evaluation, Noise
 from reflsn.modelling.readers.cvxpy_arrays import dense, leaf_value
 
+_SORTING = (cp.sum_largest, cp.dotsort)
+
 
 def evaluate_problem(
     objective: Any, constraints: Sequence[Any], values: Mapping[int, Any], noise: Noise | None
@@ -80,6 +82,9 @@ class _Evaluator:
             self._varying.add(id(node))
             if not isinstance(node, AffAtom) and type(node) not in self._without_domain:
                 args = self._within_domain(node, args)
+            # An atom that sorts would pass over a NaN.
+            if isinstance(node, _SORTING) and np.isnan(dense(args[0])).any():
+                return np.full(node.shape, math.nan)
         try:
             value = node.numeric(args)
         except (ArithmeticError, AttributeError, IndexError, TypeError, ValueError):

@@ -32,7 +32,9 @@ def evaluate_model(
     for constraint in constraints:
         lo, body, hi = constraint.to_bounded_expression()
         lo, hi = (None if end is None else evaluator(end) for end in (lo, hi))
-        found.excesses.append(excess(evaluator(body), lo, hi))
+        # Pyomo gives no solver a constraint that has no finite limit, so its domain does not count.
+        is_free = excess(0, lo, hi) == -math.inf
+        found.excesses.append(-math.inf if is_free else excess(evaluator(body), lo, hi))
     return found
 
 
@@ -83,6 +85,10 @@ class _Evaluator:
     def _applied(self, node: Any, args: list[Any]) -> Any:
         if isinstance(node, nodes.SumExpression):
             return sum(args)
+        if isinstance(node, nodes.ProductExpression):
+            return args[0] * args[1]
+        if any(map(math.isnan, args)):
+            return math.nan
         if node.is_named_expression_type() or isinstance(node, nodes.Expr_ifExpression):
             return args[0]
         if isinstance(node, nodes.PowExpression) and id(node.args[1]) not in self._varying:
