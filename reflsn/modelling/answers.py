@@ -8,6 +8,7 @@ from reflsn.model import arrays, labels
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import ZERO, Floats, exact, quoted
 from reflsn.model.problem import Problem
+from reflsn.modelling.alarm import confirm_values
 from reflsn.modelling.conversion import Conversion, describe
 from reflsn.modelling.expressions import keys_under
 from reflsn.modelling.solving import ModelEnclosure, ModelSolution
@@ -55,6 +56,8 @@ def converted_answer(
         point.append(exact(value, f"variable {quoted(names[j])}", floats))
     if dual is None and _has_every_dual(conversion, held):
         dual = [row.dual_sign * y for row, y in zip(statement.rows, held.duals or ())]
+    if not statement.auxiliaries:
+        confirm_values(statement, point)
     # The best values of a statement's own auxiliaries have no formula, so `check` finds them.
     return ConvertedAnswer(
         point if statement.auxiliaries else conversion.completed(point), dual, status

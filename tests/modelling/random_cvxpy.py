@@ -280,9 +280,7 @@ def _compared(problem, ours):
             variable.save_value(np.asarray(ours[variable], dtype=float))
         at_ours = _value_if_feasible(problem, domain)
         if at_ours is None or not _is_close(value, at_ours):
-            return (
-                f"WRONG: reflsn has {value}, where CVXPY's value is {at_ours}. Clarabel: {theirs}"
-            )
+            return f"WRONG: reflsn has {value}, CVXPY there {at_ours}, and Clarabel {theirs}"
         if sense * value < sense * theirs[1] or theirs[0] == "infeasible":
             return "explained: by CVXPY's own values, our point is feasible and better"
     is_refuted = at_theirs is None or not _is_close(at_theirs, theirs[1])

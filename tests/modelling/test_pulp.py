@@ -131,7 +131,7 @@ def test_integers_are_refused_unless_the_solver_is_told_to_relax_them():
     if IS_PULP_3:
         problem.sos1["choice"] = {oats: 1}
     else:
-        problem.add_sos_group(1, "choice", {oats: 1})
+        problem.add_sos_group(pulp.SosKind.Sos1, "choice", {oats: 1})
     with pytest.raises(InputError, match="special ordered sets"):
         reflsn.solve(problem)
 

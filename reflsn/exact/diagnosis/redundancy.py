@@ -2,8 +2,8 @@
 
 An equality that is a combination of others, but was computed in floats, is exactly independent of
 them. It cuts the feasible set, and the exact optimum can then be far from the one that was meant.
-The sign of that is in the multipliers y. If rows cancel to within a share δ, it takes multipliers of
-order 1/δ for Aᵀy to balance the gradient. Rounding of the data then moves the optimal value, by
+The sign of that is in the multipliers y. If rows cancel to within a share δ, it takes multipliers
+of order 1/δ for Aᵀy to balance the gradient. Rounding of the data then moves the optimal value, by
 about δ·Σ|yᵢaᵢⱼxⱼ|, as much as the data themselves do.
 """
 
