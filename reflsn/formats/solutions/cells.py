@@ -48,18 +48,32 @@ def _is_comment(text: str, names: Names) -> bool:
 def guess_delimiter(lines: list[Line], names: Names) -> str:
     """The delimiter that sets off the most known names, or failing that the most bare numbers."""
     sample = lines[:SAMPLE]
+    commas_cut = _has_comma_fields([line.text.strip() for line in sample])
 
     def fit(delimiter: str) -> tuple[int, int]:
         rows = [[cell for cell in _split(line.text, delimiter, names) if cell] for line in sample]
         known_names = sum(cell in names for row in rows if len(row) > 1 for cell in row)
         if known_names:
             return known_names, sum(len(row) > 1 and looks_numeric(row[-1]) for row in rows)
+        if commas_cut:
+            return 0, delimiter == ","
         # Bare numbers come all on one line, which outweighs any count, or one to a line.
         widths = [len(row) for row in rows if all(map(looks_numeric, row))]
         is_whole_vector = len(names.names) > 1 and len(names.names) in widths
         return 0, widths.count(1) + is_whole_vector * (len(sample) + 1)
 
     return max(_DELIMITERS, key=fit)
+
+
+def _has_comma_fields(texts: list[str]) -> bool:
+    """Whether the commas in lines such as `7,2` or `,2` end fields, and are no decimal marks.
+
+    A heading such as `name,value` above them shows that, and so does an empty first field.
+    """
+    if any(re.fullmatch(r",\S+", text) for text in texts):
+        return True
+    is_heading = len(texts) > 1 and re.fullmatch(r"[^;\t]*,[^\s\d;][^;\t]*", texts[0])
+    return bool(is_heading) and len({text.count(",") for text in texts}) == 1
 
 
 def split_row(source: Source, line: Line, delimiter: str, names: Names) -> Row:
