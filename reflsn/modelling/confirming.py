@@ -38,7 +38,7 @@ def confirm_solution(conversion: Conversion, solution: "Solution") -> None:
 
 
 def confirm_enclosure(conversion: Conversion, answer: Any, deadline: Deadline) -> None:
-    """The same for what `nonlinear.solve` gave, where None stands for infeasibility too."""
+    """The same for what `nonlinear.solve` gave. None too stands for infeasibility."""
     statement = conversion.statement
     if answer is None or answer.x is None:
         require_infeasible_on_boundary(statement, deadline)

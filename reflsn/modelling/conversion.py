@@ -6,13 +6,16 @@ from typing import TYPE_CHECKING, Any
 
 from reflsn.model.errors import InputError
 from reflsn.model.lazy import cached_property
-from reflsn.model.numbers import Q, quoted
+from reflsn.model.numbers import ZERO, Q, quoted
 from reflsn.model.problem import Problem
+from reflsn.model.sparse import multiply
+from reflsn.modelling.evaluation import excess
 from reflsn.modelling.expressions import (
     Evaluator,
     Value,
     column,
     column_of,
+    is_affine,
     keys_under,
     substitution,
 )
@@ -53,6 +56,24 @@ class Conversion:
     def completed(self, point: Sequence[Q]) -> list[Q]:
         """A point in the statement's columns, followed by the best values of the helpers."""
         return [*point, *map(Evaluator(point), self.best_values)]
+
+    def errors_at(self, x: Sequence[Q]) -> tuple[dict[int, Q], Q]:
+        """What the rows of an LP or a QP, and its objective, lack of the user's own values at x.
+
+        That is nothing within the columns' bounds. Outside them, |a| may have become a.
+        """
+        statement, problem = self.statement, self.problem
+        assert isinstance(problem, Problem)
+        point = x[: len(statement.lo)]
+        if all(excess(*each) <= 0 for each in zip(point, statement.lo, statement.hi)):
+            return {}, ZERO
+        value_of, best, errors = Evaluator(point), self.completed(point), {}
+        for i, row in enumerate(statement.rows):
+            if not is_affine(row.body) and (row.lo is not None or row.hi is not None):
+                # The conversion has moved the body's constant into the limits.
+                moved = row.hi - problem.row_hi[i] if row.lo is None else row.lo - problem.row_lo[i]
+                errors[i] = value_of(row.body) - moved - multiply([problem.rows[i]], best)[0]
+        return errors, value_of(statement.objective) - problem.objective(best)
 
     def written_out(self) -> "Conversion | None":
         """The conversion with no helper for a running sum, or None if this one has none.

@@ -63,10 +63,11 @@ def test_cbc_passes_and_the_solver_fills_in_the_same(sense):
     assert status(ours.solve(Solver())) == status(theirs.solve(cbc))
     assert not IS_PULP_3 or ours.sol_status == theirs.sol_status
     assert (grade := reflsn.check(theirs)) and grade.dual_fit.fits
+    sign = 1 if IS_PULP_3 else sense  # PuLP 4 gives CBC a maximisation with its costs negated.
     for a, b in zip(variables, others):
-        assert (a.varValue, a.dj) == pytest.approx((b.varValue, b.dj))
+        assert (a.varValue, a.dj) == pytest.approx((b.varValue, sign * b.dj))
     for a, b in zip(ours.constraints(), theirs.constraints()):
-        assert (a.pi, a.slack) == pytest.approx((b.pi, b.slack))
+        assert (a.pi, a.slack) == pytest.approx((sign * b.pi, b.slack))
     others[0].varValue = 1
     assert not reflsn.check(theirs)
 
@@ -105,7 +106,8 @@ def test_a_pickled_solution_answers_by_name_alone():
 
 
 def test_another_problems_variable_and_pulps_list_of_options_are_refused():
-    stranger = pulp.LpProblem().add_variable("rye")
+    other = pulp.LpProblem()
+    stranger = other.add_variable("rye")
     with pytest.raises(InputError, match="'rye' is no variable"):
         reflsn.solve(blend()[0])[stranger]
     with pytest.raises(InputError, match="options is"):
@@ -131,7 +133,7 @@ def test_integers_are_refused_unless_the_solver_is_told_to_relax_them():
     if IS_PULP_3:
         problem.sos1["choice"] = {oats: 1}
     else:
-        problem.add_sos_group(pulp.SosKind.Sos1, "choice", {oats: 1})
+        problem.add_sos_group(pulp._rustcore.SosKind.Sos1, "choice", {oats: 1})
     with pytest.raises(InputError, match="special ordered sets"):
         reflsn.solve(problem)
 

@@ -102,10 +102,24 @@ class PulpStatement(Statement):
     def last_solve(self) -> LastSolve:
         """PuLP 4 keeps no status in a problem. It is in the `LpSolveStats` that a solve returns."""
         duals = [constraint.pi for constraint in self.constraints]
-        if _has_negated_duals(self._problem):
+        if self.maximize and self._fit_negated_costs(duals):
             duals = [None if dual is None else -dual for dual in duals]
         status = _CLAIMS.get(self._problem.status) if IS_PULP_3 else None
         return LastSolve(status, [variable.varValue for variable in self.variables], duals)
+
+    def _fit_negated_costs(self, duals: Sequence[Any]) -> bool:
+        """Do the duals π and the reduced costs d give Aᵀπ + d = −c, where it should be c?
+
+        PuLP hands some solvers a maximisation with its costs negated, and keeps the duals of that.
+        Which ones depends on its version and their options: HiGHS in PuLP 3, and CBC in PuLP 4.
+        """
+        totals = {_key(variable): variable.dj for variable in self.variables}
+        if None in duals or None in totals.values():
+            return False
+        for dual, terms in zip(duals, self._terms[1:]):
+            for variable, a in terms:
+                totals[_key(variable)] = totals.get(_key(variable), 0) + dual * a
+        return bool(sum(totals.get(_key(variable), 0) * c for variable, c in self._terms[0]) < 0)
 
     def result_of(self, given: Any) -> LastSolve | None:
         if IS_PULP_3 or not isinstance(given, pulp.LpSolveStats):
@@ -161,14 +175,6 @@ def _named_constraints(problem: Any) -> list[tuple[str, Any]]:
         return [(constraint.name, constraint) for constraint in problem.constraints()]
     # The names that PuLP 3 makes up are in this mapping alone, whose public form is deprecated.
     return list(problem._constraints.items())
-
-
-def _has_negated_duals(problem: Any) -> bool:
-    """PuLP 3 gives highspy a maximisation with its costs negated, and keeps the duals of that."""
-    model = getattr(problem, "solverModel", None)
-    if problem.sense != pulp.LpMaximize or getattr(problem.solver, "name", None) != "HiGHS":
-        return False
-    return model is not None and model.getObjectiveSense()[1].name == "kMinimize"
 
 
 def bounds_of(variable: Any) -> tuple[Q | None, Q | None]:
