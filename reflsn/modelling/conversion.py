@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from reflsn.model.errors import InputError
 from reflsn.model.lazy import cached_property
-from reflsn.model.numbers import ZERO, Q, quoted
+from reflsn.model.numbers import ZERO, Q, exact, quoted
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import multiply
 from reflsn.modelling.evaluation import excess
@@ -71,7 +71,10 @@ class Conversion:
         for i, row in enumerate(statement.rows):
             if not is_affine(row.body) and (row.lo is not None or row.hi is not None):
                 # The conversion has moved the body's constant into the limits.
-                moved = row.hi - problem.row_hi[i] if row.lo is None else row.lo - problem.row_lo[i]
+                stated, kept = (
+                    (row.hi, problem.row_hi) if row.lo is None else (row.lo, problem.row_lo)
+                )
+                moved = exact(stated) - exact(kept[i])
                 errors[i] = value_of(row.body) - moved - multiply([problem.rows[i]], best)[0]
         return errors, value_of(statement.objective) - problem.objective(best)
 

@@ -57,7 +57,7 @@ def rounded_redundancy(
     needed: set[int] = set()
     relaxed, found = proof, None
     for _ in range(_MAX_ROUNDS):
-        missed = set()
+        missed: set[int] = set()
         if dropped:
             deadline.report("solving without the rows that are redundant but for rounding")
             relaxed = prove(_without(problem, dropped))
@@ -163,5 +163,5 @@ def _shifts(problem: Problem, x: Sequence[Q], tol: Q) -> tuple[list[Q], set[int]
 
 
 def _differ(before: Proof, after: Proof) -> bool:
-    old, new = ((each.objective, *each.counted(each.x)) for each in (before, after))
+    old, new = ((each.objective or ZERO, *each.counted(each.x)) for each in (before, after))
     return any(abs(a - b) > _SAME_ANSWER * max(ONE, abs(a)) for a, b in zip(old, new))
