@@ -21,7 +21,7 @@ NullSpace = tuple[tuple[int, Row], ...]
 
 _Step = tuple[int, list[tuple[int, Q]]]
 
-# An operation on numbers of this many bits costs twice as much as one on short numbers.
+# An operation on numbers of this many bits costs about three times one on short numbers.
 _SHORT_BITS = 200
 
 
@@ -159,7 +159,7 @@ def eliminate(matrix: Matrix, deadline: Deadline, budget: float = math.inf) -> I
             return _indefinite({p: -(abs(rows[j].get(j, ZERO)) + abs(a)) / a, j: ONE}, steps)
         if pivot == 0:
             continue
-        budget -= len(row) ** 2 * (1 + pivot.numerator.bit_length() // _SHORT_BITS) / 2
+        budget -= _work(len(row), pivot)
         if budget < 0:
             return None
         multipliers = [(j, a / pivot) for j, a in row.items()]
@@ -174,6 +174,11 @@ def eliminate(matrix: Matrix, deadline: Deadline, budget: float = math.inf) -> I
             heapq.heappush(by_degree, (len(rows[i]), i))
         steps.append((p, multipliers))
     return Inertia(len(steps) == len(matrix), tuple(p for p, _ in steps))
+
+
+def _work(length: int, pivot: Q) -> float:
+    """What a pivot row of this length costs, in operations on short numbers."""
+    return float((length + 1) ** 2 * (1 + pivot.numerator.bit_length() // _SHORT_BITS) ** 1.5 / 2)
 
 
 def _indefinite(witness: dict[int, Q], steps: list[_Step]) -> Inertia:

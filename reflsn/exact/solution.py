@@ -20,7 +20,7 @@ from reflsn.exact.solver import prove
 from reflsn.exact.workspace import Workspace
 from reflsn.linalg.definiteness.ldl import suggestions
 from reflsn.model.deadline import NEVER, Deadline
-from reflsn.model.display import decimal_text
+from reflsn.model.display import decimal_text, exact_text
 from reflsn.model.errors import CertificateError, InputError, TimeLimitError
 from reflsn.model.numbers import Q, quoted, to_fraction, to_fractions
 from reflsn.model.problem import Problem
@@ -33,7 +33,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, repr=False)
 class Solution:
-    """A checked answer, or with the status "limit" no claim at all.
+    """A checked answer, or with the status "limit" no claim but any `objective_bound`.
 
     Vectors are tuples of Fractions in the order of the problem's columns or rows, and None where
     the status has none. `problem` is the model as it was given. Where `repair` is not None, it
@@ -52,6 +52,8 @@ class Solution:
     hint_log: HintLog = field(default_factory=HintLog, compare=False, kw_only=True)
     """What each floating-point hint did, and the exact pivots left. Print it if a solve is slow."""
     enclosure: "EnclosureProof | None" = field(default=None, kw_only=True)
+    objective_bound: Fraction | None = field(default=None, compare=False, kw_only=True)
+    """With the status "limit": a value that no feasible point betters, if one was proved."""
 
     @cached_property
     def solved(self) -> Problem:
@@ -162,7 +164,9 @@ class Solution:
 
             return enclosure_document(self.problem, self.enclosure)
         if self.proof is None:
-            return header(self.problem.name, "limit")
+            bound = self.objective_bound
+            proved = {} if bound is None else {"objective_bound": exact_text(bound)}
+            return header(self.problem.name, "limit") | proved
         document = to_document(self.solved, self.proof, self.repair)
         if (members := self.conflict) is not None:
             document["conflict"] = [
@@ -209,8 +213,16 @@ class Solution:
         value = f", objective {decimal_text(self.kkt_point.objective)}" if self.kkt_point else ""
         remark = f", after repair: {self.repair}" if self.repair else ""
         remark = f", radius {decimal_text(self.enclosure.radius)}" if self.enclosure else remark
+        if self.objective_bound is not None:
+            remark = f", but {bound_text(self.problem, self.objective_bound)}"
         remark = f". {self.diagnosis}" if self.diagnosis else remark
         return f"<Solution: {self.status}{value}{remark}>"
+
+
+def bound_text(problem: Problem, bound: Fraction) -> str:
+    if problem.maximize:
+        return f"no value is above {decimal_text(bound, rounding='up')}"
+    return f"no value is below {decimal_text(bound, rounding='down')}"
 
 
 def _slack(value: Q, lo: Q | None, hi: Q | None) -> Fraction | float:
@@ -226,7 +238,16 @@ def solve_problem(
     try:
         return answer(problem, options, work, own_rows)
     except TimeLimitError:
-        return Solution(problem, None, hint_log=work.log)
+        return at_the_limit(problem, work)
+
+
+def at_the_limit(problem: Problem, work: Workspace) -> Solution:
+    """What is left of a solve whose time has run out."""
+    from reflsn.exact.enclosing.dual_bound import bound_so_far
+
+    bound = bound_so_far(problem, work)
+    proved = None if bound is None else to_fraction(bound)
+    return Solution(problem, None, hint_log=work.log, objective_bound=proved)
 
 
 def answer(

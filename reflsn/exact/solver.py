@@ -40,6 +40,7 @@ def prove(
         proof, point = _optimise(problem, minimizing, work)
     if point is None:
         return checked(problem, proof, work)
+    work.duals.offer(proof.x, proof.dual, optimal=True)
     proof, found_first = replace(proof, norm_over=norm_over), proof.x
     if not is_definite(minimizing, work):
         deadline.report("finding the optimal face")

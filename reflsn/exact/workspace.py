@@ -1,8 +1,8 @@
 """The state that one solve owns and passes down. Nothing is kept on a `Problem`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from reflsn.certificates.definiteness import Inertia
 from reflsn.exact.hints.log import HintLog
@@ -26,6 +26,22 @@ class HeadStart(NamedTuple):
     ending: ExitStack
 
 
+class LatestDuals:
+    """Points with their duals, which may give a bound on the value if time runs out.
+
+    Any pair gives a true bound or none, so one from an auxiliary program does no harm.
+    """
+
+    def __init__(self) -> None:
+        self.pairs: list[tuple[Sequence[Any], Sequence[Any]]] = []
+        self._is_final = False
+
+    def offer(self, x: Sequence[Any], dual: Sequence[Any], *, optimal: bool = False) -> None:
+        """Keep the first pair and the latest, until an optimal one takes the place of both."""
+        if not self._is_final:
+            self.pairs, self._is_final = [*self.pairs[: 0 if optimal else 1], (x, dual)], optimal
+
+
 class Workspace:
     """The deadline, whether floats may give hints, and what the solve has found out so far.
 
@@ -42,6 +58,7 @@ class Workspace:
         self.deadline, self.hints, self.policy = deadline, hints, policy
         self.log = HintLog()
         self.head_start: HeadStart | None = None
+        self.duals = LatestDuals()
         self._inertias: list[tuple[Matrix, Inertia]] = []
 
     @classmethod

@@ -8,12 +8,11 @@ from typing import Any
 from gmpy2 import mpq
 
 from reflsn.model.deadline import NEVER, Deadline
-from reflsn.model.numbers import ZERO, Q
-from reflsn.model.sparse import Matrix, Row, as_integers, sparse_row, transpose
+from reflsn.model.sparse import Matrix, Row, as_integers, transpose
 
-# Fewer products of rationals than this take less time than importing FLINT.
+# Fewer products than this take less time than importing FLINT.
 _FEW_PRODUCTS = 20_000
-# A product of rationals in Python costs about as much as this many in FLINT's dense product.
+# A product in Python costs about as much as this many in FLINT's dense product.
 _FLINT_ADVANTAGE = 30
 # FLINT cannot be interrupted, so it gets this many products of words at a time: half a second.
 _BLOCK_PRODUCTS = 10**8
@@ -30,51 +29,78 @@ def transposed_product(
     right_width: int,
     deadline: Deadline = NEVER,
 ) -> Matrix:
-    """LᵀR, for two matrices with the same number of rows."""
+    """LᵀR, for two matrices with the same number of rows. The sums are formed in integers."""
     products = sum(len(a) * len(b) for a, b in zip(left, right, strict=True))
+    first, first_scales = _whole_columns(left, left_width, deadline)
+    second, second_scales = _whole_columns(right, right_width, deadline)
     if products > max(_FEW_PRODUCTS, len(left) * left_width * right_width // _FLINT_ADVANTAGE):
-        return _dense_product(
-            transpose(left, left_width), transpose(right, right_width), len(left), deadline
-        )
-    sums: list[defaultdict[int, Q]] = [defaultdict(lambda: ZERO) for _ in range(left_width)]
-    for left_row, right_row in zip(left, right):
-        for i, a in left_row:
-            deadline.check()
-            for j, b in right_row:
-                sums[i][j] += a * b
-    return tuple(map(sparse_row, sums))
+        sums = _dense_dot_products(first, second, len(left), deadline)
+    else:
+        sums = _dot_products(first, second, deadline)
+    return tuple(
+        tuple([(j, mpq(row[j], scale * second_scales[j])) for j in sorted(row) if row[j]])
+        for row, scale in zip(sums, first_scales)
+    )
 
 
-def _dense_product(left: Matrix, right: Matrix, length: int, deadline: Deadline) -> Matrix:
-    """The dot product of each vector in `left` with each in `right`, done in integers."""
+def _whole_columns(
+    rows: Sequence[Row], width: int, deadline: Deadline
+) -> tuple[IntegerRows, list[Any]]:
+    """Each column times the least positive integer that makes it whole, and those integers."""
+    columns, scales = [], []
+    for column in deadline.watching(transpose(rows, width)):
+        values, scale = as_integers([value for _, value in column])
+        columns.append({k: int(value) for (k, _), value in zip(column, values)})
+        scales.append(scale)
+    return columns, scales
+
+
+def _dot_products(
+    left: IntegerRows, right: IntegerRows, deadline: Deadline
+) -> Iterator[dict[int, int]]:
+    """For each vector in `left`, its dot products with those in `right`."""
+    holders = defaultdict(list)
+    for j, vector in enumerate(right):
+        for k, value in vector.items():
+            holders[k].append((j, value))
+    for vector in left:
+        deadline.check()
+        sums: dict[int, int] = {}
+        for k, a in vector.items():
+            for j, b in holders[k]:
+                sums[j] = sums.get(j, 0) + a * b
+        yield sums
+
+
+def _dense_dot_products(
+    left: IntegerRows, right: IntegerRows, length: int, deadline: Deadline
+) -> Iterator[dict[int, int]]:
+    """The same by FLINT, for vectors of this length."""
     from flint import fmpz_mat
 
-    def cleared(vectors: Matrix) -> tuple[Any, list[Any]]:
-        integers, scales = fmpz_mat(len(vectors), length), []
+    def dense(vectors: IntegerRows) -> Any:
+        matrix = fmpz_mat(len(vectors), length)
         for i, vector in enumerate(vectors):
             deadline.check()
-            values, scale = as_integers([value for _, value in vector])
-            scales.append(scale)
-            for (k, _), value in zip(vector, values):
-                integers[i, k] = int(value)
-        return integers, scales
+            for k, value in vector.items():
+                matrix[i, k] = value
+        return matrix
 
-    right_integers, right_scales = cleared(right)
-    right_integers = right_integers.transpose()
-    words = 1 + (_longest(left) + _longest(right)) // 64
-    block, rows = max(1, _BLOCK_PRODUCTS // (length * len(right) * words)), []
+    factor, block = dense(right).transpose(), _block_size(left, right, length)
     for start in range(0, len(left), block):
-        integers, scales = cleared(left[start : start + block])
-        for sums, scale in zip((integers * right_integers).tolist(), scales):
+        for sums in (dense(left[start : start + block]) * factor).tolist():
             deadline.check()
-            entries = enumerate(zip(map(int, sums), right_scales))
-            rows.append(tuple((j, mpq(total, scale * s)) for j, (total, s) in entries if total))
-    return tuple(rows)
+            yield dict(enumerate(map(int, sums)))
 
 
-def _longest(vectors: Matrix) -> int:
-    """The bits of the longest numerator."""
-    return int(max([v.numerator.bit_length() for row in vectors for _, v in row], default=0))
+def _block_size(left: IntegerRows, right: IntegerRows, length: int) -> int:
+    words = 1 + (_longest(left) + _longest(right)) // 64
+    return max(1, _BLOCK_PRODUCTS // (length * len(right) * words))
+
+
+def _longest(vectors: IntegerRows) -> int:
+    """The bits of the longest entry."""
+    return max((abs(v) for vector in vectors for v in vector.values()), default=0).bit_length()
 
 
 def gram_rows(rows: IntegerRows, deadline: Deadline = NEVER) -> Iterator[dict[int, int]]:
@@ -83,32 +109,20 @@ def gram_rows(rows: IntegerRows, deadline: Deadline = NEVER) -> Iterator[dict[in
     >>> list(gram_rows([{0: 3}, {0: 1, 1: 2}]))
     [{0: 9, 1: 3}, {0: 3, 1: 5}]
     """
-    values = list(chain.from_iterable(row.values() for row in rows))
-    bits = max(map(abs, values), default=0).bit_length()
+    bits = _longest(rows)
     if bits < 63 and sum(len(row) ** 2 for row in rows) > _FEW_PRODUCTS:
-        yield from _gram_rows_in_words(rows, values, bits, deadline)
-        return
-    columns = defaultdict(list)
-    for i, row in enumerate(rows):
-        for k, value in row.items():
-            columns[k].append((i, value))
-    for row in rows:
-        deadline.check()
-        sums: dict[int, int] = {}
-        for k, a in row.items():
-            for j, b in columns[k]:
-                sums[j] = sums.get(j, 0) + a * b
-        yield sums
+        return _gram_rows_in_words(rows, bits, deadline)
+    return _dot_products(rows, rows, deadline)
 
 
 def _gram_rows_in_words(
-    rows: IntegerRows, values: list[int], bits: int, deadline: Deadline
+    rows: IntegerRows, bits: int, deadline: Deadline
 ) -> Iterator[dict[int, int]]:
     """Write L as Σ 2^(width·k) L_k, with entries so short that no sum in L_k L_lᵀ overflows."""
     import numpy as np
     from scipy.sparse import csr_matrix
 
-    longest = max(map(len, rows))
+    values, longest = [v for row in rows for v in row.values()], max(map(len, rows))
     limbs = next(k for k in count(1) if k * longest << 2 * -(-bits // k) < 2**63)
     width, whole = -(-bits // limbs), np.array(values, np.int64)
     pattern = list(chain.from_iterable(rows)), [0, *accumulate(map(len, rows))]

@@ -137,7 +137,7 @@ def _independent(rows: Mapping[int, Row], width: int) -> tuple[list[int], list[i
     """The rows and the columns of a nonsingular submatrix of full rank."""
     numbers = list(rows)
     chosen, columns = nonsingular_part(list(rows.values()), width, NEVER)
-    return [numbers[k] for k in chosen], columns
+    return [numbers[k] for k in chosen], sorted(columns)
 
 
 def _combinations(

@@ -22,6 +22,8 @@ Sides = NDArray[np.int_]
 """For each line: 1 if it is held at its lower bound, −1 if at its upper, and else 0."""
 
 _SWITCHES = 30
+# While more lines than this are on the wrong side, each switch must cut them by this factor.
+_FEW_WRONG, _LEAST_FALL = 60, 0.6
 # Refinement has stalled if a step is not this many bits shorter than the one before.
 _LEAST_GAIN = 4
 # A value is taken to be right to within this many bits more than the last step, times the data.
@@ -75,11 +77,15 @@ class Polisher:
         start = self._whole(map(mpq, [*estimate.values[:n], *(-y for y in estimate.dual)]))
         sides = np.where(self._is_fixed, 1, np.array(estimate.sides, int))
         tried: set[bytes] = set()
+        wrong: float = math.inf
         while len(tried) < _SWITCHES and sides.tobytes() not in tried:
             tried.add(sides.tobytes())
             found = self._refined(start, sides)
             if isinstance(found, Polished):
                 return found
+            wrong, most = int((found != sides).sum()), max(_FEW_WRONG, wrong * _LEAST_FALL)
+            if wrong > most:
+                break
             sides = found
         raise NoHintError(f"none of {len(tried)} active sets is optimal")
 

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any, TypeVar
 
-from reflsn.exact.hints.floats import FloatProgram, NoHintError, run_ahead
+from reflsn.exact.hints.floats import FloatProgram, NearOptimum, NoHintError, run_ahead
 from reflsn.exact.hints.log import Hint
 from reflsn.exact.workspace import HeadStart, Workspace
 from reflsn.processes.interpreter import ChildDied
@@ -37,6 +37,8 @@ def receive(hint: Hint, job: Job, program: FloatProgram, work: Workspace) -> Any
     work.deadline.report(f"waiting for a hint: {hint}")
     if (guess := job.result()) is None:
         work.log.end(f"gave up: {_reason(job)}")
+    elif isinstance(guess, NearOptimum):
+        work.duals.offer(guess.values[: program.matrix.width], guess.dual)
     return guess
 
 

@@ -48,6 +48,7 @@ def guess_vertex(cold: Iterate, start: Vertex | None = None) -> tuple[Iterate | 
         point = cold.at_vertex(proposed.basic, proposed.upper)
         point.solve_basic_lines()
         point.solve_dual(costs)
+        cold.work.duals.offer(point.x, point.dual)
         reduced, scale = point.reduced_costs(costs)
         breaches = [point.values[k] - point.clipped(k) for k in point.violated(point.basic)]
         wrong_signs = [
