@@ -51,7 +51,11 @@ def ranges(
             from reflsn.modelling.conversion import convert
             from reflsn.modelling.ranges import model_ranges, own_names
 
-            conversion = convert(problem)
+            try:
+                with deadline.converting():
+                    conversion = convert(problem)
+            except LimitError:
+                return Ranges.of(Problem([]), "limit", Wanted((), (), sensitivity), [])
             problem, result = conversion.problem, partial(model_ranges, conversion)
             _require_lp_or_qp(problem)
             wanted = wanted_of(problem, *own_names(conversion, columns, rows), sensitivity)

@@ -47,7 +47,8 @@ def verify(
     else:
         from reflsn.modelling.verifying import verified
 
-        conversion, verdict = verified(problem, document, verdict_on)
+        with deadline.converting():
+            conversion, verdict = verified(problem, document, verdict_on)
         problem, own_columns = conversion.problem, conversion.norm_over(None)
         own_rows = conversion.statement.own_rows
     caveats = [verdict.unchecked_warning]

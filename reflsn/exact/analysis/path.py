@@ -6,7 +6,6 @@ from bisect import bisect
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
 from typing import Any, NamedTuple
 
 from reflsn.certificates.path import PathPoint, check_path, path_document
@@ -17,6 +16,7 @@ from reflsn.exact.solver import checked
 from reflsn.exact.workspace import Workspace
 from reflsn.model.display import decimal_text
 from reflsn.model.errors import InputError
+from reflsn.model.lazy import cached_property
 from reflsn.model.numbers import ONE, ZERO, Q, to_fraction, to_fractions
 from reflsn.model.options import between
 from reflsn.model.problem import Problem
