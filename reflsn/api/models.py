@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias, overload
 
 from reflsn import formats
 from reflsn.api.progress import deadline_with_progress
+from reflsn.api.vipr import check_vipr_request, save_vipr
 from reflsn.exact.options import SolveOptions
 from reflsn.formats.detect import is_toml
 from reflsn.formats.source import read_source, warn
@@ -73,6 +74,7 @@ def solve(
     norm_over: Iterable[str] | None = None,
     least_norm_dual: bool = False,
     enclose: bool = False,
+    write_vipr: Path | None = None,
     progress: bool = False,
 ) -> "Solution": ...
 @overload
@@ -87,6 +89,7 @@ def solve(
     norm_over: Iterable[str] | None = None,
     least_norm_dual: bool = False,
     enclose: bool = False,
+    write_vipr: Path | None = None,
     progress: bool = False,
 ) -> "Enclosure | Infeasibility": ...
 @overload
@@ -101,6 +104,7 @@ def solve(
     norm_over: Iterable[Any] | None = None,
     least_norm_dual: bool = False,
     enclose: bool = False,
+    write_vipr: Path | None = None,
     progress: bool = False,
 ) -> Any: ...
 def solve(
@@ -114,6 +118,7 @@ def solve(
     norm_over: Iterable[Any] | None = None,
     least_norm_dual: bool = False,
     enclose: bool = False,
+    write_vipr: Path | None = None,
     progress: bool = False,
 ) -> Any:
     """The optimum of least 2-norm, or a proof that there is none. The checker has accepted it.
@@ -132,6 +137,9 @@ def solve(
     "enclosed", and every optimum is within `radius` ≤ 10^−digits of `x`, by default to 30 digits.
     Where no enclosure is found, the answer is the exact one. See docs/enclosures.md.
 
+    `write_vipr` names a file for a proof of an LP's optimal value or infeasibility, in the format
+    that SCIP's checker reads; see docs/certificate.md.
+
     `problem` may be a model of CVXPY, Pyomo, PuLP or COBRApy, which is left unchanged. Then
     `solution[variable]` gives the value of the package's own variable; see docs/modelling.md.
 
@@ -147,8 +155,13 @@ def solve(
         least_norm_dual=least_norm_dual,
         enclose=enclose,
     )
+    if write_vipr is not None:
+        check_vipr_request(problem, write_vipr, enclose)
     with deadline_with_progress(time_limit, progress) as deadline:
-        return solve_model(problem, options, deadline)
+        solution = solve_model(problem, options, deadline)
+    if write_vipr is not None:
+        save_vipr(solution, write_vipr)
+    return solution
 
 
 def solve_model(problem: object, options: SolveOptions, deadline: Deadline) -> Any:

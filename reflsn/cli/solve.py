@@ -8,7 +8,7 @@ from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager, ExitStack, nullcontext, redirect_stdout
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from reflsn.api import models
+from reflsn.api import models, vipr
 from reflsn.certificates.document import MAX_NUMBER_LENGTH, header, vector_document
 from reflsn.cli import common
 from reflsn.cli.json_output import json_text
@@ -38,6 +38,7 @@ class _Answer(NamedTuple):
     certificate: Callable[[], dict[str, Any]]
     optimum: Sequence[Q] | None
     show: Callable[[], None]
+    solution: object = None
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -54,6 +55,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     common.add_repair(parser, "give a rounded model an optimum by the least change")
     add("--write-solution", metavar="FILE", help="save x, exactly or to --digits")
     add(
+        "--write-vipr",
+        metavar="FILE",
+        help="save a proof of an LP's value or infeasibility as VIPR",
+    )
+    add(
         "--digits",
         type=common.digits,
         metavar="N",
@@ -63,8 +69,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    common.check_outputs([arguments.output, arguments.write_solution], [arguments.model])
-    if "-" in (arguments.output, arguments.write_solution) and arguments.json:
+    common.check_outputs(_outputs(arguments), [arguments.model])
+    if "-" in _outputs(arguments) and arguments.json:
         raise InputError("--json has standard output to itself. Name a file in place of -.")
     name, log = "", HintLog()
     try:
@@ -76,6 +82,8 @@ def run(arguments: argparse.Namespace) -> int:
             deadline.report("reading")
             model = common.load_model(arguments)
             name = model.name
+            if arguments.write_vipr:
+                vipr.check_vipr_request(model, arguments.write_vipr, arguments.enclose)
             if isinstance(model, Problem):
                 found = _solve(model, arguments, work)
             else:
@@ -96,6 +104,10 @@ def run(arguments: argparse.Namespace) -> int:
     return common.OK
 
 
+def _outputs(arguments: argparse.Namespace) -> list[str | None]:
+    return [arguments.output, arguments.write_solution, arguments.write_vipr]
+
+
 def _save_and_render(found: _Answer, names: Sequence[str], arguments: argparse.Namespace) -> str:
     """Write the files, and give what is to be printed. With long numbers, both take time."""
     text = json_text(found.certificate()) if arguments.json or arguments.output else ""
@@ -104,10 +116,12 @@ def _save_and_render(found: _Answer, names: Sequence[str], arguments: argparse.N
         _warn_if_unreadable(arguments.output, text)
     if arguments.write_solution:
         _write_solution(arguments, names, found.optimum)
+    if arguments.write_vipr:
+        vipr.save_vipr(found.solution, arguments.write_vipr)
     if arguments.json:
         return text
     with redirect_stdout(io.StringIO()) as shown:
-        if "-" not in (arguments.output, arguments.write_solution):
+        if "-" not in _outputs(arguments):
             found.show()
     return shown.getvalue()
 
@@ -147,7 +161,7 @@ def _solve(problem: Problem, arguments: argparse.Namespace, work: Workspace) -> 
 
         show_solution(solution, arguments.digits)
 
-    return _Answer(lambda: solution.certificate, optimum, show)
+    return _Answer(lambda: solution.certificate, optimum, show, solution)
 
 
 def _enclose(program: "Program", arguments: argparse.Namespace, deadline: Deadline) -> _Answer:
