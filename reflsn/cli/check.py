@@ -3,6 +3,7 @@
 import argparse
 from typing import Any
 
+from reflsn.certificates.document import check_header
 from reflsn.cli import common
 from reflsn.formats.solutions import SolutionFile, read_duals, read_solution
 from reflsn.grading import Grade, check
@@ -11,7 +12,7 @@ from reflsn.grading.figures import REQUIREMENTS
 from reflsn.grading.files import limited_by_digits
 from reflsn.grading.text import report_lines
 from reflsn.model.display import figure_text
-from reflsn.model.errors import LimitError
+from reflsn.model.errors import CertificateError, InputError, LimitError
 from reflsn.model.options import tolerance
 from reflsn.processes.backstop import backstop
 
@@ -29,6 +30,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--dual", metavar="FILE", help="the rows' duals, if SOLUTION does not hold them")
     add("--tol", type=common.number, default="1e-6", metavar="T", help="default: 1e-6")
     add_require(parser, "what is behind the exit status")
+    against = parser.add_mutually_exclusive_group().add_argument
+    against("--reference", metavar="CERTIFICATE", help="verify this proof, and grade against it")
+    against("--enclose", action="store_true", help="grade against proved digits of the optimum")
+    against("--no-solve", action="store_true", help="use just the answer's residuals and duals")
     add("--no-bounds", action="store_true", help="leave out the paper's error bounds")
     common.add_repair(parser, "grade the answer on the model that `solve --repair` solves")
     common.add_time_limit(parser)
@@ -55,12 +60,11 @@ def add_require(parser: argparse.ArgumentParser, what: str) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    common.check_inputs(arguments.model, arguments.solution, arguments.dual)
+    common.check_inputs(arguments.model, arguments.solution, arguments.dual, arguments.reference)
     try:
         grade, found = _grade(arguments)
-    except (LimitError, KeyboardInterrupt):
-        if arguments.json:
-            common.say_json(HEADER | {"status": "limit", "passed": None})
+    except (LimitError, KeyboardInterrupt) as error:
+        _show_limit(getattr(error, "proved", None), arguments.json)
         raise
     if arguments.json:
         common.say_json(_document(grade, found, arguments.require))
@@ -81,6 +85,7 @@ def _grade(arguments: argparse.Namespace) -> tuple[Grade, SolutionFile]:
             )
             if arguments.dual and found.farkas is None:  # It is an error if that file holds none.
                 read_duals(arguments.dual, *names, maximize=model.maximize)
+            reference = arguments.reference and _read_reference(arguments.reference)
         grade = check(
             model,
             found,
@@ -89,8 +94,32 @@ def _grade(arguments: argparse.Namespace) -> tuple[Grade, SolutionFile]:
             paper_bounds=bounds,
             time_limit=deadline,
             repair=arguments.repair,
+            reference=reference,
+            enclose=arguments.enclose,
+            no_solve=arguments.no_solve,
         )
     return grade, found
+
+
+def _read_reference(path: str) -> object:
+    from reflsn.formats.certificate_file import read_certificate
+
+    try:
+        document = read_certificate(path)
+        check_header(document)
+    except CertificateError as error:  # Exit status 1 would say that the answer has failed.
+        raise InputError(f"{path} is no reference: {error}") from None
+    return document
+
+
+def _show_limit(proved: Grade | None, as_json: bool) -> None:
+    if as_json:
+        figures = {} if proved is None else proved.to_json()
+        common.say_json(HEADER | figures | {"status": "limit", "passed": None})
+    elif proved is not None and proved.objective is not None:
+        print(
+            "\n".join(["UNDECIDED: time ran out. This much is proved:", *report_lines(proved)[1:]])
+        )
 
 
 def _document(grade: Grade, found: SolutionFile, claim: str) -> dict[str, Any]:

@@ -15,13 +15,13 @@ from reflsn.cli.json_output import json_text
 from reflsn.cli.startup import needs_hints
 from reflsn.exact.hints.log import HintLog
 from reflsn.exact.options import SolveOptions
-from reflsn.exact.solution import answer
+from reflsn.exact.solution import Solution, answer, at_the_limit, bound_text
 from reflsn.exact.workspace import Workspace
 from reflsn.formats.certificate_file import size_limit
 from reflsn.formats.output import write_whole
 from reflsn.formats.source import lines_of
 from reflsn.model.deadline import Deadline
-from reflsn.model.errors import InputError, LimitError, NotConvexError
+from reflsn.model.errors import InputError, LimitError, NotConvexError, TimeLimitError
 from reflsn.model.numbers import Q, exact
 from reflsn.model.problem import Problem
 from reflsn.processes.backstop import backstop
@@ -72,7 +72,7 @@ def run(arguments: argparse.Namespace) -> int:
     common.check_outputs(_outputs(arguments), [arguments.model])
     if "-" in _outputs(arguments) and arguments.json:
         raise InputError("--json has standard output to itself. Name a file in place of -.")
-    name, log = "", HintLog()
+    name, log, model = "", HintLog(), None
     try:
         with common.watched(arguments) as deadline, ExitStack() as early:
             work = Workspace(deadline, hints=not arguments.no_hints)
@@ -90,7 +90,10 @@ def run(arguments: argparse.Namespace) -> int:
                 found = _enclose(model, arguments, deadline)
         with backstop(deadline):
             text = _save_and_render(found, model.column_names, arguments)
-    except (LimitError, KeyboardInterrupt, MemoryError):
+    except (LimitError, KeyboardInterrupt, MemoryError) as error:
+        if isinstance(error, TimeLimitError) and isinstance(model, Problem):
+            _emit_bound(arguments, at_the_limit(model, work))
+            raise
         _emit(arguments, header(name, "limit"), "status  limit")
         raise
     except NotConvexError as error:
@@ -196,6 +199,12 @@ def _write_solution(
         common.tell(f"warning: there is no optimum, so {arguments.write_solution} is not written")
     else:
         write_solution(arguments.write_solution, names, optimum, arguments.digits)
+
+
+def _emit_bound(arguments: argparse.Namespace, left: Solution) -> None:
+    _emit(arguments, left.certificate, "status  limit")
+    if left.objective_bound is not None and not arguments.json:
+        common.say(f"proved so far: {bound_text(left.problem, left.objective_bound)}")
 
 
 def _emit(arguments: argparse.Namespace, document: dict[str, Any], line: str | None) -> None:

@@ -98,6 +98,7 @@ def _add_settings(add: Callable[..., object]) -> None:
         add(f"--{name}", type=common.positive_int, metavar="N", help=text)
 
     listed("parts", "the questions to answer")
+    add("--enclose", action="store_true", help="grade solvers against 30 proved digits of x")
     add(
         "--solvers",
         type=_solver_list,

@@ -3,30 +3,36 @@
 import time
 from collections.abc import Iterable, Mapping, Sequence, Sized
 from dataclasses import replace
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from reflsn.certificates.proof import Proof
-from reflsn.exact.diagnosis.repair import diagnose, is_within, prove_repaired
+from reflsn.exact.convexity import require_convex
+from reflsn.exact.diagnosis.repair import diagnose
 from reflsn.exact.face import is_definite
-from reflsn.exact.solution import Solution, norm_columns, norm_names, reference_proof
-from reflsn.exact.solver import prove
+from reflsn.exact.solution import Solution, norm_columns, norm_names
 from reflsn.exact.workspace import Workspace
 from reflsn.grading import inputs
 from reflsn.grading.answer import Parts, exact_parts
+from reflsn.grading.bounded_grade import grade_by_enclosure, grade_so_far, grade_without_solving
 from reflsn.grading.completion import best_completion
 from reflsn.grading.exact_grade import grade_exactly
 from reflsn.grading.figures import requirements
 from reflsn.grading.files import part_tolerance, stated_in_file, with_file_notes
 from reflsn.grading.grade import Grade
 from reflsn.grading.inputs import Submission, UnusableAnswerError
+from reflsn.grading.references import nonlinear_reference, solution_for
 from reflsn.grading.stated import Stated, is_path, stated
-from reflsn.grading.whole_answer import with_enclosed_parts, with_part_notes, with_parts
+from reflsn.grading.whole_answer import (
+    with_bounded_parts,
+    with_enclosed_parts,
+    with_part_notes,
+    with_parts,
+)
 from reflsn.model.arrays import named_vector
 from reflsn.model.deadline import Deadline, TimeLimit
 from reflsn.model.errors import InputError, TimeLimitError
 from reflsn.model.numbers import Floats, Q, check_floats, quoted
-from reflsn.model.options import tolerance
+from reflsn.model.options import one_of, tolerance
 from reflsn.model.problem import Problem
 from reflsn.modelling import package_of
 
@@ -47,12 +53,14 @@ def check(
     *,
     tol: Any = "1e-6",
     floats: Floats | None = None,
-    reference: Solution | None = None,
+    reference: Any = None,
     paper_bounds: bool = True,
     time_limit: TimeLimit = None,
     repair: Any = None,
     norm_over: Iterable[Any] | None = None,
     require: str | Iterable[str] = "optimal",
+    enclose: bool = False,
+    no_solve: bool = False,
 ) -> Grade:
     """Grade another solver's answer, exactly.
 
@@ -66,9 +74,13 @@ def check(
     a few seconds, and a note if it is wrong.
 
     Floats are read as the problem's were, unless `floats` says otherwise. `reference` is what
-    `reflsn.solve` gave for this problem, and spares solving it again; its proof is checked.
-    `paper_bounds=False` leaves out the paper's error bounds. At `time_limit` seconds it raises
-    TimeLimitError.
+    `reflsn.solve` gave for this problem, or its certificate, or the path of that. It spares solving
+    again, and its proof is checked. `paper_bounds=False` leaves out the paper's error bounds.
+
+    `enclose=True` grades an LP's or a QP's answer against an enclosure, and not the exact optimum.
+    `no_solve=True` solves nothing: it gives the residuals, and `objective_bound` from the answer's
+    own duals. A claim that either leaves open is None. At `time_limit` seconds the call raises
+    TimeLimitError, whose `proved` is such a grade.
 
     With `repair`, the answer is graded on the model that `reflsn.solve` would repair at that
     tolerance. With `norm_over`, distances count those columns alone. `x` may then leave out the
@@ -85,6 +97,7 @@ def check(
     """
     started, deadline = time.monotonic(), Deadline.of(time_limit)
     required = requirements(require)
+    _check_switches(enclose, no_solve, reference, repair)
     if package_of(problem) is not None:
         from reflsn.modelling.answers import converted_answer
         from reflsn.modelling.conversion import convert
@@ -117,46 +130,72 @@ def check(
     if isinstance(problem, Problem):
         over = None if norm_over is None else norm_names(problem, norm_over)
         answer = _submission(problem, given, limit, floats, over)
-        solution = _solution(problem, reference, repair, answer.norm_over, deadline)
-        answer = _completed(solution.solved, answer, deadline)
-        grade = _check_exact(solution, answer, paper_bounds, started, deadline)
-        spare, part_tol = Deadline(_spare_seconds(started, deadline)), part_tolerance(limit, found)
-        grade = with_parts(grade, solution, answer.x, parts, required, part_tol, deadline, spare)
+        work, part_tol = Workspace(deadline), part_tolerance(limit, found)
+        try:
+            if no_solve:
+                grade = _check_unsolved(problem, answer, parts, part_tol, work)
+            else:
+                solution = solution_for(problem, answer, reference, repair, enclose, work)
+                answer = _completed(solution.solved, answer, deadline)
+                grade = _check_against(
+                    solution, answer, parts, required, part_tol, paper_bounds, started, deadline
+                )
+        except TimeLimitError as error:
+            if repair is None and (answer.x is None or len(answer.x) == problem.n):
+                error.proved = grade_so_far(problem, answer, work)
+            raise
     else:
-        for name, value in (("reference", reference), ("repair", repair), ("norm_over", norm_over)):
+        for name, value in (
+            ("repair", repair),
+            ("norm_over", norm_over),
+            ("no_solve", no_solve or None),
+        ):
             if value is not None:
                 raise InputError(f"a nonlinear program takes no {name}. That is for LPs and QPs.")
+        known = None if reference is None else nonlinear_reference(problem, reference, deadline)
         answer = _submission(problem, given, limit, floats, None)
         grade = with_enclosed_parts(
-            _check_nonlinear(problem, answer, paper_bounds, deadline), parts
+            _check_nonlinear(problem, answer, known, paper_bounds, deadline), parts
         )
     grade = with_part_notes(replace(grade, require=",".join(required)), is_file=found is not None)
     return grade if found is None else with_file_notes(grade, found)
 
 
-def _solution(
-    problem: Problem,
-    reference: Solution | None,
-    repair: Any,
-    norm_over: tuple[int, ...] | None,
+def _check_switches(enclose: bool, no_solve: bool, reference: Any, repair: Any) -> None:
+    one_of(enclose, "enclose", (True, False))
+    one_of(no_solve, "no_solve", (True, False))
+    if no_solve and (enclose or reference is not None or repair is not None):
+        raise InputError(
+            "`no_solve=True` goes with none of `enclose=`, `reference=` and `repair=`."
+        )
+
+
+def _check_unsolved(
+    problem: Problem, answer: Submission, parts: Parts, tol: Q, work: Workspace
+) -> Grade:
+    if answer.x is not None and len(answer.x) < problem.n:
+        raise InputError("with `no_solve=True`, x needs every column. The best rest takes a solve.")
+    require_convex(problem, work)
+    grade = grade_without_solving(problem, answer, parts.farkas, work)
+    return with_bounded_parts(grade, problem, answer.x, parts, tol, work.deadline)
+
+
+def _check_against(
+    solution: Solution,
+    answer: Submission,
+    parts: Parts,
+    required: Sequence[str],
+    part_tol: Q,
+    paper_bounds: bool,
+    started: float,
     deadline: Deadline,
-) -> Solution:
-    """The checked answer to grade against: the user's reference where it serves, or a new one."""
-    tol = None if repair is None else tolerance(repair, "repair")
-    changes = getattr(reference, "repair", None)
-    if reference is not None and tol is not None and changes and reference.problem == problem:
-        if not is_within(changes, problem, tol):
-            raise InputError(f"reference was repaired by more than `repair=` allows: {changes}.")
-        proof = reference_proof(reference, changes.apply(problem), norm_over, deadline)
-        return Solution(problem, proof, changes)
-    if reference is not None:
-        proof = reference_proof(reference, problem, norm_over, deadline)
-        if tol is None or proof.status == "optimal":
-            return Solution(problem, proof)
-    work = Workspace(deadline)
-    solve = partial(prove, work=work, norm_over=norm_over)
-    changes, proof = prove_repaired(problem, tol, solve, work)
-    return Solution(problem, proof, changes)
+) -> Grade:
+    if solution.enclosure is not None:
+        grade = grade_by_enclosure(solution.problem, solution.enclosure, answer)
+        return with_bounded_parts(grade, solution.problem, answer.x, parts, part_tol, deadline)
+    grade = _check_exact(solution, answer, paper_bounds, started, deadline)
+    spare = Deadline(_spare_seconds(started, deadline))
+    return with_parts(grade, solution, answer.x, parts, required, part_tol, deadline, spare)
 
 
 def _parts(model: "Model", given: Stated, floats: Floats) -> Parts:
@@ -192,13 +231,13 @@ def _check_exact(
 
 
 def _check_nonlinear(
-    program: "Program", answer: Submission, paper_bounds: bool, deadline: Deadline
+    program: "Program", answer: Submission, known: Any, paper_bounds: bool, deadline: Deadline
 ) -> Grade:
     from reflsn.grading.enclosed_grade import grade_enclosed
     from reflsn.nonlinear.at_point import bounds_at
 
     started = time.monotonic()
-    grade, enclosure = grade_enclosed(program, answer, deadline)
+    grade, enclosure = grade_enclosed(program, answer, deadline, known)
     if not paper_bounds or answer.x is None or enclosure is None or enclosure.is_local:
         return grade
     seconds = _spare_seconds(started, deadline)

@@ -12,7 +12,7 @@ from reflsn.grading.figures import DualFit, Figures, PartGrade, Violation
 from reflsn.model.display import exact_text
 
 HEADER: dict[str, Any] = {"format": "reflsn-grade", "version": 1}
-_LEFT_OUT = ("column_names", "require")
+_LEFT_OUT = ("bound_is_upper", "column_names", "require")
 _VECTORS = ("nearest_optimum", "least_norm_optimum")
 
 

@@ -3,20 +3,18 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
-
-import gmpy2
-from gmpy2 import mpq
+from typing import Any
 
 from reflsn import nonlinear
 from reflsn.grading import measures
 from reflsn.grading.enclosed_duals import enclosed_dual_fit
+from reflsn.grading.enclosed_figures import adding, with_distance, with_gap
 from reflsn.grading.figures import CLAIMS, Violation, status_is_correct
 from reflsn.grading.grade import Grade
 from reflsn.grading.inputs import Submission
-from reflsn.grading.ranges import Range, difference, magnitude, range_of
+from reflsn.grading.ranges import Range, magnitude, range_of
 from reflsn.model.deadline import Deadline
-from reflsn.model.numbers import ONE, ZERO, Q, digits_in, exact, log2, to_fraction
-from reflsn.model.sparse import distance2, dot
+from reflsn.model.numbers import ZERO, Q, digits_in, exact, log2, to_fraction
 from reflsn.nonlinear import Enclosure, Infeasibility, Interval, Program, UndecidedError
 from reflsn.nonlinear.at_point import require_optimum
 from reflsn.nonlinear.errors import NoValueError
@@ -28,17 +26,20 @@ _DOUBLINGS = 3
 
 
 def grade_enclosed(
-    program: Program, answer: Submission, deadline: Deadline
+    program: Program, answer: Submission, deadline: Deadline, known: Any = None
 ) -> tuple[Grade, Enclosure | None]:
-    """Raise the digits until every claim is decided. One that never is stays None."""
+    """Raise the digits until every claim is decided. One that never is stays None.
+
+    With a `known` answer, which has been checked, nothing is solved.
+    """
     digits = _FIRST_DIGITS
     if answer.tol:
         digits = max(digits, _SPARE_DIGITS - digits_in(log2(answer.tol)))
-    enclosure = nonlinear.solve(program, digits=digits, time_limit=deadline)
+    enclosure = known or nonlinear.solve(program, digits=digits, time_limit=deadline)
     if isinstance(enclosure, Infeasibility):
         return _grade_infeasible(program, enclosure, answer, digits << _DOUBLINGS, deadline), None
     grade = _grade(program, enclosure, answer, digits, deadline)
-    for _ in range(_DOUBLINGS):
+    for _ in range(0 if known else _DOUBLINGS):
         if answer.x is None or None not in grade.claims.values():
             return grade, enclosure
         try:
@@ -70,10 +71,11 @@ def _grade(
     if answer.x is None:
         return grade
     grade, objective = _with_point(grade, program, answer.x, enclosure, digits, deadline)
-    grade = _with_distance(grade, answer.x, enclosure, digits)
+    centre, radius = list(map(exact, enclosure.x)), exact(enclosure.radius)
+    grade = with_distance(grade, answer.x, centre, radius, digits)
     if objective is None:
         return grade
-    grade = _with_gap(grade, objective, program.maximize)
+    grade = with_gap(grade, objective, program.maximize)
     if answer.dual is None:
         return grade
     try:
@@ -145,46 +147,8 @@ def _with_violations(grade: Grade, missed: list[tuple[Violation, Violation]]) ->
         max_violation=to_fraction(hi),
         worst_violation=measures.worst(most),
         failed_violation=most[least.index(failed)] if failed else None,
-        intervals=_adding(grade, max_violation=(lo, hi)),
+        intervals=adding(grade, max_violation=(lo, hi)),
     )
-
-
-def _with_gap(grade: Grade, value: Range, maximize: bool) -> Grade:
-    best = range_of(grade.intervals["optimal_objective"])
-    gap = difference(best, value) if maximize else difference(value, best)
-    close = _is_within(magnitude(gap), magnitude(best), exact(grade.tol))
-    feasible = grade.claims["feasible"]
-    return replace(
-        grade,
-        claims={**grade.claims, "optimal": False if close is False else feasible and close},
-        objective=to_fraction(sum(value) / 2),
-        objective_gap=to_fraction(sum(gap) / 2),
-        intervals=_adding(grade, objective=value, objective_gap=gap),
-    )
-
-
-def _with_distance(grade: Grade, x: Sequence[Q], enclosure: Enclosure, digits: int) -> Grade:
-    """The enclosure holds every optimum, so one range serves the nearest and that of least norm."""
-    centre, radius = list(map(exact, enclosure.x)), exact(enclosure.radius)
-    to_centre = distance2(x, centre)
-    distance = _blurred_root(to_centre, radius, digits)
-    size = _blurred_root(dot(centre, centre), radius, digits)
-    accurate = _is_within(distance, size, exact(grade.tol))
-    squares = distance[0] ** 2, distance[1] ** 2
-    return replace(
-        grade,
-        claims={**grade.claims, "accurate": accurate, "least-norm": accurate},
-        distance2_to_optimal_set=to_fraction(to_centre),
-        distance2_to_least_norm=to_fraction(to_centre),
-        nearest_optimum=enclosure.x,
-        correct_digits=measures.correct_digits(squares[1] / max(ONE, size[0]) ** 2),
-        intervals=_adding(grade, distance2_to_optimal_set=squares, distance2_to_least_norm=squares),
-    )
-
-
-def _adding(grade: Grade, **ranges: Range) -> dict[str, tuple[Fraction, Fraction]]:
-    added = {name: (to_fraction(lo), to_fraction(hi)) for name, (lo, hi) in ranges.items()}
-    return {**grade.intervals, **added}
 
 
 def _violations(
@@ -208,19 +172,3 @@ def _violations(
             name = program.column_names[j]
             found = Violation(to_fraction(-x[j]), "column", name, "lower", Fraction(0))
             yield found, found
-
-
-def _blurred_root(square: Q, radius: Q, digits: int) -> Range:
-    """A range for every number within `radius` of the root that is not negative."""
-    scale = gmpy2.mpz(10) ** (digits + _SPARE_DIGITS)
-    scaled = square * scale**2
-    root = gmpy2.isqrt(scaled.numerator // scaled.denominator)
-    ceiling = root if root**2 == scaled else root + 1
-    return max(ZERO, mpq(root, scale) - radius), mpq(ceiling, scale) + radius
-
-
-def _is_within(error: Range, size: Range, tol: Q) -> bool | None:
-    """Whether error ≤ tol·max(1, size), or None if the ranges leave that open."""
-    if measures.is_close(error[1], size[0], tol):
-        return True
-    return None if measures.is_close(error[0], size[1], tol) else False

@@ -37,16 +37,14 @@ def grade_exactly(
         claimed_status=answer.status,
         status_correct=status_is_correct(answer.status, proof.status),
         tol=to_fraction(answer.tol),
-        column_names=_shown(problem.column_names, answer),
+        column_names=shown(problem.column_names, answer),
     )
     if proof.objective is not None:
         optimum = to_fraction(proof.objective)
-        least_norm = to_fractions(_shown(proof.x, answer))
+        least_norm = to_fractions(shown(proof.x, answer))
         grade = replace(grade, optimal_objective=optimum, least_norm_optimum=least_norm)
     if answer.x is not None:
-        grade = _with_point(grade, problem, answer.x, answer.tol)
-        if answer.dual is not None:
-            grade = _with_duals(grade, problem, answer.x, answer.dual, answer.tol)
+        grade = with_residuals(grade, problem, answer)
         if proof.status == "optimal":
             grade = _with_optimum(grade, problem, proof, answer, deadline)
     if proof.status == "infeasible":
@@ -60,9 +58,18 @@ def grade_exactly(
     return grade
 
 
-def _shown(vector: Sequence[_Entry], answer: Submission) -> tuple[_Entry, ...]:
+def shown(vector: Sequence[_Entry], answer: Submission) -> tuple[_Entry, ...]:
     """A vector over the columns, without the auxiliary ones."""
     return tuple(vector if answer.norm_over is None else (vector[j] for j in answer.norm_over))
+
+
+def with_residuals(grade: Grade, problem: Problem, answer: Submission) -> Grade:
+    """The violations and the objective of the answer's point, and the fit of any duals."""
+    assert answer.x is not None
+    grade = _with_point(grade, problem, answer.x, answer.tol)
+    if answer.dual is None:
+        return grade
+    return _with_duals(grade, problem, answer.x, answer.dual, answer.tol)
 
 
 def _with_point(grade: Grade, problem: Problem, x: Sequence[Q], tol: Q) -> Grade:
@@ -100,7 +107,7 @@ def _with_optimum(
         nearest: Sequence[Q] = nearest_optimum(problem, proof, x, deadline)
     else:
         nearest = x
-    x, nearest, least = (_shown(vector, answer) for vector in (x, nearest, proof.x))
+    x, nearest, least = (shown(vector, answer) for vector in (x, nearest, proof.x))
     to_set, to_least = distance2(x, nearest), distance2(x, least)
     error2 = measures.relative2(to_set, nearest)
     feasible = grade.claims["feasible"]

@@ -14,6 +14,8 @@ CLAIMS: tuple[Claim, ...] = ("feasible", "optimal", "accurate", "least-norm")
 PARTS = ("objective", "duals", "ray", "basis")
 REQUIREMENTS = (*CLAIMS, *PARTS, "status", "whole")
 ClaimedStatus = Literal["optimal", "infeasible", "unbounded", "infeasible or unbounded"]
+UNDECIDED = "undecided"
+"""The status of a model that was not solved, where the answer itself does not prove one."""
 Part = Literal["row", "column"]
 
 
@@ -75,7 +77,7 @@ class Figures:
     """The data of a `Grade`, from which its report and its JSON are written."""
 
     status: str
-    """The model's own: optimal, infeasible, unbounded, or for a nonlinear program enclosed."""
+    """The model's own: optimal, infeasible, unbounded, enclosed, bracketed or undecided."""
     claimed_status: ClaimedStatus | None
     status_correct: bool | None
     tol: Fraction
@@ -88,6 +90,12 @@ class Figures:
     objective: Fraction | None = None
     optimal_objective: Fraction | None = None
     objective_gap: Fraction | None = None
+    objective_bound: Fraction | None = None
+    """Without a solve: a value that no feasible point betters, proved from duals."""
+    bound_is_upper: bool = False
+    """Whether `objective_bound` is that of a maximisation."""
+    gap_bound: Fraction | None = None
+    """By how much, at most, x is worse than the optimum. It follows from `objective_bound`."""
     distance2_to_optimal_set: Fraction | None = None
     nearest_optimum: tuple[Fraction, ...] | None = None
     distance2_to_least_norm: Fraction | None = None
@@ -104,7 +112,7 @@ class Figures:
     repair: Repair | None = None
     """The changes that `repair=` made. All else is then about the changed model."""
     intervals: Mapping[str, tuple[Fraction, Fraction]] = field(default_factory=dict)
-    """Of a nonlinear program: a proved range for each figure, by the figure's name."""
+    """Without the exact optimum: a proved range for each figure, by the figure's name."""
     parts: Mapping[str, PartGrade] = field(default_factory=dict)
     """Each other part that could go with the answer's status, if that status is right."""
     require: str = "optimal"
@@ -131,9 +139,12 @@ class Figures:
         """Whether the status, as claimed or as a point implies, is right but for rounding."""
         if self.claimed_status is not None:
             return self.status_correct is not False
-        return (self if self.relaxed is None else self.relaxed).optimal_objective is not None
+        graded = self if self.relaxed is None else self.relaxed
+        return graded.status == "optimal" or graded.optimal_objective is not None
 
     def _meets(self, name: str) -> bool | None:
+        if self.status == UNDECIDED and name not in CLAIMS:
+            return None
         if name == "status":
             return self.claimed_status is not None and self.status_fits
         if name in PARTS:

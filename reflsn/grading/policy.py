@@ -7,7 +7,7 @@ fewer failures than the other two: it leaves out those that rounding explains, b
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, Literal, cast, get_args
+from typing import TYPE_CHECKING, Any, Literal, cast, get_args
 
 from gmpy2 import mpq
 
@@ -34,6 +34,9 @@ from reflsn.model.errors import TimeLimitError
 from reflsn.model.numbers import Q, exact, to_fraction, to_fractions
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import multiply
+
+if TYPE_CHECKING:
+    from reflsn.certificates.enclosure import EnclosureProof
 
 FaultKind = Literal[
     "wrong status",
@@ -80,6 +83,8 @@ class Standard:
     require: str
     tol: Q
     deadline: Deadline = NEVER
+    enclosure: "EnclosureProof | None" = None
+    """If given, `judge` grades against it, and its `proof` need only be near the optimum."""
 
     @property
     def parts(self) -> list[str]:
@@ -144,6 +149,10 @@ class _Trial:
         if self.x is None and status in (None, "optimal"):
             return None
         submission = Submission(self.x, None, status, self.standard.tol)
+        if self.standard.enclosure is not None:
+            from reflsn.grading.bounded_grade import grade_by_enclosure
+
+            return grade_by_enclosure(self.problem, self.standard.enclosure, submission)
         return grade_exactly(self.problem, self.proof, submission, self.standard.deadline)
 
     def fault(self, claim: str) -> AnswerFault | None:

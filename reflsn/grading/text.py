@@ -5,7 +5,16 @@ import textwrap
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 
-from reflsn.grading.figures import CLAIMS, Claim, DualFit, Figures, Part, Violation, requirements
+from reflsn.grading.figures import (
+    CLAIMS,
+    UNDECIDED,
+    Claim,
+    DualFit,
+    Figures,
+    Part,
+    Violation,
+    requirements,
+)
 from reflsn.model.display import decimal_text, number_text, printable, sqrt_text
 
 _WIDTH = 100
@@ -47,6 +56,8 @@ def _overall_verdict(grade: Figures, names: list[str]) -> str:
     if passed:
         checked = ["status", *parts] if "status" in names or not parts else parts
         return f"PASS: right at tol {decimal_text(grade.tol, 6)}: {', '.join(checked)}"
+    if grade.status == UNDECIDED:
+        return f"UNDECIDED: without a solve, nothing settles the {name}"
     if not grade.status_fits:
         truth = "has an optimum" if grade.optimal_objective is not None else f"is {grade.status}"
         said = f"says {grade.claimed_status}" if grade.claimed_status else "gives a point"
@@ -77,6 +88,10 @@ def verdict(grade: Figures, claim: Claim) -> str:
             return f"PASS: {model} {truth}, as claimed"
         if grade.status_correct is False:
             return f"FAIL: the answer says {grade.claimed_status}, but {model} {truth}"
+    if passed is None and grade.max_violation is None:
+        return f"UNDECIDED: without a solve, nothing shows that {model} is {grade.claimed_status}"
+    if passed is None and grade.status in (UNDECIDED, "optimal"):
+        return f"UNDECIDED: without a solve, nothing settles whether x is {claim} {at}"
     if passed is None:
         return f"UNDECIDED: the enclosure cannot tell whether x is {claim} {at}"
     if not passed:
@@ -93,7 +108,11 @@ def reason(grade: Figures, claim: Claim) -> str:
         return reason(grade.relaxed, claim)
     if failed and failed.part == "domain" and claim in ("feasible", "optimal"):
         return f"it is outside {_bound(failed)}"
-    if claim != "feasible" and grade.nearest_optimum is None and grade.relaxed is None:
+    if (
+        claim != "feasible"
+        and grade.status in ("infeasible", "unbounded")
+        and grade.relaxed is None
+    ):
         return f"the model is {grade.status}"
     if failed and claim in ("feasible", "optimal"):
         return f"it misses {_bound(failed)} by {_small(failed.amount)}"
@@ -101,6 +120,10 @@ def reason(grade: Figures, claim: Claim) -> str:
         return (
             f"its objective is {_small(abs(gap))} {'worse' if gap > 0 else 'better'} than optimal"
         )
+    if claim == "optimal":
+        lo, hi = grade.intervals["objective_gap"]
+        least, side = (lo, "worse") if lo > 0 else (-hi, "better")
+        return f"its objective is at least {decimal_text(least, 4, 'down')} {side} than optimal"
     if claim == "accurate":
         return f"it is {_root(grade.distance2_to_optimal_set)} from the nearest optimum"
     return f"it is {_root(grade.distance2_to_least_norm)} from the optimum of least norm"
@@ -121,7 +144,7 @@ def _reconciling_line(grade: Figures) -> list[str]:
 
 def _claim_lines(grade: Figures) -> Iterator[_Line]:
     if grade.max_violation is not None:
-        open_word = "undecided" if grade.intervals else "-"
+        open_word = "undecided" if grade.intervals or grade.status == UNDECIDED else "-"
         words = {True: "yes", False: "no", None: open_word}
         yield "claims", ", ".join(f"{claim}: {words[grade.claims[claim]]}" for claim in CLAIMS)
 
@@ -136,6 +159,11 @@ def _figure_lines(grade: Figures) -> Iterator[_Line]:
         yield "least violation", f"{_small(grade.least_violation)}, the best that any point can do"
     if grade.objective is not None:
         yield "objective", decimal_text(grade.objective, 15)
+    if grade.objective_bound is not None:
+        bound = decimal_text(grade.objective_bound, 15, "up" if grade.bound_is_upper else "down")
+        yield "objective bound", f"{bound}, which no feasible point betters"
+    if grade.gap_bound is not None:
+        yield "worse by at most", decimal_text(grade.gap_bound, 4, "up")
     if grade.relaxed is None:
         yield from _optimum_lines(grade)
     else:

@@ -5,12 +5,14 @@ from dataclasses import replace
 
 from reflsn.exact.solution import Solution
 from reflsn.grading.answer import Parts
-from reflsn.grading.figures import PartGrade, requirements
+from reflsn.grading.basis import basis_fault
+from reflsn.grading.figures import UNDECIDED, PartGrade, requirements
 from reflsn.grading.grade import Grade
 from reflsn.grading.parts import grade_objective, grade_part, parts_that_apply
 from reflsn.model.deadline import Deadline
 from reflsn.model.errors import TimeLimitError
 from reflsn.model.numbers import Q, exact
+from reflsn.model.problem import Problem
 
 
 def with_parts(
@@ -60,6 +62,27 @@ def with_enclosed_parts(grade: Grade, parts: Parts) -> Grade:
     return replace(
         grade, parts={name: parts.unless_usable(name) or graded[name] for name in graded}
     )
+
+
+def with_bounded_parts(
+    grade: Grade, problem: Problem, x: Sequence[Q] | None, parts: Parts, tol: Q, deadline: Deadline
+) -> Grade:
+    """An LP's or a QP's parts without its exact optimum. What that leaves open is undecided."""
+    if not grade.status_fits and grade.status != UNDECIDED:
+        return grade
+    settled = dict(with_enclosed_parts(grade, parts).parts)
+    if grade.status != "enclosed":  # Duals that fit x may yet be far from the optimal ones.
+        settled.pop("duals", None)
+    names = parts_that_apply(problem, grade.claimed_status)
+    if "basis" in names and x is not None and parts.basis and not parts.unless_usable("basis"):
+        fault = basis_fault(problem, x, parts.basis, tol, deadline)
+        settled["basis"] = PartGrade(holds=fault is None, reason=fault or "the basis is optimal")
+    graded = {
+        name: parts.unless_usable(name)
+        or settled.get(name, PartGrade(holds=None, reason=f"nothing settles the {name}"))
+        for name in names
+    }
+    return replace(grade, parts=graded)
 
 
 def with_part_notes(grade: Grade, *, is_file: bool) -> Grade:

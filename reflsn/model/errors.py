@@ -8,6 +8,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 from importlib import import_module
 from types import ModuleType
+from typing import Any
 
 
 class ReflsnError(Exception):
@@ -35,7 +36,10 @@ class LimitError(ReflsnError):
 
 
 class TimeLimitError(LimitError):
-    """Time ran out, and nothing is claimed."""
+    """Time ran out, and nothing is claimed but what `proved` holds."""
+
+    proved: Any = None
+    """From `check` of an LP or a QP: a `Grade` with what was proved by then."""
 
 
 class MissingExtraError(ReflsnError, ImportError):

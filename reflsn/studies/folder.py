@@ -124,7 +124,7 @@ def _difference(old: dict[str, Any], new: dict[str, Any]) -> str | None:
             return f"it has the model {quoted(name)} where this one has {quoted(now['name'])}"
         if before.get("sha256") != now["sha256"]:
             return f"its model {quoted(name)} has other data"
-    for key, value in new["settings"].items():
+    for key, value in (dict.fromkeys(old["settings"]) | new["settings"]).items():
         if (before := old["settings"].get(key)) != value:
             return f"it has {key} = {setting_text(before)}, not {setting_text(value)}"
     return None

@@ -60,9 +60,15 @@ class Settings:
     """One tolerance or several, which take the place of `tolerances`."""
     seed: int = 0
     """Picks the direction from which points near x̄."""
+    enclose: bool = False
+    """Grade against an enclosure, where there is one. The study then has the part "solvers"."""
 
     def __post_init__(self, tol: Any) -> None:
         parts = _each(self.parts, "parts", _word(PARTS))
+        one_of(self.enclose, "enclose", (True, False))
+        if self.enclose and self.parts is not PARTS and parts != ("solvers",):
+            raise InputError("with `enclose=True`, the one part is solvers. The others need x̄.")
+        parts = ("solvers",) if self.enclose else parts
         tolerances = _each(self.tolerances if tol is None else tol, "tol", _below(1))
         vars(self).update(
             parts=tuple(sorted(parts, key=PARTS.index)),
@@ -94,7 +100,10 @@ def settings_document(settings: Settings) -> dict[str, Any]:
             return solver_name(value)
         return exact_text(value) if isinstance(value, Fraction) else value
 
-    return {field.name: plain(getattr(settings, field.name)) for field in fields(settings)}
+    document = {field.name: plain(getattr(settings, field.name)) for field in fields(settings)}
+    if not settings.enclose:  # Studies that were saved before it existed keep their identity.
+        del document["enclose"]
+    return document
 
 
 def _each(values: Any, name: str, check: Callable[[Any, str], Any]) -> tuple[Any, ...]:

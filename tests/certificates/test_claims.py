@@ -9,6 +9,8 @@ import sympy
 
 import reflsn
 from reflsn import CertificateError, InputError, Problem, ReflsnWarning
+from reflsn.api import verification
+from reflsn.api.verification import check_certificate
 from reflsn.certificates.rank import undetermined
 from reflsn.cli.main import main
 from reflsn.model.deadline import NEVER
@@ -146,6 +148,13 @@ def test_a_forgery_is_rejected_for_its_own_fault(problem, certificate, reason):
             "row 'r1' by 4, where 3.99 is",
         ),
         (Problem([0], [[1]], "1/3"), repaired(ORIGIN, rows={"r1": "1/3"}), "1/3", "by 0.334, wh"),
+        (Problem([0], [[1]], "3/2"), repaired(ORIGIN, rows={"r1": "3/2"}), "1", "by 1.5, wh"),
+        (
+            Problem([0], [[1], [1]], [0, -4], [1, 9]),
+            repaired(ORIGIN, rows={"r2": "1/2"}),
+            "1/8",
+            "row 'r2' by 0.5, where 0.499 is",
+        ),
         (Problem([0], [[1]], -5), repaired(ORIGIN, rows={"r1": "-1/2"}), "1/2", "row 'r1' by 0.5"),
         (Problem([-4]), repaired(ORIGIN, costs={"x1": "6"}), "3/2", "the cost of 'x1' by 6"),
         (Problem(["-1/4"]), repaired(ORIGIN, costs={"x1": "1/4"}), "1/4", "'x1' by 0.25"),
@@ -163,6 +172,21 @@ def test_a_repair_passes_just_within_its_tolerance(problem, certificate, least, 
         reflsn.verify(problem, certificate, repair=Fraction(least) - Fraction(1, 10**30))
     with pytest.raises(CertificateError, match="about a repaired model"):
         reflsn.verify(problem, certificate, strict=True)
+
+
+def test_the_allowance_is_rounded_down_and_by_default_there_is_no_limit():
+    certificate = repaired(ORIGIN, costs={"x1": "1"})
+    with pytest.raises(CertificateError, match=r"where 0\.666 is allowed"):
+        reflsn.verify(FALLING, certificate, repair="2/3")
+    assert check_certificate(FALLING, certificate, NEVER).repair is not None
+
+
+def test_verify_lets_a_search_suggest_evidence_on_p(monkeypatch):
+    asked = []
+    monkeypatch.setattr(verification, "suggestions", lambda matrix, _: asked.append(matrix) or ())
+    problem = Problem([0, 0], lo=None, P=[[1, 2], [2, 5]])
+    reflsn.verify(problem, AT_ZERO)
+    assert asked == [problem.hessian]
 
 
 def test_no_tolerance_gives_an_lp_a_diagonal():

@@ -101,6 +101,8 @@ FORGED = [
     (BOWL, changed(NEAR, radius=F(17, 100)), "^radius is not above 0.17, the bound$"),
     (BOWL, changed(NEAR, objective_radius=F("2.4854") - TINY), "^objective_radius is below 2.49$"),
     (BOWL, changed(NEAR, objective=F("24.84")), "objective_radius is below"),
+    # The residual is the same, but ‖P‖ is 3. So ρ = 0.05.
+    (BOWL.replace(c=[-3, 0], P=[[3, 0], [0, 2]]), NEAR, "radius is not above 0.21,"),
     (CAP, NEAR, "objective_radius is below"),
     (BOWL, changed(ROOMY, sigma=5), "sigma is not below"),
     (BOWL, changed(ROOMY, sigma=4, exact=["x1"]), "sigma is not below"),

@@ -7,7 +7,7 @@ from types import SimpleNamespace
 import pytest
 from gmpy2 import mpq
 
-from reflsn.grading import CLAIMS, enclosed_duals, enclosed_grade, ranges
+from reflsn.grading import CLAIMS, enclosed_duals, enclosed_figures, enclosed_grade, ranges
 from reflsn.grading.figures import DualFit, Violation
 from reflsn.grading.grade import Grade
 from reflsn.model.deadline import NEVER
@@ -99,7 +99,7 @@ def test_a_gap_of_6_to_8_beside_a_value_of_8_to_10(tol, expected):
 )
 def test_only_a_feasible_point_is_optimal(feasible, value, optimal):
     grade = replace(graded(None, 1), claims={"feasible": feasible})
-    assert enclosed_grade._with_gap(grade, (mpq(value),) * 2, False).claims["optimal"] is optimal
+    assert enclosed_figures.with_gap(grade, (mpq(value),) * 2, False).claims["optimal"] is optimal
 
 
 def test_the_gap_of_a_maximum():
@@ -114,9 +114,9 @@ def test_correct_digits_take_the_longest_distance_and_the_least_norm(radius, x, 
 
 
 def test_a_root_is_rounded_outwards():
-    low, high = enclosed_grade._blurred_root(mpq(2, 3), mpq(0), 5)
+    low, high = enclosed_figures.blurred_root(mpq(2, 3), mpq(0), 5)
     assert low**2 < mpq(2, 3) < high**2 and high - low == mpq(1, 10**15)
-    assert enclosed_grade._blurred_root(mpq(1), mpq(3), 5) == (0, 4)
+    assert enclosed_figures.blurred_root(mpq(1), mpq(3), 5) == (0, 4)
 
 
 def test_each_side_that_may_be_missed():

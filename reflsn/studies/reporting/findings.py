@@ -60,6 +60,8 @@ def _on_answers(views: Sequence[Overview]) -> str:
     name, answer = views[0].name, views[0].cell("solve", "answer")
     if answer == "optimal":
         return f"reflsn found the exact optimum of {name}, with a proof."
+    if answer == "enclosed":
+        return f"reflsn enclosed the optimum of {name} to 30 digits, with a proof."
     if answer:
         return f"reflsn proved {name} {answer}, so there is no error to measure."
     return f"There is no exact answer for {name} to measure against."
@@ -70,7 +72,7 @@ def model_findings(view: Overview) -> list[str]:
     if not answer:
         return [f"There is no exact answer to measure against: {solve['note'].rstrip('.')}."]
     solvers = [*solver_sentences([view]), *solver_remarks(view)]
-    if answer != "optimal":
+    if answer not in ("optimal", "enclosed"):
         return [f"The model is proved {answer}, so there is no error to measure.", *solvers]
     others = (sentence for part in SECTIONS[1:] for sentence in part_findings(view, part))
     return [*solvers, *_least_errors(view), *others, *_absences(view)]

@@ -37,7 +37,7 @@ _METHOD = (
     "in each step. The superlinear scheme asks for about twice as many digits in each.",
 )
 _ABOUT = {
-    "solvers": "reflsn solved each model exactly, with a proof, and measured how far each solver's "
+    "solvers": "reflsn solved each model, with a proof, and measured how far each solver's "
     "point x lies from the nearest optimum z. The point has d correct digits if ‖x − z‖ ≤ 10⁻ᵈ "
     "max(1, ‖z‖). A solver fails if it crashes, hangs, gives up or claims a wrong status, which a "
     "✗ marks. It also fails if its point is not feasible and optimal as reflsn check has it, at a "

@@ -12,8 +12,12 @@ from reflsn.bounds.section3.bases import BasisNorm, candidate_count
 from reflsn.bounds.section3.constants import paper_constants
 from reflsn.certificates.checker import check_proof
 from reflsn.certificates.document import from_document, read_number, to_document
+from reflsn.certificates.enclosure import EnclosureProof, check_enclosure
+from reflsn.certificates.enclosure_document import enclosure_document, read_enclosure
 from reflsn.certificates.proof import Proof
+from reflsn.exact.enclosing.search import enclose
 from reflsn.exact.solver import prove
+from reflsn.exact.workspace import Workspace
 from reflsn.linalg.definiteness.ldl import suggestions
 from reflsn.model.deadline import Deadline
 from reflsn.model.display import decimal_text, exact_text, figure_text, sqrt_text
@@ -23,6 +27,8 @@ from reflsn.model.numbers import exact, to_fraction, to_fractions
 from reflsn.model.problem import Problem
 from reflsn.studies.results import DIGITS, DONE, Row, RunResult
 from reflsn.studies.settings import Settings
+
+_ENCLOSED_DIGITS = 30
 
 
 @dataclass(frozen=True)
@@ -43,6 +49,23 @@ class Bench:
         proof = from_document(self.problem, self.known["certificate"])
         check_proof(self.problem, proof, self.deadline, suggestions)
         return proof
+
+    @cached_property
+    def enclosure(self) -> EnclosureProof | None:
+        """What stands in for `proof`, if the solve's run saved an enclosure."""
+        if self.known["certificate"]["status"] != "enclosed":
+            return None
+        found = read_enclosure(self.problem, self.known["certificate"], self.deadline)
+        check_enclosure(self.problem, found, self.deadline, suggestions)
+        return found
+
+    def enclose(self, problem: Problem) -> EnclosureProof | None:
+        """A new enclosure, if the settings ask for one and it is found."""
+        return (
+            enclose(problem, _ENCLOSED_DIGITS, Workspace(self.deadline))
+            if self.settings.enclose
+            else None
+        )
 
     @cached_property
     def constants(self) -> Constants:
@@ -84,9 +107,12 @@ class Bench:
 
 
 def run_solve(bench: Bench) -> RunResult:
-    proof = prove(bench.problem, bench.deadline)
-    known = {"certificate": to_document(bench.problem, proof)}
-    answer: Row = {"answer": proof.status}
+    if enclosure := bench.enclose(bench.problem):
+        certificate = enclosure_document(bench.problem, enclosure)
+    else:
+        certificate = to_document(bench.problem, prove(bench.problem, bench.deadline))
+    known = {"certificate": certificate}
+    answer: Row = {"answer": certificate["status"]}
     return RunResult(DONE, summary=answer, rows=[answer], known=known)
 
 

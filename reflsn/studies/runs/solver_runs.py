@@ -5,6 +5,7 @@ from contextlib import closing
 from fractions import Fraction
 from typing import Any, get_args
 
+from reflsn.certificates.proof import Proof
 from reflsn.exact.solver import prove
 from reflsn.grading.figures import ClaimedStatus
 from reflsn.grading.policy import Standard, default_tol
@@ -127,8 +128,11 @@ def _graded(bench: Bench, problem: Problem, answer: Answer, solver_tol: Any = No
     row = {"answer": answer.status, "note": answer.detail}
     if answer.status not in get_args(ClaimedStatus) and answer.x is None:
         return row
-    proof = bench.proof if problem is bench.problem else prove(problem, bench.deadline)
-    standard = Standard("optimal", default_tol(solver_tol), bench.deadline)
+    if near := bench.enclosure if problem is bench.problem else bench.enclose(problem):
+        proof = Proof("optimal", near.x, near.objective, near.dual)
+    else:
+        proof = bench.proof if problem is bench.problem else prove(problem, bench.deadline)
+    standard = Standard("optimal", default_tol(solver_tol), bench.deadline, near)
     fault, grade = standard.judge("optimal", problem, proof, answer)
     if answer.status in get_args(ClaimedStatus):
         row["verdict"] = results.RIGHT if fault is None else fault.kind

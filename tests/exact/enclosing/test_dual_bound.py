@@ -2,6 +2,7 @@
 
 import json
 import random
+from contextlib import nullcontext
 from fractions import Fraction as F
 
 import pytest
@@ -9,6 +10,8 @@ from gmpy2 import mpq
 
 import reflsn
 from reflsn import Problem, TimeLimitError
+from reflsn.cli import common
+from reflsn.cli.main import main
 from reflsn.exact.enclosing.dual_bound import dual_bound
 from reflsn.exact.workspace import Workspace
 from reflsn.model.deadline import Deadline
@@ -81,3 +84,25 @@ def test_no_time_gives_no_bound():
     found = reflsn.solve(Problem([1], lo=1), time_limit=0)
     assert (found.status, found.objective_bound) == ("limit", None)
     assert "objective_bound" not in found.certificate
+
+
+@pytest.mark.parametrize("flags", [[], ["--json"]])
+def test_the_command_marks_what_it_has_proved(flags, fixtures, capsys, monkeypatch):
+    monkeypatch.setattr(common, "watched", lambda _: nullcontext(stopped_at("optimal face")))
+    assert main(["solve", str(fixtures / "tie.mps"), *flags]) == 3
+    printed = capsys.readouterr().out
+    if flags:
+        assert json.loads(printed).items() >= {"status": "limit", "objective_bound": "10"}.items()
+    else:
+        assert printed == "status  limit\nproved so far: no value is below 10\n"
+
+
+def test_check_marks_what_it_has_proved(fixtures, tmp_path, capsys, monkeypatch):
+    monkeypatch.setattr(common, "watched", lambda _: nullcontext(stopped_at("optimal face")))
+    (answer := tmp_path / "x.sol").write_text("west 6\n")
+    words = ["check", str(fixtures / "tie.mps"), str(answer)]
+    assert main([*words, "--json"]) == 3
+    expected = {"status": "limit", "passed": None, "objective_bound": "10", "gap_bound": "2"}
+    assert json.loads(capsys.readouterr().out).items() >= expected.items()
+    assert main(words) == 3
+    assert capsys.readouterr().out.startswith("UNDECIDED: time ran out. This much is proved:")
