@@ -7,6 +7,7 @@ from typing import Any
 
 from reflsn.cli import common
 from reflsn.cli.check import add_require
+from reflsn.formats.json_problem import json_problem_text
 from reflsn.formats.models import WRITTEN_FORMATS
 from reflsn.model.display import exact_text, named_texts
 from reflsn.model.errors import InputError
@@ -14,6 +15,7 @@ from reflsn.strategies import list_families
 from reflsn.strategies.families.builder import KINDS
 from reflsn.testing import Finding, Hunt, adapters, hunt
 from reflsn.testing.hunting.search import HuntInterrupt
+from reflsn.testing.standalone.edited import with_infinities
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -22,8 +24,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "solver",
         metavar="SOLVER",
         nargs="?",
-        help="a built-in solver, module:function, or a command in quotes that reads {model} and "
-        "writes {solution} or standard output",
+        help="a built-in solver, module:function, module:Class, or a command in quotes that reads "
+        "{model} and writes {solution} or standard output",
     )
     add("--list", action="store_true", help="list the built-in solvers, and stop")
     add_problem_flags(parser, 500, "all that the solver takes; lp for a command")
@@ -45,6 +47,27 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default="well",
         help="problems that a sound solver in doubles gets right, or harsher (default: well)",
     )
+    add_solver_flags(parser, timeout=5)
+    add(
+        "--shrink-time",
+        type=common.seconds,
+        default=30,
+        metavar="S",
+        help="seconds for shrinking each finding (default: 30)",
+    )
+    add(
+        "--edits",
+        action="store_true",
+        help="edit an LP between solves: for highs, and implied for a class",
+    )
+    add("--first", action="store_true", help="stop at the first finding")
+    common.add_time_limit(parser)
+    common.add_json(parser, "the findings")
+
+
+def add_solver_flags(parser: argparse.ArgumentParser, timeout: int) -> None:
+    """How the solver is run and judged, and where findings go. For `shrink` too."""
+    add = parser.add_argument
     add_require(parser, "what must be right besides the status")
     add(
         "--tol",
@@ -71,18 +94,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add(
         "--timeout",
         type=common.seconds,
-        default=5,
+        default=timeout,
         metavar="S",
-        help="no answer to one problem within S seconds is a hang (default: 5)",
+        help=f"no answer to one problem within S seconds is a hang (default: {timeout})",
     )
-    add(
-        "--shrink-time",
-        type=common.seconds,
-        default=30,
-        metavar="S",
-        help="seconds for shrinking each finding (default: 30)",
-    )
-    add("--first", action="store_true", help="stop at the first finding")
     add(
         "-o",
         "--output",
@@ -91,8 +106,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="DIR",
         help="where to save (default: findings)",
     )
-    common.add_time_limit(parser)
-    common.add_json(parser, "the findings")
 
 
 def add_problem_flags(parser: argparse.ArgumentParser, examples: int, default_kinds: str) -> None:
@@ -122,7 +135,7 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError("give a SOLVER. `reflsn hunt --list` shows the built-in ones.")
     passed_on = (
         "examples seed kinds families size conditioning require tol solver_tol format timeout "
-        "first output shrink_time"
+        "first output shrink_time edits"
     )
     with common.watched(arguments) as deadline:
         try:
@@ -175,7 +188,7 @@ def _list(as_json: bool) -> int:
 
 
 def _document(result: Hunt) -> dict[str, Any]:
-    findings = list(map(_finding_document, result.findings))
+    findings = list(map(finding_document, result.findings))
     fields = vars(result) | {"tol": exact_text(result.tol), "findings": findings}
     return {
         "format": "reflsn-hunt",
@@ -185,7 +198,7 @@ def _document(result: Hunt) -> dict[str, Any]:
     }
 
 
-def _finding_document(finding: Finding) -> dict[str, Any]:
+def finding_document(finding: Finding) -> dict[str, Any]:
     problem, x = finding.problem, finding.answer.x
     return {
         "kind": finding.kind,
@@ -201,4 +214,23 @@ def _finding_document(finding: Finding) -> dict[str, Any]:
         "x": None if x is None else named_texts(problem.column_names, x),
         "certificate": finding.certificate,
         "files": list(map(str, finding.files)),
+    } | _edits_document(finding)
+
+
+def _edits_document(finding: Finding) -> dict[str, Any]:
+    if finding.start is None:
+        return {}
+
+    def text(argument: Any) -> Any:
+        if isinstance(argument, list):
+            return list(map(text, argument))
+        return argument if isinstance(argument, int) else f"{argument:.17g}"
+
+    return {
+        "start": json.loads(json_problem_text(finding.start)),
+        "edits": [
+            {"method": method, "arguments": text(with_infinities(arguments))}
+            for method, *arguments in finding.edits
+        ],
+        "fresh_is_right": finding.fresh_is_right,
     }

@@ -26,6 +26,8 @@ VERBS = {
     "bounds": "compute the paper's constants, and its error bounds at a point",
     "iterate": "run the linearly or superlinearly convergent scheme",
     "hunt": "find and shrink an input that a solver gets wrong",
+    "shrink": "make a model that a solver gets wrong small",
+    "replay": "run the findings that hunt and shrink saved, as a regression test",
     "suite": "write problems with proved answers, for tests in any language",
     "study": "study precision, convergence, tightness and solvers",
     "convert": "write a model as MPS, LP or JSON",

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from reflsn.exact.solver import optimise
 from reflsn.grading import measures
+from reflsn.grading.text import amount_text, value_text
 from reflsn.linalg.rank import nonsingular_part
 from reflsn.model.deadline import Deadline
-from reflsn.model.display import decimal_text
 from reflsn.model.numbers import ZERO, Q
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import identity, multiply, restricted
@@ -29,13 +29,14 @@ def basis_fault(
             levels.append(None)
             continue
         terms = [entry * x[j] for j, entry in row]
-        level = _level(status, sum(terms, ZERO), lo, hi)
+        value, size = sum(terms), sum(map(abs, terms))
+        level = _level(status, value, lo, hi)
         if level is None:
             return f"the basis names a bound that is not there: {name} is {status}"
-        if not measures.is_close(sum(terms) - level, sum(map(abs, terms), ZERO), tol):
+        if not measures.is_close(value - level, size, tol):
             return (
-                f"the basis is not that of x: it puts {name} at {decimal_text(level, 9)}, and x at "
-                f"{decimal_text(sum(terms, ZERO), 9)}"
+                f"the basis is not that of x: it puts {name} at {value_text(level)}, and x at "
+                f"{value_text(value)}"
             )
         levels.append(level)
     columns = [j for j in range(n) if levels[j] is None]
@@ -50,15 +51,15 @@ def basis_fault(
     )
     vertex = optimise(pinned, deadline)
     if missed := measures.worst(measures.beyond(measures.violations(problem, vertex.x), tol)):
-        amount = decimal_text(missed.amount, 4)
+        amount = amount_text(missed.amount)
         return f"the basis is not feasible: {missed.part} {missed.name} misses a bound by {amount}"
     reduced = [c - part for c, part in zip(minimizing.c, multiply(problem.columns, vertex.dual))]
-    steepest = max(map(abs, problem.c), default=ZERO)
+    steepest = max([ZERO, *map(abs, problem.c)])
     for name, gain, level, (lo, hi) in zip(
         names, [*reduced, *vertex.dual], levels, problem.line_limits
     ):
         if level != (lo if gain > 0 else hi) and not measures.is_close(gain, steepest, tol):
-            rate = decimal_text(abs(gain), 4)
+            rate = amount_text(abs(gain))
             return f"the basis is not optimal: moving {name} gains {rate} a unit"
     return None
 

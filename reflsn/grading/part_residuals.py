@@ -12,7 +12,7 @@ def fault_in(
     model: Model, right: dict[str, Any], status: str, x: Any, parts: Mapping[str, Any]
 ) -> str | None:
     if status == "gave up" or (parts.get("claims_nothing") and right["status"] != "optimal"):
-        return "it gives up" if right["status"] == "optimal" else None
+        return None if right["may_give_up"] else "it gives up"
     if right["status"] not in status.split(" or "):
         return "the status is wrong"
     claim = right["claim"]

@@ -13,8 +13,8 @@ from reflsn.grading import measures
 from reflsn.grading.answer import Parts
 from reflsn.grading.basis import basis_fault
 from reflsn.grading.figures import PartGrade
+from reflsn.grading.text import root_text, value_text
 from reflsn.model.deadline import Deadline
-from reflsn.model.display import decimal_text, sqrt_text
 from reflsn.model.numbers import ONE, ZERO, Q, exact, to_fraction, to_fractions
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import distance2, dot, multiply
@@ -59,7 +59,7 @@ def grade_part(
 def grade_objective(stated: Q, best: Q, tol: Q) -> PartGrade:
     if measures.is_close(stated - best, best, tol):
         return PartGrade(holds=True, reason="the stated objective is right")
-    values = f"it is {decimal_text(stated, 15)}, and should be {decimal_text(best, 15)}"
+    values = f"it is {value_text(stated)}, and should be {value_text(best)}"
     return PartGrade(holds=False, reason=f"the stated objective is wrong: {values}")
 
 
@@ -94,10 +94,10 @@ def _by_distance(
     holds = bool(error2 <= tol**2)
     reason = f"the {what} are {'optimal' if holds else 'not optimal'}"
     if square:
-        reason += f": they are {sqrt_text(square, 4)} from the nearest optimal ones"
+        reason += f": they are {root_text(square)} from the nearest optimal ones"
     if not holds:
         name, given, right = max(zip(names, vector, nearest), key=lambda e: abs(e[1] - e[2]))
-        reason += f", which have {decimal_text(right, 9)} for {decimal_text(given, 9)} at {name}"
+        reason += f", which have {value_text(right)} for {value_text(given)} at {name}"
     return PartGrade(
         holds=holds,
         reason=reason,
@@ -175,14 +175,14 @@ def _reduced_cost_fault(
 ) -> str | None:
     """Each must be gⱼ − Σ aᵢⱼyᵢ, to tol times the larger of ‖g‖∞ and Σ |aᵢⱼyᵢ|."""
     gradient = problem.gradient(x)
-    steepest = max(map(abs, gradient), default=ZERO)
+    steepest = max([ZERO, *map(abs, gradient)])
     for j, (name, column) in enumerate(zip(problem.column_names, problem.columns)):
         terms = [entry * dual[i] for i, entry in column]
         right, size = gradient[j] - sum(terms), max(steepest, sum(map(abs, terms)))
         if not measures.is_close(reduced[j] - right, size, tol):
             return (
                 f"the reduced costs do not follow from the duals: that of {name} is "
-                f"{decimal_text(reduced[j], 9)}, and should be {decimal_text(right, 9)}"
+                f"{value_text(reduced[j])}, and should be {value_text(right)}"
             )
         if lower_marginals is not None and (
             problem.lo[j] is None or problem.lo[j] != problem.hi[j]
@@ -191,7 +191,7 @@ def _reduced_cost_fault(
             if not measures.is_close(lower_marginals[j] - share, size, tol):
                 return (
                     f"a marginal is on the wrong bound: the lower bound of {name} has "
-                    f"{decimal_text(lower_marginals[j], 9)} in place of {decimal_text(share, 9)}"
+                    f"{value_text(lower_marginals[j])} in place of {value_text(share)}"
                 )
     return None
 
@@ -234,12 +234,11 @@ def _grade_farkas(problem: Problem, farkas: Sequence[Q], tol: Q, deadline: Deadl
         total = sum(v * (lo if v > 0 else hi) for v, (lo, hi) in zip(multipliers, limits) if v)
         return None if total > 0 else "the bounds that it combines do not contradict each other"
 
-    grade = _in_cone("Farkas vector", problem.row_names, farkas, cone, flaw, tol, deadline)
-    flipped = [-y for y in farkas]
-    if (
-        not grade.holds
-        and _in_cone("", problem.row_names, flipped, cone, flaw, tol, deadline).holds
-    ):
+    def graded(y: Sequence[Q]) -> PartGrade:
+        return _in_cone("Farkas vector", problem.row_names, y, cone, flaw, tol, deadline)
+
+    grade = graded(farkas)
+    if not grade.holds and graded([-y for y in farkas]).holds:
         return replace(grade, reason="the Farkas vector has the wrong sign: its negative is right")
     return grade
 
@@ -258,7 +257,7 @@ def _in_cone(
         return PartGrade(holds=False, reason=f"the {what} proves nothing: it is 0")
     nearest = _nearest_point(cone, vector, deadline)
     square = distance2(vector, nearest)
-    off = f"{sqrt_text(square / length2, 4)} of its length"
+    off = f"{root_text(square / length2)} of its length"
     if square > tol**2 * length2:
         holds, reason = False, f"the {what} is wrong: it is {off} from any that the bounds allow"
     elif cause := flaw(nearest):

@@ -6,7 +6,6 @@ fewer failures than the other two: it leaves out those that rounding explains, b
 
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal, cast, get_args
 
 from gmpy2 import mpq
@@ -31,6 +30,7 @@ from reflsn.grading.residuals import point_fault
 from reflsn.grading.text import reason
 from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.errors import TimeLimitError
+from reflsn.model.lazy import cached_property
 from reflsn.model.numbers import Q, exact, to_fraction, to_fractions
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import multiply
@@ -166,6 +166,12 @@ class _Trial:
             return None
         return replace(fault, claim=claim)
 
+    def _may_give_up(self) -> bool:
+        """To find no optimum where there is none is no fault, unless the status is required."""
+        return self.proof.status != "optimal" and "status" not in requirements(
+            self.standard.require
+        )
+
     def _applies(self, part: str) -> bool:
         status = self.answer.status
         is_right = self.makes_a_claim and status_is_correct(status, self.proof.status)
@@ -182,7 +188,7 @@ class _Trial:
         """The proved answer and the tolerances, as the tests of residuals take them."""
         problem, proof = self.problem, self.proof
         right = {"status": proof.status, "claim": claim, "tol": to_fraction(self.standard.tol)}
-        right["entry_tol"] = to_fraction(self.entry_tol)
+        right |= {"entry_tol": to_fraction(self.entry_tol), "may_give_up": self._may_give_up()}
         if proof.status != "optimal":
             return right
         gradient = problem.minimizing().gradient(proof.x)
@@ -237,8 +243,8 @@ class _Trial:
             return AnswerFault("hang", "", answer.detail)
         if answer.status == "unsupported":
             return None
-        if answer.status == "gave up":
-            return _wrong_status(answer, proof) if proof.status == "optimal" else None
+        if answer.status == "gave up" or (answer.claims_nothing and proof.status != "optimal"):
+            return None if self._may_give_up() else _wrong_status(answer, proof)
         if grade is not None and grade.passes(["status", claim]):
             return None
         if answer.status != "optimal" or proof.status != "optimal":
@@ -257,7 +263,11 @@ class _Trial:
 
 
 def _wrong_status(answer: Answer, proof: Proof) -> AnswerFault:
-    said = "gives up" if answer.status == "gave up" else f"says {answer.status}"
+    said = (
+        "gives up"
+        if answer.status == "gave up" or answer.claims_nothing
+        else f"says {answer.status}"
+    )
     truth = "has an optimum" if proof.status == "optimal" else f"is {proof.status}"
     symptom = f"{said}, but the problem {truth}"
     return AnswerFault("wrong status", symptom, f"the solver {symptom}")

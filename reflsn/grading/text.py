@@ -16,6 +16,7 @@ from reflsn.grading.figures import (
     requirements,
 )
 from reflsn.model.display import decimal_text, number_text, printable, sqrt_text
+from reflsn.model.numbers import Q
 
 _WIDTH = 100
 _SHOWN_COLUMNS = 6
@@ -115,18 +116,17 @@ def reason(grade: Figures, claim: Claim) -> str:
     ):
         return f"the model is {grade.status}"
     if failed and claim in ("feasible", "optimal"):
-        return f"it misses {_bound(failed)} by {_small(failed.amount)}"
+        return f"it misses {_bound(failed)} by {amount_text(failed.amount)}"
     if claim == "optimal" and (gap := grade.objective_gap) is not None:
-        return (
-            f"its objective is {_small(abs(gap))} {'worse' if gap > 0 else 'better'} than optimal"
-        )
+        side = "worse" if gap > 0 else "better"
+        return f"its objective is {amount_text(abs(gap))} {side} than optimal"
     if claim == "optimal":
         lo, hi = grade.intervals["objective_gap"]
         least, side = (lo, "worse") if lo > 0 else (-hi, "better")
         return f"its objective is at least {decimal_text(least, 4, 'down')} {side} than optimal"
     if claim == "accurate":
-        return f"it is {_root(grade.distance2_to_optimal_set)} from the nearest optimum"
-    return f"it is {_root(grade.distance2_to_least_norm)} from the optimum of least norm"
+        return f"it is {root_text(grade.distance2_to_optimal_set)} from the nearest optimum"
+    return f"it is {root_text(grade.distance2_to_least_norm)} from the optimum of least norm"
 
 
 def _reconciling_line(grade: Figures) -> list[str]:
@@ -135,7 +135,7 @@ def _reconciling_line(grade: Figures) -> list[str]:
     if pair not in ((True, False), (False, True)):
         return []
     if pair == (True, False):
-        away = _root(grade.distance2_to_optimal_set)
+        away = root_text(grade.distance2_to_optimal_set)
         return [
             f"  Optimal but not accurate: the value is right, yet x is {away} from any optimum."
         ]
@@ -152,11 +152,17 @@ def _claim_lines(grade: Figures) -> Iterator[_Line]:
 def _figure_lines(grade: Figures) -> Iterator[_Line]:
     if grade.max_violation is not None:
         worst, failed = grade.worst_violation, grade.failed_violation
-        yield "worst violation", f"{_small(worst.amount)}, of {_bound(worst)}" if worst else "0"
+        yield (
+            "worst violation",
+            f"{amount_text(worst.amount)}, of {_bound(worst)}" if worst else "0",
+        )
         if failed and failed != worst:
-            yield "worst beyond tol", f"{_small(failed.amount)}, of {_bound(failed)}"
+            yield "worst beyond tol", f"{amount_text(failed.amount)}, of {_bound(failed)}"
     if grade.least_violation is not None:
-        yield "least violation", f"{_small(grade.least_violation)}, the best that any point can do"
+        yield (
+            "least violation",
+            f"{amount_text(grade.least_violation)}, the best that any point can do",
+        )
     if grade.objective is not None:
         yield "objective", decimal_text(grade.objective, 15)
     if grade.objective_bound is not None:
@@ -191,10 +197,10 @@ def _optimum_lines(grade: Figures) -> Iterator[_Line]:
     if grade.nearest_optimum is None:
         return
     if grade.objective_gap is not None:
-        yield "objective gap", _blurred(grade, "objective_gap") or _small(grade.objective_gap)
+        yield "objective gap", _blurred(grade, "objective_gap") or amount_text(grade.objective_gap)
     for label in ("optimal set", "least norm"):
         name = f"distance2_to_{label.replace(' ', '_')}"
-        yield f"distance to {label}", _blurred(grade, name) or _root(getattr(grade, name))
+        yield f"distance to {label}", _blurred(grade, name) or root_text(getattr(grade, name))
     exact = grade.correct_digits == math.inf
     at_least = "at least " if _blurred(grade, "distance2_to_optimal_set") else ""
     yield "correct digits", "all: x is an optimum" if exact else f"{at_least}{grade.correct_digits}"
@@ -213,8 +219,11 @@ def _blurred(grade: Figures, name: str) -> str | None:
 
 def _dual_lines(fit: DualFit) -> Iterator[_Line]:
     yield "duals", {True: "fit x", False: "do not fit x", None: "undecided"}[fit.fits]
-    yield "dual violation", _small(fit.max_violation) + _at(", at", fit.violation_at)
-    yield "complementarity", _small(fit.complementarity) + _at(", most at", fit.complementarity_at)
+    yield "dual violation", amount_text(fit.max_violation) + _at(", at", fit.violation_at)
+    yield (
+        "complementarity",
+        amount_text(fit.complementarity) + _at(", most at", fit.complementarity_at),
+    )
 
 
 def _repair_note(grade: Figures) -> Iterator[str]:
@@ -245,10 +254,14 @@ def _at(words: str, place: tuple[Part, str] | None) -> str:
     return f"{words} {place[0]} {place[1]}" if place else ""
 
 
-def _small(value: Fraction) -> str:
+def value_text(value: Q | Fraction) -> str:
+    return decimal_text(value, 12)
+
+
+def amount_text(value: Q | Fraction) -> str:
     return decimal_text(value, 4)
 
 
-def _root(square: Fraction | None) -> str:
+def root_text(square: Q | Fraction | None) -> str:
     assert square is not None
     return sqrt_text(square, 4)

@@ -22,7 +22,7 @@ OUR_FOLDER = os.path.dirname(__file__) + os.sep
 class Call:
     """A standalone function of a plain model, with its other arguments."""
 
-    function: Callable[..., Reply]
+    function: Callable[..., Any]
     keywords: Mapping[str, Any]
     exact: bool = False
 
@@ -38,13 +38,17 @@ class Call:
     def run(self, problem: Problem) -> Answer:
         """As `answer`, for a caller that deals with the solver's warnings itself."""
         model = self.model(problem)
-        try:
-            reply = self.function(model, **self.keywords)
-        except NotImplementedError as error:
-            return Answer("unsupported", detail=describe(error))
-        except (Exception, SystemExit) as error:
-            return Answer("crash", detail=describe(error), traceback=_solver_frames(error))
-        return answer_of(reply, problem)
+        return answer_from(lambda: self.function(model, **self.keywords), problem)
+
+
+def answer_from(solve: Callable[[], Reply], problem: Problem) -> Answer:
+    try:
+        reply = solve()
+    except NotImplementedError as error:
+        return Answer("unsupported", detail=describe(error))
+    except (Exception, SystemExit) as error:
+        return Answer("crash", detail=describe(error), traceback=_solver_frames(error))
+    return answer_of(reply, problem)
 
 
 def answer_of(reply: Reply, problem: Problem) -> Answer:

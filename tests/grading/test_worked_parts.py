@@ -87,6 +87,7 @@ def test_a_column_at_its_upper_bound_and_the_gradient_of_a_qp():
     assert [part("duals", capped, x=[2], dual=[y]).holds for y in (-2, -1, 0, 1)] == [0, 1, 1, 0]
     bowl = Problem([0], [[1]], row_lo=3, P=[[2]])
     assert part("duals", bowl, x=[3], dual=[6], reduced_costs=[0]).holds
+    assert part("duals", bowl, x=[3], reduced_costs=[1]).nearest == {"x1": 0}
     assert set(graded(bowl, x=[3]).parts) == {"objective", "duals"}
 
 
@@ -106,7 +107,7 @@ def test_reduced_costs_must_follow_from_the_duals():
 
 def test_reduced_costs_alone_are_graded_but_are_no_duals():
     right, wrong = (graded(reduced_costs=[0, 0, last]) for last in (5, 2))
-    assert right and not right.passes("duals") and not wrong
+    assert right and right.passes("duals") is False and not wrong
     assert wrong.parts["duals"].nearest == {"x1": 0, "x2": 0, "x3": 5}
     assert wrong.parts["duals"].reason.startswith("the reduced costs are not optimal: they are 3 ")
     # The duals (u, 1 − 10u) for 0 ≤ u ≤ 1/10 leave x2 the reduced costs from 0 to 1.
@@ -221,6 +222,11 @@ def test_a_farkas_vector_counts_the_bounds_of_columns():
     assert [holds("2.5"), holds(3), holds(None), holds(4, lo=5)] == [True, False, False, True]
 
 
+def test_bounds_that_cross_need_no_farkas_vector():
+    found = part("ray", Problem([0], [[1]], lo=1, hi=0), status="infeasible", farkas=[0])
+    assert found.reason == "two bounds cross, so no Farkas vector is needed"
+
+
 def test_only_the_parts_that_go_with_the_status_count():
     both = Problem([0, -1], [[1, 0]], row_hi=-1)
 
@@ -286,6 +292,12 @@ def test_the_tolerances_of_a_basis(columns, rows, x, edge):
         part("basis", LP, tol, x=x, basis=(columns, rows)) for tol in (edge, edge * F(99, 100))
     )
     assert [each.holds for each in found] == [True, False]
+
+
+def test_the_vertex_of_a_basis_is_free_of_the_bounds_of_its_basic_lines():
+    column, row = Problem([1], [[1]], -2), Problem([1], [[1]], 2)
+    assert "x1 misses a bound by 2" in part("basis", column, x=[-2], basis=([B], [L])).reason
+    assert "r1 misses a bound by 2" in part("basis", row, x=[0], basis=([L], [B])).reason
 
 
 def test_the_side_of_a_nonbasic_line():

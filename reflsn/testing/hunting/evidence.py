@@ -13,7 +13,7 @@ from reflsn.formats.output import write_whole
 from reflsn.grading.policy import Standard
 from reflsn.model.errors import InputError
 from reflsn.testing.answer import Call
-from reflsn.testing.hunting.findings import Finding, problem_lines
+from reflsn.testing.hunting.findings import Finding
 from reflsn.testing.hunting.script import script_text
 from reflsn.testing.solvers.command import Command
 from reflsn.testing.solvers.subjects import SolverUnderTest
@@ -60,7 +60,7 @@ def _stem(finding: Finding, subject: SolverUnderTest, standard: Standard) -> str
         subject.name,
         standard.require,
         repr(finding.problem),
-        *problem_lines(finding.problem),
+        *finding.model_lines(),
     ]
     digest = hashlib.sha256(ascii([*content, finding.certificate]).encode()).hexdigest()[:6]
     given = subject.how.words[0] if isinstance(subject.how, Command) else subject.name
@@ -88,5 +88,8 @@ def _importable(call: Call) -> Call | None:
     path = getattr(module, "__file__", None)
     if module is None or path is None or getattr(module, name, None) is not target:
         return None
-    home = module.__name__ if module.__package__ else os.path.abspath(path)
+    file = Path(path).absolute()
+    # A path from the current folder still holds in another copy of the project.
+    file = file.relative_to(Path.cwd()) if file.is_relative_to(Path.cwd()) else file
+    home = module.__name__ if module.__package__ else file
     return replace(call, keywords={**call.keywords, "target": f"{home}:{name}"})

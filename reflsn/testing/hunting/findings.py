@@ -9,16 +9,18 @@ from typing import Any
 
 from reflsn.certificates.document import to_document
 from reflsn.certificates.proof import Proof
+from reflsn.formats.spelling import finite_decimal
 from reflsn.grading.answer import Answer
 from reflsn.grading.figures import PARTS
 from reflsn.grading.policy import FaultKind
 from reflsn.grading.text import point_text
-from reflsn.model.display import decimal_text, number_text, printable
+from reflsn.model.display import decimal_text, exact_text, number_text, printable
 from reflsn.model.numbers import Q, to_fractions
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import Row
 from reflsn.strategies.families.builder import Kind
 from reflsn.strategies.families.catalogue import FAMILIES, RANDOM
+from reflsn.testing.standalone.edited import with_infinities
 
 _KIND_WORDS = {"lp": "LPs", "definite": "definite QPs", "singular": "singular QPs"}
 _LARGEST_SHOWN = 24
@@ -46,11 +48,19 @@ class Finding:
     family: str = RANDOM
     families: Mapping[str, int] = field(default_factory=dict, compare=False)
     claim: str = "optimal"
+    origins: Mapping[str, tuple[str, ...]] = field(default_factory=dict, compare=False)
+    """From `shrink`: the `column_names` and `row_names` that its lines had in the given model."""
+    start: Problem | None = None
+    """From a hunt of edits: the model that the solver was made with. `problem` is the last one."""
+    edits: tuple[tuple[Any, ...], ...] = ()
+    """The calls since then, solves included: each a method's name and then its arguments."""
+    fresh_is_right: bool | None = None
+    """Whether a solver that is made with the last model gets it right."""
 
     @property
     def stresses(self) -> str:
         """What the family stresses in a solver, and so where to look for the fault."""
-        return FAMILIES[self.family]
+        return FAMILIES.get(self.family, "")
 
     @property
     def certificate(self) -> dict[str, Any]:
@@ -60,16 +70,27 @@ class Finding:
         return f"<Finding {self.kind}: {self.message}>"
 
     def __str__(self) -> str:
-        times = f" ({self.count:,} problems)" if self.count > 1 else ""
+        times = (
+            f" ({self.count:,} {'sequences' if self.edits else 'problems'})"
+            if self.count > 1
+            else ""
+        )
         body = (f"  {line}" for line in self._details())
         return "\n".join(map(printable, (f"{self.kind}{times}: {self.message}", *body)))
 
     def _details(self) -> Iterator[str]:
         names = self.problem.column_names
-        yield f"family      {self.family}, which stresses {self.stresses}"
+        if self.stresses:
+            yield f"family      {self.family}, which stresses {self.stresses}"
         if others := [name for name in self.families if name != self.family]:
             yield from _wrapped("also in     ", others)
-        yield from problem_lines(self.problem)
+        yield from self.model_lines()
+        if self.origins and self.problem.m + self.problem.n <= _LARGEST_SHOWN:
+            pairs = zip(
+                names + self.problem.row_names,
+                self.origins["column_names"] + self.origins["row_names"],
+            )
+            yield from _wrapped("taken from  ", [f"{new}={old}" for new, old in pairs])
         if self.proof.objective is not None:
             optimum = point_text(names, to_fractions(self.proof.x))
             yield f"optimum     {optimum}, with objective {number_text(self.proof.objective, 9)}"
@@ -83,6 +104,20 @@ class Finding:
             yield f"its words   {self.answer.detail}"
         yield from self.answer.traceback.strip().splitlines()[-_TRACEBACK_LINES:]
         yield from (f"saved       {path}" for path in self.files)
+
+    def model_lines(self) -> Iterator[str]:
+        """The problem in algebra, or the first one, the calls and the last one."""
+        if self.start is not None:
+            yield from problem_lines(self.start)
+            yield from (
+                f"{'' if k else 'calls':12}{_call_text(*call)}" for k, call in enumerate(self.edits)
+            )
+            verdict = "right" if self.fresh_is_right else "wrong too"
+            yield f"when fresh  the solver gets the last model {verdict}"
+            if self.start == self.problem:
+                return
+            yield "the last model is"
+        yield from problem_lines(self.problem)
 
     def _part_lines(self) -> Iterator[str]:
         """What the solver gave for the part that is wrong."""
@@ -127,6 +162,8 @@ class Hunt:
     largest: tuple[int, int] = (0, 0)
     parts: Mapping[str, int] = field(default_factory=dict)
     notes: Mapping[str, str] = field(default_factory=dict)
+    edits: Mapping[str, int] | None = None
+    """Of a hunt of edits: how often each method was called. Its `examples` are sequences."""
 
     def __repr__(self) -> str:
         return f"<Hunt of {self.solver}: {len(self.findings)} findings in {self.examples} problems>"
@@ -139,22 +176,15 @@ class Hunt:
         rows, columns = self.largest
         lines = [
             f"{solver}: {count or 'no'} finding{'s' * (count > 1)} in {self.examples:,} "
-            f"problem{'s' * (self.examples != 1)}",
+            f"{'problem' if self.edits is None else 'sequence'}{'s' * (self.examples != 1)}",
             f"  tried    {tried}, from seed {self.seed}, up to {rows} by {columns}",
             f"  held to  {self.require}, at tol {decimal_text(self.tol, 6)}",
             f"  answers  {answers or 'none'}",
             *([f"  stopped  {self.stopped}"] if self.stopped else []),
-            *self._note_lines(),
+            *note_lines(self.notes),
             *([] if self.findings else self._coverage()),
         ]
         return "\n\n".join(("\n".join(map(printable, lines)), *map(str, self.findings)))
-
-    def _note_lines(self) -> Iterator[str]:
-        for part, note in self.notes.items():
-            text = f"{note} `--require {part}` would make that a finding."
-            yield from textwrap.wrap(
-                text, 96, initial_indent="  note     ", subsequent_indent=" " * 11
-            )
 
     def _coverage(self) -> Iterator[str]:
         """What a hunt without findings shows, and what it does not."""
@@ -163,6 +193,11 @@ class Hunt:
             yield f"  not required: {', '.join(spared)} (see `--require whole`)"
         elif absent := [part for part in PARTS if not self.parts.get(part)]:
             yield f"  never given, and so not tested: {', '.join(absent)}"
+        if self.edits is not None:
+            yield from _wrapped(
+                "  edits    ", [f"{count:,} {name}" for name, count in self.edits.items()]
+            )
+            return
         tried = {name: count for name, count in self.families.items() if count}
         if untried := [name for name in FAMILIES if name not in tried]:
             yield from _wrapped("  untried  ", untried)
@@ -170,6 +205,21 @@ class Hunt:
             width = max(map(len, ("family", *tried)))
             yield from ("", f"  {'family':{width}}  problems  what it stresses")
             yield from (f"  {name:{width}}  {tried[name]:8,}  {FAMILIES[name]}" for name in tried)
+
+
+def note_lines(notes: Mapping[str, str]) -> Iterator[str]:
+    for part, note in notes.items():
+        text = f"{note} `--require {part}` would make that a finding."
+        yield from textwrap.wrap(text, 96, initial_indent="  note     ", subsequent_indent=" " * 11)
+
+
+def _call_text(method: str, *arguments: Any) -> str:
+    def text(argument: Any) -> str:
+        return (
+            f"[{', '.join(map(text, argument))}]" if isinstance(argument, list) else f"{argument:g}"
+        )
+
+    return f"{method}({', '.join(map(text, with_infinities(list(arguments))))})"
 
 
 def _wrapped(label: str, names: list[str]) -> list[str]:
@@ -194,7 +244,9 @@ def problem_lines(problem: Problem) -> list[str]:
 
     rows = list(map(_between, problem.row_lo, map(combination, problem.rows), problem.row_hi))
     constant = (
-        f" {'-' if problem.offset < 0 else '+'} {abs(problem.offset)}" if problem.offset else ""
+        f" {'-' if problem.offset < 0 else '+'} {_number(abs(problem.offset))}"
+        if problem.offset
+        else ""
     )
     bounds = ", ".join(map(_between, problem.lo, names, problem.hi))
     return [
@@ -205,16 +257,24 @@ def problem_lines(problem: Problem) -> list[str]:
 
 
 def _sum(terms: list[tuple[str, Q]]) -> str:
-    text = " ".join(
-        f"{'-' if factor < 0 else '+'} {'' if abs(factor) == 1 else f'{abs(factor)} '}{name}"
-        for name, factor in terms
-    )
+    def term(name: str, factor: Q) -> str:
+        size = "" if abs(factor) == 1 else f"{_number(abs(factor))} "
+        return f"{'-' if factor < 0 else '+'} {size}{name}"
+
+    text = " ".join(term(*each) for each in terms)
     return "-" + text[2:] if text.startswith("-") else text[2:] or "0"
+
+
+def _number(value: Q) -> str:
+    """The shorter of the fraction and the decimal: 1/65536, but 0.301."""
+    return min(exact_text(value), finite_decimal(value) or exact_text(value), key=len)
 
 
 def _between(lo: Q | None, middle: str, hi: Q | None) -> str:
     if lo is None:
-        return f"{middle} free" if hi is None else f"{middle} <= {hi}"
+        return f"{middle} free" if hi is None else f"{middle} <= {_number(hi)}"
     if hi is None:
-        return f"{middle} >= {lo}"
-    return f"{middle} = {lo}" if lo == hi else f"{lo} <= {middle} <= {hi}"
+        return f"{middle} >= {_number(lo)}"
+    return (
+        f"{middle} = {_number(lo)}" if lo == hi else f"{_number(lo)} <= {middle} <= {_number(hi)}"
+    )

@@ -7,7 +7,7 @@ solver. The later ones draw their sizes and scales.
 
 import heapq
 import random
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import count, cycle
 from typing import NamedTuple, get_args
@@ -16,6 +16,7 @@ from reflsn.certificates.proof import Proof
 from reflsn.exact.solver import prove
 from reflsn.exact.workspace import Workspace
 from reflsn.formats.models import model_text
+from reflsn.formats.spelling import finite_decimal
 from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import ZERO, quoted
@@ -24,7 +25,7 @@ from reflsn.model.problem import Problem
 from reflsn.strategies import plant
 from reflsn.strategies.families.builder import Demand, Kind, Request
 from reflsn.strategies.families.catalogue import CATALOGUE, RANDOM, Pattern
-from reflsn.strategies.planting.assembly import fits_doubles
+from reflsn.strategies.planting.assembly import fits_doubles, numbers_in
 from reflsn.strategies.planting.choices import Choices
 from reflsn.strategies.planting.options import LARGEST, Conditioning, WantedStatus
 from reflsn.testing.hunting.forms import ProblemForm
@@ -39,11 +40,16 @@ _ILL_BITS = 8
 _MOST_NONZEROS_UNHINTED = 700
 
 
+Origins = Mapping[str, tuple[str, ...]]
+"""The `column_names` and `row_names` that a problem's lines have in the user's own model."""
+
+
 class Case(NamedTuple):
     problem: Problem
     proof: Proof
     family: str
     demand: Demand | None = None
+    origins: Origins = {}  # noqa: RUF012 (it is never changed)
 
 
 class _Slot(NamedTuple):
@@ -71,6 +77,8 @@ class ProblemSource:
     file_format: str | None = None
     milder_bits: int = 0
     takes_constants: bool = False
+    takes_decimals: bool = False
+    """Whether shrinking may make numbers that are no doubles, as a user's own model has them."""
     random_opening: int = 8
     """Random programs come first, since they find the plainest faults."""
     patterns_per_random: int = 2
@@ -104,7 +112,11 @@ class ProblemSource:
 
     def admits(self, problem: Problem) -> bool:
         """Whether the solver may be given this problem, which shrinking has made."""
-        return self._is_fair(problem) and kind_of(problem) in self.kinds
+        if self.takes_decimals:
+            is_exact = all(map(finite_decimal, numbers_in(problem)))
+        else:
+            is_exact = fits_doubles(problem)
+        return is_exact and self._is_fair(problem) and kind_of(problem) in self.kinds
 
     def _fits(self, problem: Problem) -> bool:
         is_small = self.size is None or max(problem.m, problem.n) <= self.size

@@ -10,7 +10,10 @@ from typing import Any
 from reflsn.grading.part_residuals import fault_in
 from reflsn.model.display import printable
 from reflsn.testing.answer import Call
-from reflsn.testing.hunting.findings import Finding, problem_lines
+from reflsn.testing.hunting.findings import Finding
+
+MARK = "# Found by `reflsn"
+"""Every saved script starts so."""
 
 _IMPORTS = ("import faulthandler", "import sys", "from fractions import Fraction")
 # The script's clock also runs while the solver is imported.
@@ -23,7 +26,7 @@ if __name__ == "__main__":
     faulthandler.enable()
     faulthandler.dump_traceback_later({seconds!r}, exit=True)  # A hang ends here.
     try:
-        status, x, native, parts = {function}(MODEL, **SOLVER)
+        status, x, native, parts = {reply}
     except SystemExit as ending:  # With any exit status, this is no answer.
         sys.exit(ending.code or "FAULT: the solver exits")
     print("the solver:", status, f"({{native}})" if native else "", "" if x is None else x)
@@ -44,6 +47,8 @@ def script_text(
     for function in (call.function, fault_in):
         _gather(function, imports, sources)
     data = {"MODEL": call.model(finding.problem), "RIGHT": right, "SOLVER": dict(call.keywords)}
+    solve = call.function.__name__
+    reply = f"list({solve}(**SOLVER))[-1]" if finding.edits else f"{solve}(MODEL, **SOLVER)"
     parts = [
         "\n".join(_header(finding, solver)),
         "from __future__ import annotations\n",
@@ -51,20 +56,23 @@ def script_text(
         "# Minimise cx + xPx/2 with row_lo <= Ax <= row_hi and lo <= x <= hi. None is no limit.",
         *(f"{name} = {_literal(value)}\n" for name, value in data.items()),
         *(f"\n{source}" for source in sources.values()),
-        _MAIN.format(seconds=timeout + _IMPORT_SECONDS, function=call.function.__name__),
+        _MAIN.format(seconds=timeout + _IMPORT_SECONDS, reply=reply),
     ]
     return "\n".join(parts)
 
 
 def _header(finding: Finding, solver: str) -> Iterator[str]:
     """Comments, so that nothing a solver said can become code."""
+    verb = "shrink" if finding.origins else "hunt"
     lines = [
-        "Found by `reflsn hunt`. This script exits with 0 once the fault is gone.",
+        f"Found by `reflsn {verb}`. This script exits with 0 once the fault is gone.",
         "",
         *textwrap.wrap(printable(f"{solver}: {finding.kind}: {finding.message}"), 96),
-        *textwrap.wrap(f"The family {finding.family} stresses {finding.stresses}.", 96),
+        *textwrap.wrap(
+            finding.stresses and f"The family {finding.family} stresses {finding.stresses}.", 96
+        ),
         "",
-        *(f"    {line}" for line in problem_lines(finding.problem)),
+        *(f"    {line}" for line in finding.model_lines()),
     ]
     yield from (f"# {printable(line)}".rstrip() for line in lines)
     yield ""

@@ -17,13 +17,15 @@ from reflsn.model.options import plain_int
 from reflsn.model.options import tolerance as checked_tolerance
 from reflsn.strategies.families.builder import Kind
 from reflsn.strategies.planting.options import Conditioning
+from reflsn.testing.edits.steps import METHODS
+from reflsn.testing.edits.trials import DEFAULT_SIZE, LARGEST_SIZE, EditTrials
 from reflsn.testing.hunting.evidence import check_folder
 from reflsn.testing.hunting.findings import Hunt
 from reflsn.testing.hunting.forms import ProblemForm
 from reflsn.testing.hunting.problems import ProblemSource, chosen_families, chosen_kinds
 from reflsn.testing.hunting.trials import Trials
 from reflsn.testing.solvers.command import Command
-from reflsn.testing.solvers.subjects import Solver, subject_of
+from reflsn.testing.solvers.subjects import Solver, SolverUnderTest, subject_of
 
 
 class HuntInterrupt(KeyboardInterrupt):
@@ -53,6 +55,7 @@ def hunt(
     output: str | os.PathLike[str] | None = None,
     time_limit: TimeLimit = None,
     shrink_time: float = 30,
+    edits: bool = False,
     out: str | os.PathLike[str] | None = None,
     tolerance: Any = None,
 ) -> Hunt:
@@ -79,11 +82,15 @@ def hunt(
     output: the folder in which to save the findings. By default nothing is saved.
     time_limit: seconds for the whole hunt.
     shrink_time: seconds for shrinking each finding. With 0, findings are left as they were found.
+    edits: try sequences of edits to LPs, with a solve after every few. That is for `highs`, and is
+        implied for a class with `solve` and methods such as `add_row`.
     out, tolerance: other names for `output` and `tol`.
     """
     deadline, claim = Deadline.of(time_limit), ",".join(requirements(require))
     output, tol = _either(output, out, "output", "out"), _either(tol, tolerance, "tol", "tolerance")
-    _check_numbers(examples, seed, timeout, solver_tol)
+    plain_int(examples, "examples", 1)
+    plain_int(seed, "seed", 0)
+    check_numbers(timeout, solver_tol)
     shrink_time = to_float(checked_tolerance(shrink_time, "shrink_time"))
     folder = None if output is None else check_folder(Path(output))
     with ExitStack() as stack:
@@ -95,6 +102,12 @@ def hunt(
             held_to = to_fraction(DEFAULT_TOL if tol is None else checked_tolerance(tol))
             return Hunt(str(solver), None, seed, (), claim, held_to, 0, {}, (), "time limit")
         tol = default_tol(subject.tolerance) if tol is None else checked_tolerance(tol)
+        standard = Standard(claim, tol, deadline)
+        if edits or subject.is_class:
+            _check_editing(subject, kinds, families, conditioning)
+            size = plain_int(DEFAULT_SIZE if size is None else size, "size", 2, LARGEST_SIZE)
+            editing = EditTrials(subject, standard, size, timeout, folder, shrink_time)
+            return _hunt_edits(editing, seed, examples, first)
         kinds = subject.kinds if kinds is None else chosen_kinds(kinds, subject.possible)
         source = ProblemSource(
             kinds,
@@ -107,9 +120,7 @@ def hunt(
             takes_constants=subject.takes_constants,
             deadline=deadline,
         )
-        trials = Trials(
-            subject, source, Standard(claim, tol, deadline), timeout, folder, shrink_time
-        )
+        trials = Trials(subject, source, standard, timeout, folder, shrink_time)
         stopped = trials.run(islice(source.cases(seed), examples), first)
     result = Hunt(
         subject.name,
@@ -127,12 +138,50 @@ def hunt(
         dict(trials.given),
         trials.notes,
     )
-    if stopped == "interrupted":
-        raise HuntInterrupt(result)
-    if trials.statuses.keys() == {"unsupported"}:
-        raise InputError("the solver raised NotImplementedError on every problem.")
     if not (trials.statuses or stopped):
         raise InputError(f"these families have no problem within a size of {size}. Give a larger.")
+    return _concluded(result)
+
+
+def _check_editing(subject: SolverUnderTest, kinds: Any, families: Any, conditioning: str) -> None:
+    if not subject.edits:
+        raise InputError(
+            f"{subject.name} cannot be edited. Give highs, or a class with `solve` and any of "
+            f"{', '.join(METHODS)}."
+        )
+    chosen_kinds(kinds, ("lp",))
+    if families is not None or conditioning != "well":
+        raise InputError(
+            "a hunt of edits draws its own small LPs, with no families or conditioning."
+        )
+
+
+def _hunt_edits(trials: EditTrials, seed: int, examples: int, first: bool) -> Hunt:
+    stopped, subject = trials.run(seed, examples, first), trials.subject
+    result = Hunt(
+        subject.name,
+        subject.version,
+        seed,
+        ("lp",),
+        trials.standard.require,
+        to_fraction(trials.standard.tol),
+        trials.sequences,
+        dict(trials.statuses.most_common()),
+        tuple(trials.findings()),
+        stopped,
+        largest=trials.largest,
+        parts=dict(trials.given),
+        notes=trials.notes,
+        edits={method: trials.edits[method] for method in subject.edits},
+    )
+    return _concluded(result)
+
+
+def _concluded(result: Hunt) -> Hunt:
+    if result.stopped == "interrupted":
+        raise HuntInterrupt(result)
+    if result.statuses.keys() == {"unsupported"}:
+        raise InputError("the solver raised NotImplementedError on every problem.")
     return result
 
 
@@ -142,9 +191,7 @@ def _either(value: Any, other: Any, name: str, other_name: str) -> Any:
     return other if value is None else value
 
 
-def _check_numbers(examples: int, seed: int, timeout: float, solver_tol: float | None) -> None:
-    plain_int(examples, "examples", 1)
-    plain_int(seed, "seed", 0)
+def check_numbers(timeout: float, solver_tol: float | None) -> None:
     for name, size in (
         ("timeout", timeout),
         ("solver_tol", 1 if solver_tol is None else solver_tol),

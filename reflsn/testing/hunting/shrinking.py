@@ -1,39 +1,49 @@
-"""Shrink a problem while it keeps a property. Each step keeps the data exact in doubles."""
+"""Shrink a problem while it keeps a property. Its rows and columns keep their names."""
 
 from collections.abc import Callable, Iterator, Sequence
-from itertools import permutations, product
+from itertools import islice, permutations, product
 from typing import Any
 
 import gmpy2
 from gmpy2 import mpq
 
+from reflsn.certificates.proof import Proof
 from reflsn.model.numbers import ONE, ZERO, Q
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import Row, sparse_row, transpose
-from reflsn.strategies.planting.assembly import fits_doubles, numbers_in
+from reflsn.strategies.planting.assembly import numbers_in
+from reflsn.testing.hunting.restricting import Anchored, anchored, rounded, without
 
 _SIDES = ("row_lo", "row_hi", "lo", "hi")
-_MOST_TO_MERGE = 4
+_MOST_TO_MERGE, _MOST_TO_PAIR = 4, 30
+_ROUNDINGS = (1, 2, 4, 8, 15)
 # Larger numbers are only halved. Counting down to a threshold of 1e9 would use up all the time.
 _MOST_TO_COUNT_DOWN = 256
 
 
-def shrink(problem: Problem, fails: Callable[[Problem], bool]) -> Iterator[Problem]:
-    """Yield ever simpler problems that `fails` accepts, until no single step gives another."""
-    tried = {problem}
+def shrink(
+    problem: Problem, proof: Proof, fails: Callable[[Problem], Proof | None]
+) -> Iterator[Problem]:
+    """Yield ever simpler problems for which `fails` gives a proof, until no step gives one."""
+    tried, anchor = {problem}, anchored(problem, proof)
+
+    def smaller(_: Problem) -> Iterator[Problem]:
+        return _smaller_parts(problem, anchor)
+
     progress = True
     while progress:
         progress = False
-        for step in (_fewer_rows, _fewer_columns, _plainer_shape, _smaller_numbers):
+        for step in (smaller, _merged_columns, _fewer_digits, _plainer_shape, _smaller_numbers):
             skip = 0  # After a success, go on from the same place and not from the start.
             while True:
                 size = complexity(problem)
-                for index, candidate in enumerate(step(problem)):
-                    if index < skip or candidate in tried or complexity(candidate) >= size:
+                for index, candidate in islice(enumerate(step(problem)), skip, None):
+                    if not candidate.n or candidate in tried or complexity(candidate) >= size:
                         continue
                     tried.add(candidate)
-                    if fits_doubles(candidate) and fails(candidate):
-                        problem, skip, progress = candidate, max(0, index - 4), True
+                    if (found := fails(candidate)) is not None:
+                        problem, anchor = candidate, anchored(candidate, found)
+                        skip, progress = max(0, index - 4), True
                         yield problem
                         break
                 else:
@@ -42,7 +52,7 @@ def shrink(problem: Problem, fails: Callable[[Problem], bool]) -> Iterator[Probl
 
 def complexity(problem: Problem) -> tuple[Any, ...]:
     """Falls with every step, so shrinking ends."""
-    numbers = list(numbers_in(problem))
+    numbers = [*numbers_in(problem), problem.offset]
     special = sum(lo != 0 for lo in problem.lo) + sum(hi is not None for hi in problem.hi)
     sides = sum(end is not None for end in problem.row_lo + problem.row_hi)
     return (
@@ -53,33 +63,41 @@ def complexity(problem: Problem) -> tuple[Any, ...]:
     )
 
 
-def _without(values: Sequence[Any], gone: range) -> tuple[Any, ...]:
-    return (*values[: gone.start], *values[gone.stop :])
+def _smaller_parts(problem: Problem, anchor: Anchored) -> Iterator[Problem]:
+    """Without halves of the rows and the columns, then quarters, and so on down to single ones."""
+    rows, columns = anchor.idle()
+    yield from (anchor.without(*gone) for gone in ((rows, columns), ((), columns), (rows, ())))
+    pieces = 1
+    while pieces < 2 * max(problem.m, problem.n):
+        pieces *= 2
+        for k in range(pieces):
+            for part, count in (("columns", problem.n), ("rows", problem.m)):
+                gone = {part: range(k * count // pieces, (k + 1) * count // pieces)}
+                if gone[part] and pieces < 2 * max(2, count):
+                    yield anchor.without(**gone)
+                    yield without(problem, **gone)
+    # Where all the rows are equalities, a column often cannot go without a row of its own.
+    if problem.n <= _MOST_TO_PAIR:
+        for i, row in enumerate(problem.rows):
+            yield from (anchor.without({i}, {j}) for j, _ in row)
 
 
-def _spans(count: int) -> Iterator[range]:
-    """Halves, then quarters, and so on down to single places."""
-    length = max(1, count // 2)
-    while length:
-        yield from (range(at, min(at + length, count)) for at in range(0, count, length))
-        length //= 2
-
-
-def _fewer_rows(problem: Problem) -> Iterator[Problem]:
-    for gone in _spans(problem.m):
-        parts = {part: _without(getattr(problem, part), gone) for part in ("rows", *_SIDES[:2])}
-        yield problem.replace_exact(**parts, row_names=None)
-
-
-def _fewer_columns(problem: Problem) -> Iterator[Problem]:
-    if problem.n > 1:
-        yield from (_drop_columns(problem, gone) for gone in _spans(problem.n))
-        for j, ends in enumerate(zip(problem.lo, problem.hi)):
-            for end in filter(None, ends):
-                yield _drop_columns(_shifted(problem, j, end), range(j, j + 1))
+def _merged_columns(problem: Problem) -> Iterator[Problem]:
+    for j, ends in enumerate(zip(problem.lo, problem.hi)):
+        yield from (without(_shifted(problem, j, end), columns={j}) for end in filter(None, ends))
     if problem.n <= _MOST_TO_MERGE:
         for (j, k), sign in product(permutations(range(problem.n), 2), (ONE, -ONE)):
-            yield _drop_columns(_sheared(problem, j, k, sign), range(j, j + 1))
+            yield without(_sheared(problem, j, k, sign), columns={j})
+
+
+def _fewer_digits(problem: Problem) -> Iterator[Problem]:
+    """All the costs, all the limits or all the entries at once, since a real model has many."""
+    for digits in _ROUNDINGS:
+        costs = {"c": [rounded(cost, digits) for cost in problem.c]}
+        limits = {s: [end and rounded(end, digits) for end in getattr(problem, s)] for s in _SIDES}
+        entries = {"rows": [tuple((j, rounded(a, digits)) for j, a in row) for row in problem.rows]}
+        for changes in (costs | limits | entries, costs, limits, entries):
+            yield problem.replace_exact(**changes)
 
 
 def _sheared(problem: Problem, j: int, k: int, sign: Q) -> Problem:
@@ -92,21 +110,6 @@ def _sheared(problem: Problem, j: int, k: int, sign: Q) -> Problem:
     hessian = added(transpose(added(problem.hessian), problem.n))
     problem = _with_entry(problem, "c", k, problem.c[k] + sign * problem.c[j])
     return problem.replace_exact(rows=added(problem.rows), hessian=hessian)
-
-
-def _drop_columns(problem: Problem, gone: range) -> Problem:
-    def narrowed(rows: Sequence[Row]) -> list[Row]:
-        return [
-            tuple((j if j < gone.start else j - len(gone), a) for j, a in row if j not in gone)
-            for row in rows
-        ]
-
-    return problem.replace_exact(
-        **{part: _without(getattr(problem, part), gone) for part in ("c", "lo", "hi")},
-        rows=narrowed(problem.rows),
-        hessian=narrowed(_without(problem.hessian, gone)),
-        column_names=None,
-    )
 
 
 def _shifted(problem: Problem, j: int, origin: Q) -> Problem:
@@ -125,6 +128,7 @@ def _shifted(problem: Problem, j: int, origin: Q) -> Problem:
 
 def _plainer_shape(problem: Problem) -> Iterator[Problem]:
     yield problem.minimizing()
+    yield from (problem.replace_exact(offset=constant) for constant in (ZERO, ONE))
     yield from (problem.replace_exact(hessian=hessian) for hessian in _plainer_hessians(problem))
     for side in _SIDES:
         for k in range(len(getattr(problem, side))):
@@ -200,6 +204,7 @@ def _simpler(value: Q | None) -> list[Q]:
     ):  # A small number, or a small part of one, grows while the fault stays.
         nearest = round(value)
         values += tuple(nearest + (value - nearest) * factor for factor in (16, 2))
+    values += tuple(rounded(value, digits) for digits in _ROUNDINGS)
     return [mpq(each) for each in dict.fromkeys(values) if each != value]
 
 

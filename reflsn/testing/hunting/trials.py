@@ -9,6 +9,7 @@ from dataclasses import replace
 from fractions import Fraction
 from pathlib import Path
 
+from reflsn.certificates.proof import Proof
 from reflsn.grading.answer import Answer
 from reflsn.grading.figures import PARTS
 from reflsn.grading.policy import FAULT_KINDS, AnswerFault, Standard
@@ -16,7 +17,7 @@ from reflsn.model.errors import NotConvexError, TimeLimitError
 from reflsn.model.problem import Problem
 from reflsn.testing.hunting.evidence import save
 from reflsn.testing.hunting.findings import Finding
-from reflsn.testing.hunting.problems import Case, ProblemSource
+from reflsn.testing.hunting.problems import Case, Origins, ProblemSource
 from reflsn.testing.hunting.shrinking import shrink
 from reflsn.testing.solvers.subjects import SolverUnderTest
 
@@ -113,7 +114,9 @@ class Trials:
         self._deaths += fault.kind == "hang" or fault.symptom.startswith(("killed", "exit status"))
         if symptom not in self._found:
             found = Finding(fault.kind, fault.message, case.problem, answer, case.proof)
-            self._keep(replace(found, family=case.family, claim=fault.claim), fault)
+            self._keep(
+                replace(found, family=case.family, claim=fault.claim, origins=case.origins), fault
+            )
 
     def _note_other_parts(self, case: Case, answer: Answer) -> None:
         """A part that is not required gets one note, from the first problem where it is wrong."""
@@ -122,7 +125,8 @@ class Trials:
             if part in self.standard.parts or part in self.notes:
                 continue
             if fault := self.standard.part_fault(part, case.problem, case.proof, answer):
-                self.notes[part] = f"On a problem of the family {case.family}, {fault.message}."
+                where = case.family and f", on a problem of the family {case.family}"
+                self.notes[part] = f"{fault.message[0].upper()}{fault.message[1:]}{where}."
 
     def _keep(self, found: Finding, fault: AnswerFault) -> None:
         """Shrink and save a finding. Ctrl-C cuts the shrinking short, and loses nothing."""
@@ -141,27 +145,30 @@ class Trials:
         smallest, stop = original, time.monotonic() + self.shrink_time
         wait = self._short_wait(_SHORTEST_WAIT if fault.kind == "hang" else _SHORT_WAIT)
 
-        def fails(candidate: Problem) -> bool:
+        def fails(candidate: Problem) -> Proof | None:
             nonlocal smallest
-            size = f"{smallest.problem.m} by {smallest.problem.n}"
-            self.deadline.report(f"shrinking a {fault.kind}: {size}")
+            size = f"{smallest.problem.m:,} by {smallest.problem.n:,}"
+            self.deadline.report(f"shrinking ({fault.kind}): {size}")
             if time.monotonic() >= stop or self.subject.stuck() >= _MOST_STUCK:
                 raise TimeLimitError
             again = self._repeat(original, fault, candidate, wait)
             smallest = again or smallest
-            return again is not None
+            return None if again is None else again.proof
 
+        named = original.problem.replace_exact(**original.origins)
         with contextlib.suppress(TimeLimitError):
-            for _ in shrink(original.problem, fails):
+            for _ in shrink(named, original.proof, fails):
                 if fault.kind != "hang":
                     yield smallest
         # A short wait does not prove a hang.
         if fault.kind == "hang" and smallest is not original:
-            yield self._repeat(original, fault, smallest.problem, self.timeout) or original
+            named = smallest.problem.replace_exact(**smallest.origins)
+            yield self._repeat(original, fault, named, self.timeout) or original
 
     def _repeat(
         self, original: Finding, fault: AnswerFault, problem: Problem, timeout: float
     ) -> Finding | None:
+        problem, origins = renumbered(problem)
         if not self.source.admits(problem):
             return None
         try:
@@ -172,7 +179,14 @@ class Trials:
         again = self.standard.fault(problem, proof, answer)
         if again is None or (again.kind, again.symptom) != (fault.kind, fault.symptom):
             return None
-        return replace(original, message=again.message, problem=problem, answer=answer, proof=proof)
+        return replace(
+            original,
+            message=again.message,
+            problem=problem,
+            answer=answer,
+            proof=proof,
+            origins=original.origins and origins,
+        )
 
     def _ask(
         self, problem: Problem, timeout: float, subject: SolverUnderTest
@@ -187,6 +201,12 @@ class Trials:
 
     def _short_wait(self, least: float = _SHORT_WAIT) -> float:
         return min(self.timeout, max(least, 5 * self._slowest))
+
+
+def renumbered(problem: Problem) -> tuple[Problem, Origins]:
+    """The problem with the names x1, x2, … and r1, r2, …, and the names that it had."""
+    origins = {"column_names": problem.column_names, "row_names": problem.row_names}
+    return problem.replace_exact(column_names=None, row_names=None), origins
 
 
 def _may_give_up(case: Case, answer: Answer, takes_qps: bool) -> bool:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from reflsn.model.errors import InputError
+from reflsn.testing.edits.steps import METHODS
 from reflsn.testing.standalone.functions import load_function
 
 _LINPROG = {name: name for name in ("c", "A_ub", "b_ub", "A_eq", "b_eq", "bounds")}
@@ -23,9 +24,13 @@ _ACCEPTED = (
 
 @dataclass(frozen=True)
 class Signature:
-    """`names` gives the function's name for each array. It is None if it takes a `Problem`."""
+    """`names` gives the function's name for each array. It is None if it takes a `Problem`.
+
+    `edits` are the methods of a class that is edited between solves.
+    """
 
     names: dict[str, str] | None
+    edits: tuple[str, ...] = ()
 
     @property
     def quadratic(self) -> bool:
@@ -48,6 +53,10 @@ def signature_of(target: Any, folder: str, options: Collection[str]) -> Signatur
         signature = inspect.signature(function)
     except (TypeError, ValueError):
         raise InputError(f"the solver is not a function with a signature. {_ACCEPTED}") from None
+    if inspect.isclass(function) and hasattr(function, "solve"):
+        edits = tuple(method for method in METHODS if callable(getattr(function, method, None)))
+        if edits or "row_lo" in signature.parameters:
+            return _class_signature(signature, edits, options)
     every = [p for p in signature.parameters.values() if p.name not in options]
     named = [p for p in every if p.kind not in (p.VAR_POSITIONAL, p.VAR_KEYWORD)]
     names = _array_names([p.name for p in named], takes_more=len(every) > len(named))
@@ -64,6 +73,20 @@ def signature_of(target: Any, folder: str, options: Collection[str]) -> Signatur
     if unknown := [name for name in options if not _accepts(signature, name)]:
         raise InputError(f"the solver has no option {unknown[0]!r}.")
     return Signature(names)
+
+
+def _class_signature(
+    signature: inspect.Signature, edits: tuple[str, ...], options: Collection[str]
+) -> Signature:
+    try:
+        signature.bind(*range(6), **dict.fromkeys(options))
+    except TypeError as error:
+        raise InputError(
+            f"the class must take (c, A, row_lo, row_hi, lo, hi) and the options: {error}."
+        ) from None
+    if not edits:
+        raise InputError(f"the class has no edit to try. Give it any of {', '.join(METHODS)}.")
+    return Signature(None, edits)
 
 
 def _array_names(parameters: list[str], *, takes_more: bool) -> dict[str, str] | None:

@@ -14,6 +14,7 @@ from reflsn.model.numbers import quoted
 from reflsn.model.problem import Problem
 from reflsn.strategies.families.builder import KINDS, Kind
 from reflsn.testing.answer import Call
+from reflsn.testing.edits.steps import METHODS
 from reflsn.testing.solvers.catalogue import (
     Adapter,
     adapter,
@@ -27,6 +28,7 @@ from reflsn.testing.solvers.command import Command
 from reflsn.testing.solvers.signatures import Signature, signature_of
 from reflsn.testing.solvers.threads import SolverThread
 from reflsn.testing.standalone.calls import call_highs
+from reflsn.testing.standalone.edited import call_class, class_replies, highs_replies
 from reflsn.testing.standalone.functions import call_with_arrays, call_with_problem
 
 Solver = Callable[..., Any] | Adapter | str
@@ -53,6 +55,16 @@ class SolverUnderTest:
     """How many of its calls hung and could not be ended."""
     assuming_nonnegative: "SolverUnderTest | None" = None
     """The same function without rows for x ≥ 0, if its signature leaves open that it needs them."""
+    edits: tuple[str, ...] = ()
+    """The methods by which it can be edited between solves."""
+    editing: Call | None = None
+    """Its function takes a model to start from and the calls, and yields a reply at each solve."""
+    ask: Callable[[Call, Problem, float], Answer] = lambda call, problem, _: call.answer(problem)
+    """Runs any call where this solver runs."""
+
+    @property
+    def is_class(self) -> bool:
+        return isinstance(self.how, Call) and self.how.function is call_class
 
 
 @contextmanager
@@ -104,6 +116,7 @@ def _adapter_subject(
             return child.answer(call, problem, timeout)
 
         kinds, own = chosen.kinds, tolerance or chosen.default_tolerance
+        is_highs = call.function is call_highs
         yield SolverUnderTest(
             chosen.name,
             answer,
@@ -112,7 +125,10 @@ def _adapter_subject(
             kinds,
             chosen.version,
             own,
-            takes_constants=call.function is call_highs,
+            takes_constants=is_highs,
+            edits=METHODS if is_highs else (),
+            editing=Call(highs_replies, call.keywords) if is_highs else None,
+            ask=child.answer,
             start=child.start,
         )
 
@@ -140,6 +156,12 @@ def _function_subject(
 
     kinds = KINDS if signature.quadratic else KINDS[:1]
     keywords = {"target": target, "folder": os.getcwd(), "options": dict(options)}
+    if signature.edits:
+        fresh = replace(calling(Call(call_class, keywords)), kinds=KINDS[:1], possible=KINDS[:1])
+        editing = Call(class_replies, keywords)
+        return replace(
+            fresh, takes_constants=False, edits=signature.edits, editing=editing, ask=runner.answer
+        )
     if signature.names is None:
         return calling(Call(call_with_problem, keywords))
     keywords["names"] = signature.names

@@ -17,6 +17,7 @@ def load_function(target: Any, folder: str) -> Any:
     if callable(target):
         return target
     module, _, name = target.rpartition(":")
+    folder = folder if os.path.isdir(folder) else os.getcwd()  # The project has moved.
     if module.endswith(".py"):
         folder, module = os.path.split(os.path.join(folder, module[:-3]))
     if folder not in sys.path:

@@ -1,15 +1,29 @@
 """The shrinker ends at a small problem, and keeps its data exact in doubles."""
 
+import pytest
 from hypothesis import given, settings
 
 import reflsn
 from reflsn import Problem
-from reflsn.strategies import linear_programs
+from reflsn.exact.solver import prove
+from reflsn.formats.spelling import finite_decimal
+from reflsn.strategies import linear_programs, plant
+from reflsn.strategies.planting.assembly import fits_doubles, numbers_in
+from reflsn.testing import hunt
+from reflsn.testing.hunting.restricting import anchored
 from reflsn.testing.hunting.shrinking import shrink
 
 
 def smallest(problem, fails):
-    return [problem, *shrink(problem, fails)][-1]
+    steps = shrink(problem, prove(problem), lambda each: _proof(each) if fails(each) else None)
+    return [problem, *steps][-1].replace_exact(column_names=None, row_names=None)
+
+
+def _proof(problem):
+    try:
+        return prove(problem)
+    except reflsn.NotConvexError:
+        return None
 
 
 @settings(max_examples=20)
@@ -30,8 +44,23 @@ def test_a_number_shrinks_to_the_least_that_fails():
     assert smallest(Problem([1000, 3]), lambda p: max(p.c) >= 37) == Problem([37])
 
 
-def test_no_step_leaves_the_doubles():
+def test_no_step_of_a_hunt_leaves_the_doubles():
     seen = []
-    smallest(Problem([1, 1], [[3, 7]], [10]), lambda p: seen.append(p) and False)
-    numbers = [a for p in seen for row in p.rows for _, a in row]
-    assert numbers and all(a.denominator == 1 for a in numbers)
+    hunt(
+        lambda p: seen.append(p) or [0] * p.n,
+        families="nearly-parallel",
+        kinds="lp",
+        first=True,
+        timeout=60,
+    )
+    assert len(seen) > 3 and all(map(fits_doubles, seen))
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_what_is_left_of_the_optimum_stays_optimal_and_the_data_stay_decimals(seed):
+    problem = plant(seed, rank=seed % 3, min_columns=4, conditioning="well").problem
+    anchor = anchored(problem, prove(problem))
+    rest = anchor.without(rows={0, 2}, columns={1})
+    x, dual = anchor.x[:1] + anchor.x[2:], anchor.dual[1:2] + anchor.dual[3:]
+    assert reflsn.check(rest, x, dual, tol=0, require="optimal,duals", paper_bounds=False)
+    assert all(map(finite_decimal, numbers_in(rest)))

@@ -1,0 +1,1 @@
+"""Hunting a solver that is edited between solves."""
