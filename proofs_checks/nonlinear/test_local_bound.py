@@ -15,23 +15,32 @@ from reflsn.model.deadline import NEVER
 from reflsn.model.numbers import exact
 from reflsn.nonlinear.proof.balls import precision, upper
 from reflsn.nonlinear.proof.checker import smooth_form
-from reflsn.nonlinear.proof.local_bound import local_radius
+from reflsn.nonlinear.proof.claim import from_document
+from reflsn.nonlinear.proof.local_bound import Minorant
 from reflsn.nonlinear.search.solver import Driver
 from reflsn.strategies import nonlinear_programs
 
 CASES = st.tuples(nonlinear_programs(domain=True, max_rows=3, max_columns=3), st.integers(60, 80))
 
 
+def local_claim(program):
+    driver = Driver(program, 30, NEVER)
+    driver.modulus = None
+    return from_document(program, driver.in_full_precision().certificate)
+
+
 def squares(case):
     """‖x − x̄‖² and the square of its bound, or None if a hypothesis fails at this x."""
     planted, places = case
-    claim = Driver(planted.program, None, 30, NEVER).claim()
+    claim = local_claim(planted.program)
     step = [(b - a) * Fraction(1, 10**places) for a, b in zip(planted.x, planted.interior)]
     moved = replace(claim.evidence, x=[exact(a + d) for a, d in zip(planted.x, step)])
     form = smooth_form(planted.program, moved.signs, NEVER)
     try:
         with precision(2_048):
-            radius = upper(local_radius(form, claim.modulus, moved, NEVER))
+            phi = Minorant(form, moved, False, NEVER)
+            phi.require_modulus(claim.modulus)
+            radius = upper(phi.radius(claim.modulus))
     except UnmetHypothesisError:
         return None
     return exact(sum(d * d for d in step)), radius**2

@@ -93,7 +93,7 @@ def least_constants(planted, x):
 
 def path_anchor(planted, rounds):
     """An (x̂, û) from the central path. Its hypotheses are checked wherever it is used."""
-    region = find_region(planted.program, True, NEVER)
+    region = find_region(planted.program, (), True, NEVER)
     search = Descent(region, find_start(region, NEVER), True, NEVER)
     list(islice(search.guesses(200), 1 + rounds))
     modulus = establish_modulus(planted.program, NEVER)

@@ -17,7 +17,7 @@ from reflsn.modelling import package_of
 
 if TYPE_CHECKING:
     from reflsn.exact.solution import Solution
-    from reflsn.nonlinear import Enclosure, Infeasibility, Program
+    from reflsn.nonlinear import Bracket, Enclosure, Infeasibility, Program
 
 Model: TypeAlias = "Problem | Program"
 Path: TypeAlias = str | os.PathLike[str]
@@ -91,7 +91,7 @@ def solve(
     enclose: bool = False,
     write_vipr: Path | None = None,
     progress: bool = False,
-) -> "Enclosure | Infeasibility": ...
+) -> "Enclosure | Bracket | Infeasibility": ...
 @overload
 def solve(
     problem: object,
@@ -127,8 +127,8 @@ def solve(
     solvers out, and gives the same x. A nonlinear program is enclosed within 10^−digits instead;
     an exact answer meets any `digits`. `progress=True` shows the stages on standard error.
 
-    Four options are for LPs and QPs. `repair` is a tolerance, within which a rounded model is
-    given an optimum by the least change; see docs/floats.md. `unique=True` proves that there is no
+    `repair` is a tolerance, within which a rounded model is given an optimum by the least change;
+    see docs/floats.md. Three options are for LPs and QPs. `unique=True` proves that there is no
     other optimum, or gives one. `norm_over` names the columns that count in the norm and for
     `unique`. The others are auxiliary, and take some optimal value. `least_norm_dual=True` gives
     the optimal dual of least 2-norm, with its proof; see docs/duals.md.
@@ -177,11 +177,10 @@ def solve_model(problem: object, options: SolveOptions, deadline: Deadline) -> A
     from reflsn import nonlinear
 
     program = as_program(problem)
-    for name in ("repair", "norm_over", "unique", "least_norm_dual"):
+    for name in ("norm_over", "unique", "least_norm_dual"):
         if getattr(options, name) is not None and getattr(options, name) is not False:
             raise InputError(f"a nonlinear program takes no `{name}=`. That is for LPs and QPs.")
-    accuracy = {} if options.digits is None else {"digits": options.digits}
-    return nonlinear.solve(program, time_limit=deadline, **accuracy)
+    return nonlinear.solve(program, time_limit=deadline, **options.for_program)
 
 
 def as_program(problem: object) -> "Program":

@@ -81,18 +81,25 @@ def check_certificate(
     tol = None if repair is None else tolerance(repair, "repair")
     if strict and tol is not None:
         raise InputError("`strict=True` allows no repair. Give it or `repair=`, but not both.")
-    if not isinstance(problem, Problem):
+    change = None
+    if isinstance(problem, Problem):
+        verdict = check_document(problem, document, deadline, suggestions)
+        if verdict.repair and tol is not None:
+            change = change_past(verdict.repair, problem, tol)
+    else:
         from reflsn import nonlinear
 
-        enclosure = nonlinear.verify(as_program(problem), document, time_limit=deadline)
-        assumed = enclosure.convexity == "assumed"
-        return Verdict(enclosure.status, assumes_convexity=assumed, unchecked=remarks(document))
-    verdict = check_document(problem, document, deadline, suggestions)
+        found = nonlinear.verify(as_program(problem), document, time_limit=deadline)
+        assumed = found.convexity == "assumed"
+        verdict = Verdict(
+            found.status, found.repair, assumes_convexity=assumed, unchecked=remarks(document)
+        )
+        if found.repair and tol is not None:
+            change = found.repair.change_past(problem, tol, deadline)
     if verdict.repair is not None and strict:
         raise CertificateError(
             f"the proof is about a repaired model ({verdict.repair}), which `strict=True` refuses"
         )
-    change = verdict.repair and tol is not None and change_past(verdict.repair, problem, tol)
     if change:
         raise CertificateError(f"the repair is past the tolerance: {change}")
     return verdict

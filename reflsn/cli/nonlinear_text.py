@@ -1,11 +1,11 @@
-"""An enclosure, or a proof of infeasibility, as a summary for people."""
+"""An enclosure, a bracket or a proof of infeasibility, as a summary for people."""
 
 from fractions import Fraction
 
 from reflsn.cli.common import say, say_table
 from reflsn.model.display import decimal_text, exact_text
 from reflsn.model.numbers import digits_in, exact, log2
-from reflsn.nonlinear import Enclosure, Program
+from reflsn.nonlinear import Bracket, Enclosure, Program
 
 _SCREENFUL = 20
 _CONVEXITY = {
@@ -14,27 +14,30 @@ _CONVEXITY = {
 }
 
 
-def show_enclosure(program: Program, enclosure: Enclosure, digits: int) -> None:
+def show_enclosure(program: Program, enclosure: Enclosure | Bracket, digits: int) -> None:
     sense = " (maximum)" if program.maximize else ""
     objective = _to_places(enclosure.objective, _places(enclosure.objective_radius, digits))
-    radius = decimal_text(enclosure.radius, 3, "up")
-    say_table(
-        [
-            *facts(program, enclosure),
-            ("status", enclosure.status),
-            ("objective", objective + sense),
-            ("radius", f"{radius} (a bound on ‖x − x̄‖₂)" if enclosure.radius else "0 (x is x̄)"),
-        ]
-    )
+    if isinstance(enclosure, Bracket):
+        head, title = [_model(program), ("convexity", "proved")], "One feasible x with that value"
+        spread = decimal_text(enclosure.objective_radius, 3, "up")
+        bound = "objective_radius", f"{spread} (there seem to be many optima, so x has no radius)"
+    else:
+        head, title = facts(program, enclosure), "x"
+        radius = decimal_text(enclosure.radius, 3, "up")
+        bound = "radius", f"{radius} (a bound on ‖x − x̄‖₂)" if enclosure.radius else "0 (x is x̄)"
+    rows = [("status", enclosure.status), ("objective", objective + sense), bound]
+    repair = [("repair", str(enclosure.repair))] if enclosure.repair else []
+    say_table([*head, *repair, *rows])
     say()
-    say(f"x, rounded to {digits} decimal places:")
+    say(f"{title}, rounded to {digits} decimal places:")
     shown = zip(program.column_names, enclosure.x[:_SCREENFUL])
     say_table(((name, _to_places(value, digits)) for name, value in shown), "  ")
     if program.n > _SCREENFUL:
         say(f"  ... and {program.n - _SCREENFUL} more; --json has the whole certificate")
     say()
+    about = " for the repaired model, not for the one given" if enclosure.repair else ""
     caveat = ", with convexity assumed" if enclosure.convexity == "assumed" else ""
-    say(f"verified: the certificate passed the interval checker{caveat}")
+    say(f"verified{about}: the certificate passed the interval checker{caveat}")
 
 
 def show_infeasibility(program: Program) -> None:

@@ -17,6 +17,7 @@ _CLAIMS = {
     "infeasible": "the model is infeasible",
     "unbounded": "the model is unbounded",
     "enclosed": "the optimum lies within the radius of x",
+    "bracketed": "the optimal value lies within objective_radius of the objective",
 }
 
 
@@ -65,7 +66,9 @@ def _document(verdict: Verdict) -> dict[str, Any]:
     fields = {
         "verified": True,
         "status": verdict.status if repair is None else f"{verdict.status} after repair",
-        "repair": None if repair is None else repair_document(repair),
+        "repair": None
+        if repair is None
+        else getattr(repair, "document", None) or repair_document(repair),
         "norm_over": verdict.norm_over,
         "unique": verdict.unique,
         "least_norm_dual": verdict.least_norm_dual or None,

@@ -23,6 +23,12 @@ class SolveOptions:
     least_norm_dual: bool = False
     enclose: bool = False
 
+    @property
+    def for_program(self) -> dict[str, Any]:
+        """The keywords of `nonlinear.solve`."""
+        accuracy = {} if self.digits is None else {"digits": self.digits}
+        return {"repair": self.repair, "hints": self.hints, **accuracy}
+
     def __post_init__(self) -> None:
         if self.repair is not None:
             object.__setattr__(self, "repair", tolerance(self.repair, "repair"))

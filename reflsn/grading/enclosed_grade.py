@@ -15,8 +15,7 @@ from reflsn.grading.inputs import Submission
 from reflsn.grading.ranges import Range, magnitude, range_of
 from reflsn.model.deadline import Deadline
 from reflsn.model.numbers import ZERO, Q, digits_in, exact, log2, to_fraction
-from reflsn.nonlinear import Enclosure, Infeasibility, Interval, Program, UndecidedError
-from reflsn.nonlinear.at_point import require_optimum
+from reflsn.nonlinear import Bracket, Enclosure, Infeasibility, Interval, Program, UndecidedError
 from reflsn.nonlinear.errors import NoValueError
 from reflsn.nonlinear.values import domain_fault, enclose_constraints
 
@@ -40,39 +39,54 @@ def grade_enclosed(
         return _grade_infeasible(program, enclosure, answer, digits << _DOUBLINGS, deadline), None
     grade = _grade(program, enclosure, answer, digits, deadline)
     for _ in range(0 if known else _DOUBLINGS):
-        if answer.x is None or None not in grade.claims.values():
-            return grade, enclosure
+        if not _is_in_doubt(grade, answer):
+            break
         try:
-            enclosure = require_optimum(
-                nonlinear.solve(program, digits=2 * digits, time_limit=deadline)
-            )
+            closer = nonlinear.solve(program, digits=2 * digits, time_limit=deadline)
         except UndecidedError:
             break
-        digits *= 2
+        assert not isinstance(closer, Infeasibility)
+        enclosure, digits = closer, 2 * digits
         grade = _grade(program, enclosure, answer, digits, deadline)
-    if None in grade.claims.values():
+    if _is_in_doubt(grade, answer):
         note = f"With {digits} digits, a figure still cannot be told apart from its tolerance."
         grade = replace(grade, notes=(*grade.notes, note))
-    return grade, enclosure
+    return grade, None if isinstance(enclosure, Bracket) else enclosure
+
+
+def _is_in_doubt(grade: Grade, answer: Submission) -> bool:
+    """Could more digits decide a claim? A bracket of the value says nothing about distances."""
+    claims = ("feasible", "optimal") if grade.status == "bracketed" else CLAIMS
+    return answer.x is not None and any(grade.claims[claim] is None for claim in claims)
 
 
 def _grade(
-    program: Program, enclosure: Enclosure, answer: Submission, digits: int, deadline: Deadline
+    program: Program,
+    enclosure: Enclosure | Bracket,
+    answer: Submission,
+    digits: int,
+    deadline: Deadline,
 ) -> Grade:
     assumed = "This grade rests on the model's word that it is convex: it is assumed, not proved."
     low, high = enclosure._objective_range(deadline)
     grade = replace(
         _blank(program, enclosure.status, answer),
         optimal_objective=enclosure.objective,
-        least_norm_optimum=enclosure.x,
         intervals={"optimal_objective": (low, high)},
         notes=(assumed,) if enclosure.convexity == "assumed" else (),
     )
+    if isinstance(enclosure, Bracket):
+        grade = replace(
+            grade, notes=("There seem to be many optima, so only their value is proved.",)
+        )
+    else:
+        grade = replace(grade, least_norm_optimum=enclosure.x)
     if answer.x is None:
         return grade
     grade, objective = _with_point(grade, program, answer.x, enclosure, digits, deadline)
-    centre, radius = list(map(exact, enclosure.x)), exact(enclosure.radius)
-    grade = with_distance(grade, answer.x, centre, radius, digits)
+    if not isinstance(enclosure, Bracket):
+        centre, radius = list(map(exact, enclosure.x)), exact(enclosure.radius)
+        grade = with_distance(grade, answer.x, centre, radius, digits)
     if objective is None:
         return grade
     grade = with_gap(grade, objective, program.maximize)
@@ -115,7 +129,7 @@ def _with_point(
     grade: Grade,
     program: Program,
     x: Sequence[Q],
-    proved: Enclosure | Infeasibility,
+    proved: Enclosure | Bracket | Infeasibility,
     digits: int,
     deadline: Deadline,
 ) -> tuple[Grade, Range | None]:

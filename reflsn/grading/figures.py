@@ -171,4 +171,4 @@ def requirements(value: Any) -> tuple[str, ...]:
 def status_is_correct(claimed: str | None, status: str) -> bool | None:
     if claimed is None:
         return None
-    return ("optimal" if status == "enclosed" else status) in claimed.split(" or ")
+    return ("optimal" if status in ("enclosed", "bracketed") else status) in claimed.split(" or ")

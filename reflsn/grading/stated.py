@@ -15,8 +15,8 @@ from reflsn.model.errors import InputError
 from reflsn.model.numbers import parse_number
 from reflsn.model.problem import Problem
 
-# reflsn's own statuses that claim an optimum: of an enclosure, and of a run of a scheme.
-_PROVED = ("enclosed", "proved")
+# reflsn's own statuses that claim an optimum: of a nonlinear solve, and of a run of a scheme.
+_PROVED = ("enclosed", "bracketed", "proved")
 _LINPROG_CODES = (0, 2, 3)
 
 

@@ -113,8 +113,8 @@ class _Comparison:
         self._theirs = statement.evaluate(self._floats, None)
 
     @cached_property
-    def _ours(self) -> "_RealEvaluator":
-        return _RealEvaluator(self._point)
+    def _ours(self) -> "RealEvaluator":
+        return RealEvaluator(self._point)
 
     def require_feasible(self) -> None:
         for k, condition in enumerate(self._theirs.conditions):
@@ -216,7 +216,7 @@ def _excess(row: Row, value_of: Evaluator) -> Any:
     return excess(value_of(row.body), row.lo, row.hi)
 
 
-class _RealEvaluator(Evaluator):
+class RealEvaluator(Evaluator):
     """The value of any term, in the precision of gmpy2's context. It is NaN outside the domain."""
 
     def __init__(self, point: Sequence[Q]) -> None:

@@ -40,6 +40,10 @@ def confirm_solution(conversion: Conversion, solution: "Solution") -> None:
 def confirm_enclosure(conversion: Conversion, answer: Any, deadline: Deadline) -> None:
     """The same for what `nonlinear.solve` gave. None too stands for infeasibility."""
     statement = conversion.statement
+    if answer is not None and answer.repair is not None:
+        # The claims are about a model that the package does not have.
+        confirm_point(statement, list(map(exact, answer.x)), is_feasible=False)
+        return
     if answer is None or answer.x is None:
         require_infeasible_on_boundary(statement, deadline)
         confirm_infeasible(statement)

@@ -4,17 +4,22 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+import gmpy2
+
 from reflsn.model.errors import InputError
 from reflsn.model.lazy import cached_property
 from reflsn.model.numbers import ZERO, Q, exact, quoted
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import multiply
+from reflsn.modelling.alarm import RealEvaluator
 from reflsn.modelling.evaluation import excess
 from reflsn.modelling.expressions import (
     Evaluator,
+    Term,
     Value,
     column,
     column_of,
+    has_rational_values,
     is_affine,
     keys_under,
     substitution,
@@ -55,7 +60,13 @@ class Conversion:
 
     def completed(self, point: Sequence[Q]) -> list[Q]:
         """A point in the statement's columns, followed by the best values of the helpers."""
-        return [*point, *map(Evaluator(point), self.best_values)]
+        terms = (key for key in keys_under(self.best_values) if isinstance(key, Term))
+        if all(map(has_rational_values, terms)):
+            return [*point, *map(Evaluator(point), self.best_values)]
+        # A helper under a norm, say, gets its best value to 60 digits. It has none off the domain.
+        with gmpy2.context(precision=200):
+            values = map(gmpy2.mpfr, map(RealEvaluator(point), self.best_values))
+            return [*point, *(gmpy2.mpq(v if gmpy2.is_finite(v) else 0) for v in values)]
 
     def errors_at(self, x: Sequence[Q]) -> tuple[dict[int, Q], Q]:
         """What the rows of an LP or a QP, and its objective, lack of the user's own values at x.

@@ -281,6 +281,12 @@ def _rational_power(base: Q, exponent: Q) -> Q | None:
     return base**exponent.numerator
 
 
+def has_rational_values(key: Term) -> bool:
+    """Does `Evaluator` cover the term's own operation?"""
+    is_polynomial = key.kind == "power" and key.number.denominator == 1 and key.number > 0
+    return is_polynomial or key.kind in ("sum", "max", "sum_largest", "abs", "huber", "product")
+
+
 class Evaluator:
     """The exact values at one point of expressions that are piecewise linear or quadratic."""
 

@@ -107,6 +107,15 @@ class ModelEnclosure:
     def __getitem__(self, key: Any) -> Any:
         return _look_up(self, key)
 
+    @cached_property
+    def dual(self) -> tuple[Fraction, ...] | None:
+        """By the rows of the model, as for an LP. `dual_radius` says how much is proved of them."""
+        from reflsn.modelling.to_program import row_duals
+
+        return (
+            None if self.point is None else row_duals(self.conversion.statement, self._answer.dual)
+        )
+
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_"):
             raise AttributeError(name)
@@ -129,15 +138,13 @@ def solve_converted(
         parts = {part.name: getattr(found, part.name) for part in fields(found)}
         confirm_solution(conversion, found)
         return ModelSolution(**parts, conversion=conversion)
-    if options.repair is not None or options.unique or options.least_norm_dual or over is not None:
+    if options.unique or options.least_norm_dual or over is not None:
         raise InputError(
-            "the model is nonlinear. repair, unique, norm_over and least_norm_dual are for LPs "
-            "and QPs."
+            "the model is nonlinear. unique, norm_over and least_norm_dual are for LPs and QPs."
         )
     from reflsn import nonlinear
 
-    accuracy = {} if options.digits is None else {"digits": options.digits}
-    answer = nonlinear.solve(problem, time_limit=deadline, **accuracy)
+    answer = nonlinear.solve(problem, time_limit=deadline, **options.for_program)
     confirm_enclosure(conversion, answer, deadline)
     return ModelEnclosure(conversion, answer)
 
@@ -159,11 +166,9 @@ def _look_up(answer: ModelSolution | ModelEnclosure, key: Any) -> Any:
         raise InputError(f"{describe(key)} has no value, as the status is {answer.status!r}.")
     if not found.is_constraint:
         values = entrywise(lambda entry: public_number(answer.value_of(entry)), found.entries)
-    elif isinstance(answer, ModelSolution):
+    else:
         rows, duals = answer.conversion.statement.rows, answer.dual or ()
         values = entrywise(lambda i: public_number(rows[i].dual_sign * duals[i]), found.entries)
-    else:
-        raise InputError(f"{describe(key)} has no proved dual, as the model is nonlinear.")
     return values.view(FractionArray) if hasattr(values, "view") else values
 
 
@@ -171,7 +176,7 @@ def _look_up(answer: ModelSolution | ModelEnclosure, key: Any) -> Any:
 class FloatAnswer:
     """An answer for a package's solver interface, by the statement's columns and rows.
 
-    An enclosure counts as "optimal". A nonlinear one has no duals. The `duals` of an infeasible LP
+    An enclosure counts as "optimal". The `duals` of an infeasible LP
     or QP are its Farkas vector, with the signs that the package gives to duals.
     """
 
@@ -213,6 +218,10 @@ def solve_in_floats(statement: Statement, options: Mapping[str, Any], where: str
         duals = [to_float(row.dual_sign * dual) for row, dual in zip(statement.rows, y)]
         gradient, combined = problem.gradient(answer.point), multiply(problem.columns, y)
         costs = [to_float(g - a) for g, a in zip(gradient, combined)]
+    else:
+        duals = [
+            to_float(row.dual_sign * exact(y)) for row, y in zip(statement.rows, answer.dual or ())
+        ]
     values = [to_float(value) for value in answer.point]
     objective = to_float(exact(answer.objective))
     return FloatAnswer("optimal", repr(answer), objective, values, duals, costs, answer.value_of)

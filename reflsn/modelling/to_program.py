@@ -1,10 +1,12 @@
 """A statement as a nonlinear program, whose convexity the nonlinear solver then proves."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from math import ceil
 
 from reflsn.model.deadline import check_deadline
 from reflsn.model.errors import InputError
-from reflsn.model.numbers import ZERO, Q, quoted
+from reflsn.model.numbers import ONE, ZERO, Q, quoted
 from reflsn.modelling import expressions as algebra
 from reflsn.modelling.expressions import Term, Value, column, parts
 from reflsn.modelling.statement import Row, Statement, at, distinct
@@ -15,7 +17,7 @@ from reflsn.nonlinear.program import MAX_VARIABLES, Comparison, Program
 
 def to_program(statement: Statement) -> tuple[Program, list[Value]]:
     """The program, and the best value of each helper that follows the statement's own columns."""
-    trees = _Trees(len(statement.lo))
+    trees = _Trees(statement)
     names, comparisons = [], []
     place = "the objective"
     try:
@@ -27,7 +29,7 @@ def to_program(statement: Statement) -> tuple[Program, list[Value]]:
                 comparisons.append(Comparison(trees.node(row.body), relation, tree.rational(end)))
     except InputError as error:
         raise at(place, error) from None
-    helpers = [f"huber.excess{k + 1}" for k in range(len(trees.best_values))]
+    helpers = [f"{name}{k}" for k, name in enumerate(trees.helper_names, 1)]
     columns = distinct([*statement.column_names, *helpers])
     if not 1 <= len(columns) <= MAX_VARIABLES:
         raise InputError(
@@ -43,6 +45,12 @@ def to_program(statement: Statement) -> tuple[Program, list[Value]]:
         name=statement.name,
     )
     return program, trees.best_values
+
+
+def row_duals(statement: Statement, duals: Iterable[Fraction]) -> tuple[Fraction, ...]:
+    """The duals of the statement's rows, from those of the program, which has one for each side."""
+    remaining = iter(duals)
+    return tuple(sum((next(remaining) for _ in _sides(row)), Fraction(0)) for row in statement.rows)
 
 
 def _bounds(statement: Statement) -> Iterator[Row]:
@@ -62,10 +70,12 @@ def _sides(row: Row) -> list[tuple[str, str, Q]]:
 
 
 class _Trees:
-    def __init__(self, n: int) -> None:
+    def __init__(self, statement: Statement) -> None:
+        n, self._sign = len(statement.lo), statement.sign
         self._nodes: dict[int | Term, Node] = {j: tree.variable(j) for j in range(n)}
         self._n = n
         self.best_values: list[Value] = []
+        self.helper_names: list[str] = []
 
     def node(self, value: Value, depth: int = 0) -> Node:
         check_deadline()
@@ -106,21 +116,43 @@ class _Trees:
             case "huber":
                 return self._huber(key, args[0])
             case "sum_largest":
-                raise InputError(
-                    "reflsn covers sum_largest in LPs and QPs alone, and this model has other "
-                    "nonlinear terms. State it with pos and a variable of your own"
-                )
+                return self._sum_largest(key, args)
         return tree.call(key.kind, args[0])
 
+    def _helper(self, name: str, best_value: Value) -> Node:
+        """A new free variable. The model is convex only where a term is kept small, and so only
+        where the solver is led to give the helper the value that makes the term least."""
+        self.helper_names.append(name)
+        self.best_values.append(best_value)
+        return tree.variable(self._n + len(self.best_values) - 1)
+
     def _huber(self, key: Term, arg: Node) -> Node:
-        """huber(a) is the least of (a − s)² + 2M·|s| over s."""
+        """huber(a) is the least of (a − s)² + 2M·|s| over s. For a curved a that is not convex, but
+        the least of u² + 2M·max(|a| − u, 0) over u is the same."""
         [stated], threshold = key.args, key.number
-        if not algebra.is_affine(stated):
-            raise InputError(
-                "in a nonlinear model, reflsn covers huber of affine expressions alone"
+        if algebra.is_affine(stated):
+            above, below = stated - threshold, stated + threshold
+            best = algebra.largest([above, ZERO]) + algebra.smallest([below, ZERO])
+            excess = self._helper("huber.excess", best)
+            inner, outer = tree.weighted_sum([(1, arg), (-1, excess)]), atoms.absolute(excess)
+        else:
+            inner = self._helper(
+                "huber.inner", algebra.smallest([algebra.absolute(stated), threshold])
             )
-        excess = tree.variable(self._n + len(self.best_values))
-        above, below = stated - threshold, stated + threshold
-        self.best_values.append(algebra.largest([above, ZERO]) + algebra.smallest([below, ZERO]))
-        inner = tree.power(tree.weighted_sum([(1, arg), (-1, excess)]), algebra.TWO)
-        return tree.weighted_sum([(1, inner), (2 * threshold, atoms.absolute(excess))])
+            outer = _excess(atoms.absolute(arg), inner)
+        return tree.weighted_sum([(1, tree.power(inner, algebra.TWO)), (2 * threshold, outer)])
+
+    def _sum_largest(self, key: Term, args: list[Node]) -> Node:
+        """The least of count·t + Σ max(a − t, 0) over t, which is at the last entry counted."""
+        rank = ceil(key.number) * ONE
+        last = algebra.sum_largest(key.args, rank) - algebra.sum_largest(key.args, rank - 1)
+        level = self._helper("sum_largest.level", last)
+        total = tree.weighted_sum([(key.number, level), *((1, _excess(a, level)) for a in args)])
+        # The helper hides a sign that the entries share, which an atom around this one may need.
+        if all(self._sign(arg) > 0 for arg in key.args):
+            return tree.maximum([total, tree.rational(0)])
+        return total
+
+
+def _excess(value: Node, level: Node) -> Node:
+    return tree.maximum([tree.weighted_sum([(1, value), (-1, level)]), tree.rational(0)])

@@ -9,13 +9,14 @@ from reflsn.model.lazy import lazy_names
 
 if TYPE_CHECKING:
     from reflsn.nonlinear.at_point import PointBounds, bounds_at
-    from reflsn.nonlinear.enclosure import Enclosure, Infeasibility, verify
+    from reflsn.nonlinear.enclosure import Bracket, Enclosure, Infeasibility, verify
     from reflsn.nonlinear.errors import NoValueError, UndecidedError
     from reflsn.nonlinear.program import Program
     from reflsn.nonlinear.search.solver import solve
     from reflsn.nonlinear.values import Interval, Values, enclose_values
 
 _HOMES = {
+    "Bracket": "enclosure",
     "Enclosure": "enclosure",
     "Infeasibility": "enclosure",
     "Interval": "values",
@@ -30,6 +31,7 @@ _HOMES = {
     "verify": "enclosure",
 }
 __all__ = [
+    "Bracket",
     "Enclosure",
     "Infeasibility",
     "Interval",

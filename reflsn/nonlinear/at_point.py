@@ -19,8 +19,8 @@ from reflsn.model.deadline import Deadline, TimeLimit
 from reflsn.model.errors import InputError, TimeLimitError
 from reflsn.model.numbers import ZERO, Q, digits_in, exact, log2, to_fraction
 from reflsn.model.sparse import distance2, sparse_row
-from reflsn.nonlinear.enclosure import Enclosure, Infeasibility
-from reflsn.nonlinear.errors import NoValueError
+from reflsn.nonlinear.enclosure import Bracket, Enclosure, Infeasibility, Result
+from reflsn.nonlinear.errors import NoValueError, UndecidedError
 from reflsn.nonlinear.expressions.calculus import differentiate
 from reflsn.nonlinear.program import Program, require_program
 from reflsn.nonlinear.proof import distance
@@ -94,9 +94,11 @@ def bounds_at(
         return PointBounds(_distance2(point, enclosure), bounds, unmet, enclosure)
 
 
-def require_optimum(found: Enclosure | Infeasibility) -> Enclosure:
+def require_optimum(found: Result) -> Enclosure:
     if isinstance(found, Infeasibility):
         raise InputError("the program is infeasible, so there is no optimum to be near.")
+    if isinstance(found, Bracket):
+        raise UndecidedError("the optimum seems not to be isolated, so only its value is proved")
     return found
 
 

@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -17,7 +17,7 @@ from reflsn.nonlinear.expressions.tree import Node, weighted_sum
 if TYPE_CHECKING:
     from reflsn.nonlinear.expressions.from_sympy import Converter
 
-MAX_VARIABLES = 1_000
+MAX_VARIABLES = 50_000
 
 
 class Comparison(NamedTuple):
@@ -139,6 +139,13 @@ class Program:
         nodes = tree.walk(self.functions)
         numbers = (value for node in nodes for value in (node.number, *node.weights))
         return 128 + 2 * max(map(tree.number_bits, numbers))
+
+    def _with_functions(self, f: Node, constraints: Iterable[Constraint]) -> "Program":
+        """The same variables and options, with these trees taken as they are."""
+        changed = object.__new__(Program)
+        given = {part.name: getattr(self, part.name) for part in fields(self)}
+        vars(changed).update(given, f=f, constraints=tuple(constraints))
+        return changed
 
     def __repr__(self) -> str:
         return (

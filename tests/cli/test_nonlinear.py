@@ -56,7 +56,7 @@ def test_every_result_of_an_assumed_model_says_so(run, words):
 
 @pytest.mark.parametrize("verb", ["solve", "bounds"])
 def test_no_interior_is_a_limit(run, save, verb):
-    model = save("m.toml", 'variables = ["x"]\nminimize = "x**2"\nsubject_to = ["(x-1)**2 <= 0"]')
+    model = save("m.toml", 'variables = ["x"]\nminimize = "x"\nsubject_to = ["cosh(x - 1) <= 1"]')
     status, out, err = run(verb, model, "--json")
     assert (status, json.loads(out)["status"]) == (3, "limit")
     assert "x" not in json.loads(out) and "no strictly feasible point" in err

@@ -320,7 +320,6 @@ x = cp.Variable(2, name="x")
         (cp.abs(cp.abs(x[0]) - 1), [], "not convex"),
         (cp.abs(nonneg_wrap(cp.max(x))), [], "not convex"),
         (cp.quad_form(x, cp.psd_wrap(np.array([[1, 2], [2, 1]]))), [], "not convex"),
-        (cp.sum_largest(cp.exp(x), 1.5), [], "sum_largest in LPs and QPs alone"),
     ],
 )
 def test_what_is_not_covered_is_refused_by_name(objective, constraints, message):

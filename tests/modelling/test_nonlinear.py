@@ -70,8 +70,8 @@ def test_clarabel_is_graded_and_the_solver_fills_in_the_values():
     assert reflsn.check(problem, tol="1e-5")
     assert problem.solve(solver=Solver()) == pytest.approx(log(e + 2 * e**2))
     np.testing.assert_allclose(x.value, SOFTMAX, rtol=1e-14)
-    with pytest.raises(InputError, match="no proved dual"):
-        reflsn.solve(problem)[SIMPLEX[0]]
+    # The gradient of the objective is w − 1 − log x, which is the same in each entry.
+    assert float(reflsn.solve(problem)[SIMPLEX[0]]) == pytest.approx(log(e + 2 * e**2) - 1)
 
 
 def test_a_domain_holds_even_for_an_entry_that_is_not_used():
@@ -91,7 +91,7 @@ def test_infeasibility_is_proved():
 def test_what_a_nonlinear_model_cannot_do_is_refused(tmp_path):
     problem = cp.Problem(*CVXPY_CASES["log"][:2])
     with pytest.raises(InputError, match="for LPs and QPs"):
-        reflsn.solve(problem, repair="1e-9")
+        reflsn.solve(problem, unique=True)
     with pytest.raises(InputError, match="not an LP or a QP"):
         reflsn.write(problem, tmp_path / "model.mps")
     with pytest.raises(NotConvexError):

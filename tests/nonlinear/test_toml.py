@@ -115,7 +115,7 @@ def test_brackets_in_strings_and_comments_are_not_nesting():
         (START + "free = " + "{a=" * 100_000, "limit of 20"),
         (START + "a." * 100_000 + "a = 1", "limit of 20"),
         (START + '"a" . ' * 100_000 + "a = 1", "limit of 20"),
-        (f'variables = {[f"x{j}" for j in range(1001)]}\nminimize = "1"', "1 to 1,000"),
+        (f'variables = {[f"x{j}" for j in range(50_001)]}\nminimize = "1"', "1 to 50,000"),
     ],
     ids=lambda case: case[-24:],
 )

@@ -12,7 +12,7 @@ import numpy as np
 from cvxpy.atoms.affine.affine_atom import AffAtom
 from cvxpy.atoms.elementwise.power import Power
 from cvxpy.constraints import Equality, Inequality
-from scipy import sparse
+from scipy import sparse, special
 
 from reflsn.modelling.evaluation import Condition, Evaluation, Noise
 from reflsn.modelling.readers.cvxpy_arrays import dense, leaf_value
@@ -62,12 +62,30 @@ class _Evaluator:
             top, vectors = args
             axis = constraint.axis if vectors.ndim > 1 else None
             return np.ravel(np.linalg.norm(np.atleast_1d(vectors), axis=axis)) - top.ravel()
+        if isinstance(constraint, (cp.ExpCone, cp.PowCone3D, cp.PowConeND)):
+            return self._cone_excess(constraint, args)
         if isinstance(constraint, cp.PSD):
             return -np.linalg.eigvalsh((args[0] + args[0].T) / 2)
         difference = np.broadcast_to(args[0] - sum(args[1:]), constraint.shape)
         if isinstance(constraint, (Equality, cp.Zero)):
             return abs(difference)
         return -difference if isinstance(constraint, cp.NonNeg) else difference
+
+    def _cone_excess(self, constraint: Any, args: list[Any]) -> Any:
+        """By the cone's definition. CVXPY's own residual would solve a projection."""
+        is_exponential = isinstance(constraint, cp.ExpCone)
+        signed = args[1:] if is_exponential else args[:-1]
+        lowest = min(float(np.min(arg)) for arg in signed)
+        self.conditions.append(Condition(constraint, -lowest, is_domain=True))
+        bases = [np.maximum(arg, 0) for arg in signed]
+        if is_exponential:
+            return args[0] + special.rel_entr(*bases)
+        alpha = dense(constraint.alpha.value)
+        if isinstance(constraint, cp.PowCone3D):
+            mean = bases[0].ravel() ** alpha.ravel() * bases[1].ravel() ** (1 - alpha.ravel())
+        else:
+            mean = np.prod(bases[0] ** alpha, axis=constraint.axis if alpha.ndim > 1 else None)
+        return abs(args[-1]).ravel() - np.ravel(mean)
 
     def _value(self, node: Any) -> Any:
         if isinstance(node, cp.Variable):

@@ -1,6 +1,6 @@
 """A `cvxpy.Problem`, read exactly."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import compress, product
 from typing import Any
 
@@ -11,7 +11,7 @@ from cvxpy import Maximize, Variable
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import ZERO, Q, quoted
 from reflsn.modelling.evaluation import Evaluation, Noise
-from reflsn.modelling.expressions import Expression, Value, column, column_of, norm
+from reflsn.modelling.expressions import Expression, Value, absolute, column, column_of, norm, term
 from reflsn.modelling.readers.cvxpy_arrays import (
     Array,
     dense,
@@ -38,6 +38,9 @@ from reflsn.modelling.statement import (
 )
 
 _READ_ATTRIBUTES = {"nonneg", "nonpos", "pos", "neg", "bounds", "symmetric", "diag", "sparsity"}
+
+# The dual of such a constraint is a vector for each cone, and is not read or given.
+_CONES = ("soc", "expcone", "powcone3d", "powconend")
 
 
 class CvxpyStatement(Statement):
@@ -75,7 +78,7 @@ class CvxpyStatement(Statement):
     def find(self, key: Any) -> Found | None:
         if isinstance(key, Variable) and key.id in self._variables:
             return Found(_unwrapped(self._variables[key.id][1]))
-        if id(key) in self._constraints and kind_of(key) != "soc":
+        if id(key) in self._constraints and kind_of(key) not in _CONES:
             return Found(_unwrapped(shaped(self._constraints[id(key)][1], key.shape)), True)
         return None
 
@@ -86,7 +89,7 @@ class CvxpyStatement(Statement):
                 self.place(array, dense(held).reshape(array.shape), values)
         duals: list[Any] = [None] * len(self.rows)
         for constraint, rows in self._constraints.values():
-            if kind_of(constraint) != "soc" and constraint.dual_value is not None:
+            if kind_of(constraint) not in _CONES and constraint.dual_value is not None:
                 duals[rows.start : rows.stop] = np.ravel(constraint.dual_value).tolist()
         claim = CLAIMS.get(str(self._problem.status).removesuffix("_inaccurate"))
         # Of a constraint that is listed twice, CVXPY keeps the dual of one copy, and not their sum.
@@ -146,7 +149,10 @@ class CvxpyStatement(Statement):
             vectors = fibres(self._walk.array(args[1]), constraint.axis)
             tops = self._walk.array(args[0]).ravel()
             sides = [(norm(vector), top) for vector, top in zip(vectors, tops, strict=True)]
-            shape = tops.shape
+            shape: tuple[int, ...] = tops.shape
+        elif kind in _CONES:
+            sides = [(excess, ZERO) for excess in self._cone_excesses(kind, constraint)]
+            shape = (len(sides),) if len(sides) > 1 else ()
         elif kind in ("inequality", "equality", "nonpos", "nonneg", "zero"):
             shape = constraint.shape
             arrays = [entries(self._walk.limits(arg), shape) for arg in args]
@@ -173,6 +179,29 @@ class CvxpyStatement(Statement):
                 left, right = left - right, ZERO
             lo = limit(right, upper=False) if equal else None
             self.rows.append(Row(name, left, lo, limit(right, upper=True), sign))
+
+    def _cone_excesses(self, kind: str, constraint: Any) -> Iterator[Value]:
+        """For each exponential or power cone, what is at most 0 in it and on its boundary."""
+        args = [self._walk.array(arg) for arg in constraint.args]
+        if kind == "expcone":
+            # y·exp(x/y) ≤ z is x + y·log(y/z) ≤ 0, which at y = 0 leaves x ≤ 0 ≤ z.
+            for x, y, z in zip(*(arg.ravel().tolist() for arg in args), strict=True):
+                self.keep_nonnegative(y, kind)
+                self.keep_nonnegative(z, kind)
+                yield x + term("rel_entr", y, z)
+            return
+        alpha, tops = self._walk.array(constraint.alpha), args[-1].ravel().tolist()
+        if kind == "powcone3d":
+            bases: list[list[Value]] = [[x, y] for x, y in zip(args[0].flat, args[1].flat)]
+            weights = [[a, 1 - a] for a in np.broadcast_to(alpha.ravel(), len(tops))]
+        else:
+            axis = constraint.axis if alpha.ndim > 1 else None
+            bases, weights = fibres(args[0], axis), fibres(alpha, axis)
+        for values, shares, top in zip(bases, weights, tops, strict=True):
+            for value in values:
+                self.keep_nonnegative(value, kind)
+            mean = term("geo_mean", *values, shares=tuple(a / sum(shares) for a in shares))
+            yield absolute(top) - mean
 
     def keep_nonnegative(self, value: Value, atom: str) -> None:
         if self.sign(value) > 0:

@@ -12,14 +12,17 @@ Outer = tuple[Any, Gradient, Gradient]
 """(w, a, b), the term w·abᵀ of a Hessian."""
 
 
-class NumberSystem(Protocol):
+class Elementary(Protocol):
     """Its numbers add, subtract and multiply. Outside a domain it raises NoValueError."""
 
     def number(self, value: Q) -> Any: ...
-    def weights(self, node: Node) -> Sequence[Any]: ...
-    def dot(self, a: Sequence[Any], b: Sequence[Any]) -> Any: ...
     def power(self, base: Any, exponent: Q) -> Any: ...
     def call(self, function: str, argument: Any, *others: Any) -> Any: ...
+
+
+class NumberSystem(Elementary, Protocol):
+    def weights(self, node: Node) -> Sequence[Any]: ...
+    def dot(self, a: Sequence[Any], b: Sequence[Any]) -> Any: ...
 
 
 class Jet(NamedTuple):
@@ -62,7 +65,7 @@ def differentiate(node: Node, x: Sequence[Any], arithmetic: NumberSystem) -> Jet
         for child in node.children[1:]:
             inner = _product(inner, differentiate(child, x, arithmetic))
         return inner
-    value, slope, curvature = _derivatives(node, inner.value, arithmetic)
+    value, slope, curvature = derivatives(node.kind, node.number, inner.value, arithmetic)
     jet = Jet(value, {}, [(curvature, inner.gradient, inner.gradient)])
     add_derivatives(jet, slope, inner)
     return jet
@@ -123,17 +126,16 @@ def _entropy(a: Jet, b: Jet, arithmetic: NumberSystem) -> Jet:
     return jet
 
 
-def _derivatives(node: Node, t: Any, arithmetic: NumberSystem) -> tuple[Any, Any, Any]:
-    """φ(t), φ′(t) and φ″(t), for the node's own power or function φ."""
-    if node.kind == "power":
-        p = node.number
+def derivatives(kind: str, p: Q, t: Any, arithmetic: Elementary) -> tuple[Any, Any, Any]:
+    """φ(t), φ′(t) and φ″(t), for the power p or the function of this kind."""
+    if kind == "power":
         value, slope, curvature = (
             arithmetic.number(factor) * arithmetic.power(t, p - order) if factor else 0 * t
             for order, factor in enumerate((ONE, p, p * (p - 1)))
         )
         return value, slope, curvature
-    value = arithmetic.call(node.kind, t)
-    match node.kind:
+    value = arithmetic.call(kind, t)
+    match kind:
         case "nonneg":
             return value, arithmetic.number(ONE), 0 * t
         case "exp":
@@ -155,4 +157,4 @@ def _derivatives(node: Node, t: Any, arithmetic: NumberSystem) -> tuple[Any, Any
         case "atan":
             slope = arithmetic.power(1 + t * t, -ONE)
             return value, slope, -2 * t * slope * slope
-    raise AssertionError(f"no derivative for {node.kind}")
+    raise AssertionError(f"no derivative for {kind}")

@@ -7,6 +7,7 @@ the parts that are undefined somewhere, which make up their domain.
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 
 import gmpy2
 from gmpy2 import mpq
@@ -68,6 +69,7 @@ class Node:
         return ((weight, child) for weight, child in zip(self.weights, self.children) if weight)
 
 
+@cache  # Sums then compare their variables by identity.
 def variable(index: int) -> Node:
     return Node("variable", index=index, is_constant=False, digest=index)
 
@@ -81,6 +83,9 @@ def weighted_sum(terms: Iterable[tuple[Q | int, Node]], constant: Q | int = 0) -
     total = mpq(constant)
     weights: dict[Node, Q] = {}
     for weight, term in terms:
+        if term.kind == "variable" and term not in weights:  # The common case.
+            weights[term] = _bounded(mpq(weight))
+            continue
         if term.kind == "sum":
             total = _bounded(total + weight * term.number)
         for inner, child in summands(term):
@@ -204,14 +209,15 @@ def walk(roots: Iterable[Node]) -> Iterator[Node]:
     seen: set[Node] = set()
 
     def visit(node: Node) -> Iterator[Node]:
-        if node not in seen:
-            seen.add(node)
-            for child in node.children:
+        seen.add(node)
+        for child in node.children:
+            if child not in seen:
                 yield from visit(child)
-            yield node
+        yield node
 
     for root in roots:
-        yield from visit(root)
+        if root not in seen:
+            yield from visit(root)
 
 
 def number_bits(value: Q) -> int:
@@ -236,7 +242,8 @@ def _node(
         raise InputError(f"the degree of a power or a product is past the limit of {MAX_POWER:,}")
     constant = all(child.is_constant for child in children)
     # The digest avoids a string's hash, which differs between the processes that share a pickle.
-    digest = hash((sum(kind.encode()), children, weights, _bounded(number)))
+    numerators = tuple([weight.numerator for weight in weights])  # A fraction is slow to hash.
+    digest = hash((sum(kind.encode()), children, numerators, _bounded(number)))
     return Node(kind, children, weights, number, -1, constant, depth, size, degree, digest)
 
 

@@ -3,8 +3,8 @@
 Each kind of proof is imported where it is checked, so a verdict loads only what it rests on.
 """
 
-from collections.abc import Callable, Iterable
-from functools import partial
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from itertools import chain
 from typing import TYPE_CHECKING
 
@@ -17,7 +17,7 @@ from reflsn.nonlinear.errors import NoValueError
 from reflsn.nonlinear.expressions.tree import number_bits
 from reflsn.nonlinear.program import Program
 from reflsn.nonlinear.proof.balls import BALLS, Ball, lower, precision, upper
-from reflsn.nonlinear.proof.claim import Claim, Conflict, Evidence, LocalEvidence
+from reflsn.nonlinear.proof.claim import Claim, Conflict, Evidence, LocalEvidence, ValueClaim
 from reflsn.nonlinear.proof.convexity import derive_curvature, require_well_formed
 from reflsn.nonlinear.proof.domains.polyhedron import Multipliers, Polyhedron
 from reflsn.nonlinear.proof.rules import Rules
@@ -25,30 +25,43 @@ from reflsn.nonlinear.proof.rules import Rules
 if TYPE_CHECKING:
     from reflsn.nonlinear.proof.epigraphs import Epigraphs
 
+Range = tuple[Q, Q]
+
 _PRECISION_FACTORS = (1, 2, 4, 8)
 _TIGHT = 2**64
 
 
-def check_claim(program: Program, claim: Claim, deadline: Deadline) -> None:
-    """Raise CertificateError unless ‖x − x̄‖₂ ≤ radius follows from the model and the points."""
-    if claim.radius < 0:
-        raise CertificateError("radius is negative")
-    if claim.modulus <= 0:
-        raise CertificateError("modulus is not positive")
-    try:
+def check_claim(program: Program, claim: Claim, deadline: Deadline) -> Range | None:
+    """Raise CertificateError unless ‖x − x̄‖₂ ≤ radius follows from the model and the points.
+
+    The local bound also gives a range for the least value of f, which is returned.
+    """
+    _require_signs(claim)
+    values = None
+    with _rejecting():
         if isinstance(evidence := claim.evidence, LocalEvidence):
-            square = _local_radius(program, claim, evidence, deadline) ** 2
+            radius, values = _local_bound(program, claim, evidence, deadline)
+            square = radius**2
         else:
             _check_convexity(program, claim, deadline)
             square = proved_radius2(program, claim.modulus, evidence, claim.radius**2, deadline)
-    except UnmetHypothesisError as error:
-        raise CertificateError(f"the bound {error}") from None
-    except (InputError, NoValueError) as error:
-        raise CertificateError(str(error)) from None
     if square > claim.radius**2:
         raise CertificateError(
             f"the bound comes to {sqrt_text(square, 6, 'up')}, which is more than the radius "
             f"{decimal_text(claim.radius, 6, 'down')}"
+        )
+    return values
+
+
+def check_value(program: Program, claim: ValueClaim, deadline: Deadline) -> None:
+    """Raise CertificateError unless the optimal value is proved to be within the radius."""
+    _require_signs(claim)
+    with _rejecting():
+        distance, _ = _local_bound(program, claim, claim.evidence, deadline)
+    if distance > claim.radius:
+        raise CertificateError(
+            f"the optimal value is proved only to within {decimal_text(distance, 6, 'up')}, which "
+            f"is more than objective_radius {decimal_text(claim.radius, 6, 'down')}"
         )
 
 
@@ -57,8 +70,8 @@ def check_conflict(program: Program, conflict: Conflict, deadline: Deadline) -> 
     from reflsn.nonlinear.proof import tangents
 
     numbers = chain(conflict.farkas.values(), *([*t.x, t.multiplier] for t in conflict.tangents))
-    try:
-        require_well_formed(program, deadline)
+    with _rejecting():
+        program = equivalent(program, conflict.restated, deadline)
         with precision(2 * working_precision(program, numbers), deadline):
             if tangents.lines_conflict(Polyhedron(program, deadline), conflict.farkas):
                 return
@@ -68,9 +81,34 @@ def check_conflict(program: Program, conflict: Conflict, deadline: Deadline) -> 
             cutter = tangents.Cutter(program, rules)
             if tangents.cuts_conflict(cutter, rules.polyhedron, conflict, deadline):
                 return
+    raise CertificateError("the combination of rows and tangents is not proved positive")
+
+
+def _require_signs(claim: Claim | ValueClaim) -> None:
+    if claim.radius < 0:
+        raise CertificateError("radius is negative")
+    if claim.modulus <= 0:
+        raise CertificateError("modulus is not positive")
+
+
+@contextmanager
+def _rejecting() -> Iterator[None]:
+    try:
+        yield
+    except UnmetHypothesisError as error:
+        raise CertificateError(f"the bound {error}") from None
     except (InputError, NoValueError) as error:
         raise CertificateError(str(error)) from None
-    raise CertificateError("the combination of rows and tangents is not proved positive")
+
+
+def equivalent(program: Program, names: Sequence[str], deadline: Deadline) -> Program:
+    """The program, if it is well formed, with these constraints restated."""
+    require_well_formed(program, deadline)
+    if not names:
+        return program
+    from reflsn.nonlinear.proof.restatement import restated
+
+    return restated(program, names, deadline)
 
 
 def proved_rules(program: Program, signs: Iterable[Multipliers], deadline: Deadline) -> Rules:
@@ -90,14 +128,26 @@ def smooth_form(program: Program, signs: Iterable[Multipliers], deadline: Deadli
         return Epigraphs(program, rules)
 
 
-def _local_radius(program: Program, claim: Claim, evidence: LocalEvidence, deadline: Deadline) -> Q:
-    from reflsn.nonlinear.proof.local_bound import local_radius
+def _local_bound(
+    program: Program, claim: Claim | ValueClaim, evidence: LocalEvidence, deadline: Deadline
+) -> tuple[Q, Range]:
+    """An upper bound on what the claim's radius has to cover, and a range for the least f."""
+    from reflsn.nonlinear.proof.local_bound import Minorant
 
-    require_well_formed(program, deadline)
-    form = smooth_form(program, evidence.signs, deadline)
-    bits = working_precision(program, [claim.radius**2, claim.modulus, *evidence.numbers])
-    bound = partial(local_radius, form, claim.modulus, evidence, deadline)
-    return _tight_upper(bound, claim.radius, bits, deadline)
+    form = smooth_form(equivalent(program, evidence.restated, deadline), evidence.signs, deadline)
+    k, ranges = claim.modulus, []
+
+    def distance() -> Ball:
+        phi = Minorant(form, evidence, not claim.radius, deadline)
+        ranges.append(phi.values(k))
+        phi.require_modulus(k)
+        if isinstance(claim, Claim):
+            return phi.radius(k)
+        middle = -claim.objective if program.maximize else claim.objective
+        return BALLS.number(max(abs(end - middle) for end in ranges[-1]))
+
+    bits = working_precision(program, [claim.radius**2, k, *evidence.numbers])
+    return _tight_upper(distance, claim.radius, bits, deadline), ranges[-1]
 
 
 def proved_radius2(program: Program, k: Q, evidence: Evidence, target2: Q, deadline: Deadline) -> Q:

@@ -1,7 +1,7 @@
 """What the certificates of a nonlinear program say, and their form as JSON."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
 from reflsn.certificates import document
@@ -12,9 +12,12 @@ from reflsn.nonlinear.program import Program
 
 Convexity = Literal["proved", "assumed"]
 
+Ties = Mapping[str, Mapping[str, Q]]
+"""Directions, each under the name of a variable in which it is 1."""
+
 EXPLICIT, LAGRANGIAN, LOCAL = "2.19", "lagrangian", "local"
 # The version of the format that brought local bounds and proofs of infeasibility.
-_DOMAIN_VERSION = 2
+DOMAIN_VERSION = 2
 
 
 @dataclass(frozen=True, repr=False)
@@ -40,6 +43,8 @@ class LocalEvidence:
     """What the local bound needs on the ball of radius `ball`. Keys name the smooth form's rows.
 
     Each of `signs` is a combination of linear rows, from which the rules may take a sign.
+    `restated` names the constraints that are taken in an equivalent form. An enclosure has no
+    `ties`, and a bracket has a mapping of them.
     """
 
     x: Sequence[Q]
@@ -48,6 +53,9 @@ class LocalEvidence:
     penalties: Mapping[str, Q]
     subgradients: Mapping[str, Sequence[Q]]
     signs: Sequence[Mapping[str, Q]]
+    restated: Sequence[str] = ()
+    entropy_slopes: Mapping[str, Q] = field(default_factory=dict)
+    ties: Ties | None = None
 
     @property
     def numbers(self) -> Iterator[Q]:
@@ -67,6 +75,7 @@ class Conflict:
     farkas: Mapping[str, Q]
     tangents: Sequence[Tangent] = ()
     signs: Sequence[Mapping[str, Q]] = ()
+    restated: Sequence[str] = ()
 
 
 @dataclass(frozen=True, repr=False)
@@ -79,41 +88,46 @@ class Claim:
     convexity: Convexity
 
 
-def to_document(program: Program, claim: Claim | Conflict) -> dict[str, Any]:
+@dataclass(frozen=True, repr=False)
+class ValueClaim:
+    """That the optimal value, in the model's own sense, is within `radius` of `objective`."""
+
+    evidence: LocalEvidence
+    objective: Q
+    radius: Q
+    modulus: Q
+
+
+AnyClaim = Claim | ValueClaim | Conflict
+
+
+def to_document(program: Program, claim: AnyClaim) -> dict[str, Any]:
     def point(x: Sequence[Q]) -> dict[str, str]:
         return document.vector_document(program.column_names, x)
 
     if isinstance(claim, Conflict):
         return document.header(program.name, "infeasible") | {
-            "version": _DOMAIN_VERSION,
+            "version": DOMAIN_VERSION,
             "convexity": "proved",
             "farkas": _texts(claim.farkas),
             "tangents": [
                 {"row": row, "x": point(x), "multiplier": exact_text(y)}
                 for row, x, y in claim.tangents
             ],
-            "signs": list(map(_texts, claim.signs)),
+            **_convexity_document(claim),
             "floats": program.floats,
         }
     evidence = claim.evidence
-    fields = document.header(program.name, "enclosed") | {
-        "x": point(evidence.x),
-        "radius": exact_text(claim.radius),
-        "modulus": exact_text(claim.modulus),
-        "convexity": claim.convexity,
-    }
+    if isinstance(claim, ValueClaim):
+        status, convexity = "bracketed", "proved"
+        numbers = {"objective": claim.objective, "objective_radius": claim.radius}
+    else:
+        status, convexity, numbers = "enclosed", claim.convexity, {"radius": claim.radius}
+    fields = document.header(program.name, status) | {"x": point(evidence.x)}
+    fields |= {key: exact_text(value) for key, value in numbers.items()}
+    fields |= {"modulus": exact_text(claim.modulus), "convexity": convexity}
     if isinstance(evidence, LocalEvidence):
-        fields |= {
-            "version": _DOMAIN_VERSION,
-            "bound": LOCAL,
-            "ball": exact_text(evidence.ball),
-            "u": _texts(evidence.u),
-            "penalties": _texts(evidence.penalties),
-            "subgradients": {
-                name: list(map(exact_text, w)) for name, w in evidence.subgradients.items()
-            },
-            "signs": list(map(_texts, evidence.signs)),
-        }
+        fields |= _local_document(evidence)
     else:
         fields["bound"] = LAGRANGIAN if evidence.anchor is None else EXPLICIT
         fields["u"] = document.vector_document(program.row_names, evidence.u)
@@ -123,30 +137,57 @@ def to_document(program: Program, claim: Claim | Conflict) -> dict[str, Any]:
     return fields | {"floats": program.floats}
 
 
-def from_document(program: Program, given: Any) -> Claim | Conflict:
+def _local_document(evidence: LocalEvidence) -> dict[str, Any]:
+    fields = {
+        "version": DOMAIN_VERSION,
+        "bound": LOCAL,
+        "ball": exact_text(evidence.ball),
+        "u": _texts(evidence.u),
+        "penalties": _texts(evidence.penalties),
+        "subgradients": {
+            name: list(map(exact_text, w)) for name, w in evidence.subgradients.items()
+        },
+        **_convexity_document(evidence),
+    }
+    if slopes := evidence.entropy_slopes:
+        fields["entropy_slopes"] = {name: exact_text(slope) for name, slope in slopes.items()}
+    if evidence.ties is not None:
+        fields["ties"] = {name: _texts(tie) for name, tie in evidence.ties.items()}
+    return fields
+
+
+def _convexity_document(evidence: LocalEvidence | Conflict) -> dict[str, Any]:
+    restated = {"restated": list(evidence.restated)} if evidence.restated else {}
+    return {"signs": list(map(_texts, evidence.signs)), **restated}
+
+
+def from_document(program: Program, given: Any) -> AnyClaim:
     """Reads untrusted input, and checks its form alone."""
     status, fields = document.check_header(given), _Fields(program, given)
     if status == "infeasible":
         fields.choice("convexity", "proved")
         tangents = [_tangent(program, entry) for entry in fields.listed("tangents")]
-        return Conflict(fields.by_row("farkas"), tangents, fields.signs())
+        return Conflict(fields.by_row("farkas"), tangents, fields.signs(), fields.restated())
+    if status == "bracketed":
+        fields.choice("convexity", "proved")
+        fields.choice("bound", LOCAL)
+        named = _keyed(fields.entry("ties"), "ties").items()
+        evidence = fields.local({name: by_name(tie, "a tie") for name, tie in named})
+        return ValueClaim(
+            evidence, *map(fields.number, ("objective", "objective_radius", "modulus"))
+        )
     if status != "enclosed":
         raise CertificateError(
-            f"status is {quoted(status)}, but a nonlinear program is 'enclosed' or 'infeasible'"
+            f"status is {quoted(status)}, but a nonlinear program is 'enclosed', 'bracketed' or "
+            "'infeasible'"
         )
     x, radius, modulus = fields.vector("x"), fields.number("radius"), fields.number("modulus")
     bound = fields.choice("bound", EXPLICIT, LAGRANGIAN, LOCAL)
     if bound == LOCAL:
-        subgradients = {
-            name: [document.read_number(v, "subgradients") for v in _listed(w, "a subgradient")]
-            for name, w in _keyed(fields.entry("subgradients"), "subgradients").items()
-        }
-        u, penalties = fields.by_row("u"), fields.by_row("penalties")
-        local = LocalEvidence(x, fields.number("ball"), u, penalties, subgradients, fields.signs())
-        return Claim(local, radius, modulus, fields.choice("convexity", "proved"))
+        return Claim(fields.local(None), radius, modulus, fields.choice("convexity", "proved"))
     anchor = Anchor(*map(fields.vector, ("x0", "x_hat", "u_hat"))) if bound == EXPLICIT else None
-    evidence = Evidence(x, fields.vector("u"), anchor)
-    return Claim(evidence, radius, modulus, fields.choice("convexity", "proved", "assumed"))
+    points = Evidence(x, fields.vector("u"), anchor)
+    return Claim(points, radius, modulus, fields.choice("convexity", "proved", "assumed"))
 
 
 @dataclass(frozen=True)
@@ -176,10 +217,33 @@ class _Fields:
         return _listed(self.entry(key), key)
 
     def by_row(self, key: str) -> dict[str, Q]:
-        return _by_row(self.entry(key), key)
+        return by_name(self.entry(key), key)
 
     def signs(self) -> list[dict[str, Q]]:
-        return [_by_row(entry, "an entry of signs") for entry in self.listed("signs")]
+        return [by_name(entry, "an entry of signs") for entry in self.listed("signs")]
+
+    def restated(self) -> list[str]:
+        names = _listed(self.given.get("restated", []), "restated")
+        if any(type(name) is not str for name in names):
+            raise CertificateError("restated is not a list of names")
+        return names
+
+    def local(self, ties: Ties | None) -> LocalEvidence:
+        subgradients = {
+            name: [document.read_number(v, "subgradients") for v in _listed(w, "a subgradient")]
+            for name, w in _keyed(self.entry("subgradients"), "subgradients").items()
+        }
+        return LocalEvidence(
+            self.vector("x"),
+            self.number("ball"),
+            self.by_row("u"),
+            self.by_row("penalties"),
+            subgradients,
+            self.signs(),
+            self.restated(),
+            by_name(self.given.get("entropy_slopes", {}), "entropy_slopes"),
+            ties,
+        )
 
 
 def _tangent(program: Program, given: object) -> Tangent:
@@ -189,7 +253,7 @@ def _tangent(program: Program, given: object) -> Tangent:
     return Tangent(row, fields.vector("x"), fields.number("multiplier"))
 
 
-def _by_row(value: object, where: str) -> dict[str, Q]:
+def by_name(value: object, where: str) -> dict[str, Q]:
     entries = _keyed(value, where).items()
     return {name: document.read_number(v, f"{where}[{quoted(name)}]") for name, v in entries}
 

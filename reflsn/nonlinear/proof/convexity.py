@@ -47,6 +47,9 @@ def derive_curvature(program: Program, deadline: Deadline) -> Curvature:
                 return Curvature(f"that {text} in {label} is smooth on all of Rⁿ")
         if gap := rules.gap(program):
             return Curvature(gap)
+        for constraint in program.constraints:
+            if rules.is_redundant(constraint.g):  # The paper's bounds need each g to be convex.
+                return Curvature(f"that {constraint.label} is convex")
         forms = rules.floors(program.f)
         floors = [polynomials.hessian_floor(form, range(program.n)) for form in forms]
     return Curvature(floors=tuple(f for f in floors if polynomials.is_semidefinite(f, deadline)))

@@ -5,22 +5,23 @@ objective here is the program's, and every row here holds. The local bound needs
 The solver also relies on each t being free to rise, which the rules of convexity bring about.
 """
 
-from collections.abc import Iterator
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
-
-from gmpy2 import mpq
+from itertools import count, takewhile
 
 from reflsn.model.numbers import ONE, ZERO, Q
 from reflsn.nonlinear.expressions import tree
 from reflsn.nonlinear.expressions.tree import Node, negated, power, rational, weighted_sum
 from reflsn.nonlinear.program import Program
 from reflsn.nonlinear.proof import polynomials
-from reflsn.nonlinear.proof.balls import upper
-from reflsn.nonlinear.proof.domains.conditions import conditions
+from reflsn.nonlinear.proof.balls import Ball
+from reflsn.nonlinear.proof.domains.conditions import conditions, extent
 from reflsn.nonlinear.proof.domains.signs import Signs
-from reflsn.nonlinear.proof.polynomials import NONNEGATIVE, quadratic_sign
+from reflsn.nonlinear.proof.polynomials import NONNEGATIVE
 from reflsn.nonlinear.proof.rules import Rules
+from reflsn.nonlinear.proof.squares import completed_squares, quadratic_sign, written_squares
 
 
 @dataclass(frozen=True)
@@ -40,12 +41,13 @@ class SmoothRow:
         """The pairs (cᵢ, aᵢ) of t² = Σ cᵢaᵢ², with each cᵢ > 0. Call this at a `precision`."""
         if self.square is None:
             return []
-        return _written_squares(self.square) or list(_completed_squares(self.square))
+        return written_squares(self.square) or list(completed_squares(self.square))
 
 
 class Epigraphs:
     """Variable n + k stands for `definitions[k]`. Its rows are "epigraph k.1", "epigraph k.2", …,
-    counting k from 1. The other rows are named as in `Polyhedron`."""
+    counting k from 1. If an earlier variable stands for the same expression, "epigraph k.0" says
+    that they are equal. The other rows are named as in `Polyhedron`."""
 
     def __init__(self, program: Program, rules: Rules) -> None:
         self.program = program
@@ -55,7 +57,9 @@ class Epigraphs:
             for name, line in rules.polyhedron.lines.items()
         }
         self._rules = rules
+        self._first: dict[Node, Node] = {}
         self._smooth = cache(self._find_smooth)
+        self._level = cache(self._find_level)
         self._on_face = cache(lambda node: on_face(node, rules.signs))
         self.objective = self._function(program.f)
         for name, g, equality in nonlinear_rows(program, rules):
@@ -66,15 +70,66 @@ class Epigraphs:
     def n(self) -> int:
         return self.program.n + len(self.definitions)
 
+    @cached_property
+    def entropies(self) -> dict[str, Node]:
+        """The entropies that the objective or a row adds, named "entropy 1", "entropy 2", …"""
+        functions = (self.objective, *(row.g for row in self.rows.values()))
+        found = (h for g in functions for w, h in tree.summands(g) if w > 0 and h.kind == "entropy")
+        return {f"entropy {k}": h for k, h in enumerate(dict.fromkeys(found), 1)}
+
+    def below(self, g: Node, slopes: Mapping[str, Q]) -> Node:
+        """A function that is at most g, where the entropies named are replaced by tangents.
+
+        a·log(a/b) has no derivative at (0, 0), but it is at least λa − exp(λ − 1)·b for any λ.
+        """
+        if not slopes:
+            return g
+        tangents = {}
+        for name, slope in slopes.items():
+            a, b = self.entropies[name].children
+            last = tree.product([tree.call("exp", rational(slope - 1)), b])
+            tangents[self.entropies[name]] = weighted_sum([(slope, a), (-1, last)])
+        terms = ((w, tangents.get(h, h) if w > 0 else h) for w, h in tree.summands(g))
+        return weighted_sum(terms, g.number if g.kind == "sum" else ZERO)
+
+    def pieces(self, k: int) -> list[str]:
+        """The rows of `definitions[k]`, if it is a maximum. At any x, one of them is 0."""
+        names = (f"epigraph {k + 1}.{i}" for i in count(1))
+        return (
+            list(takewhile(self.rows.__contains__, names))
+            if self.definitions[k].kind == "max"
+            else []
+        )
+
+    def is_settled(self, name: str, box: Sequence[Ball]) -> bool:
+        """Is this the row of a piece that is a maximum's only largest one all over the box?"""
+        found = re.fullmatch(r"epigraph (\d+)\.\d+", name)
+        pieces = self.pieces(int(found[1]) - 1) if found else []
+        others = (self.rows[other].g for other in pieces if other != name)
+        return name in pieces and all(extent(g, box) < 0 for g in others)
+
+    def is_sign_row(self, name: str) -> bool:
+        """Is this the row t ≥ 0 of a norm or a power? The next row has no derivative at t = 0."""
+        kind, _, number = name.partition(" ")
+        if kind != "epigraph" or not number.endswith(".1"):
+            return False
+        return self.definitions[int(number[:-2]) - 1].kind == "power"
+
+    @property
+    def variable_names(self) -> list[str]:
+        new = (f"epigraph {k + 1}" for k in range(len(self.definitions)))
+        return [*(f"column {name}" for name in self.program.column_names), *new]
+
     def _function(self, node: Node) -> Node:
         return self._smooth(self._on_face(node), True)
 
     def _find_smooth(self, node: Node, is_summand: bool) -> Node:
-        if node.is_constant or node.kind == "variable":
+        if node.is_constant or all(child.kind == "variable" for _, child in tree.summands(node)):
             return node
         varying = sum(not child.is_constant for child in node.children)
         passes_on = node.kind in ("sum", "max") or (node.kind == "product" and varying == 1)
-        inner = [self._smooth(child, is_summand and passes_on) for child in node.children]
+        children = self._rules.pieces(node) if node.kind == "max" else node.children
+        inner = [self._smooth(child, is_summand and passes_on) for child in children]
         signs = self._rules.signs
         if node.kind == "max":
             t = self._define(node)
@@ -103,7 +158,7 @@ class Epigraphs:
         return is_curved and rules.signs.of(node, 1) == NONNEGATIVE
 
     def _is_norm(self, root: Node, square: Node) -> bool:
-        if not _written_squares(square):
+        if not written_squares(square):
             form = polynomials.expand(square, 2)
             if form is None or not polynomials.is_rational(form) or not quadratic_sign(square):
                 return False
@@ -111,15 +166,20 @@ class Epigraphs:
 
     def _define(self, node: Node) -> Node:
         self.definitions.append(node)
-        return tree.variable(self.n - 1)
+        t = tree.variable(self.n - 1)
+        if (first := self._first.setdefault(node, t)) != t:
+            link = SmoothRow(weighted_sum([(1, t), (-1, first)]), equality=True)
+            self.rows[f"epigraph {len(self.definitions)}.0"] = link
+        return t
 
     def _add_rows(self, node: Node, rows: list[Node], square: Node | None = None) -> None:
+        level = self._level(node) - 1
         for i, g in enumerate(rows, 1):
             is_sign = node.kind == "power" and i == 1
-            row = SmoothRow(g, self._level(node) - 1 - is_sign, square=square if is_sign else None)
+            row = SmoothRow(g, level - is_sign, square=square if is_sign else None)
             self.rows[f"epigraph {len(self.definitions)}.{i}"] = row
 
-    def _level(self, node: Node) -> int:
+    def _find_level(self, node: Node) -> int:
         """Each operation with a domain or a kink leaves room for the two levels of its rows."""
         if node.is_constant or node.kind == "variable":
             return 0
@@ -138,8 +198,9 @@ def nonlinear_rows(program: Program, rules: Rules) -> Iterator[tuple[str, Node, 
         if need != "nonzero" and not rules.signs.of(h, 1) and rules.is_convex(h, -1):
             yield f"domain {k}", negated(h), False
     for constraint in program.constraints:
-        if f"row {constraint.name}" not in rules.polyhedron.lines:
-            yield f"row {constraint.name}", constraint.g, constraint.equality
+        name, g = f"row {constraint.name}", constraint.g
+        if name not in rules.polyhedron.lines and not rules.is_redundant(g):
+            yield name, g, constraint.equality
 
 
 def on_face(root: Node, signs: Signs) -> Node:
@@ -150,12 +211,12 @@ def on_face(root: Node, signs: Signs) -> Node:
 
     @cache
     def simplified(node: Node) -> Node:
-        if node.is_constant:
+        if node.is_constant or all(child.kind == "variable" for _, child in tree.summands(node)):
             return node
         is_root = node.kind == "power" and node.number > 0 and node.number.denominator != 1
         if (is_root or node.kind == "entropy") and signs.is_zero(node.child):
             return rational(0)
-        if is_root and node.number == ONE / 2 and len(squares := _written_squares(node.child)) == 1:
+        if is_root and node.number == ONE / 2 and len(squares := written_squares(node.child)) == 1:
             ((c, a),) = squares
             if side := signs.side(a):
                 return tree.product([rational(side), power(rational(c), ONE / 2), simplified(a)])
@@ -167,37 +228,3 @@ def on_face(root: Node, signs: Signs) -> Node:
         return weighted_sum(node.terms, node.number) if node.kind == "sum" else node
 
     return simplified(root)
-
-
-def _written_squares(square: Node) -> list[tuple[Q, Node]]:
-    """The parts of an expression that is written as a positive sum of even powers, or else []."""
-    if square.kind == "sum" and square.number:
-        return []
-    terms = list(tree.summands(square))
-    if all(c > 0 and a.kind == "power" and tree.is_whole(a.number / 2 - 1) for c, a in terms):
-        return [(c, power(a.child, a.number / 2)) for c, a in terms]
-    return []
-
-
-def _completed_squares(square: Node) -> Iterator[tuple[Q, Node]]:
-    """An LDLᵀ of a rational quadratic that is never negative, with 1 as its last variable.
-
-    Each variable that occurs in such a quadratic has a square in it, and so a row and a pivot.
-    """
-    form = polynomials.expand(square, 2)
-    assert form is not None
-    last = 1 + max((j for monomial in form for j in monomial), default=0)
-    rows: dict[int, dict[int, Q]] = {}
-    for monomial, value in form.items():
-        i, j = (*monomial, last, last)[:2]
-        rows.setdefault(i, {})[j] = upper(value) / (1 if i == j else 2)
-    while rows:
-        row = rows.pop(p := min(rows))
-        if pivot := row.pop(p):
-            slopes = [(v / pivot, tree.variable(j)) for j, v in row.items() if j != last]
-            lead = rational(1) if p == last else tree.variable(p)
-            yield pivot, weighted_sum([(mpq(1), lead), *slopes], row.get(last, ZERO) / pivot)
-            for i, first in row.items():
-                target = rows[i]
-                for j in (j for j in row if j >= i):
-                    target[j] = target.get(j, ZERO) - first * row[j] / pivot

@@ -9,30 +9,38 @@ so d is at most the larger root r. The set of all feasible z with f(z) ≤ f(x) 
 If r < R it therefore lies within r of x. It is closed, so it holds an optimum, and every optimum.
 
 φ is the Lagrangian of the program's smooth form, plus a penalty ρ·g² for each row. On the feasible
-set, u·g + ρ·g² ≤ 0 as long as ρ·|g| ≤ u. Call these at a stated `precision`.
+set, u·g + ρ·g² ≤ 0 as long as ρ·|g| ≤ u.
+
+Where there are many optima, φ is constant along the `ties` between them. Move each feasible point
+along those until the ties' own variables have their values at x. The argument then holds for the
+moved points, in the other variables, and shows that f ≥ φ(x) − ‖∇φ(x)‖²/2k on the feasible set.
+
+Call these at a stated `precision`.
 """
 
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
+import flint
 from flint import arb
 
 from reflsn.bounds.hypotheses import UnmetHypothesisError
 from reflsn.model.deadline import Deadline
-from reflsn.model.numbers import ZERO, Q, quoted
+from reflsn.model.numbers import ONE, ZERO, Q, quoted
 from reflsn.nonlinear.errors import NoValueError
 from reflsn.nonlinear.expressions.calculus import Jet, add_derivatives, differentiate, evaluate
-from reflsn.nonlinear.expressions.tree import Node
+from reflsn.nonlinear.expressions.tree import Node, summands
 from reflsn.nonlinear.program import Program
-from reflsn.nonlinear.proof import matrices
-from reflsn.nonlinear.proof.balls import BALLS, Ball, balls, is_exact, upper
-from reflsn.nonlinear.proof.claim import LocalEvidence
+from reflsn.nonlinear.proof import matrices, polynomials
+from reflsn.nonlinear.proof.balls import BALLS, Ball, balls, is_exact, lower, precision, upper
+from reflsn.nonlinear.proof.claim import LocalEvidence, Ties
 from reflsn.nonlinear.proof.domains.conditions import extent
 from reflsn.nonlinear.proof.epigraphs import Epigraphs, SmoothRow
 from reflsn.nonlinear.proof.equalities import on_equalities
 
 
-class _Term(NamedTuple):
+class Term(NamedTuple):
     """The part multiplier·g + penalty·g² of φ."""
 
     g: Node
@@ -40,27 +48,74 @@ class _Term(NamedTuple):
     penalty: Q
 
 
-def local_radius(form: Epigraphs, k: Q, evidence: LocalEvidence, deadline: Deadline) -> Ball:
-    """An upper bound on the distance from x to every optimum, given that the program is convex."""
-    program, given = form.program, balls(evidence.x)
-    x = feasible_centre(program, evidence.x)
-    box = lifted_box(form, x, evidence.ball)
-    terms = _terms(form, evidence, box, deadline)
-    centre = [*x, *(evaluate(node, x, BALLS) for node in form.definitions)]
-    phi = _minorant(form, terms, centre, deadline)
-    gap = max(ZERO, upper(evaluate(program.f, x, BALLS) - phi.value))
-    slope, modulus = _length(list(phi.gradient.values())), BALLS.number(k)
-    r = (slope + _root(slope * slope + 2 * modulus * BALLS.number(gap))) / modulus
-    if not r < BALLS.number(evidence.ball):
-        raise UnmetHypothesisError("a radius inside the ball", "the bound reaches the ball's edge")
-    if not matrices.exceeds(_hessian(form, terms, box, deadline), modulus, deadline):
-        raise UnmetHypothesisError("the modulus on the ball", "the Hessian's intervals fall short")
-    return r + _length([a - b for a, b in zip(x, given)])
+class Minorant:
+    """The φ of this evidence, for a program that is proved convex.
 
+    `radius` and `values` hold once `require_modulus` has passed for the same k. A radius of 0 needs
+    φ at x `exactly`, but for a long x that is slow, since sums of quotients grow ever longer.
+    """
 
-def hessian_on_ball(form: Epigraphs, evidence: LocalEvidence, deadline: Deadline) -> matrices.Grid:
-    box = lifted_box(form, feasible_centre(form.program, evidence.x), evidence.ball)
-    return _hessian(form, _terms(form, evidence, box, deadline), box, deadline)
+    def __init__(
+        self, form: Epigraphs, evidence: LocalEvidence, exactly: bool, deadline: Deadline
+    ) -> None:
+        self._form, self._evidence, self._deadline = form, evidence, deadline
+        self._x = feasible_centre(form.program, evidence.x)
+        self._value, *lifted = _values([form.program.f, *form.definitions], self._x, exactly)
+        centre = [*(self._x if exactly else map(arb, self._x)), *lifted]
+        if evidence.ties is None:
+            self._box = lifted_box(form, self._x, evidence.ball)
+        else:
+            self._box = _box(centre, evidence.ball)
+        self.terms = terms_of(form, evidence, self._box, deadline)
+        self._objective = form.below(form.objective, evidence.entropy_slopes)
+        self.at_centre = self._jet(centre)
+        self._slope = _length(list(self.at_centre.gradient.values()))
+
+    def radius(self, k: Q) -> Ball:
+        """Without ties, an upper bound on the distance from the x given to every optimum."""
+        gap = BALLS.number(max(ZERO, upper(self._value - self.at_centre.value)))
+        slope, modulus = self._slope, BALLS.number(k)
+        r = (slope + _root(slope * slope + 2 * modulus * gap)) / modulus
+        if not r < BALLS.number(self._evidence.ball):
+            cause = "the bound reaches the ball's edge"
+            raise UnmetHypothesisError("a radius inside the ball", cause)
+        return r + _length([a - b for a, b in zip(self._x, balls(self._evidence.x))])
+
+    def values(self, k: Q) -> tuple[Q, Q]:
+        """Two numbers between which the infimum of f over the feasible set lies."""
+        self.radius(k)
+        least = self.at_centre.value - self._slope * self._slope / BALLS.number(2 * k)
+        return lower(least), upper(self._value)
+
+    def columns(self) -> list[int]:
+        """The variables in which φ needs curvature: those on which it depends, and then either all
+        of x, or none of the ties' own."""
+        ties, used = self._evidence.ties, set(self.at_centre.gradient)
+        if ties is None:
+            return sorted(used.union(range(self._form.program.n)))
+        functions = [self._objective, *(term.g for term in self.terms)]
+        return sorted(used - _tied_variables(self._form, ties, functions, self._deadline))
+
+    def require_modulus(self, k: Q) -> None:
+        # The ball is far wider than the radius, so its intervals need fewer bits.
+        with precision(flint.ctx.prec // 2):
+            columns, hessian = self.columns(), self._jet(self._box).hessian
+            is_proved = matrices.exceeds(hessian, columns, BALLS.number(k), self._deadline)
+        if not is_proved:
+            cause = "the Hessian's intervals fall short"
+            raise UnmetHypothesisError("the modulus on the ball", cause)
+
+    def _jet(self, x: Sequence[Ball]) -> Jet:
+        total = _jet(self._objective, x, "the objective")
+        value = total.value
+        for g, multiplier, penalty in self.terms:
+            self._deadline.check()
+            row, (u, rho) = _jet(g, x, "a row"), balls((multiplier, penalty))
+            value += (u + rho * row.value) * row.value
+            add_derivatives(total, u + 2 * rho * row.value, row)
+            if penalty:
+                total.hessian.append((2 * rho, row.gradient, row.gradient))
+        return total._replace(value=value)
 
 
 def feasible_centre(program: Program, given: Sequence[Q]) -> list[Ball]:
@@ -70,36 +125,58 @@ def feasible_centre(program: Program, given: Sequence[Q]) -> list[Ball]:
         if not x[j] >= 0:
             name = quoted(program.column_names[j])
             raise UnmetHypothesisError("a feasible x", f"that is not proved of the sign of {name}")
-    values = []
-    for label, function in zip(program.labels, program.functions):
-        try:
-            values.append(evaluate(function, x, BALLS))
+    rounded = list(map(arb, x))
+    is_inequality = [False, *(not constraint.equality for constraint in program.constraints)]
+    for label, function, is_limited in zip(program.labels, program.functions, is_inequality):
+        with suppress(NoValueError):
+            if evaluate(function, rounded, BALLS) <= 0 or not is_limited:
+                continue
+        try:  # On a boundary, only exact numbers decide.
+            value = evaluate(function, x, BALLS)
         except NoValueError as error:
             raise UnmetHypothesisError("an x in the domain", f"in {label}, {error}") from None
-    for constraint, value in zip(program.constraints, values[1:]):
-        if not (constraint.equality or value <= 0):
-            raise UnmetHypothesisError("a feasible x", f"that is not proved of {constraint.label}")
+        if is_limited and not value <= 0:
+            raise UnmetHypothesisError("a feasible x", f"that is not proved of {label}")
     return x
+
+
+def _values(nodes: Sequence[Node], x: Sequence[Ball], exactly: bool) -> list[Ball]:
+    if not exactly:
+        with suppress(NoValueError):
+            rounded = list(map(arb, x))
+            return [evaluate(node, rounded, BALLS) for node in nodes]
+    return [evaluate(node, x, BALLS) for node in nodes]
 
 
 def lifted_box(form: Epigraphs, x: Sequence[Ball], radius: Q) -> list[Ball]:
     """A box that holds the ball, and the values that the new variables take on it."""
-    box = [value + arb(0, 1) * BALLS.number(radius) for value in x]
+    box = _box(x, radius)
     for label, function in zip(form.program.labels, form.program.functions):
         try:
-            extent(function, box)
+            for weight, term in summands(function):
+                # An added entropy is a closed function wherever its arguments are continuous.
+                is_entropy = weight > 0 and term.kind == "entropy"
+                for part in term.children if is_entropy else [term]:
+                    extent(part, box)
         except NoValueError as error:
             raise UnmetHypothesisError("continuity on the ball", f"in {label}, {error}") from None
     return [*box, *(extent(node, box) for node in form.definitions)]
 
 
-def _terms(
+def _box(centre: Sequence[Ball], radius: Q) -> list[Ball]:
+    spread = arb(0, 1) * BALLS.number(radius)
+    return [value + spread for value in centre]
+
+
+def terms_of(
     form: Epigraphs, evidence: LocalEvidence, box: Sequence[Ball], deadline: Deadline
-) -> list[_Term]:
+) -> list[Term]:
     """The terms that φ adds to f. Their sum is proved to be at most 0 on the feasible set."""
     for name in (*evidence.u, *evidence.penalties, *evidence.subgradients):
         if name not in form.rows:
             raise UnmetHypothesisError("rows of the program", f"there is no {quoted(name)}")
+    for name in evidence.entropy_slopes.keys() - form.entropies.keys():
+        raise UnmetHypothesisError("entropies of the program", f"there is no {quoted(name)}")
     terms = []
     for name, row in form.rows.items():
         deadline.check()
@@ -110,16 +187,19 @@ def _terms(
         if rho < 0 or (u < 0 and not row.equality):
             raise UnmetHypothesisError("u ≥ 0 and penalties ≥ 0", f"that fails at {quoted(name)}")
         cone_terms, spent = _cone_terms(name, row, w, rho)
+        g = form.below(row.g, evidence.entropy_slopes)
         if not row.equality:
-            slack = BALLS.number(upper(-_jet(row.g, box, name).value))
-            if not spent + BALLS.number(rho) * slack <= BALLS.number(u):
+            slack = BALLS.number(upper(-_value(g, box, name)))
+            is_within = spent + BALLS.number(rho) * slack <= BALLS.number(u)
+            # A settled row is 0 on the whole ball. A point that ties moved there may be far away.
+            if not (is_within or (evidence.ties is None and form.is_settled(name, box))):
                 cause = f"that of {quoted(name)} is too large"
                 raise UnmetHypothesisError("penalties within their multipliers", cause)
-        terms += [_Term(row.g, u, rho / 2 if cone_terms else rho), *cone_terms]
-    return terms
+        terms += [Term(g, u, rho / 2 if cone_terms else rho), *cone_terms]
+    return [term for term in terms if term.multiplier or term.penalty]
 
 
-def _cone_terms(name: str, row: SmoothRow, w: Sequence[Q], rho: Q) -> tuple[list[_Term], Ball]:
+def _cone_terms(name: str, row: SmoothRow, w: Sequence[Q], rho: Q) -> tuple[list[Term], Ball]:
     """For a norm t with t² = Σ cᵢaᵢ²: the terms wᵢaᵢ + ρcᵢaᵢ²/2, and the dual norm of w.
 
     By Cauchy and Schwarz they sum to at most ‖w‖·t + ρt²/2. They take half of the row's penalty.
@@ -129,33 +209,42 @@ def _cone_terms(name: str, row: SmoothRow, w: Sequence[Q], rho: Q) -> tuple[list
     if len(w) != len(row.parts):
         cause = f"{quoted(name)} has {len(row.parts)} parts, not {len(w)}"
         raise UnmetHypothesisError("a subgradient of a norm", cause)
-    terms = [_Term(a, weight, rho * c / 2) for weight, (c, a) in zip(w, row.parts)]
+    terms = [Term(a, weight, rho * c / 2) for weight, (c, a) in zip(w, row.parts)]
     return terms, _root(BALLS.number(sum(v * v / c for v, (c, _) in zip(w, row.parts))))
 
 
-def _minorant(
-    form: Epigraphs, terms: Sequence[_Term], x: Sequence[Ball], deadline: Deadline
-) -> Jet:
-    total = _jet(form.objective, x, "the objective")
-    value = total.value
-    for g, multiplier, penalty in terms:
+def _tied_variables(
+    form: Epigraphs, ties: Ties, functions: Sequence[Node], deadline: Deadline
+) -> set[int]:
+    """The ties' own variables, once each function is proved constant along each tie.
+
+    A tie is a direction that is 1 in its own variable, and 0 in those of the other ties.
+    """
+    place = {name: j for j, name in enumerate(form.variable_names)}
+    moves: dict[int, list[tuple[str, Ball]]] = {}
+    for own, others in ties.items():
+        if not ties.keys().isdisjoint(others):
+            raise UnmetHypothesisError("independent ties", f"that of {quoted(own)} moves another's")
+        for name, value in ({own: ONE} | dict(others)).items():
+            if name not in place:
+                raise UnmetHypothesisError("variables in ties", f"there is no {quoted(name)}")
+            moves.setdefault(place[name], []).append((own, BALLS.number(value)))
+    for line in (line for function in functions for line in polynomials.linear_forms(function)):
         deadline.check()
-        if multiplier or penalty:
-            row, (u, rho) = _jet(g, x, "a row"), balls((multiplier, penalty))
-            value += (u + rho * row.value) * row.value
-            add_derivatives(total, u + 2 * rho * row.value, row)
-            if penalty:
-                total.hessian.append((2 * rho, row.gradient, row.gradient))
-    return total._replace(value=value)
+        changes: dict[str, Ball] = {}
+        for (j,), slope in line.items():
+            for own, value in moves.get(j, ()):
+                changes[own] = changes.get(own, 0) + slope * value
+        if own := next((own for own, change in changes.items() if change), ""):
+            raise UnmetHypothesisError("ties", f"a term changes along that of {quoted(own)}")
+    return {place[name] for name in ties}
 
 
-def _hessian(
-    form: Epigraphs, terms: Sequence[_Term], box: Sequence[Ball], deadline: Deadline
-) -> matrices.Grid:
-    """In all of x, and in those new variables on which φ depends."""
-    phi = _minorant(form, terms, box, deadline)
-    used = sorted({*range(form.program.n), *phi.gradient})
-    return matrices.outer_sum(phi.hessian, {j: k for k, j in enumerate(used)}, deadline)
+def _value(node: Node, x: Sequence[Ball], label: str) -> Ball:
+    try:
+        return evaluate(node, x, BALLS)
+    except NoValueError as error:
+        raise UnmetHypothesisError("smoothness on the ball", f"in {label}, {error}") from None
 
 
 def _jet(node: Node, x: Sequence[Ball], label: str) -> Jet:

@@ -1,14 +1,15 @@
 """Expansion of the expressions that are polynomials of degree at most 2, and their matrices."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from reflsn.certificates.definiteness import Evidence, Inertia, inertia
 from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.numbers import ONE, ZERO, Q
+from reflsn.model.products import transposed_product
 from reflsn.model.sparse import Matrix, less_identity, sparse_row
 from reflsn.nonlinear.expressions.calculus import evaluate
-from reflsn.nonlinear.expressions.tree import Node
+from reflsn.nonlinear.expressions.tree import Node, summands, weighted_sum
 from reflsn.nonlinear.proof.balls import BALLS, Ball, is_exact, lower, upper
 
 Polynomial = dict[tuple[int, ...], Ball]
@@ -28,17 +29,21 @@ def expand(node: Node, degree: int, deadline: Deadline = NEVER) -> Polynomial | 
     """
     if node.is_constant:
         return combine([(1, {(): evaluate(node, (), BALLS)})])
-    if node.kind == "variable":
-        return {(node.index,): BALLS.number(ONE)}
     deadline.check()
     if node.kind == "nonneg":
         return expand(node.child, degree, deadline)
+    if _is_plain(node):
+        return _plain(node)
     if node.kind == "sum":
-        total = combine([(1, {(): BALLS.number(node.number)})])
-        for weight, child in node.terms:
-            if (part := expand(child, degree, deadline)) is None:
+        total, squares = _plain(node), []
+        for weight, child in (term for term in node.terms if term[1].kind != "variable"):
+            if degree == 2 and is_square(child):
+                squares.append((weight, child))
+            elif (part := expand(child, degree, deadline)) is None:
                 return None
-            accumulate(total, BALLS.number(weight), part)
+            else:
+                accumulate(total, BALLS.number(weight), part)
+        accumulate(total, 1, expand_squares(squares, deadline))
         return total
     if node.kind == "power" and node.number == 0:
         return {(): BALLS.number(ONE)}
@@ -58,8 +63,82 @@ def expand(node: Node, degree: int, deadline: Deadline = NEVER) -> Polynomial | 
 
 def affine(node: Node, deadline: Deadline = NEVER) -> Polynomial | None:
     """Like `expand` to degree 1, but squares may cancel, as in (x + 1)**2 - x**2."""
+    if is_sum_of_squares(weighted_sum(t for t in summands(node) if t[1].kind != "variable")):
+        return None
     polynomial = expand(node, 2, deadline)
     return None if polynomial is None or quadratic_part(polynomial) else polynomial
+
+
+def is_sum_of_squares(node: Node) -> bool:
+    """Is it written as Σ cᵢaᵢ², with cᵢ > 0 and each aᵢ a rational affine function that varies?
+
+    Such a sum is convex and not affine. Expanding it would cost the square of each aᵢ's length.
+    """
+    is_bare = not (node.is_constant or (node.kind == "sum" and node.number))
+    return is_bare and all(weight > 0 and is_square(term) for weight, term in summands(node))
+
+
+def is_square(node: Node) -> bool:
+    """Is it the square of a rational affine function that varies?"""
+    return (
+        node.kind == "power" and node.number == 2 and not node.is_constant and _is_plain(node.child)
+    )
+
+
+def expand_squares(terms: Sequence[tuple[Q, Node]], deadline: Deadline) -> Polynomial:
+    """Σ cᵢaᵢ² for terms that pass `is_square`, as one product of matrices."""
+    lines = [_plain(term.child) for _, term in terms]
+    monomials = sorted({monomial for line in lines for monomial in line})
+    place = {monomial: k for k, monomial in enumerate(monomials)}
+    rows = [sparse_row({place[m]: upper(value) for m, value in line.items()}) for line in lines]
+    scaled = [tuple((k, c * value) for k, value in row) for (c, _), row in zip(terms, rows)]
+    gram = transposed_product(tuple(scaled), len(place), tuple(rows), len(place), deadline)
+    return {
+        monomials[i] + monomials[j]: BALLS.number(value if i == j else 2 * value)
+        for i, row in enumerate(gram)
+        for j, value in row
+        if i <= j
+    }
+
+
+def _plain(node: Node) -> Polynomial:
+    """The terms of a sum that are its constant or its variables."""
+    terms = (((child.index,), w) for w, child in summands(node) if child.kind == "variable")
+    constant = [((), node.number)] if node.kind == "sum" else []
+    return {monomial: BALLS.number(value) for monomial, value in (*constant, *terms) if value}
+
+
+def linear_forms(node: Node) -> Iterator[Polynomial]:
+    """Rational linear forms through which alone the node depends on x.
+
+    log Σ wᵢ·exp(aᵢ) is a₁ plus a function of the differences aᵢ − a₁.
+    """
+    total = _slopes(node)
+    for weight, term in summands(node):
+        if exponents := _exponents(term):
+            accumulate(total, BALLS.number(weight), exponents[0])
+            yield from (combine([(1, a), (-1, exponents[0])]) for a in exponents)
+        else:
+            for child in term.children:
+                yield from linear_forms(child)
+    yield total
+
+
+def _slopes(node: Node) -> Polynomial:
+    return {monomial: value for monomial, value in _plain(node).items() if monomial}
+
+
+def _exponents(node: Node) -> list[Polynomial]:
+    """The slopes of the aᵢ in log Σ wᵢ·exp(aᵢ), if they are rational and affine, and else []."""
+    if node.kind != "log" or node.child.kind != "sum" or node.child.number:
+        return []
+    terms = node.child.children
+    is_covered = all(term.kind == "exp" and _is_plain(term.child) for term in terms)
+    return [_slopes(term.child) for term in terms] if is_covered else []
+
+
+def _is_plain(node: Node) -> bool:
+    return all(child.kind == "variable" for _, child in summands(node))
 
 
 def accumulate(total: Polynomial, weight: Ball, part: Polynomial) -> None:
@@ -122,21 +201,10 @@ def _suggestions(matrix: Matrix, deadline: Deadline) -> Iterator[Evidence]:
 
 def is_semidefinite(matrix: Matrix, deadline: Deadline, shift: Q = ZERO) -> bool:
     """Is the matrix ⪰ shift·I?"""
-    return analyse(less_identity(matrix, shift), deadline).semidefinite
+    shifted = less_identity(matrix, shift)
+    return has_positive_diagonal(shifted) and analyse(shifted, deadline).semidefinite
 
 
-def quadratic_sign(node: Node, deadline: Deadline = NEVER) -> int:
-    """Write q(x) = (x, 1)ᵀM(x, 1). It is nonnegative when M ⪰ 0, and then positive unless a
-    null vector of M ends in 1, in which case the last row adds nothing to the rank."""
-    polynomial = expand(node, 2, deadline)
-    if polynomial is None:
-        return UNKNOWN
-    one = 1 + max((j for monomial in polynomial for j in monomial), default=0)
-    matrix = hessian_floor({(*m, one, one)[:2]: c for m, c in ({(): 0} | polynomial).items()})
-    whole = analyse(matrix, deadline)
-    if not whole.semidefinite:
-        return UNKNOWN
-    last = len(matrix) - 1
-    corner = tuple(tuple(entry for entry in row if entry[0] < last) for row in matrix[:last])
-    rank = len(analyse(corner, deadline).pivots)
-    return POSITIVE if len(whole.pivots) > rank else NONNEGATIVE
+def has_positive_diagonal(matrix: Matrix) -> bool:
+    """In the rows that are not empty. A semidefinite matrix has, and this is quick to refute."""
+    return all(dict(row).get(i, 0) > 0 for i, row in enumerate(matrix) if row)

@@ -5,10 +5,12 @@ curvature presume that those points are a convex set, which `gap` proves from th
 rule is sufficient and none is necessary: False or None means "not proved".
 """
 
+from collections.abc import Sequence
 from functools import cache
 
 from reflsn.model.deadline import Deadline
 from reflsn.model.numbers import ONE, Q
+from reflsn.nonlinear.expressions import tree
 from reflsn.nonlinear.expressions.atoms import x_log_x
 from reflsn.nonlinear.expressions.calculus import evaluate
 from reflsn.nonlinear.expressions.entropies import times_quotients
@@ -61,7 +63,8 @@ class Rules:
                     part = short_text(condition.source, program.column_names)
                     return f"that the points where {part} in {label} is defined are a convex set"
         for constraint in program.constraints:
-            if not (constraint.equality or self.is_convex(constraint.g)):
+            g = constraint.g
+            if not (constraint.equality or self.is_convex(g) or self.is_redundant(g)):
                 return f"that {constraint.label} is convex"
         if not self.is_convex(program.f):
             return f"that the objective is {'concave' if program.maximize else 'convex'}"
@@ -78,6 +81,14 @@ class Rules:
     def _is_convex(self, node: Node, sign: int = 1) -> bool:
         """Is sign·node convex?"""
         assert sign in (1, -1)
+        if polynomials.is_sum_of_squares(node):
+            return sign > 0
+        if node.kind == "sum" and all(
+            self.is_convex(h, sign if w > 0 else -sign)
+            for w, h in node.terms
+            if h.kind != "variable"
+        ):
+            return True
         return any(map(self._is_semidefinite, self.floors(node, sign)))
 
     def _floor(self, node: Node, sign: int, sharp: bool) -> Polynomial | None:
@@ -87,8 +98,11 @@ class Rules:
         if node.is_constant or node.kind == "variable":
             return {}
         if node.kind == "sum":
-            total: Polynomial = {}
-            for weight, child in node.terms:
+            squares = [(sign * w, h) for w, h in node.terms if polynomials.is_square(h)]
+            total = quadratic_part(polynomials.expand_squares(squares, self._deadline))
+            for weight, child in (
+                term for term in node.terms if not polynomials.is_square(term[1])
+            ):
                 if (part := self._floor(child, sign if weight > 0 else -sign, sharp)) is None:
                     return None
                 polynomials.accumulate(total, BALLS.number(abs(weight)), part)
@@ -128,6 +142,21 @@ class Rules:
             return all(value >= 0 for value in form.values())
         return polynomials.is_semidefinite(hessian_floor(form), self._deadline)
 
+    def pieces(self, maximum: Node) -> Sequence[Node]:
+        """Children that have the same maximum: the convex ones, if signs show that they suffice.
+
+        So |h| is h, for a convex h that is never negative.
+        """
+        convex = [child for child in maximum.children if self.is_convex(child)]
+        others = set(maximum.children).difference(convex)
+        if convex and others and all(self.signs.of(child, -1) for child in others):
+            return convex if self.signs.of(tree.maximum(convex), 1) else maximum.children
+        return maximum.children
+
+    def is_redundant(self, g: Node) -> bool:
+        """Is g not proved convex, but at most 0 wherever it has a value?"""
+        return not self.is_convex(g) and bool(self.signs.of(g, -1))
+
     def _keeps_domain_convex(self, condition: Condition) -> bool:
         source, h, need = condition
         if source.kind == "entropy":
@@ -159,7 +188,7 @@ class Rules:
             case "nonneg":
                 return self.is_convex(inner, sign)
             case "max":
-                return sign > 0 and all(self.is_convex(child) for child in node.children)
+                return sign > 0 and all(map(self.is_convex, self.pieces(node)))
             case "entropy":
                 b = node.children[1]
                 return sign > 0 and self._affine(inner) is not None and self.is_convex(b, -1)
@@ -215,9 +244,14 @@ class Rules:
         return False
 
     def _is_convex_times_exp(self, t: Node, exponential: Node) -> bool:
-        """For an affine t ≥ 0: t·exp(s·t + c) with s > 0, and the perspective t·exp(h/t)."""
-        if self._affine(t) is None or not self.signs.of(t, 1):
+        """For an affine t ≥ 0: t·exp(s·t + c) with s > 0, and the perspective t·exp(h/t).
+
+        For a convex t ≥ 0: t·exp(t).
+        """
+        if not self.signs.of(t, 1):
             return False
+        if self._affine(t) is None:
+            return exponential.child == t and self.is_convex(t)
         if (parallel := self._parallel(exponential.child, t)) is not None:
             return bool(parallel[0] > 0)
         h = times_quotients(t, exponential.child)

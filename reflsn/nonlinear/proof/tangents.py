@@ -14,7 +14,7 @@ from reflsn.model.errors import CertificateError
 from reflsn.model.numbers import Q, quoted
 from reflsn.nonlinear.errors import NoValueError
 from reflsn.nonlinear.expressions.calculus import differentiate, evaluate
-from reflsn.nonlinear.expressions.tree import Node, summands, walk, weighted_sum
+from reflsn.nonlinear.expressions.tree import Node, summands, walk
 from reflsn.nonlinear.program import Program
 from reflsn.nonlinear.proof import polynomials
 from reflsn.nonlinear.proof.balls import BALLS, Ball, balls
@@ -142,14 +142,4 @@ def _cancelling(cuts: Sequence[Cut], y: Sequence[Ball]) -> list[Ball]:
 def _forms(cut: Cut) -> Iterator[Polynomial]:
     if polynomials.is_rational({m: slope for m, slope in cut.affine.items() if m}):
         return iter([cut.affine])
-    return _linear_forms(cut.source)
-
-
-def _linear_forms(node: Node) -> Iterator[Polynomial]:
-    """Rational linear forms through which alone the node depends on x."""
-    if node.kind in ("sum", "variable"):
-        plain = weighted_sum(term for term in summands(node) if term[1].kind == "variable")
-        yield polynomials.expand(plain, 1) or {}
-    for child in node.children:
-        if not (child.is_constant or (node.kind == "sum" and child.kind == "variable")):
-            yield from _linear_forms(child)
+    return polynomials.linear_forms(cut.source)

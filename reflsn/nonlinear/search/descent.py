@@ -8,7 +8,7 @@ from typing import NamedTuple
 from reflsn.model.deadline import Deadline
 from reflsn.model.numbers import Q, digits_in
 from reflsn.nonlinear.expressions.calculus import differentiate, evaluate
-from reflsn.nonlinear.proof.balls import precision
+from reflsn.nonlinear.search.active_set import active_functions, entropy_slopes
 from reflsn.nonlinear.search.barrier import BarrierProblem
 from reflsn.nonlinear.search.estimate import Active, Estimate, Guess
 from reflsn.nonlinear.search.floating import Floating, Real
@@ -54,8 +54,8 @@ class Descent:
             self._path.arithmetic,
             self._form.program.base_precision,
         )
-        slopes = differentiate(self._form.objective, path.x, arithmetic).gradient
-        mu = sum(abs(slope) * (1 + abs(path.x[j])) for j, slope in slopes.items())
+        gradient = differentiate(self._form.objective, path.x, arithmetic).gradient
+        mu = sum(abs(slope) * (1 + abs(path.x[j])) for j, slope in gradient.items())
         mu = mu or arithmetic.mp.one
         bits += max(0, -arithmetic.bits(mu))
         most_bits, last_tried = 4 * (bits + base), dict[tuple[int, ...], int]()
@@ -66,19 +66,22 @@ class Descent:
             self._visits.append(_Visit(path.x, evaluate(self._form.objective, path.x, arithmetic)))
             if before is not None and is_same_path:
                 active = strongly_active(before, now, path.mu / previous_mu)
+                slopes = entropy_slopes(
+                    self._form, before.x, now.x, path.mu / previous_mu, arithmetic
+                )
                 if turn >= 2 * last_tried.get(active, 1) or depth > bits:
                     last_tried[active] = turn
-                    yield Guess(partial(self._polished, active), bits)
+                    yield Guess(partial(self._polished, active, slopes), bits)
                 while depth > bits:
                     yield Guess(partial(self._centred, active), bits)
                     if bits > most_bits or self._has_other_optima():
                         return
                     bits *= 2
-                    yield Guess(partial(self._polished, active), bits)
+                    yield Guess(partial(self._polished, active, slopes), bits)
             before, previous_mu = now, path.mu
 
     def inside(self, places: int) -> list[Q]:
-        return self._estimate(self._start[: self._form.program.n], [], places).x
+        return self._estimate(self._start[: self._form.program.n], [], places, {}).x
 
     def centres(self) -> Iterator[Estimate]:
         path, names = self._path, self._region.inequalities
@@ -86,11 +89,11 @@ class Descent:
             path.centre(bits=bits)
             rows = list(map(Active, names, path.problem.inequalities, central_estimate(path).u))
             for doublings in range(2, path.arithmetic.mp.prec.bit_length()):
-                yield self._estimate(path.x, rows, 2**doublings)
+                yield self._estimate(path.x, rows, 2**doublings, {})
 
     def point(self, places: int) -> list[Q]:
         """Where the search has got to."""
-        return self._estimate(self._path.x[: self._form.program.n], [], places).x
+        return self._estimate(self._path.x[: self._form.program.n], [], places, {}).x
 
     def diagnosis(self) -> str | None:
         """Why there seems to be no isolated optimum. Nothing here is proved."""
@@ -107,55 +110,41 @@ class Descent:
         return None
 
     def _actives(self, active: Sequence[int]) -> list[Active]:
-        """The multipliers that the path gives the active rows, and then the equalities.
+        path, region, names = self._path, self._region, self._region.inequalities
+        u, chosen = dict(zip(names, central_estimate(path).u)), [names[i] for i in active]
+        return active_functions(
+            region, chosen, u, path.multipliers, path.x, path.arithmetic, self._deadline
+        )
 
-        Where a norm or a power is 0, its second row has no derivative. Its multiplier goes to the
-        row t ≥ 0, and to the parts of the norm.
-        """
-        path, rows, names = self._path, self._form.rows, self._region.inequalities
-        u = dict(zip(names, central_estimate(path).u))
-        found = {names[i]: u[names[i]] for i in active}
-        parts = []
-        for k, definition in enumerate(self._form.definitions):
-            sign, curve = f"epigraph {k + 1}.1", f"epigraph {k + 1}.2"
-            if definition.kind == "max" or sign not in found:
-                continue
-            found.pop(curve, None)
-            found[sign] += u[curve]
-            with precision(self._form.program.base_precision, self._deadline):
-                squares = rows[sign].parts
-            for c, a in squares:
-                share = evaluate(a, path.x, path.arithmetic) / path.x[self._form.program.n + k]
-                force = u[curve] * path.arithmetic.number(c) * share
-                found[sign] += force * share
-                parts.append(Active(sign, a, 2 * force, is_part=True))
-        pairs = [*found.items(), *zip(self._region.equalities, path.multipliers)]
-        return parts + [Active(name, rows[name].g, value) for name, value in pairs]
-
-    def _polished(self, active: Sequence[int], bits: int) -> Estimate | None:
-        path, actives = self._path, self._actives(active)
+    def _polished(self, active: Sequence[int], slopes: dict[str, Q], bits: int) -> Estimate | None:
+        path, actives, below = self._path, self._actives(active), self._form.below
         inequalities = actives[: len(actives) - len(self._region.equalities)]
-        sizes = {each.name: each.multiplier for each in inequalities if not each.is_part}
+        sizes = {a.name: a.multiplier for a in inequalities if not (a.is_part or a.is_weak)}
         equations = [
-            (g, y, path.mu / sizes[name] ** 2 if name in sizes else 0) for name, g, y, _ in actives
+            (below(g, slopes), y, path.mu / sizes[name] ** 2 if name in sizes else 0)
+            for name, g, y, _, _ in actives
         ]
-        if (found := solve_kkt(path, equations, bits + _SPARE_BITS, self._deadline)) is None:
+        objective = below(self._form.objective, slopes)
+        found = solve_kkt(path, objective, equations, bits + _SPARE_BITS, self._deadline)
+        if found is None:
             return None
         x, weights = found
         actives = [each._replace(multiplier=y) for each, y in zip(actives, weights)]
         noise = path.arithmetic.mp.ldexp(1, -bits // 2)
-        if any(y < -noise for name, _, y, is_part in actives if name in sizes and not is_part):
+        if any(a.multiplier < -noise for a in actives if a.name in sizes and not a.is_part):
             return None
-        return self._estimate(x, actives, digits_in(bits))
+        return self._estimate(x, actives, digits_in(bits), slopes)
 
     def _centred(self, active: Sequence[int], bits: int) -> Estimate:
         self._path.centre(bits=bits)
-        return self._estimate(self._path.x, self._actives(active), digits_in(bits))
+        return self._estimate(self._path.x, self._actives(active), digits_in(bits), {})
 
-    def _estimate(self, x: Sequence[Real], actives: Sequence[Active], places: int) -> Estimate:
+    def _estimate(
+        self, x: Sequence[Real], actives: Sequence[Active], places: int, slopes: dict[str, Q]
+    ) -> Estimate:
         rounded = partial(self._path.arithmetic.rounded, places=places)
         actives = [each._replace(multiplier=rounded(each.multiplier)) for each in actives]
-        return Estimate.of(map(rounded, x), actives, places)
+        return Estimate.of(map(rounded, x), actives, places, slopes)
 
     def _has_other_optima(self) -> bool:
         """Move the centre of the proximal term, and centre again. If x moves too, the objective is

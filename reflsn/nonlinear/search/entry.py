@@ -5,6 +5,7 @@ The rows are taken level by level, since one has a value only where those below 
 
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 from reflsn.model.deadline import Deadline
 from reflsn.model.errors import CertificateError
@@ -55,7 +56,7 @@ def find_start(
                 form, lines, x, wanted, BarrierProblem(rational(0), kept, equalities), deadline
             )
             if isinstance(found, Conflict):
-                return found
+                return replace(found, restated=region.restated)
             x, kept = found, kept + wanted
             arithmetic.set_precision(max(arithmetic.mp.prec, x[0].context.prec))
     return x

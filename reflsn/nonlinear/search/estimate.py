@@ -1,6 +1,7 @@
 """What a search hands to the driver: estimates of the optimum and its multipliers, as rationals."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from types import MappingProxyType
 from typing import Any, NamedTuple, Protocol
 
 from gmpy2 import mpq
@@ -12,12 +13,16 @@ _MAX_SIMPLE_DIGITS = 40
 
 
 class Active(NamedTuple):
-    """A function that is 0 at the optimum: the row `name`, or one part of that row's norm."""
+    """A function that is 0 at the optimum: the row `name`, or one part of that row's norm.
+
+    The multiplier of a weak one is 0 there.
+    """
 
     name: str
     g: Node
     multiplier: Any
     is_part: bool = False
+    is_weak: bool = False
 
 
 class Estimate(NamedTuple):
@@ -27,11 +32,17 @@ class Estimate(NamedTuple):
     u: dict[str, Q]
     subgradients: dict[str, list[Q]]
     places: int
+    entropy_slopes: Mapping[str, Q] = MappingProxyType({})
+    weak: Sequence[str] = ()
+    curvature: Q | None = None
+    """The Lagrangian's least curvature along the active rows, if the search has an estimate."""
 
     @classmethod
-    def of(cls, x: Iterable[Q], active: Iterable[Active], places: int) -> "Estimate":
-        estimate = cls(list(x), {}, {}, places)
-        for name, _, multiplier, is_part in active:
+    def of(
+        cls, x: Iterable[Q], active: Sequence[Active], places: int, slopes: Mapping[str, Q]
+    ) -> "Estimate":
+        estimate = cls(list(x), {}, {}, places, slopes, [a.name for a in active if a.is_weak])
+        for name, _, multiplier, is_part, _ in active:
             if is_part:
                 estimate.subgradients.setdefault(name, []).append(multiplier)
             else:
@@ -41,10 +52,11 @@ class Estimate(NamedTuple):
 
 class Guess(NamedTuple):
     """One choice of the active constraints. `refine(b)` solves its equations to b bits, or gives
-    None, and `bits` is the b to try first."""
+    None, and `bits` is the b to try first. With `is_last`, a bracket from it ends the search."""
 
     refine: Callable[[int], Estimate | None]
     bits: int
+    is_last: bool = False
 
 
 class Search(Protocol):

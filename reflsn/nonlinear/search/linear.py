@@ -18,15 +18,21 @@ _HINTED_ROWS = 40
 class SearchingPolyhedron(Polyhedron):
     """It looks for the evidence of each sign that it is asked about, and keeps it in `evidence`.
 
-    `interior` and `weights` are those of `relative_interior`, the latter by name.
+    `interior` and `weights` are those of `relative_interior`, the latter by name. Unless it is
+    `thorough`, it solves no LP: it has no `interior`, and takes every inequality to have slack.
     """
 
-    def __init__(self, program: Program, deadline: Deadline) -> None:
+    def __init__(self, program: Program, deadline: Deadline, thorough: bool) -> None:
         super().__init__(program, deadline)
         self.n = program.n
         self.evidence: list[dict[str, Q]] = []
-        self.interior, weights = relative_interior(self.n, list(self.lines.values()), deadline)
-        self.weights = {name: weight for name, weight in zip(self.lines, weights) if weight}
+        self.interior: list[Q] | None = None
+        self.weights: dict[str, Q] = {}
+        if thorough:
+            self.interior, weights = relative_interior(self.n, list(self.lines.values()), deadline)
+            self.weights = {name: weight for name, weight in zip(self.lines, weights) if weight}
+        # Points of the polyhedron. A function that is negative at one needs no LP.
+        self._points = [] if self.interior is None else [self.interior]
 
     @property
     def pinned(self) -> list[str]:
@@ -34,13 +40,18 @@ class SearchingPolyhedron(Polyhedron):
         return [name for name, line in self.lines.items() if line.equality or name in self.weights]
 
     def sign(self, affine: Polynomial) -> int:
-        known, goal = super().sign(affine), Line.of(affine)
-        if known != UNKNOWN or self.interior is None or goal.value(self.interior) < 0:
+        if (known := super().sign(affine)) != UNKNOWN or not self._points:
+            return known
+        goal = Line.of(affine)
+        if any(goal.value(point) < 0 for point in self._points):
             return known
         slopes = dict(goal.slopes)
         costs, free = [slopes.get(j, ZERO) for j in range(self.n)], [None] * self.n
         proof = minimise(costs, list(self.lines.values()), free, free, self._deadline)
-        if proof.objective is None or proof.objective + goal.constant < 0:
+        if proof.objective is None:
+            return known
+        if proof.objective + goal.constant < 0:
+            self._points.append(list(proof.x))
             return known
         self.evidence.append({name: -y for name, y in zip(self.lines, proof.dual) if y})
         self.admit(self.evidence[-1])

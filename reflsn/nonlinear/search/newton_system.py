@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from typing import Any
 
 import flint
-from flint import arb
+from flint import arb, arb_mat
 
 from reflsn.model.deadline import Deadline
 from reflsn.nonlinear.expressions.calculus import Gradient, Outer
-from reflsn.nonlinear.proof import matrices
+from reflsn.nonlinear.proof.matrices import Grid, block_size, outer_sum, spans
 
 # Below this size FLINT's dense solve is quicker than any bookkeeping in Python. A pivot with more
 # neighbours than this costs more in Python than its row adds to the dense solve.
@@ -27,12 +27,12 @@ def solve_newton(
     size = n + len(borders)
     long = [(w, a, b) for w, a, b in outers if len(a) > _SMALL and len(b) > _SMALL and w != 0]
     if size <= _SMALL or 2 * len(long) > n or any(a is not b for _, a, b in long):
-        dense = matrices.outer_sum(outers, {j: j for j in range(size)}, deadline)
+        dense = outer_sum(outers, {j: j for j in range(size)}, deadline)
         for i, (slopes, corner) in enumerate(borders, n):
             dense[i][i] = corner
             for j, slope in slopes.items():
                 dense[i][j] = dense[j][i] = slope
-        return matrices.approximate_solution(dense, sides, deadline)
+        return _solve_dense(dense, sides, deadline)
     # A long w·aaᵀ would fill H, so it becomes one more border, with the corner −1/w.
     borders = [*borders, *((a, (-1 / w).mid()) for w, a, _ in long)]
     rows: list[Gradient] = [{} for _ in range(n)]
@@ -66,7 +66,7 @@ def _eliminate(rows: list[Gradient], sides: list[Any], n: int, deadline: Deadlin
             sides[i] += ratio * sides[p]
     rest = sorted(set(range(len(rows))) - {p for p, _ in pivots})
     dense = [[rows[i].get(j, 0) for j in rest] for i in rest]
-    found = matrices.approximate_solution(dense, [sides[i] for i in rest], deadline) if rest else []
+    found = _solve_dense(dense, [sides[i] for i in rest], deadline) if rest else []
     z = dict(zip(rest, found))
     for p, pivot in reversed(pivots):
         z[p] = ((sides[p] - sum(value * z[j] for j, value in rows[p].items())) / pivot).mid()
@@ -76,3 +76,29 @@ def _eliminate(rows: list[Gradient], sides: list[Any], n: int, deadline: Deadlin
 def _add(row: Gradient, scale: Any, other: Gradient) -> None:
     for j, value in other.items():
         row[j] = row[j] + scale * value if j in row else scale * value
+
+
+def _solve_dense(rows: Grid, sides: Sequence[Any], deadline: Deadline) -> list[Any]:
+    """Raises ZeroDivisionError if a leading block is singular.
+
+    Rows are exchanged only within a block, and the last block is up to twice as large.
+    """
+    blocks = _blocks(rows, block_size())
+    right = [arb_mat([[v] for v in sides[span]]) for span in spans(len(rows), block_size())]
+    for p, pivot_row in enumerate(blocks):
+        right[p] = pivot_row[p].solve(right[p], algorithm="approx").mid()
+        for j in range(p + 1, len(blocks)):
+            pivot_row[j] = pivot_row[p].solve(pivot_row[j], algorithm="approx").mid()
+            right[j] = (right[j] - blocks[j][p] * right[p]).mid()
+            for i in range(p + 1, len(blocks)):
+                deadline.check()
+                blocks[i][j] = (blocks[i][j] - blocks[i][p] * pivot_row[j]).mid()
+    for p in reversed(range(len(blocks))):
+        for j in range(p + 1, len(blocks)):
+            right[p] -= blocks[p][j] * right[j]
+    return [value.mid() for part in right for value in part.entries()]
+
+
+def _blocks(rows: Grid, step: int) -> Grid:
+    parts = list(spans(len(rows), step))
+    return [[arb_mat([row[across] for row in rows[down]]) for across in parts] for down in parts]

@@ -41,7 +41,11 @@ def strongly_active(before: KktPoint, after: KktPoint, mu_ratio: Real) -> tuple[
 
 
 def solve_kkt(
-    path: CentralPath, equations: Sequence[tuple[Node, Real, Real]], goal: int, deadline: Deadline
+    path: CentralPath,
+    objective: Node,
+    equations: Sequence[tuple[Node, Real, Real]],
+    goal: int,
+    deadline: Deadline,
 ) -> tuple[list[Real], list[Real]] | None:
     """x and the multipliers, with a residual of 2^−goal, or None if the residual does not fall.
 
@@ -61,7 +65,7 @@ def solve_kkt(
         deadline.check()
         try:
             rows = [differentiate(node, x, arithmetic) for node, _, _ in equations]
-            model = differentiate(problem.objective, x, arithmetic)
+            model = differentiate(objective, x, arithmetic)
             for weight, row in zip(weights, rows):
                 add_derivatives(model, weight, row)
             residual = max(map(abs, [0, *model.gradient.values(), *(row.value for row in rows)]))

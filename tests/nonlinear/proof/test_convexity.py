@@ -112,7 +112,7 @@ def test_many_variables_are_searched_too():
 def test_the_sense_decides_which_curvature_is_needed():
     assert modulus(RIDGE, ["1 - x**2 >= exp(y) - 3"]) == (2, "proved")
     with pytest.raises(NotConvexError, match="constraint 'c1'"):
-        solve(program("x y", RIDGE, ["x**2 >= 1"]))
+        solve(program("x y", RIDGE, ["x**2 >= 1"], free="x"))
     with pytest.raises(NotConvexError, match="not concave"):
         solve(Program(["x"], maximize="x**2"))
 

@@ -253,7 +253,7 @@ def test_sympys_spellings_are_recognised():
         ("-x*y", ["x + y <= 1"], lambda x, y: x + y <= 1),
         ("1/(x - y)", [], lambda x, y: x < y),
         ("y - abs(x - 1)", ["x <= 3"], lambda x, y: 0 < x < 3),
-        ("x", ["x*y >= 1"], lambda x, y: min(x, y) >= 0),
+        ("x", ["x*y <= 1"], lambda x, y: min(x, y) >= 0),
     ],
 )
 def test_a_witness_meets_the_linear_rows(objective, constraints, is_fault):

@@ -18,6 +18,7 @@ from reflsn.nonlinear.proof import (
     local_bound,
     polynomials,
     refutation,
+    squares,
     tangents,
 )
 from reflsn.nonlinear.proof.balls import BALLS
@@ -121,13 +122,13 @@ def test_the_parts_of_a_norm(square, parts):
     "text", ["x**2 - y**2", "x**2 + y**3", "x**2 + 1", "x**2 + y**0", "exp(x)", "0*x**2"]
 )
 def test_what_is_no_sum_of_squares(text):
-    assert epigraphs._written_squares(program("x y", text).f) == []
+    assert squares.written_squares(program("x y", text).f) == []
 
 
 def radius(model, document):
     found = claim.from_document(model, document)
     form = checker.smooth_form(model, found.evidence.signs, NEVER)
-    return float(local_bound.local_radius(form, found.modulus, found.evidence, NEVER))
+    return float(local_bound.Minorant(form, found.evidence, True, NEVER).radius(found.modulus))
 
 
 def test_the_local_radius_adds_the_move_onto_the_equalities():
@@ -144,7 +145,7 @@ def test_the_terms_of_a_norm():
     def terms(u, rho=3, w=(6, 12)):
         fields = ({name: entry} for entry in (mpq(u), mpq(rho), list(map(mpq, w))))
         evidence = claim.LocalEvidence([], mpq(1), *fields, [])
-        return local_bound._terms(form, evidence, [fmpq(0), fmpq(0), fmpq(2)], NEVER)
+        return local_bound.terms_of(form, evidence, [fmpq(0), fmpq(0), fmpq(2)], NEVER)
 
     # The dual norm of w is ‖(6/2, 12/3)‖ = 5, and the penalty takes 3·2 more.
     assert [term[1:] for term in terms(11)] == [(11, 1.5), (6, 6), (12, 13.5)]
@@ -178,13 +179,13 @@ def test_true_enclosures(model, document):
     assert verify(model, document).radius == Fraction(document["radius"])
 
 
-def test_the_hessian_on_a_ball():
-    model = program("x", "x**4")
+def test_the_hessian_is_taken_on_the_whole_ball():
+    # Within 1/2 of 2, the second derivative 12x² − 20 of this function is at least 7.
+    model = program("x", "(x**2 - 4)**2 - 2*x**2 + 8*x", ["x >= 1"])
+    form = epigraphs.Epigraphs(model, Rules(Polyhedron(model, NEVER), NEVER))
     evidence = claim.from_document(model, local({"x": "2"}, "1", "1/2", "1")).evidence
-    ((entry,),) = local_bound.hessian_on_ball(
-        checker.smooth_form(model, (), NEVER), evidence, NEVER
-    )
-    assert entry.contains(27) and entry.contains(75) and entry > 20
+    with pytest.raises(InputError, match="the modulus on the ball"):
+        local_bound.Minorant(form, evidence, True, NEVER).require_modulus(mpq(8))
 
 
 def test_the_precision_rises_while_a_bound_is_wide_or_has_no_value():
@@ -400,12 +401,12 @@ def test_which_rows_are_equalities_and_which_are_norms():
 
 
 def test_the_value_and_the_slope_of_the_minorant():
-    # φ = x + 3(x − 1) + 5(x − 1)², at x = 2.
-    term = local_bound._Term(program("x", "x - 1").f, mpq(3), mpq(5))
-    phi = local_bound._minorant(form_of("x"), [term], [fmpq(2)], NEVER)
-    assert (phi.value, phi.gradient) == (10, {0: 14})
-    with pytest.raises(InputError, match="in a row, a divisor"):
-        local_bound._minorant(form_of("x"), [term._replace(g=program("x", "1/x").f)], [0], NEVER)
+    # φ = x + 3(x − 3) + (x − 3)², at x = 2.
+    model = program("x", "x", ["x <= 3"])
+    fields = {"u": {"row c1": "3"}, "penalties": {"row c1": "1"}}
+    evidence = claim.from_document(model, local({"x": "2"}, "1", "1/2", "1", **fields)).evidence
+    phi = local_bound.Minorant(checker.smooth_form(model, (), NEVER), evidence, True, NEVER)
+    assert (phi.at_centre.value, phi.at_centre.gradient) == (0, {0: 2})
 
 
 def test_a_tangent_leaves_out_what_is_0_on_the_polyhedron():
@@ -424,8 +425,6 @@ def test_multipliers_under_which_the_slopes_cancel():
     assert cancelling(["x", "y - x", "-y"], [1, 2, 3]) == pytest.approx([66 / 49] * 3)
     with pytest.raises(NoValueError, match="not proved to cancel"):
         cancelling(["pi*x + pi*y"], [1])
-    forms = tangents._linear_forms(program("x y z", "exp(x + 2*y) + pi*z + 3*y").f)
-    assert list(filter(None, forms)) == [{(1,): 3}, {(0,): 1, (1,): 2}, {(2,): 1}]
 
 
 def test_small_multipliers_and_an_equality_serve_in_a_conflict():

@@ -1,7 +1,5 @@
 """Balls, polynomials and matrices of intervals, on cases that can be worked out on paper."""
 
-from fractions import Fraction as F
-
 import numpy as np
 import pytest
 from flint import arb, fmpq
@@ -13,7 +11,7 @@ from reflsn.model.errors import TimeLimitError
 from reflsn.model.precision import precision
 from reflsn.nonlinear.errors import NoValueError
 from reflsn.nonlinear.expressions.tree import Node
-from reflsn.nonlinear.proof import balls, equalities, matrices, polynomials
+from reflsn.nonlinear.proof import balls, equalities, polynomials
 from reflsn.nonlinear.proof.balls import BALLS, lower, upper
 from tests.nonlinear.helpers import program
 
@@ -157,61 +155,8 @@ def test_a_point_is_projected_on_the_equalities():
         equalities.projection([node("x**2 - 1")], on)
 
 
-@pytest.mark.parametrize("block", [1, 3, 50])
-def test_a_sum_of_outer_products(monkeypatch, block):
-    monkeypatch.setattr(matrices, "_block_size", lambda: block)
-    long, other = {j: j + 1 for j in range(1, 7)}, {j: 2 - j for j in range(6)}
-    outers = [(2, long, other), (3, {0: 2, 4: 5}, {1: 7}), (-5, other, long), (2, {0: 1}, {1: 4})]
-    order = [3, 0, 1, 2, 4, 5, 6]
-    for some in (outers, outers[1::2]):
-        found = matrices.outer_sum(some, {j: k for k, j in enumerate(order)}, NEVER)
-        assert found == [
-            [sum(w * a.get(i, 0) * b.get(j, 0) for w, a, b in some) for j in order] for i in order
-        ]
-
-
-@pytest.mark.parametrize(
-    ("rows", "below", "least"),
-    [
-        ([[arb(4, 1)]], "2.99", 3),
-        ([[5, 2, 2], [2, 5, 2], [2, 2, 5]], "2.99", 3),
-        ([[4, arb(0, 1)], [arb(0, 1), 4]], "2.99", 3),
-        ([[4, arb(2, 1)], [arb(2, 1), 4]], "0.99", 1),
-    ],
-)
-def test_the_least_eigenvalue_within_intervals(rows, below, least):
-    grid = [list(map(arb, row)) for row in rows]
-    assert not matrices.exceeds(grid, fmpq(least), NEVER)
-    assert matrices.exceeds(grid, fmpq(*F(below).as_integer_ratio()), NEVER)
-
-
-@pytest.mark.parametrize(("k", "is_proved"), [(fmpq(151, 100), True), (fmpq(149, 100), False)])
-@pytest.mark.parametrize("corner", [(1, 0), (0, 1)])
-def test_dominance_decides_and_not_the_factor(monkeypatch, k, is_proved, corner):
-    # Here no radius enters the shift, which is 3k. That leaves 2k to outweigh errors of 3.
-    class Blind(arb):
-        def rad(self):
-            return arb(0)
-
-    monkeypatch.setattr(matrices, "_SHIFT_BITS", -1)
-    first, second = (Blind(50, 3 * size) for size in corner)
-    assert matrices.exceeds([[first, Blind(1)], [Blind(1), second]], k, NEVER) == is_proved
-    first, second = (Blind(50, size) for size in corner)
-    assert matrices.exceeds([[first, Blind(1, 2)], [Blind(1, 2), second]], k, NEVER) == is_proved
-
-
-def test_a_singular_matrix_does_not_exceed_0():
-    assert not matrices.exceeds([[arb(0)]], 0, NEVER)
-
-
 def test_the_root_of_an_interval_is_never_taken_for_exact():
     assert not balls.is_exact(BALLS.power(arb(4), mpq(1, 2)))
-
-
-def test_spans_cover_each_index_once():
-    cases = {(7, 3): [(0, 3), (3, 7)], (6, 3): [(0, 3), (3, 6)], (1, 1): [(0, 1)], (2, 5): [(0, 2)]}
-    for case, ends in cases.items():
-        assert [(span.start, span.stop) for span in matrices._spans(*case)] == ends
 
 
 def test_a_linear_row_looks_at_the_clock():
@@ -221,3 +166,48 @@ def test_a_linear_row_looks_at_the_clock():
         deadline.check = Deadline(0).check
         with pytest.raises(TimeLimitError):
             BALLS.dot([2, 3], [5, 7])
+
+
+@pytest.mark.parametrize(
+    ("text", "forms"),
+    [
+        ("exp(x + 2*y + 1) + pi*z + 3*y", [{0: 1, 1: 2}, {2: 1}, {1: 3}]),
+        ("2*log(exp(x + 1) + 3*exp(2*y)) - z", [{0: -1, 1: 2}, {0: 2, 2: -1}]),
+        ("log(1 + exp(x) + exp(y))", [{0: 1}, {1: 1}]),
+        ("log(z + exp(x) + exp(y))", [{0: 1}, {1: 1}, {2: 1}]),
+        ("log(cosh(x) + exp(y))", [{0: 1}, {1: 1}]),
+        ("log(exp(x**2) + exp(y))", [{0: 1}, {1: 1}]),
+        ("log(exp(x)*exp(y))", [{0: 1}, {1: 1}]),
+        ("sqrt(exp(x) + exp(y))", [{0: 1}, {1: 1}]),
+    ],
+)
+def test_the_linear_forms_on_which_a_function_depends(text, forms):
+    found = [{j: v for (j,), v in form.items()} for form in polynomials.linear_forms(node(text))]
+    assert list(filter(None, found)) == forms
+
+
+@pytest.mark.parametrize(
+    ("text", "is_one"),
+    [
+        *((text, True) for text in ("x**2", "(x - 2*y + 1)**2/2 + z**2")),
+        *((text, False) for text in ("x**2 + 1", "x**2 - y**2", "x**2 + 0*y**2", "x**2 + y", "0")),
+        *((text, False) for text in ("x**4", "exp(x)**2", "pi**2 + x**2", "exp(x)", "(pi*x)**3")),
+    ],
+)
+def test_what_is_a_sum_of_squares(text, is_one):
+    assert polynomials.is_sum_of_squares(node(text)) == is_one
+
+
+def test_squares_are_expanded_together():
+    found = polynomials.expand(node("3*(x - 2*z + 5)**2 - (y + x)**2 + 2*x*y + y"), 2)
+    squares = {(0, 0): 2, (1, 1): -1, (2, 2): 12, (0, 2): -12}
+    assert found == {(): 75, (0,): 30, (1,): 1, (2,): -60, **squares}
+
+
+@pytest.mark.parametrize(
+    ("rows", "is_semidefinite"),
+    [([["1/2", 0], [0, 0]], True), ([[0, 1], [1, 5]], False), ([[1, 2], [2, 1]], False)],
+)
+def test_what_is_semidefinite(rows, is_semidefinite):
+    matrix = tuple(tuple((j, mpq(v)) for j, v in enumerate(row) if v) for row in rows)
+    assert polynomials.is_semidefinite(matrix, NEVER) == is_semidefinite

@@ -8,8 +8,9 @@ from reflsn.model.deadline import NEVER
 from reflsn.nonlinear import Program
 from reflsn.nonlinear.proof.convexity import derive_curvature, require_well_formed, rough_part
 from reflsn.nonlinear.proof.domains.polyhedron import Polyhedron
-from reflsn.nonlinear.proof.polynomials import NONNEGATIVE, POSITIVE, UNKNOWN, quadratic_sign
+from reflsn.nonlinear.proof.polynomials import NONNEGATIVE, POSITIVE, UNKNOWN
 from reflsn.nonlinear.proof.rules import Rules
+from reflsn.nonlinear.proof.squares import quadratic_sign
 from tests.nonlinear.helpers import program
 from tests.nonlinear.proof.test_worked_arithmetic import node
 

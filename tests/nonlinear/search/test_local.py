@@ -93,9 +93,7 @@ def test_any_number_of_digits(digits):
 @pytest.mark.parametrize(
     ("objective", "constraints", "seems"),
     [
-        ("x + y", ["x + y >= 1"], "not to be isolated"),
-        ("exp(x) - 2*x", [], "not to be isolated"),
-        ("abs(x - 1) + abs(x - 2) + y", [], "not to be isolated"),
+        ("norm(x, y) + norm(x - 1, y - 2)", [], "not to be isolated"),
         ("1/x + y", [], "not to be attained"),
         ("exp(-x) + y", [], "not to be attained"),
         ("y - x", [], "unbounded"),

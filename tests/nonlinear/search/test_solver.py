@@ -234,16 +234,9 @@ def test_an_assumed_program_says_so(read):
     assert "assumed" in repr(enclosure)
 
 
-@pytest.mark.parametrize(
-    "constraints",
-    [
-        ["x**2 <= 0"],
-        ["x**2 + y**2 <= 1", "x >= 1"],
-    ],
-)
-def test_without_a_strictly_feasible_point_nothing_is_claimed(constraints):
+def test_where_a_line_touches_a_disc_there_is_no_multiplier_and_nothing_is_claimed():
     with pytest.raises(UndecidedError, match="no strictly feasible point was found"):
-        solve(program("x y", TOWARDS, constraints))
+        solve(program("x y", TOWARDS, [DISC, "x >= 1"]))
 
 
 @pytest.mark.parametrize(

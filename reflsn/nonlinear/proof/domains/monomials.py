@@ -20,7 +20,7 @@ from reflsn.nonlinear.expressions.calculus import evaluate
 from reflsn.nonlinear.expressions.tree import Node, negated, product, summands
 from reflsn.nonlinear.proof.balls import BALLS, Ball, is_exact
 from reflsn.nonlinear.proof.domains.signs import Signs
-from reflsn.nonlinear.proof.polynomials import quadratic_sign
+from reflsn.nonlinear.proof.squares import quadratic_sign
 
 Factors = dict[Node, Ball]
 """Exponents by base. Each base is nonnegative, and positive if its exponent is negative."""

@@ -10,7 +10,8 @@ from reflsn.nonlinear.expressions.tree import Node, call, negated, rational, wei
 from reflsn.nonlinear.proof import polynomials
 from reflsn.nonlinear.proof.balls import BALLS
 from reflsn.nonlinear.proof.domains.polyhedron import Polyhedron
-from reflsn.nonlinear.proof.polynomials import NONNEGATIVE, POSITIVE, UNKNOWN, quadratic_sign
+from reflsn.nonlinear.proof.polynomials import NONNEGATIVE, POSITIVE, UNKNOWN
+from reflsn.nonlinear.proof.squares import quadratic_sign
 
 
 class Signs:
@@ -67,23 +68,39 @@ class Signs:
                     return termwise
                 signed = node if side > 0 else negated(node)
                 others = quadratic_sign(signed, self._deadline), self._of_exponential(signed)
-                return max(termwise, *others)
+                return max(termwise, *others) or self._of_divergence(signed)
         return UNKNOWN
 
     def _of_exponential(self, total: Node) -> int:
-        """w·(exp(h) − c), for c > 0, has the sign of w·(h − log c)."""
+        """w·(exp(h) − c), for c > 0, has the sign of w·(h − log c). Other terms may add to it."""
         terms = list(total.terms)
-        if len(terms) != 1 or terms[0][1].kind != "exp" or terms[0][0] * total.number >= 0:
+        if not any(term.kind == "exp" for _, term in terms):
             return UNKNOWN
-        weight, exponential = terms[0]
-        level = call("log", rational(-total.number / weight))
-        return self.of(weighted_sum([(weight, exponential.child), (-weight, level)]), 1)
+        unsigned = [(w, term) for w, term in terms if not self.of(term, 1 if w > 0 else -1)]
+        for weight, term in (unsigned or terms) if len(unsigned) < 2 else ():
+            if term.kind == "exp" and weight * total.number < 0:
+                level = call("log", rational(-total.number / weight))
+                if sign := self.of(weighted_sum([(weight, term.child), (-weight, level)]), 1):
+                    return sign
+        return UNKNOWN
+
+    def _of_divergence(self, total: Node) -> int:
+        """Where a or b is nonnegative, a·log(a/b) ≥ a − b."""
+        terms, is_lowered = [], False
+        for weight, term in total.terms:
+            if weight > 0 and term.kind == "entropy" and any(self.of(h, 1) for h in term.children):
+                a, b = (h.child if h.kind == "nonneg" else h for h in term.children)
+                terms += [(weight, a), (-weight, b)]
+                is_lowered = True
+            else:
+                terms.append((weight, term))
+        return self.of(weighted_sum(terms, total.number), 1) if is_lowered else UNKNOWN
 
     def _of_maximum(self, node: Node, side: int) -> int:
         signs = [self.of(child, side) for child in node.children]
         if side < 0:
             return min(signs)
-        holds_abs = any(negated(child) in node.children for child in node.children)
+        holds_abs = not set(node.children).isdisjoint(map(negated, node.children))
         return max(*signs, NONNEGATIVE if holds_abs else UNKNOWN)
 
     def _of_power(self, node: Node, side: int) -> int:

@@ -1,0 +1,156 @@
+"""The multipliers at an enclosed optimum, with a proved radius where they are unique.
+
+Let G hold the gradients of the smooth form's rows that may be active in the enclosure. If
+GGᵀ ⪰ σ²I all over it, they are independent at x̄. So there is just one ū with ∇f + Gᵀū = 0, and
+
+    ‖u − ū‖ ≤ ‖∇f + Gᵀu‖ / σ   for any u.
+
+At a kink the chain rule for subgradients gives the same equation, with multipliers for the rows of
+the epigraph, and for the parts of a norm that may be 0.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
+from typing import NamedTuple
+
+from flint import arb
+
+from reflsn.model.deadline import Deadline
+from reflsn.model.numbers import ONE, ZERO, Q
+from reflsn.nonlinear.errors import NoValueError
+from reflsn.nonlinear.expressions.calculus import Gradient, differentiate, evaluate
+from reflsn.nonlinear.expressions.tree import Node
+from reflsn.nonlinear.program import Program
+from reflsn.nonlinear.proof import matrices
+from reflsn.nonlinear.proof.balls import BALLS, Ball, balls, lower, precision, rounded_up, upper
+from reflsn.nonlinear.proof.checker import equivalent, working_precision
+from reflsn.nonlinear.proof.claim import Claim, Evidence, LocalEvidence
+from reflsn.nonlinear.proof.domains.conditions import extent
+from reflsn.nonlinear.proof.domains.polyhedron import Polyhedron
+from reflsn.nonlinear.proof.domains.signs import Signs
+from reflsn.nonlinear.proof.epigraphs import Epigraphs, on_face
+from reflsn.nonlinear.proof.restatement import Restater
+from reflsn.nonlinear.proof.rules import Rules
+
+# The values of σ that are tried, relative to the shortest gradient.
+_SIGMAS = (ONE / 100, ONE / 10**6, ONE / 10**12)
+
+
+class Duals(NamedTuple):
+    """The u of L = f + ug, by constraint. A `radius` of None proves nothing about them."""
+
+    u: list[Q]
+    radius: Q | None
+
+
+def suggested_duals(
+    program: Program, evidence: Evidence | LocalEvidence, deadline: Deadline
+) -> Duals:
+    """The certificate's own multipliers."""
+    if isinstance(evidence, Evidence):
+        return Duals(list(evidence.u), None)
+    u = [evidence.u.get(f"row {name}", ZERO) for name in program.row_names]
+    with precision(working_precision(program, evidence.x), deadline):
+        for i, factor in _cone_factors(program, evidence.restated, balls(evidence.x), deadline):
+            u[i] = upper(BALLS.number(u[i]) / factor) if factor > 0 else ZERO
+    return Duals(u, None)
+
+
+def proved_duals(program: Program, claim: Claim, deadline: Deadline) -> Duals:
+    """For a claim that the checker has accepted."""
+    evidence = claim.evidence
+    if isinstance(evidence, Evidence):
+        by_row = dict(zip(_row_names(program), evidence.u))
+        evidence = LocalEvidence(evidence.x, ZERO, by_row, {}, {}, ())
+    suggested = suggested_duals(program, evidence, deadline)
+    solved = equivalent(program, evidence.restated, deadline)
+    if solved.row_names != program.row_names:
+        return suggested  # A constraint with no interior has no multiplier.
+    with (
+        suppress(NoValueError),
+        precision(working_precision(program, [claim.radius, *evidence.numbers]), deadline),
+    ):
+        with precision(program.base_precision, deadline):
+            rules = Rules(Polyhedron(solved, deadline, evidence.signs), deadline)
+            form, everywhere = Epigraphs(solved, rules), Signs(Polyhedron(None, deadline), deadline)
+            if any(on_face(g, rules.signs) != on_face(g, everywhere) for g in solved.functions):
+                return suggested  # The smooth form has other slopes off the feasible set.
+        spread = arb(0, 1) * BALLS.number(claim.radius) if claim.radius else 0
+        box = [value + spread for value in balls(evidence.x)]
+        box += [extent(node, box) for node in form.definitions]
+        left_out = (c for c in solved.constraints if f"row {c.name}" not in form.rows)
+        if not all(extent(c.g, box) < 0 for c in left_out):
+            return suggested  # A redundant constraint that is active may share a multiplier.
+        active = dict(_active_rows(form, evidence, box))
+        radius = spread_of_u = _distance(form, active, box, deadline)
+        u = [evidence.u.get(name, ZERO) * (name in active) for name in _row_names(program)]
+        for i, factor in _cone_factors(program, evidence.restated, box, deadline):
+            if f"row {program.row_names[i]}" in active:
+                of_cone = BALLS.number(u[i]) + arb(0, 1) * BALLS.number(spread_of_u)
+                true = of_cone * BALLS.power(factor, -ONE)
+                u[i], radius = lower(true), radius + upper(true) - lower(true)
+        return Duals(u, radius and rounded_up(radius, 2))
+    return suggested
+
+
+def _row_names(program: Program) -> list[str]:
+    return [f"row {name}" for name in program.row_names]
+
+
+def _cone_factors(
+    program: Program, names: Sequence[str], x: Sequence[Ball], deadline: Deadline
+) -> Iterator[tuple[int, Ball]]:
+    """Where a cone N ≤ t is active, the gradient of N² − t² is 2t times that of N − t."""
+    restater, wanted = Restater(program, deadline), set(names)
+    for i, constraint in enumerate(program.constraints):
+        if constraint.name in wanted and (cone := restater.cone(constraint.g)):
+            yield i, 2 * evaluate(cone[1], x, BALLS)
+
+
+def _active_rows(
+    form: Epigraphs, evidence: LocalEvidence, box: Sequence[Ball]
+) -> Iterator[tuple[str, list[tuple[Q, Node]]]]:
+    """For each row that may be active, the functions that it brings, each after its multiplier."""
+    apexes = set()
+    for name, row in form.rows.items():
+        if name in apexes or (not row.equality and extent(row.g, box) < 0):
+            continue
+        functions = [(evidence.u.get(name, ZERO), row.g)]
+        if row.parts:
+            apexes.add(name.removesuffix("1") + "2")
+            w = evidence.subgradients.get(name) or [ZERO] * len(row.parts)
+            functions += [(weight, a) for weight, (_, a) in zip(w, row.parts)]
+        yield name, functions
+
+
+def _distance(
+    form: Epigraphs,
+    active: Mapping[str, list[tuple[Q, Node]]],
+    box: Sequence[Ball],
+    deadline: Deadline,
+) -> Q:
+    """A bound on ‖u − ū‖. Raises NoValueError if the gradients are not proved independent.
+
+    The sign of a variable takes up that variable's entry of the equation, so both are left out.
+    """
+    at_bound = {j for j, name in enumerate(form.variable_names[: form.program.n]) if name in active}
+    functions = [pair for name in active if not name.startswith("column ") for pair in active[name]]
+    slopes = dict(differentiate(form.objective, box, BALLS).gradient)
+    columns: dict[int, Gradient] = {}
+    for i, (multiplier, g) in enumerate(functions):
+        deadline.check()
+        for j, slope in differentiate(g, box, BALLS).gradient.items():
+            if j not in at_bound:
+                slopes[j] = slopes.get(j, 0) + BALLS.number(multiplier) * slope
+                columns.setdefault(j, {})[i] = slope
+    if not functions:
+        return ZERO
+    residual = sum(upper(abs(slope)) for j, slope in slopes.items() if j not in at_bound)
+    sizes = [ZERO] * len(functions)
+    for i, slope in (entry for column in columns.values() for entry in column.items()):
+        sizes[i] = max(sizes[i], upper(abs(slope)))
+    gram = [(1, column, column) for column in columns.values()]
+    for sigma in (share * min(sizes) for share in _SIGMAS):
+        if matrices.exceeds(gram, range(len(functions)), BALLS.number(sigma**2), deadline):
+            return residual / sigma
+    raise NoValueError("the gradients of the active rows are not proved independent")
