@@ -176,8 +176,8 @@ def _look_up(answer: ModelSolution | ModelEnclosure, key: Any) -> Any:
 class FloatAnswer:
     """An answer for a package's solver interface, by the statement's columns and rows.
 
-    An enclosure counts as "optimal". The `duals` of an infeasible LP
-    or QP are its Farkas vector, with the signs that the package gives to duals.
+    An enclosure counts as "optimal". The `duals` of an infeasible LP or QP are its Farkas vector,
+    with the signs that the package gives to duals.
     """
 
     status: str
