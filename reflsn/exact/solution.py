@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from functools import cached_property, partial
+from functools import partial
 from operator import sub
 from typing import TYPE_CHECKING, Any
 
@@ -22,6 +22,7 @@ from reflsn.linalg.definiteness.ldl import suggestions
 from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.display import decimal_text, exact_text
 from reflsn.model.errors import CertificateError, InputError, TimeLimitError
+from reflsn.model.lazy import cached_property
 from reflsn.model.numbers import Q, quoted, to_fraction, to_fractions
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import multiply
