@@ -185,7 +185,8 @@ def _enclose(program: "Program", arguments: argparse.Namespace, deadline: Deadli
             why = "the objective is strongly convex" if enclosure.radius else "the radius is 0"
             common.say(f"unique: yes, since {why}")
         elif arguments.unique:
-            common.say("unique: not proved, but every optimum lies within the radius")
+            but = "" if enclosure.radius is None else ", but every optimum lies within the radius"
+            common.say(f"unique: not proved{but}")
 
     return _Answer(lambda: enclosure.certificate | unique, list(map(exact, enclosure.x)), show)
 

@@ -70,7 +70,10 @@ def nonlinear_reference(program: "Program", reference: Any, deadline: Deadline) 
     from reflsn import nonlinear
 
     with _as_bad_input():
-        return nonlinear.verify(program, reference, time_limit=deadline)
+        found = nonlinear.verify(program, reference, time_limit=deadline)
+    if found.repair is not None:
+        raise InputError(f"reference is about a repaired model, not the one given: {found.repair}.")
+    return found
 
 
 def _stored(problem: Problem, document: Any, deadline: Deadline) -> Solution:

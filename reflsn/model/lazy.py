@@ -28,7 +28,7 @@ else:
             if instance is None:
                 return self
             if self.attrname not in vars(instance):
-                vars(instance).setdefault(self.attrname, self.func(instance))
+                vars(instance)[self.attrname] = self.func(instance)
             return vars(instance)[self.attrname]
 
 
