@@ -17,7 +17,7 @@ from reflsn.model.sparse import reduced_costs
 _SCIPY_STATUS = {
     "optimal": (0, "The optimum of least 2-norm was found and verified."),
     "enclosed": (0, "Every optimum is proved to be within `solution.radius` of x."),
-    "limit": (1, "The time limit was reached. Nothing is claimed."),
+    "limit": (1, "The time limit was reached. No optimum is claimed."),
     "infeasible": (2, "The problem is proved infeasible."),
     "unbounded": (3, "The problem is proved unbounded."),
 }

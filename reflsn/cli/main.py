@@ -107,7 +107,8 @@ def _failure(error: Exception) -> tuple[int, str] | None:
     if isinstance(error, CertificateError):
         return FAILED, for_terminal(f"certificate rejected: {error}")
     if isinstance(error, LimitError):
-        return LIMIT, for_terminal(f"{error}; nothing is claimed")
+        more = "" if getattr(error, "proved", None) is None else " more"
+        return LIMIT, for_terminal(f"{error}; nothing{more} is claimed")
     if isinstance(error, ReflsnError):
         return BAD_INPUT, for_terminal(f"error: {error}")
     if isinstance(error, OSError):

@@ -39,7 +39,7 @@ class TimeLimitError(LimitError):
     """Time ran out, and nothing is claimed but what `proved` holds."""
 
     proved: Any = None
-    """From `check` of an LP or a QP: a `Grade` with what was proved by then."""
+    """What was proved by then, if anything. From `check` of an LP or a QP it is a `Grade`."""
 
 
 class MissingExtraError(ReflsnError, ImportError):

@@ -2,6 +2,7 @@
 
 import random
 
+import flint  # noqa: F401  Loaded here, so that its import is no part of a test's time.
 import numpy as np
 import pytest
 from gmpy2 import mpq

@@ -180,6 +180,12 @@ def test_bisection_finds_a_peak_at_any_step(peak):
     assert sharp.largest_between(0, 5, lambda i: (7 if i == peak else 1, bytes(i))) == 7
 
 
+def test_the_largest_multiplier_may_lie_in_the_middle_of_the_schedule():
+    # x̄(ε) runs along the first row from ε = 1 to 1/3, where that row's multiplier is 100/3.
+    problem = Problem([-1, 0], [["-1/100", "1/100"], [-2, 1], [-1, 0]], row_lo=["-1/100", -3, -3])
+    assert bounds.beta_sharp(problem, epsilon0="4/3", mu="1/4") == mpq(100, 3)
+
+
 def test_the_longest_schedule():
     # Each step of this μ, just under 1/2, adds 2¹⁶ bits. ε̄ is 1/2, so four steps reach it from 8.
     mu = mpq(2**65534 - 1, 2**65535)
