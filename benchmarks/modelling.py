@@ -5,6 +5,8 @@ python benchmarks/modelling.py
 The package's own conversion is what it does before any solver starts: CVXPY's `get_problem_data`,
 Pyomo's LP writer, PuLP's MPS writer, and COBRApy's filling of a new GLPK problem. Each time is the
 least CPU time of three runs, on a model that is built afresh for each.
+
+The last column is the time of the alarm on the translation, over that of the rest of a solve.
 """
 
 import gc
@@ -23,6 +25,7 @@ from pyomo.repn.plugins.lp_writer import LPWriter
 from scipy import sparse
 
 import reflsn
+from reflsn.modelling.confirming import confirm_solution
 from reflsn.modelling.conversion import convert
 
 SOURCES, SINKS = 100, 200
@@ -118,6 +121,14 @@ def seconds(action, build):
     return min(times)
 
 
+def alarm_share(build):
+    model, started = build(), time.process_time()
+    solution = reflsn.solve(model)
+    whole = time.process_time() - started
+    alarm = seconds(lambda _: confirm_solution(solution.conversion, solution), lambda: None)
+    return alarm / (whole - alarm)
+
+
 def main():
     coli = cobra.io.read_sbml_model(str(files("cobra") / "data" / "iJO1366.xml.gz"))
     cases = [
@@ -130,10 +141,11 @@ def main():
         ("CVXPY, portfolio of 100", cvxpy_portfolio, cvxpy_own),
         ("CVXPY, lasso 200 × 50", cvxpy_lasso, cvxpy_own),
     ]
-    print("| model | reflsn, ms | the package, ms | ratio |\n|---|--:|--:|--:|")
+    print("| model | reflsn, ms | the package, ms | ratio | alarm |\n|---|--:|--:|--:|--:|")
     for name, build, own in cases:
         ours, theirs = seconds(convert, build), seconds(own, build)
-        print(f"| {name} | {ours * 1e3:.0f} | {theirs * 1e3:.0f} | {ours / theirs:.2f} |")
+        times = f"{ours * 1e3:.0f} | {theirs * 1e3:.0f} | {ours / theirs:.2f}"
+        print(f"| {name} | {times} | {alarm_share(build):.2f} |", flush=True)
     started = time.perf_counter()
     solution = reflsn.solve(coli)
     print(f"\niJO1366: {solution!r} in {time.perf_counter() - started:.1f} s")

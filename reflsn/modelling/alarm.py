@@ -10,6 +10,7 @@ exceeds that is the evaluation rerun with noise, to see whether cancellation exp
 
 import math
 from collections.abc import Iterator, Sequence
+from operator import mul
 from random import Random
 from typing import Any
 
@@ -21,7 +22,7 @@ from reflsn.model.lazy import cached_property
 from reflsn.model.numbers import ZERO, Q, quoted, to_float
 from reflsn.modelling.evaluation import Evaluation, Noise, excess
 from reflsn.modelling.expressions import Evaluator, Term, Value, is_affine, parts
-from reflsn.modelling.statement import Row, Statement, number
+from reflsn.modelling.statement import Row, Statement, nearest_zero, number
 
 # Values that agree to this, absolutely or relatively, need no second look.
 _TOLERANCE = 1e-9
@@ -56,7 +57,7 @@ def confirm_point(
     if objective is not None:
         comparison.require_objective(to_float(objective))
     # An optimum has many zeros and ties, at which a wrong rule may well give the right value.
-    nearby = [x + (far - x) / 8 for x, far in zip(map(to_float, point), _probe(statement))]
+    nearby = _moved_inwards(statement, comparison.floats)
     if not _Comparison(statement, nearby).require_same_values():
         comparison.require_same_values()
 
@@ -73,7 +74,11 @@ def confirm_infeasible(statement: Statement) -> None:
     """
     held = statement.last_solve().values
     is_held = all(value is not None and math.isfinite(value) for value in held)
-    comparison = _Comparison(statement, list(map(number, held)) if is_held else _probe(statement))
+    if is_held:
+        comparison = _Comparison(statement, list(map(number, held)))
+    else:
+        start = [to_float(nearest_zero(*bounds)) for bounds in zip(statement.lo, statement.hi)]
+        comparison = _Comparison(statement, _moved_inwards(statement, start))
     comparison.require_same_values()
     if is_held and comparison.is_strictly_feasible():
         raise _error(
@@ -82,18 +87,19 @@ def confirm_infeasible(statement: Statement) -> None:
         )
 
 
-def _probe(statement: Statement) -> list[float]:
-    """A point with no pattern, within the bounds where they allow it."""
-    random, point = Random(0), []
-    for lo, hi in zip(statement.lo, statement.hi):
-        step = 2 * random.random()
-        if lo is not None and hi is not None:
-            point.append(to_float(lo) + to_float(hi - lo) * step / 2)
-        elif lo is None and hi is None:
-            point.append(step - 1)
+def _moved_inwards(statement: Statement, point: Sequence[float]) -> list[float]:
+    """The point after a small step with no pattern, which keeps it within the bounds if it was."""
+    random, moved = Random(0).random, []
+    for x, lo, hi in zip(point, statement.lo, statement.hi):
+        share = random() / 4
+        if hi is None:
+            moved.append(x + share)
+        elif lo is None:
+            moved.append(x - share)
         else:
-            point.append(to_float(lo) + step if hi is None else to_float(hi) - step)
-    return point
+            middle = to_float(lo + hi) / 2
+            moved.append(x + share * max(-1, min(1, middle - x)))
+    return moved
 
 
 def _error(finding: str) -> TranslationError:
@@ -109,8 +115,8 @@ class _Comparison:
     def __init__(self, statement: Statement, point: Sequence[Q], radius: float = 0.0) -> None:
         self._statement, self._radius = statement, radius
         self._point = point[: len(statement.lo)]
-        self._floats = list(map(to_float, self._point))
-        self._theirs = statement.evaluate(self._floats, None)
+        self.floats = list(map(to_float, self._point))
+        self._theirs = statement.evaluate(self.floats, None)
 
     @cached_property
     def _ours(self) -> "RealEvaluator":
@@ -134,9 +140,9 @@ class _Comparison:
         if any(each.is_domain and each.excess > _TOLERANCE for each in self._theirs.conditions):
             return False
         with gmpy2.context(precision=_BITS):
-            objective = float(self._ours(self._statement.objective))
+            objective = self._value(self._statement.objective)
             rows = self._statement.rows[: len(self._theirs.excesses)]
-            excesses = [float(excess(self._ours(row.body), row.lo, row.hi)) for row in rows]
+            excesses = [self._excess(row) for row in rows]
         self.require_objective(objective)
         for i, (ours, theirs) in enumerate(zip(excesses, self._theirs.excesses)):
             if _differ(ours, theirs) and not self._explains(ours - theirs, i):
@@ -172,6 +178,18 @@ class _Comparison:
         bounds = zip(self._point, statement.lo, statement.hi)
         return not any(0 < excess(x, lo, hi) <= _TOLERANCE * abs(x) for x, lo, hi in bounds)
 
+    def _excess(self, row: Row) -> float:
+        lo, hi = (None if end is None else to_float(end) for end in (row.lo, row.hi))
+        return excess(self._value(row.body), lo, hi)
+
+    def _value(self, value: Value) -> float:
+        weights, constant = parts(value)
+        try:  # Most rows are sums of columns, for which doubles are enough and much faster.
+            columns = map(self.floats.__getitem__, weights)  # type: ignore[arg-type]
+            return sum(map(mul, map(float, weights.values()), columns), float(constant))
+        except (TypeError, OverflowError):
+            return float(self._ours(value))
+
     def _explains(self, difference: float, row: int | None) -> bool:
         """Can floats account for this difference in a row, or with no row, in the objective?"""
         statement = self._statement
@@ -195,9 +213,9 @@ class _Comparison:
         for seed in _SEEDS:
             uniform = Random(f"point {seed}").uniform
             reach = _RADII * self._radius + math.ulp(0.0) / _NOISE
-            moves = [uniform(-1, 1) * (_NOISE * abs(x) + reach) for x in self._floats]
+            moves = [uniform(-1, 1) * (_NOISE * abs(x) + reach) for x in self.floats]
             for sign in (1, -1):
-                point = [x + sign * move for x, move in zip(self._floats, moves)]
+                point = [x + sign * move for x, move in zip(self.floats, moves)]
                 yield point, Noise(seed, sign * _NOISE)
 
 

@@ -1,8 +1,9 @@
 """What a modelling package makes of a point, in its own floating-point arithmetic."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from operator import sub
 from random import Random
 from typing import Any, NamedTuple
 
@@ -42,6 +43,26 @@ def excess(value: float, lo: float | None, hi: float | None) -> float:
     if value != value:  # Python's max may pass over a NaN.
         return math.nan
     return max(-math.inf if lo is None else lo - value, -math.inf if hi is None else value - hi)
+
+
+class Bounds:
+    """The bounds of scalar variables, as the package gives them."""
+
+    def __init__(self, variables: Sequence[Any], pairs: Iterable[tuple[Any, Any]]) -> None:
+        listed, self._variables = list(pairs), variables
+        self._lo = [-math.inf if lo is None else lo for lo, _ in listed]
+        self._hi = [math.inf if hi is None else hi for _, hi in listed]
+
+    def worst(self, point: Sequence[float]) -> list[Condition]:
+        """The one condition that stands for them all, if there are any."""
+        try:
+            excesses = [*map(sub, self._lo, point), *map(sub, point, self._hi)]
+        except OverflowError:  # An integer beyond the doubles.
+            return []
+        if not excesses:
+            return []
+        worst = max(excesses)
+        return [Condition(self._variables[excesses.index(worst) % len(point)], worst)]
 
 
 def perturbation(noise: Noise | None) -> Callable[[Any], float]:

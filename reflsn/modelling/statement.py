@@ -216,6 +216,11 @@ def limit(value: Any, *, upper: bool) -> Q | None:
     return number(value)
 
 
+@lru_cache(maxsize=256, typed=True)  # Most variables share their bounds.
+def plain_bounds(lo: Any, hi: Any) -> tuple[Q | None, Q | None]:
+    return limit(lo, upper=False), limit(hi, upper=True)
+
+
 def nearest_zero(lo: Q | None, hi: Q | None) -> Q:
     """The value of least norm for a variable that nothing but its bounds constrains."""
     return lo if lo is not None and lo > 0 else hi if hi is not None and hi < 0 else ZERO

@@ -16,7 +16,7 @@ from gmpy2 import mpq
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import ONE, ZERO, Q, quoted, to_float
 from reflsn.modelling import expressions as algebra
-from reflsn.modelling.evaluation import Condition, Evaluation, Noise, excess, perturbation
+from reflsn.modelling.evaluation import Bounds, Evaluation, Noise, excess, perturbation
 from reflsn.modelling.expressions import (
     Evaluator,
     Value,
@@ -141,7 +141,7 @@ class CobraStatement(Statement):
                 excess(at_point(body), c.lb, c.ub)
                 for c, body in zip(self._constraints, self._bodies)
             ],
-            [Condition(v.name, excess(x, v.lb, v.ub)) for v, x in zip(self._variables, values)],
+            Bounds(list(self._position), ((v.lb, v.ub) for v in self._variables)).worst(values),
         )
 
     def result_of(self, given: Any) -> LastSolve | None:

@@ -1,17 +1,19 @@
 """A `pulp.LpProblem`, of PuLP 3.3 or PuLP 4, read exactly."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Sequence
-from functools import lru_cache
-from operator import attrgetter
-from typing import Any
+from itertools import count
+from operator import attrgetter, mul
+from typing import Any, NamedTuple
 
 import pulp
 
 from reflsn.model.deadline import check_deadline
 from reflsn.model.errors import InputError
+from reflsn.model.lazy import cached_property
 from reflsn.model.numbers import ZERO, Q, quoted
-from reflsn.modelling.evaluation import Condition, Evaluation, Noise, excess, perturbation
+from reflsn.modelling.evaluation import Bounds, Evaluation, Noise, perturbation
 from reflsn.modelling.expressions import Value, column, from_weights
 from reflsn.modelling.statement import (
     LARGE_DOUBLE,
@@ -24,6 +26,7 @@ from reflsn.modelling.statement import (
     integer_error,
     limit,
     number,
+    plain_bounds,
     unused,
 )
 
@@ -31,8 +34,15 @@ IS_PULP_3 = not hasattr(pulp, "LpSolveStats")
 
 # The codes of both versions.
 _CLAIMS = {1: "optimal", -1: "infeasible", -2: "unbounded"}
-# The variable, fixed at zero, that PuLP adds to an objective that has none.
-_DUMMY = "__dummy"
+_ends_of = attrgetter("lowBound", "upBound")
+
+
+class _Terms(NamedTuple):
+    """An objective or a constraint as PuLP holds it, with a key for each variable."""
+
+    keys: list[Any]
+    coefficients: list[Any]
+    constant: Any
 
 
 class PulpStatement(Statement):
@@ -54,17 +64,23 @@ class PulpStatement(Statement):
         objective = problem.objective
         if IS_PULP_3 and not isinstance(objective, pulp.LpAffineExpression):
             objective = pulp.LpAffineExpression(objective)
-        parts = (objective, *self.constraints)
-        self._terms = [[] if part is None else list(part.items()) for part in parts]
-        self._constant = 0 if objective is None else objective.constant
-        used = {_key(variable): variable for terms in self._terms for variable, _ in terms}
-        self.variables = sorted(
-            (v for v in used.values() if not _is_dummy(v)), key=attrgetter("name")
-        )
+        self._terms: list[_Terms] = []
+        used: dict[Any, Any] = {}
+        for part in (objective, *self.constraints):
+            check_deadline()
+            variables = [] if part is None else list(part.keys())
+            keys = list(map(_key, variables))
+            used.update(zip(keys, variables))
+            self._terms.append(
+                _Terms(keys, list(part.values()) if keys else [], getattr(part, "constant", 0))
+            )
+        if problem.dummyVar is not None:  # PuLP adds this, fixed at 0, to an empty objective.
+            used.pop(_key(problem.dummyVar), None)
+        self.variables = sorted(used.values(), key=attrgetter("name"))
         # In PuLP 3, `problem.variables()` would change the problem's own list.
         declared = problem._variables if IS_PULP_3 else problem.variables()
         self._unused = ById((_key(v), v) for v in declared if _key(v) not in used)
-        self._column_of = ById((_key(v), j) for j, v in enumerate(self.variables))
+        self._column_of = ById(zip(map(_key, self.variables), count()))
         self._row_of = ById((_key(c), i) for i, c in enumerate(self.constraints))
         self.column_names = [variable.name for variable in self.variables]
         bounds = list(map(bounds_of, self.variables))
@@ -72,23 +88,23 @@ class PulpStatement(Statement):
         for variable, (lo, hi) in zip(self.variables, () if relax else bounds):
             if variable.cat != pulp.LpContinuous and (lo is None or lo != hi or lo % 1):
                 raise integer_error(variable.name, "set its cat to LpContinuous")
-        self.note_large_doubles(end for v in self.variables for end in (v.lowBound, v.upBound))
+        self.note_large_doubles(end for ends in set(map(_ends_of, self.variables)) for end in ends)
         self.maximize = problem.sense == pulp.LpMaximize
         place = "the objective"
         try:
-            self.objective = self._linear(self._terms[0], self._constant) + number(self._constant)
+            self.objective = self._linear(self._terms[0]) + number(self._terms[0].constant)
             for (name, constraint), terms in zip(named, self._terms[1:]):
                 check_deadline()
                 place = f"constraint {quoted(name)}"
                 lo = limit(constraint.getLb(), upper=False)
                 hi = limit(constraint.getUb(), upper=True)
-                self.rows.append(Row(name, self._linear(terms, constraint.constant), lo, hi))
+                self.rows.append(Row(name, self._linear(terms), lo, hi))
         except InputError as error:
             raise at(place, error) from None
 
     def __getstate__(self) -> dict[str, Any]:
         """PuLP 4's objects cannot be pickled, and a pickled solution answers by name alone."""
-        return vars(self) | {"_problem": None, "_terms": [], "variables": [], "constraints": []}
+        return vars(self) | dict.fromkeys(("_problem", "_bounds", "variables", "constraints"))
 
     def find(self, key: Any) -> Found | None:
         if not isinstance(key, (pulp.LpVariable, pulp.LpConstraint)):
@@ -117,9 +133,12 @@ class PulpStatement(Statement):
         if None in duals or None in totals.values():
             return False
         for dual, terms in zip(duals, self._terms[1:]):
-            for variable, a in terms:
-                totals[_key(variable)] = totals.get(_key(variable), 0) + dual * a
-        return bool(sum(totals.get(_key(variable), 0) * c for variable, c in self._terms[0]) < 0)
+            for key, a in zip(terms.keys, terms.coefficients):
+                totals[key] = totals.get(key, 0) + dual * a
+        costs = self._terms[0]
+        return bool(
+            sum(totals.get(key, 0) * c for key, c in zip(costs.keys, costs.coefficients)) < 0
+        )
 
     def result_of(self, given: Any) -> LastSolve | None:
         if IS_PULP_3 or not isinstance(given, pulp.LpSolveStats):
@@ -129,31 +148,34 @@ class PulpStatement(Statement):
 
     def evaluate(self, point: Sequence[float], noise: Noise | None) -> Evaluation:
         """PuLP's meaning of a constraint: its terms plus its constant have the sign `sense`."""
-        values, perturbed = dict(zip(map(_key, self.variables), point)), perturbation(noise)
+        values = defaultdict(float, zip(self._column_of, point))
+        perturbed = perturbation(noise)
 
-        def value(terms: Sequence[tuple[Any, Any]], constant: Any) -> float:
+        def value(terms: _Terms) -> float:
+            products = map(
+                mul, map(perturbed, terms.coefficients), map(values.__getitem__, terms.keys)
+            )
             try:
-                products = [perturbed(a) * values.get(_key(v), 0.0) for v, a in terms]
-                return sum(products, perturbed(constant))
+                return sum(products, perturbed(terms.constant))
             except OverflowError:  # An integer beyond the doubles.
                 return math.nan
 
-        found = Evaluation(value(self._terms[0], self._constant))
+        found = Evaluation(value(self._terms[0]), conditions=self._bounds.worst(point))
         for constraint, terms in zip(self.constraints, self._terms[1:]):
-            check_deadline()
-            left = value(terms, constraint.constant)
+            left = value(terms)
             found.excesses.append(-constraint.sense * left if constraint.sense else abs(left))
-        for variable, x in zip(self.variables, point):
-            found.conditions.append(
-                Condition(variable, excess(x, variable.lowBound, variable.upBound))
-            )
         return found
 
-    def _linear(self, terms: Sequence[tuple[Any, Any]], constant: Any) -> Value:
-        column_of = self._column_of.get
-        weights: dict[Any, Q] = {column_of(_key(variable)): number(a) for variable, a in terms}
-        if max([abs(constant), *map(abs, weights.values())]) >= LARGE_DOUBLE:
-            self.note_large_doubles([constant, *(a for _, a in terms)])
+    @cached_property
+    def _bounds(self) -> Bounds:
+        return Bounds(self.variables, map(_ends_of, self.variables))
+
+    def _linear(self, terms: _Terms) -> Value:
+        numbers = [terms.constant, *terms.coefficients]
+        if max(map(abs, numbers)) >= LARGE_DOUBLE:
+            self.note_large_doubles(numbers)
+        columns = map(self._column_of.get, terms.keys)
+        weights: dict[Any, Q] = dict(zip(columns, map(number, terms.coefficients)))
         weights.pop(None, None)  # The dummy variable.
         return from_weights(weights, ZERO)
 
@@ -166,10 +188,6 @@ def _handle_key(handle: Any) -> tuple[bool, int, str]:
 _key: Callable[[Any], Any] = id if IS_PULP_3 else _handle_key
 
 
-def _is_dummy(variable: Any) -> bool:
-    return bool(variable.name == _DUMMY and variable.lowBound == variable.upBound == 0)
-
-
 def _named_constraints(problem: Any) -> list[tuple[str, Any]]:
     if not IS_PULP_3:
         return [(constraint.name, constraint) for constraint in problem.constraints()]
@@ -179,11 +197,6 @@ def _named_constraints(problem: Any) -> list[tuple[str, Any]]:
 
 def bounds_of(variable: Any) -> tuple[Q | None, Q | None]:
     try:
-        return _limits(variable.lowBound, variable.upBound)
+        return plain_bounds(variable.lowBound, variable.upBound)
     except InputError as error:
         raise at(f"variable {quoted(variable.name)}", error) from None
-
-
-@lru_cache(maxsize=256, typed=True)  # Most variables share their bounds.
-def _limits(lo: Any, hi: Any) -> tuple[Q | None, Q | None]:
-    return limit(lo, upper=False), limit(hi, upper=True)

@@ -25,8 +25,6 @@ def evaluate_model(
 ) -> Evaluation:
     evaluator = _Evaluator(dict(zip(map(id, variables), point)), noise)
     found = Evaluation(conditions=evaluator.conditions)
-    for variable, x in zip(variables, point):
-        found.conditions.append(Condition(variable, excess(x, *variable.bounds)))
     for objective in objectives:
         found.objective = evaluator(objective.expr)
     for constraint in constraints:
@@ -40,7 +38,7 @@ def evaluate_model(
 
 class _Evaluator:
     def __init__(self, values: Mapping[int, float], noise: Noise | None) -> None:
-        self._known, self._float = dict(values), perturbation(noise)
+        self._values, self._known, self._float = values, dict(values), perturbation(noise)
         self._varying = set(values)
         self._alive: list[Any] = []  # A node that was built on request must not give up its id.
         self.conditions: list[Condition] = []
@@ -52,6 +50,11 @@ class _Evaluator:
         stack = [root]
         while stack:
             node = stack[-1]
+            if type(node) is nodes.LinearExpression and (found := self._linear(node)) is not None:
+                self._alive.append(stack.pop())
+                self._varying.add(id(node))
+                self._known[id(node)] = found
+                continue
             operands = _operands(node)
             args = list(map(self._leaf, operands))
             if None in args:
@@ -63,15 +66,26 @@ class _Evaluator:
             self._known[id(node)] = self._float(self._applied(node, args))
         return self._known[id(root)]
 
+    def _linear(self, node: Any) -> float | None:
+        """The usual sum, of plain numbers times free variables. None if it is another."""
+        values, convert, found = self._values, self._float, 0.0
+        try:
+            for term in node.args:
+                if type(term) is nodes.MonomialTermExpression:
+                    factor, variable = term.args
+                    if type(factor) not in native_types:
+                        return None
+                    found += convert(factor) * values[id(variable)]
+                else:
+                    found += values[id(term)]
+        except (KeyError, OverflowError):
+            return None
+        return found
+
     def _leaf(self, node: Any) -> float | None:
-        """The value of a leaf, of a number times a variable, or of a node that was evaluated."""
+        """The value of a leaf, or of a node that was evaluated."""
         if (found := self._known.get(id(node))) is not None:
             return found
-        if type(node) is nodes.MonomialTermExpression:
-            factor, variable = node.args
-            if type(factor) in native_types and id(variable) in self._varying:
-                self._varying.add(id(node))
-                return self._number(factor) * self._known[id(variable)]
         if type(node) in native_types or not hasattr(node, "is_expression_type"):
             return self._number(node)
         return None if node.is_expression_type() else self._number(value(node, exception=False))

@@ -16,8 +16,9 @@ from pyomo.core.kernel.suffix import ISuffix
 from pyomo.core.kernel.variable import IVariable
 
 from reflsn.model.errors import InputError
+from reflsn.model.lazy import cached_property
 from reflsn.model.numbers import Q, quoted
-from reflsn.modelling.evaluation import Evaluation, Noise
+from reflsn.modelling.evaluation import Bounds, Evaluation, Noise
 from reflsn.modelling.expressions import Value, are_numbers, column, total
 from reflsn.modelling.readers.pyomo_evaluation import evaluate_model
 from reflsn.modelling.readers.pyomo_walk import Walk, constant_of, without_infinities
@@ -31,6 +32,7 @@ from reflsn.modelling.statement import (
     integer_error,
     limit,
     number,
+    plain_bounds,
     unused,
 )
 
@@ -114,7 +116,13 @@ class PyomoStatement(Statement):
         return Found(entries, kind in (pyo.Constraint, IConstraint)) if is_found else None
 
     def evaluate(self, point: Sequence[float], noise: Noise | None) -> Evaluation:
-        return evaluate_model(self.objectives, self.constraints, self.variables, point, noise)
+        found = evaluate_model(self.objectives, self.constraints, self.variables, point, noise)
+        found.conditions += self._float_bounds.worst(point)
+        return found
+
+    @cached_property
+    def _float_bounds(self) -> Bounds:
+        return Bounds(self.variables, (variable.bounds for variable in self.variables))
 
     def last_solve(self) -> LastSolve:
         suffix: Any = getattr(self._model, "dual", None)
@@ -179,7 +187,10 @@ class PyomoStatement(Statement):
         return f"{self._stems[id(component)]}[{','.join(parts)}]"
 
     def _bounds(self, variable: Any) -> tuple[Q | None, Q | None]:
-        return self._limit(variable.lower, False), self._limit(variable.upper, True)
+        lo, hi = variable.lower, variable.upper
+        if type(lo) in native_types and type(hi) in native_types:
+            return plain_bounds(lo, hi)
+        return self._limit(lo, False), self._limit(hi, True)
 
     def _limit(self, given: Any, upper: bool) -> Q | None:
         if type(given) in native_types or not hasattr(given, "is_expression_type"):
