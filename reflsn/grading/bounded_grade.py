@@ -88,7 +88,8 @@ def grade_without_solving(
         return grade
     if (point := feasible_near(problem, answer.x, work.deadline)) is None:
         return grade
-    value, reached = problem.objective(answer.x), problem.objective(point, work.deadline)
+    value = problem.objective(answer.x) + answer.objective_error
+    reached = problem.objective(point, work.deadline)
     grade = replace(
         grade,
         status="optimal",

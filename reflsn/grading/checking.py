@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from reflsn.certificates.proof import Proof
 from reflsn.exact.convexity import require_convex
-from reflsn.exact.diagnosis.repair import diagnose
+from reflsn.exact.diagnosis.repair import diagnose, diagnose_optimum
 from reflsn.exact.face import is_definite
 from reflsn.exact.solution import Solution, norm_columns, norm_names
 from reflsn.exact.workspace import Workspace
@@ -38,6 +38,7 @@ from reflsn.modelling import package_of
 
 if TYPE_CHECKING:
     from reflsn.api.models import Model
+    from reflsn.modelling.conversion import Conversion
     from reflsn.nonlinear import Program
 
 # The paper's bounds may take this long, or as long as the grade itself took if that is more. So may
@@ -98,8 +99,10 @@ def check(
     started, deadline = time.monotonic(), Deadline.of(time_limit)
     required = requirements(require)
     _check_switches(enclose, no_solve, reference, repair)
+    conversion = None
     if package_of(problem) is not None:
         from reflsn.modelling.answers import converted_answer
+        from reflsn.modelling.confirming import confirm_enclosure, confirm_solution
         from reflsn.modelling.conversion import convert
 
         with deadline.converting():
@@ -130,13 +133,17 @@ def check(
     if isinstance(problem, Problem):
         over = None if norm_over is None else norm_names(problem, norm_over)
         answer = _submission(problem, given, limit, floats, over)
+        answer = _with_errors(answer, conversion)
         work, part_tol = Workspace(deadline), part_tolerance(limit, found)
         try:
             if no_solve:
                 grade = _check_unsolved(problem, answer, parts, part_tol, work)
             else:
                 solution = solution_for(problem, answer, reference, repair, enclose, work)
-                answer = _completed(solution.solved, answer, deadline)
+                if conversion is not None:
+                    confirm_solution(conversion, solution)
+                if answer.x is not None and len(answer.x) < problem.n:
+                    answer = _with_errors(_completed(solution.solved, answer, deadline), conversion)
                 grade = _check_against(
                     solution, answer, parts, required, part_tol, paper_bounds, started, deadline
                 )
@@ -154,9 +161,10 @@ def check(
                 raise InputError(f"a nonlinear program takes no {name}. That is for LPs and QPs.")
         known = None if reference is None else nonlinear_reference(problem, reference, deadline)
         answer = _submission(problem, given, limit, floats, None)
-        grade = with_enclosed_parts(
-            _check_nonlinear(problem, answer, known, paper_bounds, deadline), parts
-        )
+        grade, enclosure = _check_nonlinear(problem, answer, known, paper_bounds, deadline)
+        if conversion is not None:
+            confirm_enclosure(conversion, enclosure, deadline)
+        grade = with_enclosed_parts(grade, parts)
     grade = with_part_notes(replace(grade, require=",".join(required)), is_file=found is not None)
     return grade if found is None else with_file_notes(grade, found)
 
@@ -194,6 +202,8 @@ def _check_against(
         grade = grade_by_enclosure(solution.problem, solution.enclosure, answer)
         return with_bounded_parts(grade, solution.problem, answer.x, parts, part_tol, deadline)
     grade = _check_exact(solution, answer, paper_bounds, started, deadline)
+    if solution.repair is None:
+        grade = _with_rounding_note(grade, solution, deadline)
     spare = Deadline(_spare_seconds(started, deadline))
     return with_parts(grade, solution, answer.x, parts, required, part_tol, deadline, spare)
 
@@ -207,10 +217,26 @@ def _parts(model: "Model", given: Stated, floats: Floats) -> Parts:
 
 
 def _completed(problem: Problem, answer: Submission, deadline: Deadline) -> Submission:
-    if answer.x is None or len(answer.x) == problem.n:
+    given = dict(zip(answer.norm_over or (), answer.x or (), strict=True))
+    return replace(answer, x=best_completion(problem, given, answer.tol, deadline))
+
+
+def _with_errors(answer: Submission, conversion: "Conversion | None") -> Submission:
+    if conversion is None or answer.x is None or len(answer.x) < conversion.problem.n:
         return answer
-    given = dict(zip(answer.norm_over or (), answer.x, strict=True))
-    return replace(answer, x=best_completion(problem, given, deadline))
+    rows, objective = conversion.errors_at(answer.x)
+    return replace(answer, row_errors=rows, objective_error=objective)
+
+
+def _with_rounding_note(grade: Grade, solution: Solution, deadline: Deadline) -> Grade:
+    """An answer may be right for the model that was meant, where rounding has moved the optimum."""
+    if solution.proof is None or solution.status != "optimal" or all(grade.claims.values()):
+        return grade
+    try:
+        note = diagnose_optimum(solution.problem, solution.proof, Workspace(deadline))
+    except TimeLimitError:  # The grade is whole, and only the remark on it is lost.
+        return grade
+    return replace(grade, notes=(*grade.notes, note)) if note else grade
 
 
 def _check_exact(
@@ -232,22 +258,24 @@ def _check_exact(
 
 def _check_nonlinear(
     program: "Program", answer: Submission, known: Any, paper_bounds: bool, deadline: Deadline
-) -> Grade:
+) -> tuple[Grade, Any]:
+    """The grade, and the enclosure that it rests on, or None if the program is infeasible."""
     from reflsn.grading.enclosed_grade import grade_enclosed
     from reflsn.nonlinear.at_point import bounds_at
 
     started = time.monotonic()
     grade, enclosure = grade_enclosed(program, answer, deadline, known)
     if not paper_bounds or answer.x is None or enclosure is None or enclosure.is_local:
-        return grade
+        return grade, enclosure
     seconds = _spare_seconds(started, deadline)
     try:
         found = bounds_at(
             program, answer.x, dual=answer.dual, enclosure=enclosure, time_limit=seconds
         )
     except TimeLimitError:
-        return replace(grade, notes=(*grade.notes, _left_out("bounds")))
-    return replace(grade, bound2={name: bound.bound2 for name, bound in found.bounds.items()})
+        return replace(grade, notes=(*grade.notes, _left_out("bounds"))), enclosure
+    bound2 = {name: bound.bound2 for name, bound in found.bounds.items()}
+    return replace(grade, bound2=bound2), enclosure
 
 
 def _spare_seconds(started: float, deadline: Deadline) -> float:

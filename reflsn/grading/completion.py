@@ -9,28 +9,22 @@ from reflsn.exact.workspace import Workspace
 from reflsn.model.deadline import Deadline
 from reflsn.model.numbers import ZERO, Q
 from reflsn.model.problem import Problem
-from reflsn.model.sparse import moved, multiply, restricted
 
 
-def best_completion(problem: Problem, given: Mapping[int, Q], deadline: Deadline) -> list[Q]:
-    """A whole point from some of its columns: the others miss the rows least, and then do best."""
-    x = [given.get(j, ZERO) for j in range(problem.n)]
-    rest = [j for j in range(problem.n) if j not in given]
-    back = [-value for value in multiply(problem.rows, x)]
-    gradient = problem.gradient(x)
-    lo, hi = ([side[j] for j in rest] for side in (problem.lo, problem.hi))
-    fixed = Problem.from_exact(
-        [gradient[j] for j in rest],
-        restricted(problem.rows, rest),
-        moved(problem.row_lo, back),
-        moved(problem.row_hi, back),
-        lo,
-        hi,
-        hessian=restricted((problem.hessian[j] for j in rest if problem.hessian), rest),
-        maximize=problem.maximize,
+def best_completion(
+    problem: Problem, given: Mapping[int, Q], tol: Q, deadline: Deadline
+) -> list[Q]:
+    """A whole point from some of its columns: the others miss the rows least, and then do best.
+
+    If they can miss each row by no more than `tol` allows, they do. The least total alone might put
+    a miss that is small beside one row's limit on another row, where it counts.
+    """
+    lo, hi = (
+        [given.get(j, end) for j, end in enumerate(side)] for side in (problem.lo, problem.hi)
     )
-    if (start := least_total_shift(fixed, None, Workspace(deadline))) is not None:
-        met = Repair(rows=by_name(fixed.row_names, start[1])).apply(fixed)
-        for j, value in zip(rest, optimise(met, deadline).x):
-            x[j] = value
-    return x
+    fixed, work = problem.replace_exact(lo=lo, hi=hi), Workspace(deadline)
+    start = least_total_shift(fixed, tol, work) or least_total_shift(fixed, None, work)
+    if start is None:  # The bounds of one of the other columns cross.
+        return [given.get(j, ZERO) for j in range(problem.n)]
+    met = Repair(rows=by_name(fixed.row_names, start[1])).apply(fixed)
+    return list(optimise(met, work).x)

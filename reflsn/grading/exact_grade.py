@@ -66,22 +66,22 @@ def shown(vector: Sequence[_Entry], answer: Submission) -> tuple[_Entry, ...]:
 def with_residuals(grade: Grade, problem: Problem, answer: Submission) -> Grade:
     """The violations and the objective of the answer's point, and the fit of any duals."""
     assert answer.x is not None
-    grade = _with_point(grade, problem, answer.x, answer.tol)
+    grade = _with_point(grade, problem, answer.x, answer)
     if answer.dual is None:
         return grade
     return _with_duals(grade, problem, answer.x, answer.dual, answer.tol)
 
 
-def _with_point(grade: Grade, problem: Problem, x: Sequence[Q], tol: Q) -> Grade:
-    missed = measures.violations(problem, x)
-    worst, failed = measures.worst(missed), measures.worst(measures.beyond(missed, tol))
+def _with_point(grade: Grade, problem: Problem, x: Sequence[Q], answer: Submission) -> Grade:
+    missed = measures.violations(problem, x, answer.row_errors)
+    worst, failed = measures.worst(missed), measures.worst(measures.beyond(missed, answer.tol))
     return replace(
         grade,
         claims={**dict.fromkeys(CLAIMS, False), "feasible": failed is None},
         max_violation=worst.amount if worst else to_fraction(ZERO),
         worst_violation=worst,
         failed_violation=failed,
-        objective=to_fraction(problem.objective(x)),
+        objective=to_fraction(problem.objective(x) + answer.objective_error),
     )
 
 
@@ -101,7 +101,7 @@ def _with_optimum(
 ) -> Grade:
     x, tol = answer.x, answer.tol
     assert x is not None and proof.objective is not None
-    gap = measures.objective_gap(problem, x, proof.objective)
+    gap = measures.objective_gap(problem, x, proof.objective - answer.objective_error)
     if gap or grade.max_violation:
         deadline.report("finding the nearest optimum")
         nearest: Sequence[Q] = nearest_optimum(problem, proof, x, deadline)

@@ -1,13 +1,13 @@
 """The arguments of `check`, checked and made exact."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from numbers import Integral
 from typing import Any, cast, get_args
 
 from reflsn.grading.figures import ClaimedStatus
 from reflsn.model.errors import InputError
-from reflsn.model.numbers import Q, quoted
+from reflsn.model.numbers import ZERO, Q, quoted
 
 _SCIPY_CODES: dict[int, ClaimedStatus] = {0: "optimal", 2: "infeasible", 3: "unbounded"}
 
@@ -21,6 +21,8 @@ class Submission:
     """An answer to grade. `x` is None when it claims that there is no optimum.
 
     `norm_over` lists the columns in which distances are measured, where that is not all of them.
+    For a package's model, the errors are what the rows and the objective lack of the user's own
+    values at x, since a conversion may rest on bounds that x misses.
     """
 
     x: Sequence[Q] | None
@@ -28,6 +30,8 @@ class Submission:
     status: ClaimedStatus | None
     tol: Q
     norm_over: tuple[int, ...] | None = None
+    row_errors: Mapping[int, Q] = field(default_factory=dict)
+    objective_error: Q = ZERO
 
 
 def claimed_status(value: Any) -> ClaimedStatus | None:

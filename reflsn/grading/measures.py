@@ -1,7 +1,7 @@
 """Exact measures of a point: violations, distances, digits, and the fit of duals."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 from gmpy2 import mpq
 
@@ -15,18 +15,24 @@ Place = tuple[Part, str, Q, Q | None, Q | None]
 """A row or a column: its name, its value at x, and its two bounds."""
 
 
-def places(problem: Problem, x: Sequence[Q]) -> Iterator[Place]:
+def places(
+    problem: Problem, x: Sequence[Q], errors: Mapping[int, Q] | None = None
+) -> Iterator[Place]:
     activities = multiply(problem.rows, x)
+    for i, error in (errors or {}).items():
+        activities[i] += error
     for row in zip(problem.row_names, activities, problem.row_lo, problem.row_hi):
         yield "row", *row
     for column in zip(problem.column_names, x, problem.lo, problem.hi):
         yield "column", *column
 
 
-def violations(problem: Problem, x: Sequence[Q]) -> list[Violation]:
-    """Every bound that x misses."""
+def violations(
+    problem: Problem, x: Sequence[Q], errors: Mapping[int, Q] | None = None
+) -> list[Violation]:
+    """Every bound that x misses, once any `errors` are added to the rows' values."""
     found = []
-    for part, name, value, lo, hi in places(problem, x):
+    for part, name, value, lo, hi in places(problem, x, errors):
         if lo is not None and value < lo:
             found.append(Violation(to_fraction(lo - value), part, name, "lower", to_fraction(lo)))
         if hi is not None and value > hi:

@@ -3,10 +3,10 @@
 import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from reflsn.certificates.document import check_header, from_document, read_repair
+from reflsn.certificates.proof import Proof
 from reflsn.exact.diagnosis.repair import is_within, prove_repaired
 from reflsn.exact.solution import Solution, reference_proof
 from reflsn.exact.solver import prove
@@ -57,11 +57,12 @@ def solution_for(
             raise InputError(f"reference was repaired by more than `repair=` allows: {changes}.")
         proof = reference_proof(reference, changes.apply(problem), over, deadline)
         return Solution(problem, proof, changes)
-    if reference is not None:
-        proof = reference_proof(reference, problem, over, deadline)
-        if tol is None or proof.status == "optimal":
-            return Solution(problem, proof)
-    changes, proof = prove_repaired(problem, tol, partial(prove, work=work, norm_over=over), work)
+    known = None if reference is None else reference_proof(reference, problem, over, deadline)
+
+    def solve(model: Problem) -> Proof:
+        return known if known and model is problem else prove(model, work, norm_over=over)
+
+    changes, proof = prove_repaired(problem, tol, solve, work)
     return Solution(problem, proof, changes)
 
 

@@ -69,7 +69,7 @@ def test_the_alarm_serves_the_other_questions(monkeypatch):
     for question in (
         lambda: reflsn.verify(problem, certificate),
         lambda: reflsn.ranges(problem),
-        lambda: reflsn.check(problem, {x: [0, 0, 0]}),
+        lambda: reflsn.check(problem, {x: [9, 9, 9]}),
     ):
         with pytest.raises(TranslationError, match="the objective is"):
             question()

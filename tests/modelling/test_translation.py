@@ -60,6 +60,8 @@ def test_a_model_that_is_feasible_on_a_boundary_alone_is_not_called_infeasible(t
     problem = cp.Problem(cp.Minimize(term + cp.sum_squares(x - 1)), [x[0] == 0])
     with suppress(UndecidedError):  # That is honest too.
         assert reflsn.solve(problem, digits=9)[x].tolist() == pytest.approx([0, 1, 1], abs=1e-9)
+    with suppress(UndecidedError):
+        assert not reflsn.check(problem, status="infeasible")
 
 
 @pytest.mark.parametrize(
@@ -127,6 +129,38 @@ def test_a_certificate_for_a_running_sum_with_no_helpers_still_verifies():
     reflsn.verify(cp.Problem(dense.objective, [cp.cumsum(z) >= places]), certificate)
     with pytest.raises(reflsn.CertificateError):
         reflsn.verify(cp.Problem(dense.objective, [cp.cumsum(z) >= places + 1]), certificate)
+
+
+def test_check_takes_abs_outside_the_bounds_that_simplified_it():
+    """With each entry at −1e-6, the 1-norm is 1e-3, and so the budget reads 2 ≤ 1."""
+    z = cp.Variable(1000, nonneg=True)
+    point = {z: np.full(1000, -1e-6), y: 1}
+    grade = reflsn.check(cp.Problem(cp.Maximize(y), [1000 * cp.norm1(z) + y <= 1]), point)
+    assert not grade.passes("feasible") and grade.max_violation == 1
+    grade = reflsn.check(cp.Problem(cp.Maximize(y - 1000 * cp.norm1(z)), [y <= 1]), point)
+    assert grade.passes("feasible") and (grade.objective, grade.objective_gap) == (0, 1)
+
+
+def test_a_solver_is_not_simply_blamed_for_a_row_that_rounding_made_independent():
+    """The first two rows leave a segment whose best end, (5/6, 0, 1/6), costs 4/3."""
+    z, protein = cp.Variable(3, nonneg=True), np.array([0.1, 0.2, 0.7])
+    rows = [cp.sum(z) == 1, protein @ z == 0.2, (1 - protein) @ z == 0.8]
+    blend = cp.Problem(cp.Minimize(np.array([1, 2, 3]) @ z), rows)
+    assert blend.solve(cp.HIGHS) == pytest.approx(4 / 3)
+    assert "Row 'constraints[2]' is redundant but" in " ".join(str(reflsn.check(blend)).split())
+    assert reflsn.check(blend, repair=1e-9).passes("accurate")
+    assert reflsn.check(blend, repair=1e-9, reference=reflsn.solve(blend))
+    with pytest.warns(ReflsnWarning, match="is redundant"):
+        assert blend.solve(solver=Solver()) == 2
+    assert blend.solve(solver=Solver(), repair=1e-9) == pytest.approx(4 / 3)
+
+
+def test_a_column_that_is_left_out_keeps_each_row_within_its_tolerance_if_it_can():
+    """x is right to a relative 1e-8 with t = 0. With t = −0.01 the second row would fail."""
+    rows, limits = [[1, 1], [0, "1/2"]], [10**6, 0]
+    problem = reflsn.Problem([0, 0], rows, limits, limits, lo=[0, None], column_names=["x", "t"])
+    assert reflsn.check(problem, {"x": "1000000.01"}, norm_over=["x"])
+    assert not reflsn.check(problem, {"x": "1000002"}, norm_over=["x"])
 
 
 def names(model):
