@@ -45,7 +45,7 @@ def _check_signs(
     remainders = [*(-value for value in scaled[problem.m :]), *scaled[: problem.m]]
     lines = zip(remainders, problem.line_values(x), problem.line_limits)
     for k, (t, value, (lo, hi)) in enumerate(lines):
-        if t and coincide(value, lo if t < ZERO else hi):
+        if (t < ZERO and coincide(value, lo)) or (t > ZERO and coincide(value, hi)):
             raise CertificateError(
                 f"the dual's least norm is not shown: direction leaves {line_name(problem, k)} the "
                 f"remainder {number_text(t / scale)}, but x is at its "
