@@ -1,32 +1,52 @@
 """Solve an LP from the basis of an earlier one with the same matrix."""
 
 from reflsn.exact.active_set import Ending, OutOfPivotsError, pivot_to_the_end
+from reflsn.exact.face import recession
 from reflsn.exact.hints.floats import Vertex
 from reflsn.exact.point import Iterate
 from reflsn.exact.search import is_small, search
 from reflsn.model.numbers import coincide
 from reflsn.model.problem import Problem
+from reflsn.model.sparse import dot
 
 # A round trip to HiGHS, with the exact solution of its basis, costs about this many exact pivots.
-_FEW_PIVOTS = 12
+_MOST_PIVOTS = 10
 
 
-def search_from(earlier: Iterate, problem: Problem) -> Ending:
-    """Minimise an LP for which the earlier point is feasible. That point is left as it is."""
-    point = Iterate(problem, (), earlier.values, earlier.work)
-    point.basis, point.columns = earlier.basis.copy(), earlier.columns
-    if not point.work.hints or is_small(problem, point.work):
-        return pivot_to_the_end(point)
-    try:
-        return pivot_to_the_end(point, _FEW_PIVOTS)
-    except OutOfPivotsError:
-        return _by_hint(point) or search(problem, point.work)
+class WarmSearch:
+    """For a series of similar LPs. Each gets a few exact pivots, and if need be a basis from HiGHS.
+
+    The allowance of pivots is halved when it was not enough, and grows again when it was.
+    """
+
+    def __init__(self) -> None:
+        self._pivots = _MOST_PIVOTS
+
+    def search(self, problem: Problem, earlier: Iterate) -> Ending:
+        """Minimise an LP for which the earlier point is feasible. That point is left as it is."""
+        work = earlier.work
+        point = Iterate(problem, (), earlier.values, work)
+        point.basis, point.columns = earlier.basis.copy(), earlier.columns
+        if not work.hints or is_small(problem, work):
+            return pivot_to_the_end(point)
+        try:
+            ending = pivot_to_the_end(point, self._pivots)
+        except OutOfPivotsError:
+            self._pivots //= 2
+            return _optimum_by_hint(point) or _ray(point) or search(problem, work, point)
+        self._pivots = min(self._pivots + 1, _MOST_PIVOTS)
+        return ending
 
 
-def _by_hint(point: Iterate) -> Ending | None:
+def _optimum_by_hint(point: Iterate) -> Ending | None:
     """The optimum, if HiGHS's simplex method finds it from the point's basis."""
     from reflsn.exact.hints.lp_basis import guess_vertex
 
     upper = frozenset(k for k in point.nonbasic() if coincide(point.values[k], point.hi[k]))
     guess, optimal = guess_vertex(point, Vertex(sorted(point.basic), upper))
     return Ending("optimal", guess) if guess and optimal else None
+
+
+def _ray(point: Iterate) -> Ending | None:
+    ray = search(recession(point.problem, point.work), point.work).point.x
+    return Ending("unbounded", point, ray) if dot(point.problem.c, ray) < 0 else None

@@ -16,11 +16,12 @@ from typing import NamedTuple
 from reflsn.certificates.checker import check_some_optimum
 from reflsn.certificates.rank import undetermined
 from reflsn.exact.active_set import Ending
+from reflsn.exact.face import boxed_cone
 from reflsn.exact.parts import connected_parts, moving_lines, point_of_face
 from reflsn.exact.point import Iterate
 from reflsn.exact.search import search
 from reflsn.exact.solver import checked, proof_of
-from reflsn.exact.warm_start import search_from
+from reflsn.exact.warm_start import WarmSearch
 from reflsn.exact.workspace import Workspace
 from reflsn.model.errors import CertificateError
 from reflsn.model.lazy import cached_property
@@ -51,7 +52,7 @@ class Polyhedron:
         self, region: Problem, x: Sequence[Q], work: Workspace, *, is_tight: bool = False
     ) -> None:
         self.region, self.x, self._work, self._is_tight = region, x, work, is_tight
-        self._values = region.line_values(x)
+        self._values, self._solver = region.line_values(x), _Solver(work)
 
     def end(self, k: int, way: int) -> End:
         """The end of line k's range that lies `DOWN` or `UP`."""
@@ -80,14 +81,14 @@ class Polyhedron:
             farthest = self.end(k, way).value
         else:
             lo[k] = hi[k] = None
-            ending = _solved(_with_limits(region, lo, hi), {k: way}, self._work, self._vertex)
+            ending = self._solver.maximise(_with_limits(region, lo, hi), {k: way}, self._vertex)
             farthest = ending.point.values[k] if ending.status == "optimal" else None
         return None if farthest is None else farthest - behind
 
     @cached_property
     def _vertex(self) -> Iterate:
         """A start for the LPs of `shift`. A vertex has shorter numbers than other points."""
-        x = _solved(self.region, {}, self._work).point.x if self._part_of else self.x
+        x = self._solver.maximise(self.region, {}).point.x if self._part_of else self.x
         return point_of_face(self.region, x, self._work)
 
     @cached_property
@@ -144,87 +145,94 @@ class _Part:
             [whole.lo[j] for j in columns],
             [whole.hi[j] for j in columns],
         )
-        walk = _Walk(region, self._x, self._work)
-        tightened = None if self._is_tight else walk.tightened()
-        return Polyhedron(tightened, self._x, self._work, is_tight=True) if tightened else walk
+        if not self._is_tight and (tightened := _tightened(region, self._x, self._work)):
+            return Polyhedron(tightened, self._x, self._work, is_tight=True)
+        return _Walk(region, self._x, self._work)
 
 
 class _Walk:
     """A series of LPs over one polyhedron, with the ends that their answers have shown."""
 
     def __init__(self, region: Problem, x: Sequence[Q], work: Workspace) -> None:
-        self._region, self._work = region, work
-        self._limits = {DOWN: region.lo + region.row_lo, UP: region.hi + region.row_hi}
+        self._region, self._solver = region, _Solver(work)
         self._ends: dict[tuple[int, int], End] = {}
         self._last: Iterate | None = None
-        self._given = region.line_values(x)
-        self._note_bounds_reached(self._given, {})
+        limits = {DOWN: region.lo + region.row_lo, UP: region.hi + region.row_hi}
+        self._unreached = {
+            (k, way): limit
+            for way, side in limits.items()
+            for k, limit in enumerate(side)
+            if limit is not None
+        }
+        self._note_bounds_reached(region.line_values(x), {})
 
     def end(self, k: int, way: int) -> End:
-        if (k, way) not in self._ends:
-            ending = self._maximise({k: way})
-            if ending.status == "optimal":
-                self._ends[k, way] = End(ending.point.values[k], dict(enumerate(ending.point.x)))
+        if (k, way) in self._ends:
+            return self._ends[k, way]
+        ending = self._solver.maximise(self._region, {k: way}, self._last)
+        self._last = point = ending.point
+        changes = dict(enumerate(point.x))
+        self._note_bounds_reached(point.values, changes)
+        if ending.status == "optimal":
+            self._ends[k, way] = End(point.values[k], changes)
+        else:
+            for line, move in enumerate(self._region.line_values(ending.ray)):
+                if move:
+                    self._ends[line, UP if move > 0 else DOWN] = End(None, {})
         return self._ends[k, way]
 
-    def tightened(self) -> Problem | None:
-        """The region with each bound that holds everywhere made an equality, or None if none does.
+    def _note_bounds_reached(self, values: Sequence[Q], changes: Mapping[int, Q]) -> None:
+        for end in [end for end, limit in self._unreached.items() if values[end[0]] == limit]:
+            self._ends[end] = End(self._unreached.pop(end), changes)
 
-        The LP maximises the total slack of the bounds that have been active at every point so far.
-        If that is 0 they all stay active. Otherwise there are fewer of them for the next LP.
-        """
-        given, lo, hi = self._given, list(self._limits[DOWN]), list(self._limits[UP])
-        inward = {
-            k: UP if coincide(value, lo[k]) else DOWN
-            for k, value in enumerate(given)
-            if coincide(value, lo[k]) != coincide(value, hi[k])
-        }
-        while inward:
-            ending = self._maximise(inward)
-            left = {k for k in inward if ending.point.values[k] != given[k]}
-            if ending.status == "unbounded":
-                left.update(
-                    k for k, move in enumerate(self._region.line_values(ending.ray)) if move
-                )
-            if not left:
-                for k in inward:
-                    lo[k] = hi[k] = given[k]
-                return _with_limits(self._region, lo, hi)
-            inward = {k: way for k, way in inward.items() if k not in left}
-        return None
 
-    def _maximise(self, weights: Mapping[int, int]) -> Ending:
-        ending = _solved(self._region, weights, self._work, self._last)
-        self._last = point = ending.point
-        self._note_bounds_reached(point.values, dict(enumerate(point.x)))
-        if ending.status == "unbounded":
-            for k, move in enumerate(self._region.line_values(ending.ray)):
-                if move:
-                    self._ends[k, UP if move > 0 else DOWN] = End(None, {})
+class _Solver:
+    """Solves a series of LPs that have feasible points, and checks each answer."""
+
+    def __init__(self, work: Workspace) -> None:
+        self._work, self._warm = work, WarmSearch()
+
+    def maximise(
+        self, region: Problem, weights: Mapping[int, int], start: Iterate | None = None
+    ) -> Ending:
+        """The objective is a weighted sum of lines."""
+        costs = [ZERO] * region.n
+        for k, weight in weights.items():
+            for j, entry in region.rows[k - region.n] if k >= region.n else ((k, 1),):
+                costs[j] -= weight * entry
+        problem = region.replace_exact(c=costs)
+        ending = self._warm.search(problem, start) if start else search(problem, self._work)
+        checked(problem, proof_of(problem, ending), self._work, check_some_optimum)
+        # The checker has seen x alone, so the rows' values must follow from it.
+        point = ending.point
+        if ending.status == "infeasible" or point.values != problem.line_values(point.x):
+            raise _fault("a point of the polyhedron was lost")
         return ending
 
-    def _note_bounds_reached(self, values: Sequence[Q], changes: Mapping[int, Q]) -> None:
-        for way, limits in self._limits.items():
-            for k, limit in enumerate(limits):
-                if limit is not None and limit == values[k] and (k, way) not in self._ends:
-                    self._ends[k, way] = End(limit, changes)
 
+def _tightened(region: Problem, x: Sequence[Q], work: Workspace) -> Problem | None:
+    """The region with each bound that is active everywhere made an equality, or None if none is.
 
-def _solved(
-    region: Problem, weights: Mapping[int, int], work: Workspace, start: Iterate | None = None
-) -> Ending:
-    """Maximise a weighted sum of lines over a region that has a point, and check the answer."""
-    costs = [ZERO] * region.n
-    for k, weight in weights.items():
-        for j, entry in region.rows[k - region.n] if k >= region.n else ((k, 1),):
-            costs[j] -= weight * entry
-    problem = region.replace_exact(c=costs)
-    ending = search(problem, work) if start is None else search_from(start, problem)
-    checked(problem, proof_of(problem, ending), work, check_some_optimum)
-    # The checker has seen x, so the rows' values are to come from x as well.
-    if ending.status == "infeasible" or ending.point.values != problem.line_values(ending.point.x):
-        raise _fault("a point of the polyhedron was lost")
-    return ending
+    Over the directions in which x can move, an LP maximises the total slack of the bounds that no
+    direction so far has left. If that is 0, they all stay active. Otherwise fewer of them remain.
+    """
+    values = region.line_values(x)
+    lo, hi = [*region.lo, *region.row_lo], [*region.hi, *region.row_hi]
+    inward = {
+        k: UP if coincide(value, lo[k]) else DOWN
+        for k, value in enumerate(values)
+        if coincide(value, lo[k]) != coincide(value, hi[k])
+    }
+    cone, solver, direction = boxed_cone(region, x, region.c), _Solver(work), None
+    while inward:
+        direction = solver.maximise(cone, inward, direction).point
+        staying = {k: way for k, way in inward.items() if not direction.values[k]}
+        if staying == inward:
+            for k in staying:
+                lo[k] = hi[k] = values[k]
+            return _with_limits(region, lo, hi)
+        inward = staying
+    return None
 
 
 def _check_determined(point: Iterate, moving: set[int]) -> None:
