@@ -9,8 +9,9 @@ from reflsn.model.numbers import coincide
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import dot
 
-# A round trip to HiGHS, with the exact solution of its basis, costs about this many exact pivots.
-_MOST_PIVOTS = 10
+# A round trip to HiGHS, with the exact solution of its basis, costs as much as this many exact
+# pivots: the fewest where the numbers are long, and the most where they are short.
+_FEWEST_PIVOTS, _MOST_PIVOTS = 3, 12
 
 
 class WarmSearch:
@@ -32,9 +33,9 @@ class WarmSearch:
         try:
             ending = pivot_to_the_end(point, self._pivots)
         except OutOfPivotsError:
-            self._pivots //= 2
+            self._pivots = max(self._pivots // 2, _FEWEST_PIVOTS)
             return _optimum_by_hint(point) or _ray(point) or search(problem, work, point)
-        self._pivots = min(self._pivots + 1, _MOST_PIVOTS)
+        self._pivots = min(self._pivots + 2, _MOST_PIVOTS)
         return ending
 
 
