@@ -1,11 +1,9 @@
 """What `reflsn.solve` returns for an LP or a QP."""
 
-import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import partial
-from operator import sub
 from typing import TYPE_CHECKING, Any
 
 from reflsn.certificates.checker import check_proof
@@ -14,6 +12,7 @@ from reflsn.certificates.proof import Proof
 from reflsn.certificates.repair import Repair
 from reflsn.exact.diagnosis.conflict import ConflictMember, conflict_members, thinned
 from reflsn.exact.diagnosis.repair import diagnose, diagnose_optimum, prove_repaired
+from reflsn.exact.figures import Figures
 from reflsn.exact.hints.log import HintLog
 from reflsn.exact.options import SolveOptions
 from reflsn.exact.solver import prove
@@ -23,13 +22,11 @@ from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.display import decimal_text, exact_text
 from reflsn.model.errors import CertificateError, InputError, TimeLimitError
 from reflsn.model.lazy import cached_property
-from reflsn.model.numbers import Q, quoted, to_fraction, to_fractions
+from reflsn.model.numbers import quoted, to_fraction, to_fractions
 from reflsn.model.problem import Problem
-from reflsn.model.sparse import multiply
 
 if TYPE_CHECKING:
     from reflsn.certificates.enclosure import EnclosureProof
-    from reflsn.formats.tables import Table
 
 
 @dataclass(frozen=True, repr=False)
@@ -93,32 +90,22 @@ class Solution:
 
         With `least_norm_dual=True` it is the one of least 2-norm.
         """
-        return to_fractions(self._signed(self.kkt_point.dual)) if self.kkt_point else None
+        return to_fractions(self._figures.dual) if self._figures else None
 
     @cached_property
     def reduced_costs(self) -> tuple[Fraction, ...] | None:
         """c + Px − Aᵀ·dual: the objective's change per unit of each column's active bound."""
-        if not self.kkt_point:
-            return None
-        used = multiply(self.solved.columns, self._signed(self.kkt_point.dual))
-        return to_fractions(map(sub, self.solved.gradient(self.kkt_point.x), used))
+        return self._figures.reduced_costs() if self._figures else None
 
     @cached_property
     def row_values(self) -> tuple[Fraction, ...] | None:
         """Ax."""
-        return (
-            to_fractions(multiply(self.solved.rows, self.kkt_point.x)) if self.kkt_point else None
-        )
+        return to_fractions(self._figures.row_values()) if self._figures else None
 
     @cached_property
     def slacks(self) -> tuple[Fraction | float, ...] | None:
         """Each row's distance from its nearer limit, or `math.inf` for a row that has none."""
-        if not self.kkt_point:
-            return None
-        model = self.solved
-        return tuple(
-            map(_slack, multiply(model.rows, self.kkt_point.x), model.row_lo, model.row_hi)
-        )
+        return self._figures.slacks(self._figures.row_values()) if self._figures else None
 
     @cached_property
     def optimal_set(self) -> Problem | None:
@@ -182,28 +169,24 @@ class Solution:
         """
         from reflsn.formats.tables import to_frame
 
-        if not self.kkt_point:
+        if not self._figures:
             raise InputError(f"the status is {self.status!r}, so there are no values for a table.")
-        return to_frame(*self._tables(), part)
+        return to_frame(*self._figures.tables(*self._own_lines()), part)
 
     def _repr_html_(self) -> str:
-        from reflsn.formats.tables import to_html
+        from reflsn.formats.tables import SHOWN, to_html
 
-        return to_html(repr(self)[1:-1], *self._tables())
+        tables = self._figures.tables(*self._own_lines(), SHOWN) if self._figures else ()
+        return to_html(repr(self)[1:-1], *tables)
 
-    def _tables(self) -> "tuple[Table, Table]":
-        from reflsn.formats.tables import Table
+    def _own_lines(self) -> tuple[int, Sequence[int]]:
+        """How many columns are the user's, and the sign of the dual of each row that is."""
+        return self.problem.n, [1] * self.problem.m
 
-        columns = {"value": self.x or (), "reduced_cost": self.reduced_costs or ()}
-        rows = {"value": self.row_values or (), "slack": self.slacks or (), "dual": self.dual or ()}
-        return (
-            Table(self.problem.column_names[: len(columns["value"])], columns),
-            Table(self.problem.row_names[: len(rows["value"])], rows),
-        )
-
-    def _signed(self, dual: Sequence[Q]) -> Sequence[Q]:
-        """A proof's multipliers are those of the model as a minimisation."""
-        return [-y for y in dual] if self.problem.maximize else dual
+    @cached_property
+    def _figures(self) -> Figures | None:
+        point = self.kkt_point
+        return Figures(self.solved, point.x, point.dual) if point else None
 
     @property
     def kkt_point(self) -> "Proof | EnclosureProof | None":
@@ -224,11 +207,6 @@ def bound_text(problem: Problem, bound: Fraction) -> str:
     if problem.maximize:
         return f"no value is above {decimal_text(bound, rounding='up')}"
     return f"no value is below {decimal_text(bound, rounding='down')}"
-
-
-def _slack(value: Q, lo: Q | None, hi: Q | None) -> Fraction | float:
-    distances = [abs(value - limit) for limit in (lo, hi) if limit is not None]
-    return to_fraction(min(distances)) if distances else math.inf
 
 
 def solve_problem(

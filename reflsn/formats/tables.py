@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 from reflsn.model.display import number_text, printable
 from reflsn.model.errors import import_extra
-from reflsn.model.numbers import exact, to_float
+from reflsn.model.numbers import to_float
 from reflsn.model.options import one_of
 
-_SHOWN = 10
+SHOWN = 10
 _DIGITS = 8
 
 Figure = Fraction | float
@@ -50,9 +50,9 @@ def to_frame(columns: Table, rows: Table, part: str | None) -> Any:
     return pandas.DataFrame(data, index)
 
 
-def to_html(summary: str, columns: Table, rows: Table) -> str:
-    """The summary, and the first few entries of each table."""
-    tables = (_html_table(*each) for each in (("column", columns), ("row", rows)) if each[1].names)
+def to_html(summary: str, *parts: Table) -> str:
+    """The summary, and the first `SHOWN` columns and rows. The others need no figures."""
+    tables = (_html_table(kind, part) for kind, part in zip(("column", "row"), parts) if part.names)
     return f"<div><p>{_text(summary)}</p>{''.join(tables)}</div>"
 
 
@@ -65,10 +65,10 @@ def figure_for_people(figure: Figure | None, digits: int) -> str:
 
 def _html_table(kind: str, table: Table) -> str:
     lines = [_html_line("th", [kind, *(field.replace("_", " ") for field in table.fields)])]
-    for k, name in enumerate(table.names[:_SHOWN]):
+    for k, name in enumerate(table.names[:SHOWN]):
         figures = (figure_for_people(figures[k], _DIGITS) for figures in table.fields.values())
         lines.append(_html_line("td", [name, *figures]))
-    if (more := len(table.names) - _SHOWN) > 0:
+    if (more := len(table.names) - SHOWN) > 0:
         remark = f"… and {more:,} more, which to_frame() has"
         lines.append(f'<tr><td colspan="{1 + len(table.fields)}">{remark}</td></tr>')
     return f"<table>{''.join(lines)}</table>"
@@ -86,4 +86,4 @@ def _text(text: str) -> str:
 def _nearest_float(figure: Figure | None) -> float:
     if figure is None:
         return math.nan
-    return figure if isinstance(figure, float) else to_float(exact(figure))
+    return to_float(figure)

@@ -27,6 +27,7 @@ MAX_EXPONENT = 100_000
 _DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?[0-9]+))?")
 _RATIO = re.compile(r"([+-]?)([0-9]+)/([0-9]+)")
 _INFINITY = re.compile(r"([+-]?)(?:inf|infinity)", re.IGNORECASE | re.ASCII)
+_FRACTIONS = (Fraction, long_fraction.Fraction)
 _MPZ = type(mpz(0))
 _MPFR = type(gmpy2.mpfr(0))
 
@@ -101,7 +102,7 @@ def extended(value: Any, where: str, floats: Floats) -> Q | float:
         return _from_text(str(value).strip(), where)
     if isinstance(value, (numbers.Integral, _MPZ)):
         return mpq(int(value))
-    if type(value) is Fraction and type(value.numerator) is type(value.denominator) is int:
+    if type(value) in _FRACTIONS and type(value.numerator) is type(value.denominator) is int:
         return mpq(value)
     if isinstance(value, numbers.Rational):
         return mpq(int(value.numerator), int(value.denominator))

@@ -11,7 +11,7 @@ from reflsn.exact.solution import Solution, solve_problem
 from reflsn.model.deadline import Deadline
 from reflsn.model.errors import InputError, TimeLimitError
 from reflsn.model.lazy import cached_property
-from reflsn.model.numbers import ONE, Q, exact, quoted, to_float, to_fraction
+from reflsn.model.numbers import ONE, Q, exact, quoted, to_float
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import multiply
 from reflsn.modelling.confirming import confirm_enclosure, confirm_solution
@@ -21,7 +21,7 @@ from reflsn.modelling.statement import Statement
 from reflsn.modelling.warning import warn_user
 
 if TYPE_CHECKING:
-    from reflsn.formats.tables import Table
+    pass
 
 _SOLVER_OPTIONS = ("time_limit", "repair", "hints", "digits", "least_norm_dual", "enclose")
 
@@ -59,14 +59,10 @@ class ModelSolution(Solution):
     def reduced_costs(self) -> tuple[Fraction, ...] | None:
         return _own(super().reduced_costs, self.conversion)
 
-    def _tables(self) -> "tuple[Table, Table]":
-        """The user's own constraints, with the package's signs for their duals."""
-        columns, rows = super()._tables()
+    def _own_lines(self) -> tuple[int, Sequence[int]]:
         statement = self.conversion.statement
-        dual = [row.dual_sign * y for row, y in zip(statement.rows, self.dual or ())]
-        signed = {**rows.fields, "dual": [to_fraction(exact(y)) for y in dual]}
-        own = {field: figures[: statement.own_rows] for field, figures in signed.items()}
-        return columns, rows._replace(names=rows.names[: statement.own_rows], fields=own)
+        signs = [row.dual_sign for row in statement.rows[: statement.own_rows]]
+        return self.conversion.own_columns, signs
 
     @cached_property
     def conflict(self) -> tuple[ConflictMember, ...] | None:
