@@ -215,10 +215,10 @@ def test_a_solution_needs_no_warning_of_the_norm_that_its_caller_asked_for():
 def test_a_norm_that_counts_helper_columns_is_warned_of(monkeypatch):
     model = type("LpProblem", (), {"__module__": "pulp"})()
     statement = SimpleNamespace(own_rows=1)
-    conversions = {
-        model: SimpleNamespace(problem=LP, norm_over=lambda _: ["x1"], statement=statement)
-    }
-    monkeypatch.setattr("reflsn.modelling.conversion.convert", conversions.get)
+    conversion = SimpleNamespace(problem=LP, norm_over=lambda _: ["x1"], statement=statement)
+    monkeypatch.setattr(
+        "reflsn.modelling.verifying.verified", lambda _, __, check: (conversion, check(LP))
+    )
     assert caveats(model, two.OVER_X1) == []
     assert caveats(model, LP_PROOF) == [
         "the proof's least norm counts the model's helper columns too"

@@ -104,7 +104,9 @@ def test_rows_that_define_helpers_may_be_left_out_without_a_warning(monkeypatch)
     model = type("LpProblem", (), {"__module__": "pulp"})()
     statement = SimpleNamespace(own_rows=1)
     conversion = SimpleNamespace(problem=TWICE, norm_over=lambda _: None, statement=statement)
-    monkeypatch.setattr("reflsn.modelling.conversion.convert", {model: conversion}.get)
+    monkeypatch.setattr(
+        "reflsn.modelling.verifying.verified", lambda _, __, check: (conversion, check(TWICE))
+    )
     assert caveats(model, proof(TWICE, [0, 2], [0], rows=["r1"])) == []
     assert len(caveats(model, proof(TWICE, [2, 0], [0], rows=["r2"]))) == 1
 
