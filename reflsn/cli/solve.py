@@ -92,7 +92,8 @@ def run(arguments: argparse.Namespace) -> int:
             text = _save_and_render(found, model.column_names, arguments)
     except (LimitError, KeyboardInterrupt, MemoryError) as error:
         if isinstance(error, TimeLimitError) and isinstance(model, Problem):
-            _emit_bound(arguments, at_the_limit(model, work))
+            _emit_bound(arguments, left := at_the_limit(model, work))
+            error.proved = left.objective_bound
             raise
         _emit(arguments, header(name, "limit"), "status  limit")
         raise

@@ -75,7 +75,7 @@ class Polisher:
         self._lo, self._hi = (self._whole([e[k] or 0 for e in problem.line_limits]) for k in (0, 1))
         self._costs = self._whole([*problem.c, *[0] * problem.m])
         start = self._whole(map(mpq, [*estimate.values[:n], *(-y for y in estimate.dual)]))
-        sides = np.where(self._is_fixed, 1, np.array(estimate.sides, int))
+        sides = np.array(estimate.sides, int)
         tried: set[bytes] = set()
         wrong: float = math.inf
         while len(tried) < _SWITCHES and sides.tobytes() not in tried:

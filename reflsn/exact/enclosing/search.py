@@ -2,6 +2,7 @@
 
 from collections.abc import Generator, Iterable
 from contextlib import closing
+from itertools import islice
 
 from reflsn.certificates.definiteness import Evidence
 from reflsn.certificates.enclosure import EnclosureProof, check_enclosure
@@ -28,6 +29,8 @@ from reflsn.processes.jobs import Job
 _DIGITS = 30
 # With a larger radius, a small multiplier would not count as holding its line in place.
 _LEAST_DIGITS = 15
+# Later ones seldom differ, and on an unbounded program they never end.
+_CAREFUL_ESTIMATES = 5
 
 
 def radius_digits(options: SolveOptions) -> int:
@@ -78,20 +81,25 @@ def _estimates(program: FloatProgram, work: Workspace) -> Generator[NearOptimum,
     as_qp = program._replace(hessian=program.hessian or FloatMatrix(n, [0] * (n + 1), [], []))
     if estimate := ask(Hint.PIQP, by_piqp, as_qp, work=work):
         work.log.end("gave an estimate to refine")
-        yield estimate
+        yield _with_equalities(program, estimate)
     if program.hessian is None:
         if vertex := propose_vertex(program, work):
             work.log.end("gave an estimate to refine")
             yield _at_vertex(program, vertex)
         return
     with closing(careful_estimates(program, work)) as estimates:
-        for estimate in estimates:
+        for estimate in islice(estimates, _CAREFUL_ESTIMATES):
             work.log.end("gave an estimate to refine")
-            yield estimate
+            yield _with_equalities(program, estimate)
+
+
+def _with_equalities(program: FloatProgram, estimate: NearOptimum) -> NearOptimum:
+    limits = zip(estimate.sides, program.lo, program.hi)
+    return estimate._replace(sides=[1 if lo == hi else side for side, lo, hi in limits])
 
 
 def _at_vertex(program: FloatProgram, vertex: Vertex) -> NearOptimum:
-    """The sides alone, which decide the values and the duals."""
+    """The sides alone, which decide the values and the duals. A basic equality is not held."""
     basic, inf = set(vertex.basic), float("inf")
     sides = [
         0 if k in basic else -1 if k in vertex.upper and hi < inf else int(lo > -inf)

@@ -9,6 +9,10 @@ import pytest
 import reflsn
 from reflsn import InputError, NotConvexError, Problem
 from reflsn.cli.main import main
+from reflsn.exact.enclosing.search import enclose
+from reflsn.exact.hints.log import Hint
+from reflsn.exact.hints.policy import HintPolicy
+from reflsn.exact.workspace import Workspace
 from reflsn.strategies import plant
 
 THIRD = Problem([-1], P=[[3]])
@@ -79,6 +83,21 @@ def test_more_active_rows_than_columns_and_none_with_a_multiplier():
 def test_a_slack_that_doubles_cannot_see():
     for gap in (F(1, 10**25), F(1, 10**50), -F(1, 10**25)):
         assert_encloses(Problem([-1, 0], [[3, 1]], row_hi=1 + gap, P=[[3, 0], [0, 1]], lo=None))
+
+
+def test_a_degenerate_vertex_from_the_simplex_method():
+    size, chance = 12, random.Random(0)
+    rows = [{i * size + j: 1 for j in range(size)} for i in range(size)]
+    rows += [{i * size + j: 1 for i in range(size)} for j in range(size)]
+    assignment = Problem([chance.random() for _ in range(size**2)], rows, 1, 1)
+    found = enclose(assignment, 30, Workspace(policy=HintPolicy(without=frozenset({Hint.PIQP}))))
+    assert tuple(found.x) == reflsn.solve(assignment).x
+
+
+def test_our_own_interior_point_method_stands_in_for_piqp():
+    problem, work = chain(20), Workspace(policy=HintPolicy(without=frozenset({Hint.PIQP})))
+    found = enclose(problem, 30, work)
+    assert abs(found.objective - reflsn.solve(problem).proof.objective) <= found.objective_radius
 
 
 def test_an_lp_with_a_dense_row_and_a_dense_column():
