@@ -89,15 +89,17 @@ class PaperForm:
         rows that hold bounds take the reduced costs, and the dual of a row with no limit is unused.
         """
         source = self.source.minimizing()
-        prices = [ZERO] * source.m
+        multipliers = [ZERO] * source.m
         for origin in self.origins:
             if not origin.is_bound:
                 given = dual[origin.position]
-                prices[origin.position] = -given if self.source.maximize else given
-        reduced = [g - ay for g, ay in zip(source.gradient(x), multiply(source.columns, prices))]
+                multipliers[origin.position] = -given if self.source.maximize else given
+        reduced = [
+            g - ay for g, ay in zip(source.gradient(x), multiply(source.columns, multipliers))
+        ]
         u = []
         for is_bound, index, sign in self.origins:
-            share = sign * (reduced if is_bound else prices)[index]
+            share = sign * (reduced if is_bound else multipliers)[index]
             has_outlet = is_bound or None not in (source.row_lo[index], source.row_hi[index])
             u.append(max(share, ZERO) if has_outlet else share)
         return u

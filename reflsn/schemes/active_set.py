@@ -142,8 +142,8 @@ class _Equations:
             y[i] = near[problem.n + i]
         if self._factors is None:
             return None
-        paid = multiply([problem.columns[j] for j in columns], y)
-        rhs = [costs[j] - value for j, value in zip(columns, paid)]
+        aty = multiply([problem.columns[j] for j in columns], y)
+        rhs = [costs[j] - value for j, value in zip(columns, aty)]
         for i, value in zip(rows, self._factors.solve_transposed(rhs)):
             y[i] = value
         return y
@@ -157,10 +157,10 @@ def _signed_multipliers(
     for _ in range(_ATTEMPTS):
         if (y := equations.multipliers(costs, near)) is None:
             return None
-        sides, (prices, _) = equations.sides, reduced_costs(problem.columns, costs, y)
-        if any(price and k not in sides for k, price in enumerate(prices)):
+        sides, (multipliers, _) = equations.sides, reduced_costs(problem.columns, costs, y)
+        if any(multiplier and k not in sides for k, multiplier in enumerate(multipliers)):
             return None
-        wrong = [k for k, side in sides.items() if side * prices[k] < 0]
+        wrong = [k for k, side in sides.items() if side * multipliers[k] < 0]
         if not wrong:
             return y
         # These should have been 0, and so should any that is no larger than they were.

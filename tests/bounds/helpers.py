@@ -44,22 +44,22 @@ def systems(draw, entries=fractional):
 
 @st.composite
 def models(draw, quadratic):
-    """A general model with an optimum: a point, and prices that fit it, come first."""
+    """A general model with an optimum: a point, and multipliers that fit it, come first."""
     n, m = draw(st.integers(1, 3)), draw(st.integers(0, 3))
     rows, x = [draw(vectors(n, small)) for _ in range(m)], draw(vectors(n, small))
-    lo, hi, prices = [], [], []
+    lo, hi, multipliers = [], [], []
     for value in [inner(row, x) for row in rows] + x:
         below, above = (draw(st.sampled_from([None, 0, 1, 3])) for _ in range(2))
         lo.append(None if below is None else value - below)
         hi.append(None if above is None else value + above)
-        prices.append(draw(st.integers(-2 if above == 0 else 0, 2 if below == 0 else 0)))
+        multipliers.append(draw(st.integers(-2 if above == 0 else 0, 2 if below == 0 else 0)))
     root = [draw(vectors(n, small)) for _ in range(n)]
     hessian = [
         [(inner(p, q) + (i == j)) * quadratic for j, q in enumerate(root)]
         for i, p in enumerate(root)
     ]
     c = [
-        inner([row[j] for row in rows], prices[:m]) + prices[m + j] - inner(hessian[j], x)
+        inner([row[j] for row in rows], multipliers[:m]) + multipliers[m + j] - inner(hessian[j], x)
         for j in range(n)
     ]
     sign = draw(st.sampled_from([1, -1]))

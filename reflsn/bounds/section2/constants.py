@@ -117,10 +117,10 @@ def exact_modulus(form: PaperForm, deadline: Deadline) -> Q:
 
 
 def exact_evaluation(form: PaperForm, x: Any, u: Any) -> Evaluation:
-    point, prices = read_point(form, x), read_u(form, u)
-    gradient = zip(form.problem.gradient(point), form.transposed.times(prices))
+    point, multipliers = read_point(form, x), read_u(form, u)
+    gradient = zip(form.problem.gradient(point), form.transposed.times(multipliers))
     g = [b - ax for b, ax in zip(form.b, form.matrix.times(point))]
-    return Evaluation(point, prices, [df - au for df, au in gradient], g)
+    return Evaluation(point, multipliers, [df - au for df, au in gradient], g)
 
 
 def exact_alpha(form: PaperForm, x0: Any, deadline: Deadline) -> Q:

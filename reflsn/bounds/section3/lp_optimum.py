@@ -36,7 +36,7 @@ def norm_bound(problem: FormLike, x: Any, *, time_limit: TimeLimit = None) -> Bo
 def improved_multipliers(
     problem: FormLike, x: Any, epsilon: object, *, time_limit: TimeLimit = None
 ) -> tuple[Fraction, ...]:
-    """u(x̂, ε), which solves (3.7): the prices of the LP with the costs c + εx̂."""
+    """u(x̂, ε), which solves (3.7): the multipliers of the LP with the costs c + εx̂."""
     form, size = linear_form(problem), positive(epsilon, "epsilon")
     deadline = Deadline.of(time_limit)
     tilted = _tilted(form.problem, size, _optimal_point(form, x, deadline))

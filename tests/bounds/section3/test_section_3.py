@@ -138,11 +138,11 @@ def test_the_bases_of_3_21_give_the_multipliers(model, epsilon):
 def test_3_19_and_3_26_in_the_users_variables(model, epsilon, data):
     form, entries = bounds.paper_form(model), fractional.map(abs)
     point = [data.draw(vectors(size, entries)) for size in (form.problem.m, form.problem.n)]
-    bend = [
+    curved = [
         [(i == j) * (-epsilon if model.maximize else epsilon) for j in range(model.n)]
         for i in range(model.n)
     ]
-    exact = reflsn.solve(model.replace_exact(hessian=Problem(model.c, P=bend).hessian)).x
+    exact = reflsn.solve(model.replace_exact(hessian=Problem(model.c, P=curved).hessian)).x
     x = form.to_user(bounds.primal_point(form, epsilon, *point))
     bound2 = bounds.perturbed_bound(form, epsilon, *point).bound2
     assert distance2(x, exact) <= bound2

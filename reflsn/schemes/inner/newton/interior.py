@@ -33,14 +33,14 @@ class _Direction(NamedTuple):
     z: Array
     change: Array
     slack: Array
-    price: Array
+    multiplier: Array
 
 
 class InteriorMethod:
     """`size` is about how far εx has to move from `state`.
 
     A *side* is a finite limit of a line that is no equality. Each has a positive `slack` and
-    `price`, and a line's multiplier is the price of its lower side less that of its upper.
+    `multiplier`. A line's own multiplier is that of its lower side less that of its upper.
     """
 
     def __init__(self, system: NewtonSystem, state: Residuals, size: float) -> None:
@@ -54,14 +54,14 @@ class InteriorMethod:
         self._is_limited = is_equality | (self._by_line(abs(self._signs)) > 0)
         self._softness = 1 / (_PENALTY * system.weights)
         self._softness[:n] = _FIXED * is_equality[:n]
-        self._slack, self._price = self._centred_start(size**2)
+        self._slack, self._multiplier = self._centred_start(size**2)
         self._z = np.zeros(n)
-        self._change = self._line_changes(np.zeros(len(state.y)), self._price)
+        self._change = self._line_changes(np.zeros(len(state.y)), self._multiplier)
 
     def run(self, budget: Budget) -> tuple[Array, Array] | None:
         """z and Δ, or None if the multipliers diverge, as they do on an infeasible model.
 
-        A side whose price ends below its slack gets the multiplier 0.
+        A side whose multiplier ends below its slack gets 0 instead.
         """
         last = np.inf
         for _ in range(_MOST_STEPS if len(self._lines) else 0):
@@ -69,36 +69,36 @@ class InteriorMethod:
             self._step()
             if not (self._change**2 / self._system.weights).max() < (_DIVERGED * self._size) ** 2:
                 return None
-            mu = np.mean(self._slack * self._price) / self._size**2
+            mu = np.mean(self._slack * self._multiplier) / self._size**2
             if mu < _REDUCTION or last <= mu < _REDUCTION_IF_STALLED:
                 break
             last = mu
-        is_active = self._price > self._system.weights[self._lines] * self._slack
-        return self._z, self._line_changes(self._change, self._price * is_active)
+        is_active = self._multiplier > self._system.weights[self._lines] * self._slack
+        return self._z, self._line_changes(self._change, self._multiplier * is_active)
 
     def _centred_start(self, mu: float) -> tuple[Array, Array]:
-        """The slacks and prices with the product `mu` whose difference is that of the iterate's."""
+        """Slacks and multipliers with the product `mu`, and with the iterate's difference."""
         unit = np.sqrt(self._system.weights[self._lines])
-        prices = np.maximum(self._signs * self._state.y[self._lines], 0)
-        difference = self._distances * unit - prices / unit
+        multipliers = np.maximum(self._signs * self._state.y[self._lines], 0)
+        difference = self._distances * unit - multipliers / unit
         larger = (abs(difference) + np.sqrt(difference**2 + 4 * mu)) / 2
         slack = np.where(difference > 0, larger, mu / larger) / unit
         return slack, mu / slack
 
     def _step(self) -> None:
-        system, slack, price = self._system, self._slack, self._price
-        stiffness = self._by_line(price / slack)
+        system, slack, multiplier = self._system, self._slack, self._multiplier
+        stiffness = self._by_line(multiplier / slack)
         give = np.where(stiffness > 0, 1 / stiffness, 0)
         p = np.where(self._is_limited, 1 / (give + self._softness), system.weights)
         system.factor(p, self._is_limited)
 
         moves = system.values(self._z)
         miss = self._distances + self._signs * moves[self._lines] - slack
-        dual = self._state.dual + self._z - system.priced(self._change)
+        dual = self._state.dual + self._z - system.combined(self._change)
 
         def direction(products: Array) -> _Direction:
-            """Newton's step that changes each slack × price by `products`."""
-            pull = self._by_line(self._signs * (products - price * miss) / slack)
+            """Newton's step that changes each slack × multiplier by `products`."""
+            pull = self._by_line(self._signs * (products - multiplier * miss) / slack)
             due = np.where(system.is_equality, -self._state.below - moves, pull * give)
             z, change = system.step(dual, p * due)
             # Two formulas for the move of each line. The first is accurate where the line is stiff.
@@ -108,36 +108,39 @@ class InteriorMethod:
                 system.values(z) + self._softness * change,
             )
             more_slack = miss + self._signs * values[self._lines]
-            return _Direction(z, change, more_slack, (products - price * more_slack) / slack)
+            return _Direction(z, change, more_slack, (products - multiplier * more_slack) / slack)
 
         def longest(step: _Direction, share: float) -> float:
-            """At most 1, and `share` of the way to where a slack or a price would be 0."""
-            fall = max((-step.slack / slack).max(), (-step.price / price).max())
+            """At most 1, and `share` of the way to where a slack or a multiplier would be 0."""
+            fall = max((-step.slack / slack).max(), (-step.multiplier / multiplier).max())
             return float(share / max(share, fall))
 
-        mu, first = np.mean(slack * price), direction(-slack * price)
+        mu, first = np.mean(slack * multiplier), direction(-slack * multiplier)
         length = longest(first, 1)
-        reached = np.mean((slack + length * first.slack) * (price + length * first.price))
+        reached = np.mean((slack + length * first.slack) * (multiplier + length * first.multiplier))
         aim = mu * (reached / mu) ** 3
-        wanted = aim - slack * price - length * first.slack * first.price
+        wanted = aim - slack * multiplier - length * first.slack * first.multiplier
         step = direction(wanted)
         length = longest(step, _TO_BOUNDARY)
         # Gondzio's correctors: pull the products that would block a longer step towards the aim.
         for _ in range(_CORRECTORS if length < _GOOD_LENGTH else 0):
             trial = min(1, 1.5 * length + 0.2)
-            products = (slack + trial * step.slack) * (price + trial * step.price)
+            products = (slack + trial * step.slack) * (multiplier + trial * step.multiplier)
             pull = np.maximum(np.clip(products, aim / 10, aim * 10) - products, -aim * 10)
             better = direction(wanted + pull)
             if (longer := longest(better, _TO_BOUNDARY)) < 1.01 * length:
                 break
             step, length, wanted = better, longer, wanted + pull
         self._z = self._z + length * step.z
-        self._slack, self._price = slack + length * step.slack, price + length * step.price
-        self._change = self._line_changes(self._change + length * step.change, self._price)
+        self._slack, self._multiplier = (
+            slack + length * step.slack,
+            multiplier + length * step.multiplier,
+        )
+        self._change = self._line_changes(self._change + length * step.change, self._multiplier)
 
-    def _line_changes(self, of_equalities: Array, price: Array) -> Array:
+    def _line_changes(self, of_equalities: Array, multiplier: Array) -> Array:
         """Δ for every line."""
-        of_others = self._by_line(self._signs * price) - self._state.y
+        of_others = self._by_line(self._signs * multiplier) - self._state.y
         return np.where(self._system.is_equality, of_equalities, of_others)
 
     def _by_line(self, values: Array) -> Array:

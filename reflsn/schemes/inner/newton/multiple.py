@@ -85,7 +85,7 @@ class MultipleNewton:
                     break
                 z = arithmetic.kept(z)
             pushes = self._pushes(g, p, z)
-            changes = exact_values(max(push, -price) for push, price in zip(pushes, y))
+            changes = exact_values(max(push, -multiplier) for push, multiplier in zip(pushes, y))
         moved = arithmetic.rounded(max(ZERO, a + b) for a, b in zip(exact_y, changes))
         after = self._dual.point(point.epsilon, moved[: self._dual.m], moved[self._dual.m :])
         return after, [a + old - new for a, old, new in zip(exact_values(z), point.w, after.w)]
@@ -96,11 +96,11 @@ class MultipleNewton:
         """The next z, and whether it is the minimiser."""
         pushes = self._pushes(g, p, z)
         descent = [-value for value in z]
-        for row, push, price in zip(self._rows, pushes, y):
-            if change := max(push, -price):
+        for row, push, multiplier in zip(self._rows, pushes, y):
+            if change := max(push, -multiplier):
                 for j, a in row:
                     descent[j] += change * a
-        heights = [price + push for price, push in zip(y, pushes)]
+        heights = [multiplier + push for multiplier, push in zip(y, pushes)]
         direction = self._direction([i for i, h in enumerate(heights) if h > 0], p, descent)
         slope = -sum((a * b for a, b in zip(descent, direction)), self._zero)
         if not slope < 0:
@@ -137,11 +137,11 @@ class MultipleNewton:
         curvature = least = sum((a * a for a in direction), self._zero)
         breakpoints = []
         for height, weight, rate in zip(heights, p, self._times(direction)):
-            fall, bend = weight * rate, weight * rate * rate
+            fall, added = weight * rate, weight * rate * rate
             if height > 0:
-                curvature += bend
+                curvature += added
             if fall and (height > 0) == (fall > 0):
-                breakpoints.append((height / fall, -bend if height > 0 else bend))
+                breakpoints.append((height / fall, -added if height > 0 else added))
         if not least > 0:
             raise PrecisionLost
         length, crossed = self._zero, False

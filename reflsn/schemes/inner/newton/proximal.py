@@ -83,7 +83,7 @@ class ProximalMethod:
         moves = self.system.values(z)
         state.y = state.y + change
         state.below, state.above = state.below + moves, state.above - moves
-        state.dual = state.dual + z - self.system.priced(change)
+        state.dual = state.dual + z - self.system.combined(change)
 
     def _adapt(self, rate: float, effort: int) -> None:
         if not np.isfinite(rate):
@@ -139,7 +139,7 @@ class ProximalMethod:
             low = (1 - length) * low + length * next_low
             high = (1 - length) * high + length * next_high
             change = np.clip(released, low, high)
-            gradient = state.dual + z - self.system.priced(change)
+            gradient = state.dual + z - self.system.combined(change)
             if gradient @ gradient <= _INEXACTNESS**2 * (change**2 / p).sum():
                 break
         return z, change, effort

@@ -144,13 +144,13 @@ class RefinedNewton:
         deadline, scale = self._budget.deadline, epsilon * self._zoom
         lines = list(zip([*x, *self._rows.times(x)], self._limits))
         deadline.check()
-        priced = zip(self._problem.c, x, y, self._columns.times(y[n:]))
+        combined = zip(self._problem.c, x, y, self._columns.times(y[n:]))
         deadline.check()
         return Residuals(
             _doubles(y, self._zoom),
             _doubles([None if lo is None else value - lo for value, (lo, _) in lines], scale),
             _doubles([None if hi is None else hi - value for value, (_, hi) in lines], scale),
-            _doubles([c + epsilon * xj - yj - ay for c, xj, yj, ay in priced], self._zoom),
+            _doubles([c + epsilon * xj - yj - ay for c, xj, yj, ay in combined], self._zoom),
         )
 
     def _correct(self, z: Array, change: Array, is_replaced: Array) -> None:

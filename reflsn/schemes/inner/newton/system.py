@@ -72,10 +72,10 @@ class NewtonSystem:
         """Gz."""
         return np.concatenate([z, self._matrix @ z])
 
-    def priced(self, y: Array) -> Array:
+    def combined(self, y: Array) -> Array:
         """Gᵀy."""
-        priced: Array = y[: self._n] + self._transposed @ y[self._n :]
-        return priced
+        combined: Array = y[: self._n] + self._transposed @ y[self._n :]
+        return combined
 
     def factor(self, p: Array, is_active: Array) -> None:
         n = self._n
