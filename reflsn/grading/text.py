@@ -84,7 +84,7 @@ def verdict(grade: Figures, claim: Claim) -> str:
     model = "the model" if grade.repair is None else "the repaired model"
     at += "" if grade.repair is None else " in the repaired model"
     if grade.max_violation is None:
-        truth = "has an optimum" if grade.least_norm_optimum is not None else f"is {grade.status}"
+        truth = "has an optimum" if grade.optimal_objective is not None else f"is {grade.status}"
         if grade.status_correct:
             return f"PASS: {model} {truth}, as claimed"
         if grade.status_correct is False:

@@ -7,7 +7,7 @@ from flint import arb, fmpq
 from gmpy2 import mpq
 
 from reflsn import InputError, TimeLimitError
-from reflsn.nonlinear import Program, at_point, bounds_at, verify
+from reflsn.nonlinear import Program, UndecidedError, at_point, bounds_at, verify
 from reflsn.nonlinear.proof.balls import precision
 from tests.nonlinear.helpers import program
 from tests.nonlinear.proof.test_checker import AT_ZERO, EXPLICIT, LAGRANGIAN, MODEL
@@ -155,3 +155,8 @@ def test_a_bad_argument_is_named(arguments, message):
 def test_no_bound_is_dropped_in_silence_at_the_time_limit():
     with pytest.raises(TimeLimitError):
         at(1, time_limit=0)
+
+
+def test_there_is_no_distance_to_one_of_many_optima():
+    with pytest.raises(UndecidedError, match="only its value is proved"):
+        bounds_at(program("x y", "x"), [0, 0])
