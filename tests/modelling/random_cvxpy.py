@@ -19,6 +19,8 @@ from scipy import sparse
 import reflsn
 from reflsn.model.errors import LimitError
 from reflsn.modelling import TranslationError
+from reflsn.modelling.conversion import entrywise
+from reflsn.modelling.expressions import Evaluator
 
 
 def square_matrix(e):
@@ -275,18 +277,34 @@ def _compared(problem, ours):
     if (status, theirs[0]) == ("infeasible", "unbounded") and agrees(_clarabel(feasibility)):
         return "explained: Clarabel's unbounded is a ray of an infeasible model"
     sense = 1 if isinstance(problem.objective, cp.Minimize) else -1
-    if status == "optimal":
-        for variable in problem.variables():
-            variable.save_value(np.asarray(ours[variable], dtype=float))
-        at_ours = _value_if_feasible(problem, domain)
-        if at_ours is None or not _is_close(value, at_ours):
+    if status != "infeasible":
+        at_ours = _value_at_our_point(problem, ours, domain)
+        if at_ours is None or not (value is None or _is_close(value, at_ours)):
             return f"WRONG: reflsn has {value}, CVXPY there {at_ours}, and Clarabel {theirs}"
-        if sense * value < sense * theirs[1] or theirs[0] == "infeasible":
+        if theirs[0] == "infeasible" or sense * at_ours < sense * theirs[1]:
             return "explained: by CVXPY's own values, our point is feasible and better"
     is_refuted = at_theirs is None or not _is_close(at_theirs, theirs[1])
     if status != "unbounded" and theirs[0] == "optimal" and is_refuted:
         return "explained: by CVXPY's own values, Clarabel's point is not what it claims"
     return f"WRONG: reflsn has {status}, {value}, and Clarabel {theirs}"
+
+
+def _value_at_our_point(problem, ours, domain):
+    """That is the optimum, or a point far along the ray."""
+    point, statement = ours.point, ours.conversion.statement
+    if point is None:
+        step = 2**34 / max(map(abs, ours.proof.ray))
+        point = [x + step * d for x, d in zip(ours.proof.x, ours.proof.ray)]
+    for variable in problem.variables():
+        values = entrywise(Evaluator(point), statement.find(variable).entries)
+        variable.save_value(np.asarray(values, dtype=float))
+    if (value := _value_if_feasible(problem, domain)) is not None:
+        return value
+    # `.value` fails after upper_tri, whose value has another shape than the atom. This reshapes it.
+    seen = statement.evaluate([float(x) for x in point[: len(statement.lo)]], None)
+    excesses = [*seen.excesses, *(condition.excess for condition in seen.conditions)]
+    is_feasible = math.isfinite(seen.objective) and all(each <= 1e-6 for each in excesses)
+    return seen.objective if is_feasible else None
 
 
 def _value_if_feasible(problem, domain):

@@ -9,6 +9,7 @@ import numpy as np
 import pulp
 import pyomo.environ as pyo
 import pytest
+from scipy import sparse
 
 import reflsn
 from reflsn.modelling import TranslationError
@@ -131,6 +132,11 @@ def test_a_wrong_rule_is_caught_with_no_optimum_too(monkeypatch):
     for constraints in ([y / 2 >= 1, y / 2 <= 0], [y / 2 <= 0]):
         with pytest.raises(TranslationError, match=r"'constraints\[0\]'"):
             reflsn.solve(cp.Problem(cp.Minimize(y), constraints))
+
+
+def test_a_sparse_constant_raises_no_alarm_where_cvxpy_cannot_evaluate_it():
+    stacked = cp.concatenate([cp.Constant(sparse.csc_array([[0.5]])), x[:1, None]], axis=None)
+    assert reflsn.solve(cp.Problem(cp.Minimize(0), [cp.sum(stacked) == 1]))[x][0] == 0.5
 
 
 def test_rounding_raises_no_alarm():

@@ -16,7 +16,10 @@ from scipy import sparse, special
 
 from reflsn.modelling.evaluation import Condition, Evaluation, Noise
 from reflsn.modelling.readers.cvxpy_arrays import dense, leaf_value
+from reflsn.modelling.readers.cvxpy_atoms import WRAPS, kind_of
 
+# The atoms through which a large sparse matrix reaches a product. Many others mistake one.
+_TAKING_SPARSE = {"mulexpression", "quadform", "multiply", "transpose", "negexpression", *WRAPS}
 _SORTING = (cp.sum_largest, cp.dotsort)
 
 
@@ -96,6 +99,8 @@ class _Evaluator:
         if 0 in node.shape:
             return np.zeros(node.shape)
         args = [self._known[id(arg)][1] for arg in node.args]
+        if kind_of(node) not in _TAKING_SPARSE:
+            args = [dense(arg) if sparse.issparse(arg) else arg for arg in args]
         if not self._varying.isdisjoint(map(id, node.args)):
             self._varying.add(id(node))
             if not isinstance(node, AffAtom) and type(node) not in self._without_domain:
@@ -105,8 +110,7 @@ class _Evaluator:
                 return np.full(node.shape, math.nan)
         try:
             value = node.numeric(args)
-        except (ArithmeticError, AttributeError, IndexError, TypeError, ValueError):
-            # Some atoms have no value for a sparse argument, or for none of the usual shape.
+        except (ArithmeticError, IndexError, TypeError, ValueError):
             return np.full(node.shape, math.nan)
         if sparse.issparse(value) or np.shape(value) == node.shape:
             return value
