@@ -4,10 +4,10 @@ import sys
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, fields
-from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from reflsn.model.errors import InputError
+from reflsn.model.lazy import cached_property
 from reflsn.model.numbers import ZERO, Floats, Q, check_floats, exact, quoted
 from reflsn.model.problem import checked_names
 from reflsn.nonlinear.expressions import parser, tree

@@ -8,9 +8,10 @@ The solver also relies on each t being free to rise, which the rules of convexit
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache
 from itertools import count, takewhile
 
+from reflsn.model.lazy import cached_property
 from reflsn.model.numbers import ONE, ZERO, Q
 from reflsn.nonlinear.expressions import tree
 from reflsn.nonlinear.expressions.tree import Node, negated, power, rational, weighted_sum
