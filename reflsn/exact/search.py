@@ -3,12 +3,13 @@
 A hint proposes where to start, and the exact method finishes from there.
 """
 
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager, nullcontext, suppress
+from math import inf
 
-from reflsn.exact.active_set import Ending, pivot_to_the_end
+from reflsn.exact.active_set import Ending, OutOfPivotsError, pivot_to_the_end
 from reflsn.exact.face import recession
 from reflsn.exact.hints.log import Hint
-from reflsn.exact.hints.tableau import by_tableau
+from reflsn.exact.hints.tableau import by_tableau, suits_tableau
 from reflsn.exact.point import Iterate
 from reflsn.exact.units import Units
 from reflsn.exact.workspace import Workspace
@@ -16,6 +17,9 @@ from reflsn.linalg.definiteness.ldl import is_dense
 from reflsn.model.numbers import ONE, ZERO
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import dot
+
+# Where doubles fail, so many exact pivots are tried, and then floats of each of these lengths.
+_FEW_PIVOTS, _PRECISIONS = 3, (128, 512, 2048)
 
 
 def search(problem: Problem, work: Workspace, start: Iterate | None = None) -> Ending:
@@ -55,7 +59,7 @@ def searching_ahead(problem: Problem, work: Workspace) -> AbstractContextManager
 def _search_by_tableau(start: Iterate) -> Ending:
     problem, log = start.problem, start.work.log
     log.begin(Hint.TABLEAU, problem.m, problem.n)
-    vertex, before = by_tableau(problem), log.exact_pivots
+    vertex, before = by_tableau(problem, start.deadline), log.exact_pivots
     ending = _finish(start.at_vertex(vertex.basic, vertex.upper))
     is_final = log.exact_pivots == before
     log.end("its basis is the last" if is_final else "its basis needs pivots", succeeded=is_final)
@@ -82,7 +86,27 @@ def _search_linear(start: Iterate, solvable: bool) -> Ending:
     if guess and optimal:
         return Ending("optimal", guess)
     diagnosis = start if solvable else _diagnose(start.problem, start.work)
-    return diagnosis if isinstance(diagnosis, Ending) else _finish(guess or diagnosis)
+    return diagnosis if isinstance(diagnosis, Ending) else _finish_precisely(guess or diagnosis)
+
+
+def _finish_precisely(guess: Iterate) -> Ending:
+    """Doubles have failed on an LP. Unless a few exact pivots finish it, try longer floats."""
+    problem, log = guess.problem, guess.work.log
+    if not suits_tableau(problem):
+        return _finish(guess)
+    with suppress(OutOfPivotsError):
+        return _finish(guess, _FEW_PIVOTS)
+    for bits in _PRECISIONS:
+        log.begin(Hint.PRECISE_TABLEAU, problem.m, problem.n)
+        guess.deadline.report(f"pivoting in floats of {bits} bits")
+        vertex = by_tableau(problem, guess.deadline, bits)
+        guess = guess.at_vertex(vertex.basic, vertex.upper)
+        with suppress(OutOfPivotsError):
+            ending = _finish(guess, 0)
+            log.end(f"with {bits} bits, its basis is the last", succeeded=True)
+            return ending
+        log.end(f"with {bits} bits, its basis needs pivots")
+    return _finish(guess)
 
 
 def _search_quadratic(start: Iterate, solvable: bool) -> Ending:
@@ -99,10 +123,10 @@ def _search_quadratic(start: Iterate, solvable: bool) -> Ending:
     return Ending("optimal", guesser.best)
 
 
-def _finish(guess: Iterate) -> Ending:
+def _finish(guess: Iterate, most_pivots: float = inf) -> Ending:
     """Exact pivots from a guess, whose values need not satisfy the rows or the bounds."""
     guess.restore()
-    return pivot_to_the_end(guess)
+    return pivot_to_the_end(guess, most_pivots)
 
 
 def _solve_auxiliary(problem: Problem, work: Workspace) -> Iterate:

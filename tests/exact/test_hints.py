@@ -6,25 +6,28 @@ import random
 import subprocess
 import sys
 from fractions import Fraction
+from math import comb
 
+import gmpy2
 import highspy
 import numpy as np
 import pytest
 
 import reflsn
 from reflsn import Problem
-from reflsn.exact.hints import qp_active_set
+from reflsn.exact.hints import highs, qp_active_set
 from reflsn.exact.hints.asking import ask
-from reflsn.exact.hints.floats import NearOptimum, NoHintError
+from reflsn.exact.hints.floats import FloatMatrix, NearOptimum, NoHintError
 from reflsn.exact.hints.log import Hint
 from reflsn.exact.hints.lp_basis import guess_vertex, propose_vertex, reading_ahead
 from reflsn.exact.hints.policy import HintPolicy
 from reflsn.exact.hints.rounding import rounded_program
+from reflsn.exact.hints.tableau import by_tableau
 from reflsn.exact.options import SolveOptions
 from reflsn.exact.point import Iterate
 from reflsn.exact.solution import answer
 from reflsn.exact.workspace import Workspace
-from reflsn.model.deadline import Deadline
+from reflsn.model.deadline import NEVER, Deadline
 from reflsn.processes.jobs import core_count
 from tests.exact.programs import ring, solve_with
 
@@ -78,6 +81,28 @@ def barely_active(n=130):
     return Problem(costs, P=[{k: 1} for k in range(n)])
 
 
+def with_idle_rows(n=200, m=1500):
+    """The point nearest to 0 with Σx = n, under many dense rows of which few are active."""
+    chance = random.Random(1)
+    rows = [{j: chance.randint(1, 9) for j in chance.sample(range(n), 10)} for _ in range(m)]
+    limits = {"row_lo": [None] * m + [n], "row_hi": [78] * m + [n]}
+    return Problem([0] * n, [*rows, [1] * n], **limits, P=[{k: 1} for k in range(n)])
+
+
+def delsarte(length, distance):
+    """The LP for a bound on the size of a binary code. Its rows hold Krawtchouk polynomials."""
+    weights, degrees = range(distance, length + 1), range(1, length + 1)
+    rows = [
+        [
+            sum((-1) ** j * comb(i, j) * comb(length - i, k - j) for j in range(k + 1))
+            for i in weights
+        ]
+        for k in degrees
+    ]
+    floors = [-comb(length, k) for k in degrees]
+    return Problem([1] * len(weights), rows, row_lo=floors, offset=1, maximize=True)
+
+
 # The hint, a program that needs it, and the policy that leads there.
 CASES = {
     "tableau": (Hint.TABLEAU, lambda: packing(20, 30, 6), {}),
@@ -89,6 +114,7 @@ CASES = {
     "ray": (Hint.RAY, lambda: cover(101, c=[1] * 100 + [-1]), {}),
     "active set": (Hint.HIGHS_ACTIVE_SET, lambda: curved(packing(60, 90, 6)), {}),
     "PIQP": (Hint.PIQP, lambda: curved(packing(60, 90, 6)), NO_HIGHS),
+    "row generation": (Hint.ROW_GENERATION, with_idle_rows, {}),
     "own interior point": (Hint.MEHROTRA, lambda: curved(packing(60, 90, 6)), NO_SOLVER),
     "least distance": (Hint.LEAST_DISTANCE, nearly_singular_portfolio, {}),
     "switching": (Hint.SWITCHING, barely_active, {}),
@@ -116,6 +142,33 @@ def test_refinement_mends_a_basis_whose_degeneracy_rounding_has_split():
     point = Iterate.cold(degenerate_but_for_rounding(), Workspace())
     assert guess_vertex(point)[1]
     assert successes(point.work.log) == [Hint.REFINEMENT]
+
+
+def test_long_floats_take_over_where_doubles_fail():
+    before = gmpy2.get_context().precision
+    log = reflsn.solve(delsarte(100, 10)).hint_log
+    assert Hint.PRECISE_TABLEAU in successes(log), log
+    assert log.exact_pivots < 20
+    assert gmpy2.get_context().precision == before
+
+
+@pytest.mark.parametrize("bits", [None, 128])
+def test_the_tableau_finds_the_size_of_the_golay_code(bits):
+    """Delsarte's bound is sharp for the length 24 and the distance 8, at 4,096 words."""
+    problem = delsarte(24, 8)
+    vertex = by_tableau(problem.minimizing(), NEVER, bits)
+    point = Iterate.cold(problem, Workspace()).at_vertex(*vertex)
+    point.solve_basic_lines()
+    assert problem.objective(point.x) == 4096
+
+
+def test_the_simplex_method_gets_a_short_try_on_a_huge_lp_that_looks_dense():
+    def matrix(m, per_column):
+        return FloatMatrix(m, [0] * (m + 1), [], [1.0] * (m * per_column))
+
+    assert highs.suits_interior_point(matrix(2_000, 20))
+    assert not highs.suits_interior_point(matrix(20_000, 20))
+    assert highs.pivot_budget(matrix(20_000, 20)) == 20_000
 
 
 def guesser_told(problem, estimate, monkeypatch):

@@ -45,6 +45,7 @@ _LOWER, _BASIC, _UPPER, _FREE = range(4)
 _MOST_EXTRA_PIVOTS = 1400
 _NEGLIGIBLE_WORK = 5_000_000  # Pivots × nonzeros that take some hundredths of a second.
 _MANY_NONZEROS, _NONZEROS_A_LINE, _WIDE = 10_000, 3, 5
+_HUGE_NONZEROS = 200_000
 
 # A step of the active-set method passes over the nonzeros of A and P, and may factor a dense matrix
 # of the null space's dimension. So many operations of each kind take a second or two.
@@ -62,12 +63,20 @@ def pivot_budget(matrix: FloatMatrix) -> int:
     """The pivots after which the simplex method gives way: m + min(m, 1400) + 5·10⁶/nonzeros.
 
     An LP that suits it takes one or two pivots a row. The last term spares a small LP the change.
+    Where pivots are likely to be costly, it gets just m.
     """
     m = matrix.height
+    if _fills_in(matrix):
+        return m
     return m + min(m, _MOST_EXTRA_PIVOTS) + _NEGLIGIBLE_WORK // (1 + len(matrix.values))
 
 
 def suits_interior_point(matrix: FloatMatrix) -> bool:
+    """Whether to skip the simplex method. On a huge LP, a wrong choice would cost too much."""
+    return _fills_in(matrix) and len(matrix.values) < _HUGE_NONZEROS
+
+
+def _fills_in(matrix: FloatMatrix) -> bool:
     """Whether the bases are likely to fill in, which makes each pivot costly.
 
     That is so with many nonzeros, in all and for each line, unless A is much wider than high.

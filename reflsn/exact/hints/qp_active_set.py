@@ -17,6 +17,7 @@ from reflsn.exact.hints.log import Hint
 from reflsn.exact.hints.lp_basis import guess_vertex
 from reflsn.exact.hints.piqp import by_piqp
 from reflsn.exact.hints.rounding import rounded_program
+from reflsn.exact.hints.row_generation import by_row_generation, suits_row_generation
 from reflsn.exact.point import Iterate
 from reflsn.exact.subspace import Minimum, minimise_on_subspace
 from reflsn.exact.workspace import Workspace
@@ -42,7 +43,16 @@ def quick_estimates(program: FloatProgram, work: Workspace) -> Iterator[NearOpti
     if len(program.costs) <= _FEW_LINES and len(program.matrix.values) <= _FEW_NONZEROS:
         seconds = work.deadline.remaining()
         yield ask(Hint.HIGHS_ACTIVE_SET, by_active_set, program, seconds, work=work)
-    yield (estimate := ask(Hint.PIQP, by_piqp, program, work=work))
+    if suits_row_generation(program):
+        estimate = ask(Hint.ROW_GENERATION, by_row_generation, program, work=work)
+        yield from _readings(estimate, program, work)
+    yield from _readings(ask(Hint.PIQP, by_piqp, program, work=work), program, work)
+
+
+def _readings(
+    estimate: NearOptimum | None, program: FloatProgram, work: Workspace
+) -> Iterator[NearOptimum | None]:
+    yield estimate
     if estimate and (narrowed := _with_small_slacks(estimate, program)).sides != estimate.sides:
         work.log.begin(Hint.SMALL_SLACKS, program.matrix.height, program.matrix.width)
         yield narrowed
