@@ -4,7 +4,7 @@
 
 `solvers` has faults in x and the status, and is hunted with the defaults. `postsolve` has faults in
 the other parts, and `stale` has objects that go wrong after an edit. Both are hunted with
-`--require whole`, as is SciPy's linprog.
+`--require whole`, as is SciPy's linprog. Its cell is "real" if a direct call confirms a finding.
 
 For a faulty solver a cell is the number of problems up to the first finding. For a sound one it is
 the CPU time of the whole hunt. Findings are not shrunk, since that does not change what is caught.
@@ -29,6 +29,13 @@ def show(name, cells, remark=""):
     print(f"{name:40}{''.join(f'{cell:>9}' for cell in cells)}  {remark}".rstrip(), flush=True)
 
 
+def is_presolves_fault(finding):
+    """Whether linprog, called directly, gives the proved status once its presolve is off."""
+    result = linprog(**finding.problem.to_linprog(), options={"presolve": False})
+    status = {0: "optimal", 2: "infeasible", 3: "unbounded"}.get(result.status)
+    return finding.answer.status != status == finding.proof.status
+
+
 def count_errors(part, seeds):
     """Faults that were missed, and sound solvers that were accused."""
     module, options = import_module(part), {"require": REQUIRED[part], "shrink_time": 0}
@@ -48,7 +55,10 @@ def count_errors(part, seeds):
         for seed in seeds:
             started = time.process_time()
             findings = hunt(solver, seed=seed, **options).findings
-            cells.append("ALARM" if findings else f"{time.process_time() - started:.1f} s")
+            cell = (
+                "real" if solver is linprog and all(map(is_presolves_fault, findings)) else "ALARM"
+            )
+            cells.append(cell if findings else f"{time.process_time() - started:.1f} s")
         show(name, cells)
         errors += cells.count("ALARM")
     return errors

@@ -24,7 +24,8 @@ from reflsn.strategies.families.builder import KINDS
 from reflsn.strategies.planting.options import LARGEST
 from reflsn.studies import Settings, Study, generated, results, study
 from reflsn.studies.driver import RUN_SECONDS
-from reflsn.studies.models import MOST_GENERATED, StudyModel, read_model
+from reflsn.studies.models import MOST_GENERATED, StudyModel, model_paths, read_model
+from reflsn.studies.reporting.comparison import setback_cells
 from reflsn.testing.hunting.problems import chosen_kinds
 
 _LOG_SECONDS = 5
@@ -36,7 +37,12 @@ _RANKS: dict[str, Any] = {"lp": 0, "definite": "full", "singular": "singular"}
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("models", metavar="MODEL", nargs="*", help="LPs or QPs, in files that may be compressed")
+    add(
+        "models",
+        metavar="MODEL",
+        nargs="*",
+        help="an LP or QP file, perhaps compressed, or a folder of them",
+    )
     add(
         "-o",
         "--output",
@@ -51,6 +57,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     _add_family(parser.add_argument_group("a generated family").add_argument)
     about = "Lists have commas. The first of --inner, --omega, --mu and --nu is the baseline."
     _add_settings(parser.add_argument_group("what to study", about).add_argument)
+    _add_gate(parser.add_argument_group("guarding a release").add_argument)
     where = parser.add_argument_group("where and how long")
     workers.add_arguments(where, "run")
     where.add_argument(
@@ -61,6 +68,31 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help=f"a run that takes over S seconds is marked as timed out (default: {RUN_SECONDS})",
     )
     common.add_time_limit(where)  # type: ignore[arg-type]
+
+
+def _add_gate(add: Callable[..., object]) -> None:
+    add(
+        "--baseline",
+        metavar="DIR",
+        help="an earlier study to compare with, and to reuse proofs from",
+    )
+    add(
+        "--max-loss",
+        type=int,
+        metavar="N",
+        help="exit with 1 if a solver loses over N digits on a model",
+    )
+    add(
+        "--min-digits",
+        type=int,
+        metavar="N",
+        help="exit with 1 if a solver gets fewer than N digits on a model",
+    )
+    add(
+        "--times",
+        action="store_true",
+        help="run every solver anew, and write its times to times.csv",
+    )
 
 
 def _add_family(add: Callable[..., object]) -> None:
@@ -127,7 +159,13 @@ def _add_settings(add: Callable[..., object]) -> None:
     )
     budget("max-sweeps", "the most sweeps of SOR in one run")
     budget("max-newton-steps", "the most Newton steps in one run")
-    listed("tolerances", "each built-in solver's own", common.number, "--tol", "--tolerance")
+    listed(
+        "tolerances",
+        "set as each solver's own, where it takes one",
+        common.number,
+        "--tol",
+        "--tolerance",
+    )
     add("--seed", type=int, metavar="N", help="picks generated models and directions (default: 0)")
 
 
@@ -157,6 +195,8 @@ def run(arguments: argparse.Namespace) -> int:
         common.say_json(_document(result))
     else:
         _show(result, arguments.output)
+    if result.fails_gate:
+        return common.FAILED
     causes = {run["note"] for run in result.runs if run["status"] == results.FAILED}
     if causes == {RAN_OUT}:
         common.tell(f"{RAN_OUT} in some runs; the same command tries them again")
@@ -180,13 +220,18 @@ def _study(arguments: argparse.Namespace, deadline: Deadline) -> Study:
             format=arguments.format,
             run_time_limit=arguments.run_time_limit,
             time_limit=deadline,
+            baseline=arguments.baseline,
+            max_loss=arguments.max_loss,
+            min_digits=arguments.min_digits,
+            times=arguments.times,
         )
 
 
 def _models(arguments: argparse.Namespace, seed: int, deadline: Deadline) -> list[StudyModel]:
-    common.check_inputs(*arguments.models)
+    paths = [path for given in arguments.models for path in model_paths(given)]
+    common.check_inputs(*paths)
     reading = {"relax": arguments.relax, "infinity": arguments.infinity}
-    models = list(_in_time((read_model(path, **reading) for path in arguments.models), deadline))
+    models = list(_in_time((read_model(path, **reading) for path in paths), deadline))
     if arguments.generate:
         return [*models, *_in_time(_family(arguments, seed), deadline)]
     if arguments.kinds or arguments.size or arguments.conditioning:
@@ -233,6 +278,14 @@ def _progress(arguments: argparse.Namespace) -> AbstractContextManager[Deadline]
 
 def _show(result: Study, output: str) -> None:
     _say_wrapped(" ".join(result.headline))
+    if result.setbacks:
+        common.say()
+        common.say_table(
+            [
+                ("model", "solver", "digits before", "now", "gate"),
+                *map(setback_cells, result.setbacks),
+            ]
+        )
     for name, sentences in list(result.findings.items())[:_MODELS_SHOWN]:
         common.say()
         common.say(name)
@@ -260,5 +313,7 @@ def _document(result: Study) -> dict[str, Any]:
         "version": 1,
         "headline": result.headline,
         "findings": result.findings,
+        "fails_gate": result.fails_gate,
+        "setbacks": [vars(each) | {"loss": f"{each.loss:g}"} for each in result.setbacks],
         "runs": [{column: cell or None for column, cell in run.items()} for run in result.runs],
     }

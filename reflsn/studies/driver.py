@@ -9,16 +9,18 @@ from pathlib import Path
 from typing import Any
 
 from reflsn.formats.models import WRITTEN_FORMATS
-from reflsn.formats.source import FilePath
+from reflsn.formats.source import FilePath, path_text
 from reflsn.model.deadline import Deadline, TimeLimit
 from reflsn.model.errors import InputError, MissingExtraError, ReflsnWarning, TimeLimitError
 from reflsn.model.numbers import quoted
-from reflsn.model.options import one_of
+from reflsn.model.options import one_of, whole_number
 from reflsn.studies import folder as files
 from reflsn.studies import results
 from reflsn.studies.folder import Folder
-from reflsn.studies.models import checked_models
+from reflsn.studies.gate import Gate, Setback, gate_for
+from reflsn.studies.models import StudyModel, checked_models
 from reflsn.studies.plan import plan
+from reflsn.studies.reporting.comparison import Comparison
 from reflsn.studies.reporting.findings import headline, model_findings
 from reflsn.studies.reporting.overview import Overview, overviews
 from reflsn.studies.reporting.page import report_page
@@ -37,6 +39,7 @@ class Study:
 
     `rows` are the lines of results.csv and `runs` those of runs.csv, as text by column. `findings`
     has each model's sentences. `resumed` counts the runs that were found saved.
+    `setbacks` are the runs that are worse than the baseline's or have too few digits, the worst first.
     """
 
     folder: Path
@@ -46,6 +49,12 @@ class Study:
     runs: tuple[Mapping[str, str], ...]
     plots: tuple[Path, ...]
     resumed: int
+    setbacks: tuple[Setback, ...] = ()
+
+    @property
+    def fails_gate(self) -> bool:
+        """Whether a solver is past `max_loss` or `min_digits` on some model."""
+        return any(setback.fails_gate for setback in self.setbacks)
 
     @property
     def report(self) -> Path:
@@ -69,10 +78,15 @@ def study(
     format: str = "mps",
     run_time_limit: float | None = RUN_SECONDS,
     time_limit: TimeLimit = None,
+    baseline: FilePath | None = None,
+    max_loss: int | None = None,
+    min_digits: int | None = None,
+    times: bool = False,
 ) -> Study:
     """Study LPs and QPs against their exact answers, and write the results to the folder `output`.
 
-    models: a path, a `Problem`, or what `reflsn.strategies.plant` or `generated` gives; or several
+    models: the path of a file or a folder, a `Problem`,
+        or what `reflsn.strategies.plant` or `generated` gives; or several
         of them; or a mapping of names to them.
     output: the folder. Each run is saved there as it finishes, and a later call for the same study
         goes on from there. It may also be given second, or as `out`.
@@ -83,6 +97,10 @@ def study(
     format: "mps", "lp" or "json", for the model that a solver which is a command reads.
     run_time_limit: seconds for each run, after which it is marked as timed out.
     time_limit: seconds for the whole study, after which the runs that are left are pending.
+    baseline: the folder of an earlier study, to compare with. Its certificates are reused.
+    max_loss, min_digits: the most digits that a solver may lose on a model, and the fewest that it
+        must get. They decide `Study.fails_gate`.
+    times: run every solver anew, and write the seconds of each call to times.csv.
     """
     deadline = Deadline.of(time_limit)
     if output is not None and out is not None:
@@ -102,8 +120,9 @@ def study(
     one_of(format, "format", WRITTEN_FORMATS)
     solvers = checked_solvers(_solvers_meant(settings, output), format, deadline)
     settings = with_solvers(settings, [each.name for each in solvers])
+    gate = _gate(baseline, output, models, settings, max_loss, min_digits)
     folder, tasks = Folder(output, models, settings), plan(models, settings, solvers)
-    campaign = Campaign(tasks, settings, folder, deadline, run_seconds)
+    campaign = Campaign(tasks, settings, folder, deadline, run_seconds, gate.earlier, times)
     campaign.run(executor)
 
     with suppress(TimeLimitError):  # What has been found is written, whatever the time.
@@ -113,14 +132,39 @@ def study(
     runs = tuple(record.cells for record in records)
     folder.write(files.RESULTS, csv_text(rows, results.RESULT_COLUMNS))
     folder.write(files.RUN_TABLE, csv_text(runs, results.RUN_COLUMNS))
+    if times:
+        calls = (row for task in tasks for row in campaign.times.get(task, ()))
+        folder.write(files.TIMES, csv_text(calls, results.TIME_COLUMNS))
+    comparison = Comparison(gate, gate.setbacks(campaign.outcomes, tasks), gate.unmatched(tasks))
     views = overviews(models, settings, solvers, records)
     drawn, remark = _plots(views, deadline) if plots else ([], "")
     paths = tuple(folder.write(f"{files.PLOTS}/{plot.name}.svg", plot.svg) for plot in drawn)
     versions = _versions(list(campaign.outcomes.values()))
-    page = report_page(views, drawn, remark, folder.manifest["settings"], versions)
+    page = report_page(views, drawn, remark, folder.manifest["settings"], versions, comparison)
     folder.write(files.REPORT, page)
     findings = {view.name: tuple(model_findings(view)) for view in views}
-    return Study(folder.path, tuple(headline(views)), findings, rows, runs, paths, campaign.resumed)
+    opening, setbacks = (*comparison.sentences(), *headline(views)), tuple(comparison.setbacks)
+    return Study(folder.path, opening, findings, rows, runs, paths, campaign.resumed, setbacks)
+
+
+def _gate(
+    baseline: FilePath | None,
+    output: FilePath,
+    models: Sequence[StudyModel],
+    settings: Settings,
+    max_loss: int | None,
+    min_digits: int | None,
+) -> Gate:
+    earlier = None if baseline is None else files.EarlierStudy(baseline)
+    if earlier is not None and earlier.path.resolve() == Path(path_text(output)).resolve():
+        raise InputError(
+            "the baseline is the output folder, and would be written over. Name another."
+        )
+    limits = (
+        None if value is None else whole_number(value, name, 0)
+        for name, value in (("max_loss", max_loss), ("min_digits", min_digits))
+    )
+    return gate_for(earlier, models, settings.solvers or (), *limits)
 
 
 def _solvers_meant(settings: Settings, output: FilePath) -> Sequence[Any]:

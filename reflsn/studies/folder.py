@@ -19,7 +19,7 @@ from reflsn.studies.settings import Settings, settings_document
 
 FORMAT, RUN_FORMAT, VERSION = "reflsn-study", "reflsn-study-run", 1
 MANIFEST, RESULTS, RUN_TABLE, REPORT = "study.json", "results.csv", "runs.csv", "report.html"
-SAVED, PLOTS = "saved", "plots"
+SAVED, PLOTS, TIMES = "saved", "plots", "times.csv"
 
 
 class Folder:
@@ -36,8 +36,7 @@ class Folder:
                 {"name": each.name, "origin": each.origin, "sha256": each.digest} for each in models
             ],
         }
-        digests = [(each.name, each.digest) for each in models]
-        self._identity = _digest([self.manifest["settings"], digests])
+        self._identity = _identity(self.manifest)
         if os.path.lexists(self.path / MANIFEST):
             self._check_same_study()
         else:
@@ -53,30 +52,22 @@ class Folder:
 
     def save(self, run: str, outcome: RunResult) -> None:
         document = {"format": RUN_FORMAT, "version": VERSION, "run": run, "outcome": vars(outcome)}
-        document["sha256"] = self._seal(run, vars(outcome))
+        document["sha256"] = _digest([self._identity, run, vars(outcome)])
         self.write(f"{SAVED}/{run}.json", json.dumps(document, separators=(",", ":")) + "\n")
 
     def load(self, run: str) -> RunResult | None:
         """The saved run, unless there is none, or it is damaged or of another study."""
         path = self.path / SAVED / f"{run}.json"
-        if not path.exists():
-            return None
-        document = _read(path)
-        header = document.get("format"), document.get("version"), document.get("sha256")
-        if header == (RUN_FORMAT, VERSION, self._seal(run, document.get("outcome"))):
-            return RunResult(**document["outcome"])
-        message = f"{path} is damaged or of another study, so that run is done again."
-        warnings.warn(message, ReflsnWarning, stacklevel=2)
-        return None
+        if (outcome := _saved_run(path, self._identity)) is None and path.exists():
+            message = f"{path} is damaged or of another study, so that run is done again."
+            warnings.warn(message, ReflsnWarning, stacklevel=2)
+        return outcome
 
     def discard_plots(self, part: str) -> None:
         """They show runs that no longer hold, and this call may not draw new ones."""
         for path in (self.path / PLOTS).glob("*.svg"):
-            if re.fullmatch(rf"(m\d+-)?{part}", path.stem):
+            if re.fullmatch(rf"(m\d+-)?{part}(-\w+)?", path.stem):
                 path.unlink()
-
-    def _seal(self, run: str, outcome: object) -> str:
-        return _digest([self._identity, run, outcome])
 
     def _make(self, name: str) -> None:
         try:
@@ -87,7 +78,7 @@ class Folder:
             raise InputError(f"{place}: cannot be made a folder: {cause}.") from None
 
     def _claim(self) -> None:
-        for name in (RESULTS, RUN_TABLE, REPORT, SAVED, PLOTS):
+        for name in (RESULTS, RUN_TABLE, REPORT, SAVED, PLOTS, TIMES):
             if os.path.lexists(self.path / name):
                 raise self._refusal(f"holds {name}, which a study would write over")
         self.write(MANIFEST, json.dumps(self.manifest, indent=1) + "\n")
@@ -106,6 +97,43 @@ class Folder:
 
     def _refusal(self, cause: str) -> InputError:
         return InputError(f"{self._shown} {cause}. Name another folder.")
+
+
+class EarlierStudy:
+    """A finished or unfinished study, which is only read. Its models are known by their SHA-256."""
+
+    def __init__(self, path: FilePath) -> None:
+        self.path, manifest = Path(path_text(path)), _read(Path(path_text(path), MANIFEST))
+        try:
+            is_ours = (manifest["format"], manifest["version"]) == (FORMAT, VERSION)
+            self._identity = _identity(manifest)
+            self.solvers = [str(name) for name in manifest["settings"]["solvers"] or ()]
+            self.models = {each["sha256"]: k for k, each in enumerate(manifest["models"], 1)}
+        except (KeyError, TypeError):
+            is_ours = False
+        if not is_ours:
+            raise InputError(
+                f"{self.path} holds no study that this reflsn reads, so is no baseline."
+            )
+
+    def run(self, model: StudyModel, solver: str | None = None) -> RunResult | None:
+        """The model's exact solve, or a solver's run on it."""
+        if (number := self.models.get(model.digest)) is None:
+            return None
+        run = "solve" if solver is None else f"solvers-{self.solvers.index(solver) + 1}"
+        return _saved_run(self.path / SAVED / f"m{number}-{run}.json", self._identity)
+
+
+def _identity(manifest: dict[str, Any]) -> str:
+    digests = [(each["name"], each["sha256"]) for each in manifest["models"]]
+    return _digest([manifest["settings"], digests])
+
+
+def _saved_run(path: Path, identity: str) -> RunResult | None:
+    document = _read(path)
+    seal = _digest([identity, path.stem, document.get("outcome")])
+    header = document.get("format"), document.get("version"), document.get("sha256")
+    return RunResult(**document["outcome"]) if header == (RUN_FORMAT, VERSION, seal) else None
 
 
 def stored_solvers(path: FilePath) -> list[Any] | None:

@@ -20,6 +20,7 @@ from reflsn.strategies.planting.options import Options, Rank
 from reflsn.studies.settings import MOST_SEED
 
 MOST_GENERATED = 100_000
+_SUFFIXES = (".mps", ".qps", ".lp")
 
 
 @dataclass(frozen=True)
@@ -69,14 +70,28 @@ def read_model(path: str | os.PathLike[str], **options: Any) -> StudyModel:
     return StudyModel(split_name(name)[0], model, name)
 
 
+def model_paths(path: str | os.PathLike[str]) -> list[str]:
+    """The path itself or, of a folder, its MPS, QPS and LP files, compressed or not."""
+    if not os.path.isdir(path):
+        return [os.fsdecode(path)]
+    names = (name for name in sorted(os.listdir(path)) if not name.startswith("."))
+    paths = [os.path.join(path, name) for name in names if split_name(name)[1] in _SUFFIXES]
+    if not paths:
+        raise InputError(f"the folder {os.fsdecode(path)} holds no MPS, QPS or LP file.")
+    return paths
+
+
 def checked_models(models: Any) -> list[StudyModel]:
     """The models, under names that are distinct and hold no control character."""
     if isinstance(models, Mapping):
         found = [replace(_model(model), name=str(name)) for name, model in models.items()]
-    elif isinstance(models, Iterable) and not isinstance(models, str | bytes):
-        found = list(map(_model, models))
     else:
-        found = [_model(models)]
+        is_list = isinstance(models, Iterable) and not isinstance(models, str | bytes)
+        found = [
+            _model(model)
+            for given in (models if is_list else [models])
+            for model in (model_paths(given) if isinstance(given, str | os.PathLike) else [given])
+        ]
     if not found:
         raise InputError("there is no model to study. Give at least one.")
     names = distinct_names((each.name for each in found), "model")

@@ -18,6 +18,8 @@ NOT_APPLICABLE, TIMED_OUT, FAILED = "does not apply", "timed out", "failed"
 SKIPPED, PENDING = "skipped", "pending"
 RIGHT = "right status"
 """The verdict on a solver's answer that passes. Any other is a kind of fault."""
+DEFAULT = "default"
+"""The `tolerance` of a solver's first row, for which none was asked."""
 DIGITS = 6
 
 _RUN = ("model", "part", "run", "status")
@@ -42,8 +44,10 @@ RESULT_COLUMNS = (
         "log10_envelope_sharp",
     ),
     *("equation", "multipliers", "bound", "ratio", "log10_ratio"),
-    *("tolerance", "answer", "verdict", "correct_digits", "note"),
+    *("tolerance", "answer", "verdict", "correct_digits", "note", "dual_digits"),
 )
+
+TIME_COLUMNS = ("model", "solver", "tolerance", "seconds")
 
 _TEXT_COLUMNS = ("model", "equation", "multipliers", "solver", "solver_version", "note")
 _NUMBER = re.compile(r"-?\d+(\.\d+)?(e[+-]\d+)?|-?inf")
@@ -81,6 +85,18 @@ def record_of(labels: Row, outcome: RunResult) -> Record:
     shared = {**labels, "status": outcome.status, "note": outcome.note}
     rows = [_filled(shared | row, RESULT_COLUMNS) for row in outcome.rows or [{}]]
     return Record(_filled(shared | outcome.summary, RUN_COLUMNS), rows)
+
+
+def lacks_point(row: Row) -> bool:
+    """A solver rightly says "optimal", but its x is absent, of the wrong length or not finite."""
+    is_optimal = row["answer"] == "optimal" and row.get("verdict") != "wrong status"
+    return is_optimal and not row.get("correct_digits")
+
+
+def has_failed(row: Row) -> bool:
+    if row["answer"] == "unsupported":
+        return False
+    return row.get("verdict") != RIGHT or lacks_point(row)
 
 
 def tally(runs: Iterable[Mapping[str, str]]) -> str:

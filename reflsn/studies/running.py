@@ -3,9 +3,10 @@
 import queue
 import warnings
 from collections import defaultdict, deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import CancelledError, Executor, Future
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -14,7 +15,8 @@ from reflsn.model.errors import ReflsnWarning, TimeLimitError
 from reflsn.studies import results
 from reflsn.studies.folder import Folder
 from reflsn.studies.plan import Task
-from reflsn.studies.results import RunResult
+from reflsn.studies.results import Row, RunResult
+from reflsn.studies.runs.grading import GRADED
 from reflsn.studies.runs.solver_runs import why_outdated
 from reflsn.studies.runs.worker import failure, perform
 from reflsn.studies.settings import Settings
@@ -23,7 +25,11 @@ _POLL_SECONDS = 0.2
 
 
 class Campaign:
-    """Brings each task to an outcome: a saved one, one that needs no work, or a new one."""
+    """Brings each task to an outcome: a saved one, one that needs no work, or a new one.
+
+    `earlier` gives a baseline's run, whose certificate or grades spare work. With `times`, every
+    solver is run anew, and `self.times` has the seconds of each call.
+    """
 
     def __init__(
         self,
@@ -32,7 +38,12 @@ class Campaign:
         folder: Folder,
         deadline: Deadline,
         run_seconds: float,
+        earlier: Callable[[Task], RunResult | None],
+        times: bool,
     ) -> None:
+        self.times: dict[Task, list[Row]] = {}
+        self._earlier, self._wants_times = earlier, times
+        self._stale: dict[Task, RunResult] = {}
         self.outcomes: dict[Task, RunResult] = {}
         self.resumed = 0
         self._outdated: set[str] = set()
@@ -89,7 +100,12 @@ class Campaign:
     def _call(self, task: Task) -> "partial[RunResult]":
         """One opaque callable, because Dask looks inside arguments for work of its own."""
         seconds = min(self._run_seconds, self._deadline.remaining())
-        return partial(perform, task, self._settings, self._known(task), seconds)
+        spare, earlier = (
+            "certificate" if task.needs is None else GRADED,
+            self._stale.get(task) or self._earlier(task),
+        )
+        known = {spare: earlier.known[spare]} if earlier and spare in earlier.known else {}
+        return partial(perform, task, self._settings, self._known(task) | known, seconds)
 
     def _known(self, task: Task) -> dict[str, Any]:
         if task.needs is None:
@@ -102,6 +118,9 @@ class Campaign:
     def _finish(self, task: Task, outcome: RunResult) -> None:
         if self._deserves_more_time(outcome):
             return  # The study's own limit cut it short, so it stays pending.
+        self.times[task] = [task.labels | row for row in outcome.rows if "seconds" in row]
+        rows = [{name: row[name] for name in row if name != "seconds"} for row in outcome.rows]
+        outcome = replace(outcome, rows=rows)
         if outcome.status != results.FAILED:  # A failure may be the machine's: try it again.
             self._folder.save(task.run, outcome)
         self._settle(task, outcome)
@@ -118,11 +137,12 @@ class Campaign:
                 self.resumed += 1
                 self._settle(task, saved)
             else:
+                self._stale |= {task: saved} if saved and task.solver else {}
                 self._ready.append(task)
 
     def _still_holds(self, task: Task, saved: RunResult) -> bool:
         solver = task.solver
-        if solver and solver.fingerprint is None:
+        if solver and (solver.fingerprint is None or self._wants_times):
             return False
         if solver and (reason := why_outdated(solver, saved)):
             if not self._outdated:

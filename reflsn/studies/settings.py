@@ -55,7 +55,7 @@ class Settings:
     """Whatever `hunt` takes: a built-in solver or its name, a function, "FILE.py:FUNCTION",
     "module:function" or a command. "all", the default, is each built-in one that is installed."""
     tolerances: Sequence[Any] = ("1e-4", "1e-6", "1e-8", "1e-10")
-    """What each built-in solver's own tolerances are set to, after a run at its defaults."""
+    """What each solver's own tolerances are set to, where they can be, after a run without."""
     tol: InitVar[Any] = None
     """One tolerance or several, which take the place of `tolerances`."""
     seed: int = 0

@@ -7,8 +7,10 @@ import re
 import shutil
 import sys
 import sysconfig
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import partial
 from itertools import pairwise
 from pathlib import Path
@@ -16,6 +18,7 @@ from types import CodeType
 from typing import Any
 
 from reflsn.model.deadline import Deadline
+from reflsn.model.display import decimal_text
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import quoted
 from reflsn.studies.models import distinct_names
@@ -24,6 +27,11 @@ from reflsn.testing.solvers.child import Child
 from reflsn.testing.solvers.command import Command
 from reflsn.testing.solvers.signatures import signature_of
 from reflsn.testing.solvers.subjects import subject_of
+from reflsn.testing.standalone.functions import load_function
+
+REQUIRED_TOL = Fraction(1, 10**8)
+"""Stands in for the default tolerance of a solver that has none."""
+_PLACEHOLDER, _TOL_ARGUMENTS = "{tol}", ("tol", "tolerance")
 
 
 @dataclass(frozen=True)
@@ -32,15 +40,32 @@ class StudySolver:
 
     `fingerprint` is a SHA-256 of the user's code. It is None where a change could go unseen, and
     a saved run is then never reused. `format` is that of the model which a command reads.
+    `tol_argument` is the function's argument for its tolerance, or the command's placeholder. With
+    `needs_tolerance`, that has no default.
     """
 
     name: str
     target: Callable[..., Any] | str | None = None
     fingerprint: str | None = ""
     format: str = "mps"
+    tol_argument: str | None = None
+    needs_tolerance: bool = False
+
+    @property
+    def sweeps_tolerance(self) -> bool:
+        return self.tol_argument is not None
 
     def __str__(self) -> str:
         return self.name
+
+
+def with_tolerance(solver: StudySolver, tolerance: Fraction | None) -> tuple[Any, dict[str, Any]]:
+    """The user's solver and its options, with this tolerance set."""
+    if tolerance is None or solver.tol_argument is None:
+        return solver.target, {}
+    if solver.tol_argument == _PLACEHOLDER:
+        return str(solver.target).replace(_PLACEHOLDER, decimal_text(tolerance)), {}
+    return solver.target, {solver.tol_argument: float(tolerance)}
 
 
 def checked_solvers(given: Sequence[Any], format: str, deadline: Deadline) -> list[StudySolver]:
@@ -67,18 +92,40 @@ def _own(name: str, solver: Any, format: str, deadline: Deadline) -> StudySolver
                 raise InputError(f"there is no file {quoted(place)}.")
             solver = f"{os.path.abspath(place)}:{function}"
         with Child(partial(_imported_fingerprint, solver, os.getcwd())) as child:
-            return StudySolver(name, solver, child.start(deadline))
+            fingerprint, tolerance = child.start(deadline)
+            return StudySolver(name, solver, fingerprint, "mps", *tolerance)
+    if callable(solver):
+        return StudySolver(
+            name, solver, _function_fingerprint(solver), "mps", *_tolerance_of(solver, "")
+        )
     with subject_of(solver, {}, None, format, deadline) as subject:
-        if isinstance(subject.how, Command):
-            files = _command_files(subject.how.words)
-            return StudySolver(name, solver, _fingerprint(files, format), format)
-    return StudySolver(name, solver, _function_fingerprint(solver))
+        assert isinstance(subject.how, Command)
+        fingerprint = _fingerprint(_command_files(subject.how.words), format)
+    has_placeholder = _PLACEHOLDER in solver
+    return StudySolver(
+        name,
+        solver,
+        fingerprint,
+        format,
+        _PLACEHOLDER if has_placeholder else None,
+        has_placeholder,
+    )
 
 
-def _imported_fingerprint(target: str, folder: str) -> str:
+def _tolerance_of(target: Any, folder: str) -> tuple[str | None, bool]:
+    """A function's argument for its tolerance, and whether it is required. The rest is checked."""
+    parameters: Mapping[str, inspect.Parameter] = {}
+    with suppress(TypeError, ValueError):  # `signature_of` says what is wrong.
+        parameters = inspect.signature(load_function(target, folder)).parameters
+    name = next((name for name in _TOL_ARGUMENTS if name in parameters), None)
+    signature_of(target, folder, [name] if name else [])
+    return name, name is not None and parameters[name].default is inspect.Parameter.empty
+
+
+def _imported_fingerprint(target: str, folder: str) -> tuple[str, tuple[str | None, bool]]:
     """In a child process: of the function's package, and what it imports that is not installed."""
     before = set(sys.modules)
-    signature_of(target, folder, ())
+    tolerance = _tolerance_of(target, folder)
     place = target.rpartition(":")[0]
     package = Path(place).stem if place.endswith(".py") else place.partition(".")[0]
     files = []
@@ -87,7 +134,7 @@ def _imported_fingerprint(target: str, folder: str) -> str:
             top = name.partition(".")[0]
             if top == package or not (name in before or top == "reflsn" or _is_installed(path)):
                 files.append(path)
-    return _fingerprint(files)
+    return _fingerprint(files), tolerance
 
 
 def _is_installed(path: str) -> bool:

@@ -263,3 +263,9 @@ def test_irrational_figures_get_the_digits_that_are_asked_for():
     grade, _ = enclosed_grade.grade_enclosed(program, submitted([2], 0), NEVER)
     low, high = grade.intervals["max_violation"]
     assert 0 < high - low < F(1, 10**240)
+
+
+def test_with_a_known_enclosure_nothing_is_solved_even_in_doubt():
+    known = enclosure(1, values=(9, 9))
+    grade, last = enclosed_grade.grade_enclosed(BOWL, submitted([3, 4], "0.1"), NEVER, known=known)
+    assert grade.claims["accurate"] is None and last is known

@@ -234,3 +234,8 @@ def test_the_gap_that_a_repair_accounts_for():
 def test_a_row_of_small_entries_shifts_by_little(row, lo, hi, tol, is_rounding):
     grade = graded(Problem([1, 1], [row], [lo], [hi], hi=0), [0, 0], tol)
     assert grade.passes() is is_rounding
+
+
+def test_the_figures_leave_out_the_columns_that_do_not_count():
+    grade = graded(LP, [6, 2], 0, norm_over=(1,))
+    assert (grade.column_names, grade.nearest_optimum) == (("x2",), (2,))

@@ -295,9 +295,9 @@ def test_the_tolerances_of_a_basis(columns, rows, x, edge):
 
 
 def test_the_vertex_of_a_basis_is_free_of_the_bounds_of_its_basic_lines():
-    column, row = Problem([1], [[1]], -2), Problem([1], [[1]], 2)
+    column, row = Problem([1], [[1]], -2), Problem([1], [[1]], 3, lo=1)
     assert "x1 misses a bound by 2" in part("basis", column, x=[-2], basis=([B], [L])).reason
-    assert "r1 misses a bound by 2" in part("basis", row, x=[0], basis=([L], [B])).reason
+    assert "r1 misses a bound by 2" in part("basis", row, x=[1], basis=([L], [B])).reason
 
 
 def test_the_side_of_a_nonbasic_line():
@@ -351,3 +351,8 @@ def test_every_part_needs_the_right_status():
     assert all(map(right.passes, ("status", "duals", "whole"))) and right.passes("ray") is False
     rounded = Problem([1], [[1], [1]], ["1.0000000001", None], [None, 1])
     assert check(rounded, [1]).passes("ray")
+
+
+def test_a_point_implies_the_status_optimal_where_no_value_is_known():
+    grade = check(Problem([1], [[3]], 2), ["0.6666667"], ["0.3333333"], no_solve=True)
+    assert (grade.status, grade.optimal_objective, grade.status_fits) == ("optimal", None, True)

@@ -18,8 +18,8 @@ from reflsn.studies.reporting.overview import (
     short,
     tolerance_name,
 )
-from reflsn.studies.reporting.standings import deed, has_failed, solver_sentences
-from reflsn.studies.results import Record
+from reflsn.studies.reporting.standings import deed, solver_sentences
+from reflsn.studies.results import Record, has_failed
 from reflsn.studies.runs.solver_runs import CAVEATS
 
 _MOST_SENTENCES = 3

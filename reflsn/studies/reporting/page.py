@@ -1,12 +1,13 @@
 """The report: one page that needs no other file. It opens with the finding and the solvers."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence, Sized
 from importlib import resources
 from typing import Any
 
 from reflsn.studies import results
 from reflsn.studies.folder import setting_text
 from reflsn.studies.reporting import markup, tables
+from reflsn.studies.reporting.comparison import Comparison
 from reflsn.studies.reporting.findings import headline, part_findings, solver_remarks, trouble_list
 from reflsn.studies.reporting.markup import bullets, folded, heading, side_by_side, table, tag
 from reflsn.studies.reporting.overview import SECTIONS, Overview
@@ -41,7 +42,8 @@ _ABOUT = {
     "point x lies from the nearest optimum z. The point has d correct digits if ‖x − z‖ ≤ 10⁻ᵈ "
     "max(1, ‖z‖). A solver fails if it crashes, hangs, gives up or claims a wrong status, which a "
     "✗ marks. It also fails if its point is not feasible and optimal as reflsn check has it, at a "
-    "tolerance of 10⁻⁶, or 100 times a built-in solver's own if that is more.",
+    "tolerance of 10⁻⁶, or 100 times the solver's own if that is known and is more. Duals are "
+    "measured in the same way, from the nearest optimal ones.",
     "precision": "How far does the linear scheme get when its arithmetic has a fixed number of "
     "bits? It stalls at the step that asks for a smaller residual than rounding allows.",
     "convergence": "How fast does the error fall when precision is no obstacle? A rate is the "
@@ -57,7 +59,7 @@ _ABOUT = {
 _TOLERANCES = (
     "A model's table has each solver at its default settings, and then the values to which its "
     "tolerances were set. “Refused” means that it does not take that value, and a dash that none "
-    "was set."
+    "was set. “Duals” are the duals' correct digits at the default settings."
 )
 _TABLES = {
     "solvers": tables.solver_table,
@@ -73,6 +75,7 @@ def report_page(
     remark: str,
     settings: Mapping[str, Any],
     versions: Mapping[str, Sequence[str]],
+    comparison: Comparison,
 ) -> str:
     """`remark` says why plots are missing, if there is a reason."""
     title = f"A study of {views[0].name if len(views) == 1 else f'{len(views):,} models'}"
@@ -83,12 +86,15 @@ def report_page(
     lead = [plot for plot in plots[:1] if plot.part in ("solvers", "precision")]
     style = resources.files(__package__).joinpath("page.css").read_text(encoding="utf-8")
     links = (f'<a href="#{part}">{_title(part)}</a>' for part in (*parts, "record"))
+    verdict = " ".join(comparison.sentences())
     pieces = [
         '<!doctype html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
         f"{tag('title', title)}\n<style>\n{style}</style>\n</head>\n<body>",
         tag("h1", title),
+        verdict and tag("p", verdict, "finding worse" if comparison.setbacks else "finding"),
+        comparison.tables(),
         side_by_side([tag("p", " ".join(headline(views)), "finding"), *map(_image, lead)]),
         f"<nav>{' '.join(links)}</nav>",
         *_sections(parts, views, plots[len(lead) :]),
@@ -119,10 +125,16 @@ def _sections(
             if any(len(run.rows) > 1 for view in views for run in view.measured(part)):
                 yield tag("p", _TOLERANCES, "aside")
         yield from (_image(plot) for plot in plots if (plot.model, plot.part) == (0, part))
+        each_model = []
         for view in filter(lambda view: view.measured(part), views):
             shown = [plot for plot in plots if (plot.model, plot.part) == (view.number, part)]
             details = _details(view, part, list(map(_image, shown)))
-            yield details if len(views) == 1 else folded(view.name, details)
+            each_model.append(details if len(views) == 1 else folded(view.name, details))
+        yield _folded_if_long("Each model", each_model, "\n".join(each_model))
+
+
+def _folded_if_long(summary: str, items: Sized, content: str) -> str:
+    return folded(f"{summary} ({len(items):,})", content) if len(items) > MOST_MODELS else content
 
 
 def _details(view: Overview, part: str, images: list[str]) -> str:
@@ -149,7 +161,7 @@ def _provenance(
         yield tag("p", f"reflsn implements the paper by {_CITATION}")
     yield bullets([*trouble_list(views), *([remark[0].upper() + remark[1:]] if remark else [])])
     heads = ("model", "kind", "proved", "from", "SHA-256 begins")
-    yield table(heads, map(_description, views), "named")
+    yield _folded_if_long("The models", views, table(heads, map(_description, views), "named"))
     if others := [run for run in records if run["status"] not in _MEASURED]:
         rows = ((run["model"], _varied(run), run["status"], run["note"]) for run in others)
         summary = f"Runs that did not apply or did not finish: {len(others):,}"

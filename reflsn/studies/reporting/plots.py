@@ -23,12 +23,19 @@ from reflsn.studies.reporting.overview import (
     clipped,
     ratios,
 )
+from reflsn.studies.reporting.solver_plots import (
+    digits_by_tolerance,
+    has_digits,
+    profile_figure,
+    tolerance_figure,
+)
 from reflsn.studies.results import Record
 from reflsn.studies.runs.tightness import equation_order
 from reflsn.studies.settings import RATIONAL
 from reflsn.testing.answer import ignoring_warnings
 
 MOST_MODELS = 12
+_MANY_MODELS = 5
 _USUAL = {"11": 4, "24": 3, "53": 1, "113": 0, "256": 2, RATIONAL: 6}
 _EQUATIONS = ("2.7", "2.13", "2.15", "2.19", "3.6", "3.8", "3.9", "3.19", "3.26")
 _INNER_TITLES = {"sor": "with successive over-relaxation (SOR)", "newton": "with Newton's method"}
@@ -57,6 +64,11 @@ def draw_plots(views: Sequence[Overview], deadline: Deadline) -> Iterator[Plot]:
             for stem, title, draw in _model_figures(view, part):
                 title = f"{clipped(view.name, 30)}: {title}"
                 figures.append((view.number, f"m{view.number}-{stem}", title, draw))
+        if part == "solvers" and (sweeps := digits_by_tolerance(views)):
+            title = "The digits that each solver gets, against those asked for"
+            figures.append(
+                (0, f"{part}-tolerances", title, partial(tolerance_figure, sweeps, len(views) == 1))
+            )
         for model, name, title, draw in figures:
             deadline.report(f"drawing {name}.svg")
             with ignoring_warnings():  # Of a glyph that the font lacks. The page has the name.
@@ -69,6 +81,9 @@ def draw_plots(views: Sequence[Overview], deadline: Deadline) -> Iterator[Plot]:
 
 def _shared_figures(views: Sequence[Overview], part: str) -> Iterator[_Figure]:
     measured = [view for view in views if view.measured(part)]
+    if part == "solvers" and len(measured) >= _MANY_MODELS and has_digits(measured):
+        title = "The share of models on which each solver gets at least d digits"
+        yield f"{part}-profile", title, partial(profile_figure, measured)
     if part == "solvers" and len(measured) > 1:
         title = f"Correct digits with default settings, on {len(measured)} models"
         yield part, title, partial(digits_figure, measured)

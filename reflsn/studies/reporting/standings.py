@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from reflsn.studies.reporting.overview import Overview, counted, listed
-from reflsn.studies.results import RIGHT, Row
+from reflsn.studies.results import Row, has_failed, lacks_point
 
 # More names than this would make the opening sentence a list.
 _MOST_NAMED = 3
@@ -41,6 +41,11 @@ class Standing:
         return digits[(len(digits) - 1) // 2] if digits else ""
 
     @property
+    def dual_median(self) -> str:
+        digits = sorted(filter(None, (row["dual_digits"] for row in self.rows)), key=float)
+        return digits[(len(digits) - 1) // 2] if digits else ""
+
+    @property
     def failures(self) -> int:
         return sum(map(has_failed, self.rows))
 
@@ -55,18 +60,6 @@ def standings(views: Sequence[Overview]) -> list[Standing]:
     built_in = [each for each in found if not each.is_own]
     built_in.sort(key=lambda each: -float(each.median or -1))
     return [each for each in found if each.is_own] + built_in
-
-
-def lacks_point(row: Row) -> bool:
-    """It rightly says "optimal", but its x is absent, of the wrong length or not finite."""
-    is_optimal = row["answer"] == "optimal" and row["verdict"] != "wrong status"
-    return is_optimal and not row["correct_digits"]
-
-
-def has_failed(row: Row) -> bool:
-    if row["answer"] == "unsupported":
-        return False
-    return row["verdict"] != RIGHT or lacks_point(row)
 
 
 def solver_cell(row: Row) -> str:

@@ -23,13 +23,17 @@ _NOTHING = "–"
 def solver_table(view: Overview) -> str:
     runs = {run["solver"]: run for run in view.measured("solvers")}
     tolerances = list(dict.fromkeys(row["tolerance"] for run in runs.values() for row in run.rows))
+    has_duals = any(run.rows[0]["dual_digits"] for run in runs.values())
 
     def cells(name: str) -> Sequence[str]:
         found = {row["tolerance"]: solver_cell(row) for row in runs[name].rows}
-        return name, *(found.get(tolerance, _NOTHING) for tolerance in tolerances)
+        duals = [digits_cell(runs[name].rows[0]["dual_digits"]) or _NOTHING] * has_duals
+        return name, *(found.get(tolerance, _NOTHING) for tolerance in tolerances), *duals
 
     rows = (cells(each.name) for each in standings([view]))
-    return table(("solver", *map(tolerance_name, tolerances)), rows, "named")
+    return table(
+        ("solver", *map(tolerance_name, tolerances), *["duals"] * has_duals), rows, "named"
+    )
 
 
 def standings_table(views: Sequence[Overview]) -> str:
@@ -40,10 +44,11 @@ def standings_table(views: Sequence[Overview]) -> str:
             digits_cell(each.median) or _NOTHING,
             digits_cell(each.digits[0]) if each.digits else _NOTHING,
             str(each.failures),
+            digits_cell(each.dual_median) or _NOTHING,
         )
         for each in standings(views)
     )
-    return table(("solver", "models", "median", "worst", "fails on"), rows, "named")
+    return table(("solver", "models", "median", "worst", "fails on", "duals"), rows, "named")
 
 
 def precision_table(view: Overview) -> str:

@@ -1,6 +1,7 @@
 """The two runs that the others stand on: the exact answer, and an LP's constants."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
@@ -21,14 +22,16 @@ from reflsn.exact.workspace import Workspace
 from reflsn.linalg.definiteness.ldl import suggestions
 from reflsn.model.deadline import Deadline
 from reflsn.model.display import decimal_text, exact_text, figure_text, sqrt_text
-from reflsn.model.errors import TimeLimitError
+from reflsn.model.errors import CertificateError, TimeLimitError
 from reflsn.model.lazy import cached_property
 from reflsn.model.numbers import exact, to_fraction, to_fractions
 from reflsn.model.problem import Problem
 from reflsn.studies.results import DIGITS, DONE, Row, RunResult
 from reflsn.studies.settings import Settings
 
+REUSED = "the certificate is from the baseline"
 _ENCLOSED_DIGITS = 30
+_EXACT_SHARE = 0.75
 
 
 @dataclass(frozen=True)
@@ -60,12 +63,7 @@ class Bench:
         return found
 
     def enclose(self, problem: Problem) -> EnclosureProof | None:
-        """A new enclosure, if the settings ask for one and it is found."""
-        return (
-            enclose(problem, _ENCLOSED_DIGITS, Workspace(self.deadline))
-            if self.settings.enclose
-            else None
-        )
+        return enclose(problem, _ENCLOSED_DIGITS, Workspace(self.deadline))
 
     @cached_property
     def constants(self) -> Constants:
@@ -107,13 +105,36 @@ class Bench:
 
 
 def run_solve(bench: Bench) -> RunResult:
-    if enclosure := bench.enclose(bench.problem):
-        certificate = enclosure_document(bench.problem, enclosure)
-    else:
-        certificate = to_document(bench.problem, prove(bench.problem, bench.deadline))
+    """If `known` has a certificate, it is an earlier study's, and is taken once it is checked."""
+    is_reused = "certificate" in bench.known and _is_usable(bench)
+    certificate = bench.known["certificate"] if is_reused else _new_certificate(bench)
     known = {"certificate": certificate}
     answer: Row = {"answer": certificate["status"]}
-    return RunResult(DONE, summary=answer, rows=[answer], known=known)
+    return RunResult(DONE, REUSED if is_reused else "", answer, [answer], known)
+
+
+def _is_usable(bench: Bench) -> bool:
+    try:
+        if bench.enclosure is not None:
+            return bench.settings.parts == ("solvers",)
+        return bench.proof is not None
+    except CertificateError:
+        return False
+
+
+def _new_certificate(bench: Bench) -> dict[str, Any]:
+    """Solvers can be graded against an enclosure, so that is tried if the exact answer is slow."""
+    problem, settings = bench.problem, bench.settings
+    if settings.enclose and (enclosure := bench.enclose(problem)):
+        return enclosure_document(problem, enclosure)
+    if settings.enclose or settings.parts != ("solvers",):
+        return to_document(problem, prove(problem, bench.deadline))
+    with suppress(TimeLimitError):
+        share = Deadline(bench.deadline.remaining() * _EXACT_SHARE)
+        return to_document(problem, prove(problem, share))
+    if enclosure := bench.enclose(problem):
+        return enclosure_document(problem, enclosure)
+    raise TimeLimitError("the exact answer was not found in time, and nor was an enclosure")
 
 
 def run_constants(bench: Bench) -> RunResult:

@@ -150,6 +150,7 @@ def _function_subject(
             nonnegative=signature.nonnegative,
             equalities_only=signature.equalities_only,
             takes_constants=signature.names is None,
+            ask=runner.answer,
             start=runner.start if isinstance(runner, Child) else SolverUnderTest.start,
             stuck=SolverUnderTest.stuck if isinstance(runner, Child) else runner.stuck,
         )
@@ -159,9 +160,7 @@ def _function_subject(
     if signature.edits:
         fresh = replace(calling(Call(call_class, keywords)), kinds=KINDS[:1], possible=KINDS[:1])
         editing = Call(class_replies, keywords)
-        return replace(
-            fresh, takes_constants=False, edits=signature.edits, editing=editing, ask=runner.answer
-        )
+        return replace(fresh, takes_constants=False, edits=signature.edits, editing=editing)
     if signature.names is None:
         return calling(Call(call_with_problem, keywords))
     keywords["names"] = signature.names
