@@ -39,7 +39,7 @@ class Study:
 
     `rows` are the lines of results.csv and `runs` those of runs.csv, as text by column. `findings`
     has each model's sentences. `resumed` counts the runs that were found saved.
-    `setbacks` are the runs that are worse than the baseline's or have too few digits, the worst first.
+    `setbacks` are the runs that got worse or have too few digits, the worst first.
     """
 
     folder: Path

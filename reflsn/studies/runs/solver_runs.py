@@ -7,6 +7,7 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 
+from reflsn.grading.policy import default_tol
 from reflsn.model.errors import InputError, TimeLimitError
 from reflsn.model.numbers import ZERO
 from reflsn.model.problem import Problem
@@ -29,8 +30,7 @@ _RESTATED = "the model was restated in the standard form that the function takes
 CAVEATS = (_ROUNDED, _RESTATED)
 _NOTE_LENGTH = 300
 _DIGITS_OF_A_DOUBLE = 15
-# Earlier releases saved a verdict on the status alone. It is kept where the point has these digits.
-_POINTS_JUDGED, _SAFE_DIGITS = "points_judged", 12
+_POINTS_JUDGED = "points_judged"
 # HiGHS ignores a smaller tolerance. The first release did not notice, and saved such rows.
 _LEAST_HIGHS_TOLERANCE = Fraction(1, 10**10)
 
@@ -68,8 +68,7 @@ def why_outdated(solver: StudySolver, saved: RunResult) -> str | None:
     """The reason, if there is one, that a saved run no longer speaks for the solver."""
     if saved.known.get(FINGERPRINT, solver.fingerprint) != solver.fingerprint:
         return "has changed"
-    digits = [float(row["correct_digits"]) for row in saved.rows if row.get("correct_digits")]
-    if _POINTS_JUDGED not in saved.known and min(digits, default=_SAFE_DIGITS) < _SAFE_DIGITS:
+    if _POINTS_JUDGED not in saved.known and not all(map(_is_well_within_tol, saved.rows)):
         return "has a saved verdict on its status alone"
     if solver.sweeps_tolerance and saved.status == results.DONE and len(saved.rows) == 1:
         return "was saved at its default tolerance alone"
@@ -79,6 +78,13 @@ def why_outdated(solver: StudySolver, saved: RunResult) -> str | None:
     if "highs" in solver.name and any(Fraction(t) < _LEAST_HIGHS_TOLERANCE for t in tolerances):
         return "ignores a tolerance that was saved as set"
     return None
+
+
+def _is_well_within_tol(row: Row) -> bool:
+    """Earlier releases judged the status alone. That stands if x has two digits to spare."""
+    tol = default_tol(None if row["tolerance"] == DEFAULT else row["tolerance"])
+    digits = row.get("correct_digits") or "inf"
+    return digits == "inf" or bool(tol * 10 ** int(digits) >= 100)
 
 
 def _built_in_rows(bench: Bench, chosen: Adapter, grader: Grader) -> Generator[Row, None, None]:

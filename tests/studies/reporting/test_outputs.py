@@ -67,14 +67,11 @@ def test_the_page_stands_alone_and_opens_with_the_finding(tmp_path):
     images = [base64.b64decode(link.partition(",")[2]) for link in page.links if link[0] != "#"]
     assert images == [path.read_bytes() for path in result.plots]
     assert [path.stem for path in result.plots] == [
-        f"m1-{name}"
-        for name in (
-            *("solvers", "precision", "convergence-scheme", "convergence-work"),
-            *("convergence-nu", "tightness"),
-        )
+        *("m1-solvers", "solvers-tolerances", "m1-precision", "m1-convergence-scheme"),
+        *("m1-convergence-work", "m1-convergence-nu", "m1-tightness"),
     ]
     assert all(ElementTree.fromstring(image).tag.endswith("svg") for image in images)
-    assert b"$10^{-1000}$" in images[2]  # A tick far below the least double.
+    assert b"$10^{-1000}$" in images[3]  # A tick far below the least double.
     for key, value in (("seed", "41"), ("reflsn", reflsn.__version__), ("mu", "1/4")):
         assert page.texts[page.texts.index(key) + 1] == value
     assert table(tmp_path / "results.csv") == list(result.rows)
