@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from reflsn.exact.diagnosis.conflict import ConflictMember, conflict_members
 from reflsn.exact.options import SolveOptions
 from reflsn.exact.solution import Solution, solve_problem
+from reflsn.exact.workspace import Workspace
 from reflsn.model.deadline import Deadline
 from reflsn.model.errors import InputError, TimeLimitError
 from reflsn.model.lazy import cached_property
@@ -15,6 +16,7 @@ from reflsn.model.numbers import ONE, Q, exact, quoted, to_float
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import multiply
 from reflsn.modelling.confirming import confirm_enclosure, confirm_solution
+from reflsn.modelling.conflict import users_conflict
 from reflsn.modelling.conversion import Conversion, converted, describe, entrywise
 from reflsn.modelling.expressions import Evaluator, Value
 from reflsn.modelling.statement import Statement
@@ -35,12 +37,13 @@ class ModelSolution(Solution):
     that the package gives it. A name, as in `solution["x[0]"]`, stands for one entry.
 
     `problem` is the converted model: the user's variables and constraints, and then the helpers.
-    `x`, `reduced_costs` and `second_optimum` have the user's variables alone. `conversion` and
-    `users_conflict` are internal.
+    `x`, `reduced_costs` and `second_optimum` have the user's variables alone. `conversion`,
+    `users_conflict` and `defers_conflict` are internal.
     """
 
     conversion: Conversion = field(kw_only=True, compare=False)
     users_conflict: tuple[ConflictMember, ...] | None = field(default=None, kw_only=True)
+    defers_conflict: bool = field(default=True, kw_only=True)
     __iter__ = None  # Otherwise Python would iterate by trying the keys 0, 1, 2, ...
 
     def __getitem__(self, key: Any) -> Any:
@@ -68,10 +71,19 @@ class ModelSolution(Solution):
     def conflict(self) -> tuple[ConflictMember, ...] | None:
         """The user's bounds and constraints that cannot all hold, but can without any one.
 
-        Where helpers take part, `solve` needs one small LP for each member. If its time limit comes
-        first, this is None.
+        Where helpers take part, this needs one small LP for each member. A solve with a time limit
+        does that within it, and this is None if the limit came first. Otherwise the first use does.
         """
-        return self.users_conflict
+        if not self.defers_conflict:
+            return self.users_conflict
+        return self.find_conflict(Workspace())
+
+    def find_conflict(self, work: Workspace) -> tuple[ConflictMember, ...] | None:
+        """Internal: the search behind `conflict`."""
+        if self.proof is None or self.status != "infeasible":
+            return None
+        members = conflict_members(self.problem, self.proof)
+        return users_conflict(self.problem, self.conversion.statement, members, work)
 
     @cached_property
     def point(self) -> Sequence[Q] | None:

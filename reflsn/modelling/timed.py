@@ -1,18 +1,17 @@
 """Solve a package's model with all the work inside the time limit, from reading it onwards."""
 
+import math
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any, NoReturn, TypeVar
 
-from reflsn.exact.diagnosis.conflict import conflict_members
 from reflsn.exact.options import SolveOptions
 from reflsn.exact.solution import Solution
 from reflsn.exact.workspace import Workspace
 from reflsn.model.deadline import Deadline
 from reflsn.model.errors import InputError, TimeLimitError
 from reflsn.model.problem import Problem
-from reflsn.modelling.conflict import users_conflict
 from reflsn.modelling.conversion import convert, describe
 from reflsn.modelling.solving import (
     FloatAnswer,
@@ -46,14 +45,13 @@ def solve_in_time(
     except TimeLimitError:
         return UnreadSolution(Problem([]), None)
     answer = solve_converted(conversion, options, deadline)
-    if isinstance(answer, ModelSolution) and answer.proof and answer.status == "infeasible":
-        members = conflict_members(answer.problem, answer.proof)
-        work = Workspace(deadline, hints=options.hints)
-        # At the limit the answer is still proved, and only its conflict is lost.
-        with suppress(TimeLimitError), deadline.converting():
-            found = users_conflict(answer.problem, conversion.statement, members, work)
-            return replace(answer, users_conflict=found)
-    return answer
+    if not isinstance(answer, ModelSolution) or deadline.seconds == math.inf:
+        return answer
+    found = None
+    # At the limit the answer is still proved, and only its conflict is lost.
+    with suppress(TimeLimitError), deadline.converting():
+        found = answer.find_conflict(Workspace(deadline, hints=options.hints))
+    return replace(answer, users_conflict=found, defers_conflict=False)
 
 
 def read_and_solve(
