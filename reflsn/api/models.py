@@ -74,6 +74,7 @@ def solve(
     norm_over: Iterable[str] | None = None,
     least_norm_dual: bool = False,
     enclose: bool = False,
+    start: "Solution | None" = None,
     write_vipr: Path | None = None,
     progress: bool = False,
 ) -> "Solution": ...
@@ -89,6 +90,7 @@ def solve(
     norm_over: Iterable[str] | None = None,
     least_norm_dual: bool = False,
     enclose: bool = False,
+    start: "Solution | None" = None,
     write_vipr: Path | None = None,
     progress: bool = False,
 ) -> "Enclosure | Bracket | Infeasibility": ...
@@ -104,6 +106,7 @@ def solve(
     norm_over: Iterable[Any] | None = None,
     least_norm_dual: bool = False,
     enclose: bool = False,
+    start: "Solution | None" = None,
     write_vipr: Path | None = None,
     progress: bool = False,
 ) -> Any: ...
@@ -118,6 +121,7 @@ def solve(
     norm_over: Iterable[Any] | None = None,
     least_norm_dual: bool = False,
     enclose: bool = False,
+    start: "Solution | None" = None,
     write_vipr: Path | None = None,
     progress: bool = False,
 ) -> Any:
@@ -137,6 +141,8 @@ def solve(
     "enclosed", and every optimum is within `radius` ≤ 10^−digits of `x`, by default to 30 digits.
     Where no enclosure is found, the answer is the exact one. See docs/enclosures.md.
 
+    `start` is the solution of a similar LP or QP. It saves time, and x is the same as without it.
+
     `write_vipr` names a file for a proof of an LP's optimal value or infeasibility, in the format
     that SCIP's checker reads; see docs/certificate.md.
 
@@ -154,6 +160,7 @@ def solve(
         norm_over=norm_over,
         least_norm_dual=least_norm_dual,
         enclose=enclose,
+        start=start,
     )
     if write_vipr is not None:
         check_vipr_request(problem, write_vipr, enclose)
@@ -177,7 +184,7 @@ def solve_model(problem: object, options: SolveOptions, deadline: Deadline) -> A
     from reflsn import nonlinear
 
     program = as_program(problem)
-    for name in ("norm_over", "unique", "least_norm_dual"):
+    for name in ("norm_over", "unique", "least_norm_dual", "start"):
         if getattr(options, name) is not None and getattr(options, name) is not False:
             raise InputError(f"a nonlinear program takes no `{name}=`. That is for LPs and QPs.")
     return nonlinear.solve(program, time_limit=deadline, **options.for_program)

@@ -22,6 +22,7 @@ class SolveOptions:
     norm_over: Iterable[Any] | None = None
     least_norm_dual: bool = False
     enclose: bool = False
+    start: Any = None
 
     @property
     def for_program(self) -> dict[str, Any]:

@@ -15,6 +15,7 @@ from reflsn.exact.diagnosis.repair import diagnose, diagnose_optimum, prove_repa
 from reflsn.exact.figures import Figures
 from reflsn.exact.hints.log import HintLog
 from reflsn.exact.options import SolveOptions
+from reflsn.exact.restart import Restart
 from reflsn.exact.solver import prove
 from reflsn.exact.workspace import Workspace
 from reflsn.linalg.definiteness.ldl import suggestions
@@ -49,6 +50,8 @@ class Solution:
     """Where rounding would explain why there is no optimum, or has moved it: how, and the mend."""
     hint_log: HintLog = field(default_factory=HintLog, compare=False, kw_only=True)
     """What each floating-point hint did, and the exact pivots left. Print it if a solve is slow."""
+    restart: Restart | None = field(default=None, compare=False, kw_only=True)
+    """Internal: what a later solve with `start=` begins from."""
     enclosure: "EnclosureProof | None" = field(default=None, kw_only=True)
     objective_bound: Fraction | None = field(default=None, compare=False, kw_only=True)
     """With the status "limit": a value that no feasible point betters, if one was proved."""
@@ -233,7 +236,14 @@ def answer(
     problem: Problem, options: SolveOptions, work: Workspace, own_rows: int | None = None
 ) -> Solution:
     """The same in the caller's workspace. At the deadline it raises TimeLimitError."""
-    return replace(_answer(problem, options, work, own_rows), hint_log=work.log)
+    if not (options.start is None or isinstance(options.start, Solution)):
+        raise InputError(
+            f"start is {quoted(options.start)}. Give the result of reflsn.solve on an LP or a QP."
+        )
+    found = _answer(problem, options, work, own_rows)
+    # A model with no optimum passes on what it was given, so that a series need not start again.
+    restart = work.restart or (options.start.restart if options.start else None)
+    return replace(found, hint_log=work.log, restart=restart)
 
 
 def _answer(
@@ -245,7 +255,8 @@ def _answer(
 
         if enclosure := enclose(problem, radius_digits(options), work):
             return Solution(problem, None, enclosure=enclosure)
-    solve = partial(prove, work=work, norm_over=columns, unique=options.unique)
+    start = options.start and options.start.restart
+    solve = partial(prove, work=work, norm_over=columns, unique=options.unique, start=start)
     changes, proof = prove_repaired(problem, options.repair, solve, work)
     if proof.status == "optimal" and options.least_norm_dual:
         from reflsn.exact.analysis.duals import with_least_norm_dual
@@ -253,7 +264,9 @@ def _answer(
         rows = None if own_rows in (None, problem.m) else tuple(range(own_rows or 0))
         solved = problem if changes is None else changes.apply(problem)
         proof = with_least_norm_dual(solved, proof, work, rows)
-    if proof.status == "optimal" and options.repair is not None:
+    if proof.status == "optimal" and (
+        options.repair is not None or _is_examined(problem, proof, options.start)
+    ):
         return Solution(problem, proof, changes)
     if proof.status == "infeasible":
         proof = thinned(problem, proof, work)
@@ -263,6 +276,13 @@ def _answer(
         return Solution(problem, proof, diagnosis=diagnose(problem, proof, options.repair, work))
     except TimeLimitError:  # The answer is proved, and only the remark on it is lost.
         return Solution(problem, proof)
+
+
+def _is_examined(problem: Problem, proof: Proof, earlier: Solution | None) -> bool:
+    """Whether an earlier solve found no sign of rounding in the proof that was kept from it."""
+    if earlier is None or earlier.proof is None or earlier.diagnosis or earlier.repair:
+        return False
+    return proof.x is earlier.proof.x and problem.rows == earlier.problem.rows
 
 
 def norm_names(problem: Problem, norm_over: Iterable[str]) -> list[str]:

@@ -11,7 +11,9 @@ from reflsn.exact.convexity import require_convex
 from reflsn.exact.face import boxed_cone, is_definite, optimal_costs, optimal_face
 from reflsn.exact.least_norm import minimise_norm, with_least_norm
 from reflsn.exact.point import Iterate
+from reflsn.exact.restart import Restart
 from reflsn.exact.search import search, searching_ahead
+from reflsn.exact.warm_start import search_from_basis, vertex_of
 from reflsn.exact.workspace import Work, Workspace
 from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.errors import CertificateError
@@ -25,11 +27,12 @@ def prove(
     *,
     norm_over: tuple[int, ...] | None = None,
     unique: bool = False,
+    start: Restart | None = None,
 ) -> Proof:
     """The optimum of least norm, or why there is none, as a proof that the checker has accepted.
 
     `norm_over` lists the columns that count in the norm. With `unique`, the proof also settles
-    whether there is another optimum.
+    whether there is another optimum. `start` is from the solve of a similar model.
     """
     work = Workspace.of(work)
     deadline = work.deadline
@@ -37,7 +40,10 @@ def prove(
     minimizing = problem.minimizing()
     with searching_ahead(minimizing, work):
         require_convex(problem, work)
-        proof, point = _optimise(problem, minimizing, work)
+        start = start and start.carried_to(problem)
+        if start and not unique and (kept := _still_valid(problem, start, norm_over, work)):
+            return kept
+        proof, point = _optimise(problem, minimizing, work, start)
     if point is None:
         return checked(problem, proof, work)
     work.duals.offer(proof.x, proof.dual, optimal=True)
@@ -46,8 +52,10 @@ def prove(
         deadline.report("finding the optimal face")
         reduced = point.optimal_costs or optimal_costs(minimizing, proof, deadline)
         face = optimal_face(minimizing, proof, work, reduced, relative=True)
-        x, face_dual = minimise_norm(face, point, norm_over)
+        known = start.least_norm_on(face, norm_over, deadline) if start and problem.is_lp else None
+        x, face_dual = known or minimise_norm(face, point, norm_over)
         proof = with_least_norm(minimizing, proof, x, face_dual, work, reduced)
+    work.restart = work.restart or Restart(problem, proof, vertex_of(point))
     if unique and proof.counted(found_first) != proof.counted(proof.x):
         proof = replace(proof, uniqueness=Uniqueness(second_optimum=found_first))
     elif unique:
@@ -86,12 +94,24 @@ def certify(problem: Problem, x: Sequence[Q], work: Work = NEVER) -> Proof | Non
     return checked(problem, proof, work)
 
 
+def _still_valid(
+    problem: Problem, start: Restart, norm_over: tuple[int, ...] | None, work: Workspace
+) -> Proof | None:
+    proof = start.proof_for(problem, norm_over, partial(checked, problem, work=work))
+    if proof is not None:
+        work.restart = work.restart or Restart(problem, proof, start.basis)
+    return proof
+
+
 def _optimise(
-    problem: Problem, minimizing: Problem, work: Workspace
+    problem: Problem, minimizing: Problem, work: Workspace, start: Restart | None = None
 ) -> tuple[Proof, Iterate | None]:
     if problem.crossed_line() is not None:
         return Proof("infeasible", farkas=[ZERO] * problem.m), None
-    ending = search(minimizing, work)
+    if start and problem.is_lp:
+        ending = search_from_basis(minimizing, start.basis, work)
+    else:
+        ending = search(minimizing, work)
     return proof_of(problem, ending), ending.point if ending.status == "optimal" else None
 
 

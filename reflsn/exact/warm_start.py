@@ -1,10 +1,14 @@
-"""Solve an LP from the basis of an earlier one with the same matrix."""
+"""Solve an LP from the basis of an earlier one."""
+
+from itertools import compress, count
 
 from reflsn.exact.active_set import Ending, OutOfPivotsError, pivot_to_the_end
+from reflsn.exact.basis import independent_lines
 from reflsn.exact.face import recession
 from reflsn.exact.hints.floats import Vertex
 from reflsn.exact.point import Iterate
 from reflsn.exact.search import is_small, search
+from reflsn.exact.workspace import Workspace
 from reflsn.model.numbers import coincide
 from reflsn.model.problem import Problem
 from reflsn.model.sparse import dot
@@ -34,17 +38,34 @@ class WarmSearch:
             ending = pivot_to_the_end(point, self._pivots)
         except OutOfPivotsError:
             self._pivots = max(self._pivots // 2, _FEWEST_PIVOTS)
-            return _optimum_by_hint(point) or _ray(point) or search(problem, work, point)
+            hinted = _optimum_by_hint(point, vertex_of(point))
+            return hinted or _ray(point) or search(problem, work, point)
         self._pivots = min(self._pivots + 2, _MOST_PIVOTS)
         return ending
 
 
-def _optimum_by_hint(point: Iterate) -> Ending | None:
-    """The optimum, if HiGHS's simplex method finds it from the point's basis."""
+def search_from_basis(problem: Problem, start: Vertex, work: Workspace) -> Ending:
+    """Minimise an LP from any basis, which may be singular, of the wrong size or infeasible."""
+    point = Iterate.cold(problem, work).at_vertex(start.basic, start.upper)
+    if not work.hints or is_small(problem, work):
+        point.restore()
+        return pivot_to_the_end(point)
+    if len(start.basic) != problem.m:
+        basic = independent_lines(point.columns, problem.m, set(start.basic), work.deadline)
+        start = Vertex(basic, start.upper)
+    return _optimum_by_hint(point, start) or search(problem, work)
+
+
+def vertex_of(point: Iterate) -> Vertex:
+    at_upper = compress(count(), map(coincide, point.values, point.hi))
+    return Vertex(sorted(point.basic), frozenset(at_upper).difference(point.basic))
+
+
+def _optimum_by_hint(point: Iterate, start: Vertex) -> Ending | None:
+    """The optimum, if HiGHS's simplex method finds it from that basis."""
     from reflsn.exact.hints.lp_basis import guess_vertex
 
-    upper = frozenset(k for k in point.nonbasic() if coincide(point.values[k], point.hi[k]))
-    guess, optimal = guess_vertex(point, Vertex(sorted(point.basic), upper))
+    guess, optimal = guess_vertex(point, start)
     return Ending("optimal", guess) if guess and optimal else None
 
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 from reflsn.certificates.definiteness import Inertia
 from reflsn.exact.hints.log import HintLog
 from reflsn.exact.hints.policy import HintPolicy
+from reflsn.exact.restart import Restart
 from reflsn.linalg.definiteness.ldl import analyse
 from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.problem import Problem
@@ -59,6 +60,8 @@ class Workspace:
         self.log = HintLog()
         self.head_start: HeadStart | None = None
         self.duals = LatestDuals()
+        self.restart: Restart | None = None
+        """From the first optimum proved here, which is the model's own."""
         self._inertias: list[tuple[Matrix, Inertia]] = []
 
     @classmethod
