@@ -47,3 +47,12 @@ def test_an_interrupted_wait_gives_up_no_turn(monkeypatch):
     with pytest.raises(KeyboardInterrupt), precision(100):
         pass
     turn.release.assert_not_called()
+
+
+def test_nested_blocks_each_restore_the_precision_that_they_found():
+    before = flint.ctx.prec
+    with precision(before + 1):
+        with precision(before + 2):
+            assert flint.ctx.prec == before + 2
+        assert flint.ctx.prec == before + 1
+    assert flint.ctx.prec == before
