@@ -72,11 +72,11 @@ class Epigraphs:
         return self.program.n + len(self.definitions)
 
     @cached_property
-    def entropies(self) -> dict[str, Node]:
+    def entropies(self) -> dict[Node, str]:
         """The entropies that the objective or a row adds, named "entropy 1", "entropy 2", …"""
         functions = (self.objective, *(row.g for row in self.rows.values()))
         found = (h for g in functions for w, h in tree.summands(g) if w > 0 and h.kind == "entropy")
-        return {f"entropy {k}": h for k, h in enumerate(dict.fromkeys(found), 1)}
+        return {h: f"entropy {k}" for k, h in enumerate(dict.fromkeys(found), 1)}
 
     def below(self, g: Node, slopes: Mapping[str, Q]) -> Node:
         """A function that is at most g, where the entropies named are replaced by tangents.
@@ -85,12 +85,13 @@ class Epigraphs:
         """
         if not slopes:
             return g
-        tangents = {}
-        for name, slope in slopes.items():
-            a, b = self.entropies[name].children
-            last = tree.product([tree.call("exp", rational(slope - 1)), b])
-            tangents[self.entropies[name]] = weighted_sum([(slope, a), (-1, last)])
-        terms = ((w, tangents.get(h, h) if w > 0 else h) for w, h in tree.summands(g))
+        terms = []
+        for weight, term in tree.summands(g):
+            if weight > 0 and (name := self.entropies.get(term, "")) in slopes:
+                (a, b), slope = term.children, slopes[name]
+                last = tree.product([tree.call("exp", rational(slope - 1)), b])
+                term = weighted_sum([(slope, a), (-1, last)])
+            terms.append((weight, term))
         return weighted_sum(terms, g.number if g.kind == "sum" else ZERO)
 
     def pieces(self, k: int) -> list[str]:

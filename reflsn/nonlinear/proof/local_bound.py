@@ -175,7 +175,7 @@ def terms_of(
     for name in (*evidence.u, *evidence.penalties, *evidence.subgradients):
         if name not in form.rows:
             raise UnmetHypothesisError("rows of the program", f"there is no {quoted(name)}")
-    for name in evidence.entropy_slopes.keys() - form.entropies.keys():
+    for name in evidence.entropy_slopes.keys() - form.entropies.values():
         raise UnmetHypothesisError("entropies of the program", f"there is no {quoted(name)}")
     terms = []
     for name, row in form.rows.items():

@@ -78,7 +78,7 @@ def entropy_slopes(
 ) -> dict[str, Q]:
     """For each a·log(a/b) in which b falls with μ, its slope in a on the path to (0, 0)."""
     slopes = {}
-    for name, entropy in form.entropies.items():
+    for entropy, name in form.entropies.items():
         a, b = entropy.children
         if b.is_constant:
             continue

@@ -4,7 +4,7 @@ At a guessed active set, each residual of the KKT equations is computed in full 
 correction in doubles. That gains about ten digits a step.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from itertools import islice
 
@@ -15,6 +15,8 @@ from gmpy2 import mpq
 from reflsn.model.deadline import Deadline
 from reflsn.model.numbers import Q, digits_in
 from reflsn.nonlinear.errors import NoValueError
+from reflsn.nonlinear.expressions.tree import negated, summands, variable
+from reflsn.nonlinear.proof.epigraphs import Epigraphs
 from reflsn.nonlinear.search.active_set import active_functions, entropy_slopes
 from reflsn.nonlinear.search.estimate import Active, Estimate, Guess, simplified
 from reflsn.nonlinear.search.floating import Floating
@@ -55,7 +57,8 @@ class DoubleSearch:
             scale = max(self._scale(now.x, abs(now.x)), abs(now.objective), 1e-6 * first_scale)
             if now.mu < before.mu and now.mu * max(1, self._m) <= gaps[0] * scale:
                 with suppress(NoValueError):
-                    yield Guess(self._equations(before, now).refined, bits, is_last=True)
+                    equations = self._equations(before, now)
+                    yield Guess(equations.refined, max(bits, equations.least_bits), is_last=True)
                 del gaps[0]
                 if not gaps:
                     return
@@ -81,18 +84,22 @@ class DoubleSearch:
         x = list(now.x)
         u, active = dict(zip(names, now.u)), (now.u / before.u) ** 4 > ratio
         slopes = entropy_slopes(self._form, list(before.x), x, ratio, self._arithmetic)
+        positive = _kept_positive(self._form, slopes)
+        signs = {negated(variable(j)) for j in positive}
+        may_be_active = np.array([g not in signs for g in region.functions(names)], dtype=bool)
+        active &= may_be_active
         for _ in range(_MOST_EXCHANGES):
             chosen = [name for name, is_active in zip(names, active) if is_active]
             actives = active_functions(
                 region, chosen, u, now.y, x, self._arithmetic, self._deadline
             )
-            equations = _Equations(region, actives, slopes, now.x, self._deadline)
+            equations = _Equations(region, actives, slopes, positive, now.x, self._deadline)
             found = {a.name: y for a, y in zip(actives, equations.multipliers) if not a.is_part}
             after = np.array([found.get(name, 0.0) for name in names])
             values = self._tape.at(equations.x).values[1 : 1 + self._m]
             is_free = np.array([name not in equations.replaced for name in names], dtype=bool)
             dropped = after < -_NOISE * now.u.max(initial=0)
-            added = ~active & is_free & (values > _NOISE * now.mu / now.u)
+            added = ~active & may_be_active & is_free & (values > _NOISE * now.mu / now.u)
             if not (dropped.any() or added.any()):
                 return equations
             active = (active | added) & ~dropped
@@ -107,6 +114,7 @@ class _Equations:
         region: Region,
         actives: Sequence[Active],
         slopes: dict[str, Q],
+        positive: list[int],
         x: Vector,
         deadline: Deadline,
     ) -> None:
@@ -120,13 +128,20 @@ class _Equations:
             at, weights = self._tape.at(z[: form.n]), np.append(1, z[form.n :])
             self._factors = KktFactors(at.curvature(weights), np.zeros(form.n), at.jacobian[1:])
             step = self._factors.solve(self._residual(z))
-            z, size = z - step, abs(step).max() / max(abs(z).max(), 1e-100)
+            size, shares = abs(step).max() / max(abs(z).max(), 1e-100), step[positive] / z[positive]
+            size = max(size, abs(shares).max(initial=0))
+            # In x·log x, a step on log x is exact, and can lower x by many orders of magnitude.
+            kept = z[positive] * np.where(shares > 0, np.exp(-shares), 1 - shares)
+            z = z - step
+            z[positive] = kept
             if not size > _NOISE or previous / 2 < size < _STALLED:
                 break
             previous = size
-        if not size < _STALLED:
+        if not (size < _STALLED and z[positive].all()):
             raise NoValueError("Newton's method did not converge in doubles")
         self._z, self.x, self.multipliers = z, z[: form.n], z[form.n :]
+        self.least_bits = _SPARE_BITS - 3 * int(np.log2(z[positive].min(initial=1)))
+        """The proof's ball has a third of the bits, and has to stay clear of those variables' 0."""
 
     def refined(self, bits: int) -> Estimate | None:
         """To an error of 2^−bits, or None if the corrections do not shrink."""
@@ -165,6 +180,18 @@ class _Equations:
             growth = abs(vector).max() + 1e-100
             vector /= growth
         return mpq(1 / growth)
+
+
+def _kept_positive(form: Epigraphs, slopes: Mapping[str, Q]) -> list[int]:
+    """The variables x of the objective's terms x·log(x/b) that are not at their apex.
+
+    The slope at x = 0 is infinite, so x is positive at the optimum, however small it may be.
+    """
+    added = {term for weight, term in summands(form.objective) if weight > 0}
+    entropies = (h for h, name in form.entropies.items() if h in added and name not in slopes)
+    return sorted(
+        {entropy.child.index for entropy in entropies if entropy.child.kind == "variable"}
+    )
 
 
 def _rounded(value: object, places: int) -> Q:

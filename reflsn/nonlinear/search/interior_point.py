@@ -4,7 +4,7 @@ It minimises f + μ(Σ(xⱼ/Rⱼ)²/2 − Σ log(−g)) on the equalities, for e
 keeps the path bounded, as in `proximal`.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +13,7 @@ from scipy import sparse
 from reflsn.model.deadline import Deadline
 from reflsn.nonlinear.errors import NoValueError
 from reflsn.nonlinear.expressions.tree import Node, rational, variable, weighted_sum
+from reflsn.nonlinear.proof.epigraphs import Epigraphs
 from reflsn.nonlinear.search.region import Region
 from reflsn.nonlinear.search.sparse_kkt import KktFactors
 from reflsn.nonlinear.search.tape import Curvature, Evaluation, Tape, Vector
@@ -141,9 +142,10 @@ def strictly_feasible(region: Region, deadline: Deadline) -> Vector:
     form, equalities = region.form, region.functions(region.equalities)
     x, kept = _nearest_to_origin(equalities, form.n, deadline), list[Node]()
     for level in sorted({form.rows[name].level for name in region.inequalities}):
-        rows = region.functions(n for n in region.inequalities if form.rows[n].level == level)
-        values = Tape(rows, form.n, deadline).at(x).values
-        if not np.isfinite(values).all():
+        names = [name for name in region.inequalities if form.rows[name].level == level]
+        tape = Tape(rows := region.functions(names), form.n, deadline)
+        x = _lifted(form, dict(zip(names, tape.at(x).values)), x)
+        if not np.isfinite(values := tape.at(x).values).all():
             raise NoValueError("a constraint overflows doubles")
         holds = values < -1e-9
         kept += [g for g, is_slack in zip(rows, holds) if is_slack]
@@ -151,6 +153,24 @@ def strictly_feasible(region: Region, deadline: Deadline) -> Vector:
             x = _satisfying(wanted, kept, equalities, x, values.max(), deadline)
             kept += wanted
     return x
+
+
+def _lifted(form: Epigraphs, values: Mapping[str, float], x: Vector) -> Vector:
+    """x, with each new variable t well above what these values of its rows ask of it."""
+    lifted = x.copy()
+    for k, definition in enumerate(form.definitions):
+        t, (sign, curve) = x[form.program.n + k], (f"epigraph {k + 1}.{i}" for i in (1, 2))
+        if definition.kind == "max":
+            pieces = (name for name in form.pieces(k) if form.rows[name].g.kind != "variable")
+            floors = [values[name] + t for name in pieces if name in values]
+        elif curve in values:  # A norm's row is S/t − t, and a power's is its value less t.
+            is_norm = form.rows[sign].square is not None
+            floors = [np.sqrt(abs(values[curve] + t) * t) if is_norm else values[curve] + t]
+        else:
+            floors = [0.0] * (sign in values)
+        if floors:
+            lifted[form.program.n + k] = max(floors) + abs(max(floors)) + 1
+    return lifted
 
 
 def _nearest_to_origin(equalities: Sequence[Node], n: int, deadline: Deadline) -> Vector:

@@ -182,7 +182,7 @@ def test_forged_tangents_of_entropies(model, fields, reason):
 
 def test_a_tangent_is_below_its_entropy_and_touches_it():
     form = form_of(program("x y", "3*x*log(x/(y + 1)) + y**2 + 7 + y*log(y)/2"))
-    assert list(form.entropies) == ["entropy 1", "entropy 2"]
+    assert list(form.entropies.values()) == ["entropy 1", "entropy 2"]
     generator = random.Random(0)
     for _ in range(50):
         x, y = (fmpq(generator.randint(0, 40), 10) for _ in range(2))
@@ -190,7 +190,7 @@ def test_a_tangent_is_below_its_entropy_and_touches_it():
         assert not evaluate(below, [x, y], BALLS) > evaluate(form.objective, [x, y], BALLS)
     touching = form.below(form.objective, {"entropy 1": mpq(1)})
     assert evaluate(touching, [fmpq(2), fmpq(1)], BALLS) == 8
-    entropy, slopes = form.entropies["entropy 1"], {"entropy 1": mpq(1)}
+    entropy, slopes = next(iter(form.entropies)), {"entropy 1": mpq(1)}
     assert evaluate(form.below(entropy, slopes), [fmpq(5), fmpq(1)], BALLS) == 3
     for weight in ("-1/2", "0"):
         f = program("x y", f"{weight}*(x*log(x/(y + 1)))").f

@@ -16,7 +16,7 @@ from tests.nonlinear.helpers import distance2, program
 from tests.nonlinear.textbook import OPTIMA, model
 
 # Their numbers span more than doubles can resolve.
-BEYOND_DOUBLES = {"a rare state", "large", "far from the origin"}
+BEYOND_DOUBLES = {"large", "far from the origin"}
 
 
 @pytest.mark.parametrize("name", [name for name in OPTIMA if name not in BEYOND_DOUBLES])
