@@ -10,7 +10,7 @@ from reflsn.model.deadline import NEVER, Deadline, TimeLimit
 from reflsn.model.display import decimal_text, printable
 from reflsn.model.errors import CertificateError
 from reflsn.model.lazy import cached_property
-from reflsn.model.numbers import Q, exact, to_fraction, to_fractions
+from reflsn.model.numbers import exact, to_fraction, to_fractions
 from reflsn.nonlinear.errors import NoValueError
 from reflsn.nonlinear.program import Program, require_program
 from reflsn.nonlinear.proof.checker import Range, check_claim, check_conflict, check_value
@@ -28,7 +28,6 @@ from reflsn.nonlinear.proof.claim import (
 from reflsn.nonlinear.proof.domains.polyhedron import Multipliers
 
 if TYPE_CHECKING:
-    from reflsn.nonlinear.proof.duals import Duals
     from reflsn.nonlinear.proof.repair import ProgramRepair
 
 _SHOWN_COLUMNS = 6
@@ -81,28 +80,25 @@ class Enclosure:
         low, high = self._range
         return to_fraction((high - low) / 2)
 
-    @property
+    @cached_property
     def dual(self) -> tuple[Fraction, ...]:
         """By constraint, the slope of the optimal value in the side that is a number, or else in
         the right side. Only `dual_radius` says how much of this is proved."""
-        return _signed(self._program, self._duals.u)
+        return _duals(self._program, self._claim.evidence)
 
-    @property
+    @cached_property
     def dual_radius(self) -> Fraction | None:
         """A bound on the 2-norm distance from `dual` to the optimum's multipliers, or None unless
-        those are proved to exist and to be unique. The first use of either proves it."""
-        return None if self._duals.radius is None else to_fraction(self._duals.radius)
+        those are proved to exist and to be unique. It is proved on first use."""
+        from reflsn.nonlinear.proof.duals import multiplier_radius
+
+        radius = multiplier_radius(self._program, self._claim, NEVER)
+        return None if radius is None else to_fraction(radius)
 
     @property
     def certificate(self) -> dict[str, Any]:
         """Ready for JSON."""
         return _document(self._program, self._claim, self.repair)
-
-    @cached_property
-    def _duals(self) -> "Duals":
-        from reflsn.nonlinear.proof.duals import proved_duals
-
-        return proved_duals(self._program, self._claim, NEVER)
 
     @cached_property
     def _range(self) -> Range:
@@ -180,9 +176,7 @@ class Bracket:
     @cached_property
     def dual(self) -> tuple[Fraction, ...]:
         """The certificate's multipliers, in the signs of `Enclosure.dual`."""
-        from reflsn.nonlinear.proof.duals import suggested_duals
-
-        return _signed(self._program, suggested_duals(self._program, self._claim.evidence, NEVER).u)
+        return _duals(self._program, self._claim.evidence)
 
     @property
     def certificate(self) -> dict[str, Any]:
@@ -274,8 +268,10 @@ def _document(program: Program, claim: AnyClaim, repair: "ProgramRepair | None")
     return to_document(program, claim) | changes
 
 
-def _signed(program: Program, u: Sequence[Q]) -> tuple[Fraction, ...]:
-    sense = -1 if program.maximize else 1
+def _duals(program: Program, evidence: Evidence | LocalEvidence) -> tuple[Fraction, ...]:
+    from reflsn.nonlinear.proof.duals import multipliers
+
+    sense, u = -1 if program.maximize else 1, multipliers(program, evidence, NEVER)
     return to_fractions([sense * c.limit_sign * value for c, value in zip(program.constraints, u)])
 
 

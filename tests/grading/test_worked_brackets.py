@@ -20,7 +20,9 @@ def test_only_feasibility_and_the_value_are_graded():
         claims = {"feasible": True, "optimal": optimal, "accurate": None, "least-norm": None}
         assert (grade.claims, grade.least_norm_optimum, enclosure) == (claims, None, None)
         assert grade.intervals["optimal_objective"] == (F(494, 100), F(506, 100))
-        assert "many optima" in grade.notes[0] and len(grade.notes) == 1 + (optimal is None)
+        assert grade.notes[0].startswith("There seem to be many") and len(grade.notes) == 1 + (
+            optimal is None
+        )
 
 
 def test_a_doubt_about_feasibility_alone_asks_for_more_digits():

@@ -56,12 +56,13 @@ def test_a_dual_that_is_not_unique_has_no_radius(model):
 
 def test_the_radius_worked_by_hand():
     # min x/2 + y/4 over x/2 ≥ 1 and 8y ≥ 0 has u = (1, 1/32). With u₁ = 1.001, the residual is
-    # 1/2000, and σ is a hundredth of the shortest gradient, 1/2.
+    # 1/2000, and σ is a hundredth of the shortest gradient, 1/2. The slack row adds 1/1000.
     model = program("x y", "x/2 + y/4", ["x/2 >= 1", "8*y >= 0", "x <= 9"], free="x y")
-    u = {"row c1": "1001/1000", "row c2": "1/32", "row c3": "1/1000000"}
-    penalties = {"row c1": "1", "row c2": "1/1000"}
-    found = verify(model, local({"x": "2"}, "1/10", "1/2", "1/10", u=u, penalties=penalties))
-    assert (found.dual, found.dual_radius) == ((F(1001, 1000), F(1, 32), 0), F(1, 10))
+    u = {"row c1": "1001/1000", "row c2": "1/32", "row c3": "1/1000"}
+    penalties = {"row c1": "1/4", "row c2": "1/2000"}
+    found = verify(model, local({"x": "2"}, "3", "4", "1/100", u=u, penalties=penalties))
+    assert found.dual == (F(1001, 1000), F(1, 32), F(-1, 1000))
+    assert F(101, 1000) <= found.dual_radius <= F(102, 1000)
 
 
 def test_nearly_dependent_rows_need_a_smaller_sigma():

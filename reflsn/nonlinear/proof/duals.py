@@ -11,7 +11,6 @@ the epigraph, and for the parts of a norm that may be 0.
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from typing import NamedTuple
 
 from flint import arb
 
@@ -22,7 +21,7 @@ from reflsn.nonlinear.expressions.calculus import Gradient, differentiate, evalu
 from reflsn.nonlinear.expressions.tree import Node
 from reflsn.nonlinear.program import Program
 from reflsn.nonlinear.proof import matrices
-from reflsn.nonlinear.proof.balls import BALLS, Ball, balls, lower, precision, rounded_up, upper
+from reflsn.nonlinear.proof.balls import BALLS, Ball, balls, precision, rounded_up, upper
 from reflsn.nonlinear.proof.checker import equivalent, working_precision
 from reflsn.nonlinear.proof.claim import Claim, Evidence, LocalEvidence
 from reflsn.nonlinear.proof.domains.conditions import extent
@@ -36,61 +35,66 @@ from reflsn.nonlinear.proof.rules import Rules
 _SIGMAS = (ONE / 100, ONE / 10**6, ONE / 10**12)
 
 
-class Duals(NamedTuple):
-    """The u of L = f + ug, by constraint. A `radius` of None proves nothing about them."""
-
-    u: list[Q]
-    radius: Q | None
-
-
-def suggested_duals(
+def multipliers(
     program: Program, evidence: Evidence | LocalEvidence, deadline: Deadline
-) -> Duals:
-    """The certificate's own multipliers."""
+) -> list[Q]:
+    """The certificate's u of L = f + ug, by constraint. Nothing is proved of them here."""
     if isinstance(evidence, Evidence):
-        return Duals(list(evidence.u), None)
-    u = [evidence.u.get(f"row {name}", ZERO) for name in program.row_names]
+        return list(evidence.u)
+    u = [evidence.u.get(name, ZERO) for name in _row_names(program)]
     with precision(working_precision(program, evidence.x), deadline):
         for i, factor in _cone_factors(program, evidence.restated, balls(evidence.x), deadline):
             u[i] = upper(BALLS.number(u[i]) / factor) if factor > 0 else ZERO
-    return Duals(u, None)
+    return u
 
 
-def proved_duals(program: Program, claim: Claim, deadline: Deadline) -> Duals:
-    """For a claim that the checker has accepted."""
-    evidence = claim.evidence
+def multiplier_radius(program: Program, claim: Claim, deadline: Deadline) -> Q | None:
+    """A bound on the error of `multipliers`, for a claim that the checker has accepted.
+
+    None means that the optimum's multipliers are not proved to exist and to be unique.
+    """
+    evidence, given = claim.evidence, multipliers(program, claim.evidence, deadline)
     if isinstance(evidence, Evidence):
-        by_row = dict(zip(_row_names(program), evidence.u))
-        evidence = LocalEvidence(evidence.x, ZERO, by_row, {}, {}, ())
-    suggested = suggested_duals(program, evidence, deadline)
+        evidence = LocalEvidence(
+            evidence.x, ZERO, dict(zip(_row_names(program), given)), {}, {}, ()
+        )
+    if (form := _faithful_form(program, evidence, deadline)) is None:
+        return None
+    bits = working_precision(program, [claim.radius, *evidence.numbers])
+    with suppress(NoValueError), precision(bits, deadline):
+        box = [value + arb(0, 1) * BALLS.number(claim.radius) for value in balls(evidence.x)]
+        box += [extent(node, box) for node in form.definitions]
+        left_out = (c for c in form.program.constraints if f"row {c.name}" not in form.rows)
+        if not all(extent(c.g, box) < 0 for c in left_out):
+            return None  # A redundant constraint that is active may share a multiplier.
+        active = dict(_active_rows(form, evidence, box))
+        distance = _distance(form, active, box, deadline)
+        factors = dict(_cone_factors(program, evidence.restated, box, deadline))
+        radius, spread = distance, arb(0, 1) * BALLS.number(distance)
+        for i, name in enumerate(_row_names(program)):
+            if name not in active:
+                radius += abs(given[i])
+            elif i in factors:
+                of_cone = BALLS.number(evidence.u.get(name, ZERO)) + spread
+                true = of_cone * BALLS.power(factors[i], -ONE)
+                radius += upper(abs(true - BALLS.number(given[i])))
+        return radius and rounded_up(radius, 2)
+    return None
+
+
+def _faithful_form(
+    program: Program, evidence: LocalEvidence, deadline: Deadline
+) -> Epigraphs | None:
+    """The smooth form, if it has the program's constraints, and its slopes off the feasible set."""
     solved = equivalent(program, evidence.restated, deadline)
     if solved.row_names != program.row_names:
-        return suggested  # A constraint with no interior has no multiplier.
-    with (
-        suppress(NoValueError),
-        precision(working_precision(program, [claim.radius, *evidence.numbers]), deadline),
-    ):
-        with precision(program.base_precision, deadline):
-            rules = Rules(Polyhedron(solved, deadline, evidence.signs), deadline)
-            form, everywhere = Epigraphs(solved, rules), Signs(Polyhedron(None, deadline), deadline)
-            if any(on_face(g, rules.signs) != on_face(g, everywhere) for g in solved.functions):
-                return suggested  # The smooth form has other slopes off the feasible set.
-        spread = arb(0, 1) * BALLS.number(claim.radius) if claim.radius else 0
-        box = [value + spread for value in balls(evidence.x)]
-        box += [extent(node, box) for node in form.definitions]
-        left_out = (c for c in solved.constraints if f"row {c.name}" not in form.rows)
-        if not all(extent(c.g, box) < 0 for c in left_out):
-            return suggested  # A redundant constraint that is active may share a multiplier.
-        active = dict(_active_rows(form, evidence, box))
-        radius = spread_of_u = _distance(form, active, box, deadline)
-        u = [evidence.u.get(name, ZERO) * (name in active) for name in _row_names(program)]
-        for i, factor in _cone_factors(program, evidence.restated, box, deadline):
-            if f"row {program.row_names[i]}" in active:
-                of_cone = BALLS.number(u[i]) + arb(0, 1) * BALLS.number(spread_of_u)
-                true = of_cone * BALLS.power(factor, -ONE)
-                u[i], radius = lower(true), radius + upper(true) - lower(true)
-        return Duals(u, radius and rounded_up(radius, 2))
-    return suggested
+        return None
+    with precision(program.base_precision, deadline):
+        rules = Rules(Polyhedron(solved, deadline, evidence.signs), deadline)
+        everywhere = Signs(Polyhedron(None, deadline), deadline)
+        if any(on_face(g, rules.signs) != on_face(g, everywhere) for g in solved.functions):
+            return None
+        return Epigraphs(solved, rules)
 
 
 def _row_names(program: Program) -> list[str]:

@@ -191,8 +191,10 @@ def terms_of(
         if not row.equality:
             slack = BALLS.number(upper(-_value(g, box, name)))
             is_within = spent + BALLS.number(rho) * slack <= BALLS.number(u)
-            # A settled row is 0 on the whole ball. A point that ties moved there may be far away.
-            if not (is_within or (evidence.ties is None and form.is_settled(name, box))):
+            # A settled row is 0 on the whole ball. That does not carry over to a tangent in its
+            # place, or to a point that ties have moved there from far away.
+            may_be_settled = g == row.g and evidence.ties is None
+            if not (is_within or (may_be_settled and form.is_settled(name, box))):
                 cause = f"that of {quoted(name)} is too large"
                 raise UnmetHypothesisError("penalties within their multipliers", cause)
         terms += [Term(g, u, rho / 2 if cone_terms else rho), *cone_terms]

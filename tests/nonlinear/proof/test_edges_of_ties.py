@@ -224,3 +224,11 @@ def test_two_variables_for_one_maximum_are_equal():
     link = form.rows["epigraph 2.0"]
     assert link.equality and "epigraph 1.0" not in form.rows
     assert abs(evaluate(link.g, list(map(fmpq, [0, 0, 3, 5])), BALLS)) == 2
+
+
+def test_a_tangent_in_place_of_the_largest_piece_is_not_settled():
+    document = local({"x": "1"}, "0", "1/100", "1/10", penalties={"epigraph 1.1": "1"})
+    model = program("x", "(x - 1)**2", ["max(x*log(x), -9) <= 5"])
+    assert verify(model, document).radius == 0
+    with pytest.raises(CertificateError, match="penalties within their multipliers"):
+        verify(model, document | {"entropy_slopes": {"entropy 1": "1"}})
