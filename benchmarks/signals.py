@@ -102,7 +102,7 @@ class Run:
         names = []
         for process in left:
             with suppress(psutil.NoSuchProcess):
-                names.append(process.name())
+                names.append("reflsn" if process.pid == self.process.pid else process.name())
                 process.kill()
         self.process.wait()
         return names
@@ -175,6 +175,7 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
     found = [f"the verb {verb} has no case" for verb in VERBS if verb not in CASES]
+    print(*found, sep="\n", end="\n" * bool(found))
     ctypes.CDLL(None).prctl(PR_SET_CHILD_SUBREAPER, 1, 0, 0, 0)
     with tempfile.TemporaryDirectory() as scratch:
         write_inputs(Path(scratch))
@@ -182,8 +183,10 @@ def main() -> None:
             print(f"{name:14}", end="", flush=True)
             words = shlex.split(CASES[name].format(shlex.quote(scratch)))
             chance, folder = random.Random(f"{arguments.seed} {name}"), Path(scratch, name)
-            found += (f"{name}: {f}" for f in try_case(words, arguments.moments, chance, folder))
-    print(*found, f"{len(found)} faults (target: 0)", sep="\n")
+            for fault in try_case(words, arguments.moments, chance, folder):
+                print(f"  {fault}", flush=True)
+                found.append(fault)
+    print(f"{len(found)} faults (target: 0)")
     raise SystemExit(bool(found))
 
 

@@ -26,7 +26,7 @@ _CHANGING = threading.RLock()
 class ChildProcess:
     """A program that ends, with all that it started, at `close` or when this process ends.
 
-    It has a process group of its own, so Ctrl-C reaches this process alone. Its standard input is
+    It is in a new process group, so Ctrl-C reaches this process alone. Its standard input is
     empty. With `connected` it gets two more arguments, the ends of the pipes `requests` and
     `replies`, which `serving.inherited` opens.
     """
@@ -43,21 +43,27 @@ class ChildProcess:
         environment: Mapping[str, str] | None = None,
         connected: bool = False,
     ) -> None:
-        self._lifeline, self._pipes = Lifeline(), ExitStack()
+        self._lifeline, self._first_lifeline, self._pipes = Lifeline(), Lifeline(), ExitStack()
         with _CHANGING, ExitStack() as after_start, ExitStack() as on_failure:
             on_failure.enter_context(self._pipes)
-            shared = []
+            on_failure.callback(self._first_lifeline.cut)
+            shared, group = [], 0
             if connected:
                 their_requests, self.requests = _pipe(after_start, self._pipes)
                 self.replies, their_replies = _pipe(self._pipes, after_start)
                 shared = [_inheritable(their_requests), _inheritable(their_replies)]
+            elif sys.platform != "win32":
+                # This process may die before it can tie the child. One with pipes would see them
+                # close, but any other must start in a group that is held already. It is tied as
+                # well, in case it goes on to lead its own group, as `timeout` does.
+                group = self._first_lifeline.new_group()
             self._process = subprocess.Popen(
                 [*command, *map(str, shared)],
                 stdin=subprocess.DEVNULL,
                 stdout=stdout,
                 stderr=stderr,
                 env={**os.environ, **environment} if environment else None,
-                **_platform_options(shared),
+                **_platform_options(shared, group),
             )
             on_failure.callback(self.close)
             _children.add(self)
@@ -90,6 +96,7 @@ class ChildProcess:
                 with suppress(ProcessLookupError, PermissionError):
                     os.killpg(self._process.pid, signal.SIGKILL)
             self._lifeline.cut()
+            self._first_lifeline.cut()
         self._process.kill()
         return self._process.wait()
 
@@ -102,6 +109,7 @@ class ChildProcess:
     def _disown(self) -> None:
         self._process.returncode = 0  # It is not the fork's to kill or to wait for.
         self._lifeline.disown()
+        self._first_lifeline.disown()
         self._pipes.close()
 
 
@@ -137,11 +145,11 @@ def _inheritable(pipe: FileIO) -> int:
     return pipe.fileno()
 
 
-def _platform_options(shared: list[int]) -> dict[str, Any]:
+def _platform_options(shared: list[int], group: int) -> dict[str, Any]:
     if sys.platform == "win32":
         startup = subprocess.STARTUPINFO(lpAttributeList={"handle_list": shared})
         return {"startupinfo": startup, "creationflags": subprocess.CREATE_NO_WINDOW}
-    return {"pass_fds": shared, "process_group": 0}
+    return {"pass_fds": shared, "process_group": group}
 
 
 def _disown_children() -> None:

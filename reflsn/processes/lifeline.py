@@ -31,13 +31,23 @@ class Lifeline:
                 _kill_on_hangup(reading, pid)
                 _kill_on_hangup(writing, pid)
                 return
+        self._watch(f"-{pid}")
+
+    def new_group(self) -> int:
+        """Hold a new process group, for a child that is yet to start. Not for Windows."""
+        self._descriptors = list(os.pipe())
+        return self._watch("0")
+
+    def _watch(self, group: str) -> int:
+        """Start a shell that kills the group when the pipe closes. "0" is the shell's own group."""
         self._watcher = subprocess.Popen(
-            ["/bin/sh", "-c", f"read line; kill -s KILL -- -{pid}"],
-            stdin=reading,
+            ["/bin/sh", "-c", f"trap '' HUP INT TERM; read line; kill -s KILL -- {group}"],
+            stdin=self._descriptors[0],
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
             process_group=0,
         )
+        return self._watcher.pid
 
     def cut(self) -> None:
         while self._descriptors:

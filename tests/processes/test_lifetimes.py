@@ -36,7 +36,16 @@ child = ChildProcess(shell, stdout=None, stderr=None)
 time.sleep(600)
 """
 # Other systems lack Linux's signal on a closed pipe, and have a shell watch the lifeline.
-WITHOUT_LINUX = f"sys.platform = 'darwin'\n{WITH_GRANDCHILD}"
+WITHOUT_LINUX = f"sys.platform = 'darwin'\n{IN_NATIVE_CODE}"
+BEFORE_IT_IS_TIED = f"""
+from reflsn.processes.lifeline import Lifeline
+Lifeline.tie = lambda *_: time.sleep(600)
+{WITH_GRANDCHILD}"""
+IN_ITS_OWN_GROUP = """
+leader = "import os; os.setsid(); os.system('sleep 600 & echo; wait')"
+child = ChildProcess([sys.executable, "-c", leader], stdout=None, stderr=None)
+time.sleep(600)
+"""
 IN_A_WORKER = """
 from reflsn.processes.workers import Workers
 Workers(1).submit(os.system, "sleep 600 & echo; wait").result()
@@ -75,8 +84,15 @@ def wait_until_gone(processes):
 
 @pytest.mark.parametrize(
     "script",
-    [IN_NATIVE_CODE, WITH_GRANDCHILD, WITHOUT_LINUX, IN_A_WORKER],
-    ids=["native code", "grandchild", "without linux", "worker"],
+    [
+        IN_NATIVE_CODE,
+        WITH_GRANDCHILD,
+        WITHOUT_LINUX,
+        BEFORE_IT_IS_TIED,
+        IN_ITS_OWN_GROUP,
+        IN_A_WORKER,
+    ],
+    ids=["native code", "grandchild", "without linux", "untied", "own group", "worker"],
 )
 def test_children_die_with_a_killed_parent(script, tmp_path):
     with started(script, env=os.environ | {"TMPDIR": str(tmp_path)}) as (parent, family):
