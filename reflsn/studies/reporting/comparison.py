@@ -53,7 +53,7 @@ class Comparison:
 
         def of(setbacks: Sequence[Setback]) -> str:
             return table(
-                ("model", "solver", "digits before", "now", "gate"),
+                ("model", "solver", "before", "now", "gate"),
                 map(setback_cells, setbacks),
                 "named",
             )
@@ -66,7 +66,7 @@ class Comparison:
 
 def setback_cells(setback: Setback) -> tuple[str, ...]:
     at = "" if setback.tolerance == DEFAULT else f" at {tolerance_name(setback.tolerance)}"
-    verdict = "fails" if setback.fails_gate else ""
+    verdict = "fails" if setback.fails_gate else "holds"
     return setback.model, setback.solver + at, setback.before or "–", setback.now, verdict
 
 
