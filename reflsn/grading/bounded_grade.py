@@ -29,7 +29,7 @@ def grade_by_enclosure(problem: Problem, enclosure: EnclosureProof, answer: Subm
         least_norm_optimum=to_fractions(centre),
         intervals={"optimal_objective": _interval(value - error, value + error)},
     )
-    if answer.x is None or grade.objective is None:
+    if answer.x is None:
         return grade
     grade = with_gap(grade, (exact(grade.objective),) * 2, problem.maximize)
     digits = digits_in(-log2(enclosure.radius))

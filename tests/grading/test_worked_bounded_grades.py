@@ -2,13 +2,18 @@
 
 import json
 import random
+from dataclasses import replace
 from fractions import Fraction as F
 
 import pytest
+from gmpy2 import mpq
 
 import reflsn
 from reflsn import InputError, Problem, TimeLimitError, check
 from reflsn.cli.main import main
+from reflsn.exact.workspace import Workspace
+from reflsn.grading.bounded_grade import grade_so_far, grade_without_solving
+from reflsn.grading.inputs import Submission
 from reflsn.model.deadline import Deadline
 from reflsn.strategies import plant
 from tests.certificates.test_enclosure import BOWL, CAP, NEAR, changed
@@ -227,3 +232,31 @@ def test_the_command_line(tmp_path, capsys):
     assert run("--reference", proof)[1]["optimal_objective"] == "2/3"
     (tmp_path / "p.json").write_text(json.dumps(reflsn.solve(LP).certificate | {"objective": "1"}))
     assert run("--reference", proof) == (2, {})
+
+
+def test_a_distance_is_as_sharp_as_the_enclosure():
+    grade = check(LP, [1, 1], enclose=True)
+    low, high = grade.intervals["distance2_to_optimal_set"]
+    assert low <= F(10, 9) <= high < low + F(1, 10**28) and grade.column_names == ("x1", "x2")
+
+
+@pytest.mark.parametrize(("problem", "sense"), [(LP, 1), (HIGH, -1)])
+def test_the_gap_without_a_solve_has_the_models_sense_and_a_conversions_error(problem, sense):
+    answer = Submission([mpq(2, 3), mpq(0)], [mpq(sense, 3)], "optimal", mpq(0))
+    answer = replace(answer, objective_error=mpq(sense))
+    lo, hi = grade_without_solving(problem, answer, None, Workspace()).intervals["objective_gap"]
+    assert lo <= 1 <= hi < lo + F(1, 1000)
+
+
+def test_a_farkas_vector_is_not_judged_by_the_objective():
+    # At 0 the square of a free column would lend the missing bound its curvature.
+    feasible = Problem([0], [[1]], row_lo=2, lo=None, P=[[1]])
+    assert unsolved(feasible, {"status": "infeasible", "farkas": [1]}).passes() is None
+    short = Problem([0], [[3]], row_lo=2, hi="0.6", maximize=True)
+    assert unsolved(short, {"status": "infeasible", "farkas": [1]}).passes() is True
+
+
+def test_with_no_time_left_for_a_bound_the_residuals_remain():
+    answer = Submission([mpq(0), mpq(2)], [mpq(1, 4)], "optimal", mpq(0))
+    grade = grade_so_far(LP, answer, Workspace(Deadline(0)))
+    assert (grade.objective, grade.objective_bound) == (4, None)

@@ -239,3 +239,9 @@ def test_a_row_of_small_entries_shifts_by_little(row, lo, hi, tol, is_rounding):
 def test_the_figures_leave_out_the_columns_that_do_not_count():
     grade = graded(LP, [6, 2], 0, norm_over=(1,))
     assert (grade.column_names, grade.nearest_optimum) == (("x2",), (2,))
+
+
+def test_the_errors_of_a_conversion_are_added_to_the_rows_and_the_objective():
+    answer = replace(submitted([6, 2], 0), row_errors={0: mpq(-1)}, objective_error=mpq(3))
+    grade = grade_exactly(LP, prove(LP), answer)
+    assert (grade.max_violation, grade.objective, grade.objective_gap) == (1, 13, 3)
