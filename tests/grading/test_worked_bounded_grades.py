@@ -4,6 +4,7 @@ import json
 import random
 from dataclasses import replace
 from fractions import Fraction as F
+from types import SimpleNamespace
 
 import pytest
 from gmpy2 import mpq
@@ -12,7 +13,7 @@ import reflsn
 from reflsn import InputError, Problem, TimeLimitError, check
 from reflsn.cli.main import main
 from reflsn.exact.workspace import Workspace
-from reflsn.grading.bounded_grade import grade_so_far, grade_without_solving
+from reflsn.grading.bounded_grade import grade_by_enclosure, grade_so_far, grade_without_solving
 from reflsn.grading.inputs import Submission
 from reflsn.model.deadline import Deadline
 from reflsn.strategies import plant
@@ -235,7 +236,11 @@ def test_the_command_line(tmp_path, capsys):
 
 
 def test_a_distance_is_as_sharp_as_the_enclosure():
-    grade = check(LP, [1, 1], enclose=True)
+    tiny = mpq(1, 10**30)
+    ball = SimpleNamespace(
+        x=[mpq(2, 3), mpq(0)], radius=tiny, objective=mpq(2, 3), objective_radius=tiny
+    )
+    grade = grade_by_enclosure(LP, ball, Submission([mpq(1), mpq(1)], None, "optimal", mpq(0)))
     low, high = grade.intervals["distance2_to_optimal_set"]
     assert low <= F(10, 9) <= high < low + F(1, 10**28) and grade.column_names == ("x1", "x2")
 
