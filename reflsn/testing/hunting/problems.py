@@ -112,6 +112,9 @@ class ProblemSource:
 
     def admits(self, problem: Problem) -> bool:
         """Whether the solver may be given this problem, which shrinking has made."""
+        # A file gives a free row the limit 1e30, which some programs take for finite.
+        if self.file_format and (None, None) in zip(problem.row_lo, problem.row_hi):
+            return False
         if self.takes_decimals:
             is_exact = all(map(finite_decimal, numbers_in(problem)))
         else:

@@ -3,6 +3,7 @@
 import json
 import random
 from collections import Counter
+from importlib.metadata import version
 from pathlib import Path
 
 import pytest
@@ -137,6 +138,13 @@ def test_highs_is_edited_through_its_own_calls():
     result = hunt("highs", edits=True, examples=12, require="whole", timeout=60, shrink_time=0)
     assert all(result.edits.values()) and result.parts["basis"] > 30
     assert all(found.answer.detail == "Unknown" for found in result.findings)
+
+
+def test_a_saved_script_of_edits_runs_on_highs_alone(fixtures):
+    shown = run_script(fixtures / "testing" / "script_v2_edits.txt")
+    if version("highspy") == "1.16.1":
+        assert "gave up (Unknown)" in shown.stdout and shown.returncode == 1
+    assert "the right answer: unbounded" in shown.stdout and not shown.stderr
 
 
 def test_a_class_is_a_solver_for_shrink_too():

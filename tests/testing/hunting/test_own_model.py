@@ -15,6 +15,7 @@ from reflsn.model.deadline import Deadline
 from reflsn.strategies import plant
 from reflsn.strategies.planting.assembly import numbers_in
 from reflsn.testing import assert_fixed, hunt, replay, shrink
+from reflsn.testing.hunting.problems import ProblemSource
 from reflsn.testing.standalone.functions import load_function
 
 
@@ -71,10 +72,14 @@ def test_a_qp_shrinks():
     assert (found.problem.m, found.problem.n, found.problem.is_lp) == (0, 1, False)
 
 
-def test_the_command_saves_a_finding_that_replay_runs_until_it_is_fixed(capsys):
+def test_the_command_saves_a_finding_that_replay_runs_until_it_is_fixed(capsys, fixtures):
     reflsn.write(blend(3), "blend.mps")
     assert main(["shrink", "mine:rounds_its_point", "blend.mps", "-o", "saved", "--json"]) == 1
     document = json.loads(capsys.readouterr().out)
+    sample = json.loads((fixtures / "testing" / "shrink_v1.json").read_text())
+    assert (
+        document.keys() >= sample.keys() and document["finding"].keys() >= sample["finding"].keys()
+    )
     small = reflsn.read(document["model"])
     assert small.m + small.n <= 2 and document["given"] == {"rows": 3, "columns": 6}
     reflsn.verify(small, document["finding"]["files"][1])
@@ -84,7 +89,11 @@ def test_the_command_saves_a_finding_that_replay_runs_until_it_is_fixed(capsys):
         assert_fixed("saved")
     Path("mine.py").write_text("from scipy.optimize import linprog as rounds_its_point\n")
     assert main(["replay", "saved", "--json"]) == 0
-    assert list(json.loads(capsys.readouterr().out)["faults"].values()) == [None]
+    document = json.loads(capsys.readouterr().out)
+    assert (
+        document.keys() >= json.loads((fixtures / "testing" / "replay_v1.json").read_text()).keys()
+    )
+    assert list(document["faults"].values()) == [None]
     assert main(["shrink", "mine:rounds_its_point", "blend.mps", "--json"]) == 0
     assert json.loads(capsys.readouterr().out)["model"] is None and not Path("findings").exists()
 
@@ -96,6 +105,17 @@ def test_a_script_finds_its_solver_after_the_project_has_moved(tmp_path, monkeyp
     shrink("mine.py:solve", Problem([1]), output="findings")
     monkeypatch.chdir(old.rename(tmp_path / "new"))
     assert list(replay("findings").values()) == ["the status is wrong"]
+
+
+def test_a_script_of_the_first_release_is_replayed(fixtures):
+    Path("odd.py").write_text("def never(problem): return 'infeasible'\n")
+    script = fixtures / "testing" / "script_v1_function.txt"
+    assert replay(script) == {script: "the status is wrong"}
+
+
+def test_a_command_is_given_no_free_row():
+    source = ProblemSource(("lp",), (), file_format="mps")
+    assert source.admits(Problem([1], [[1]], 1)) and not source.admits(Problem([1], [[1]]))
 
 
 def test_a_finding_without_a_script_is_not_called_fixed():

@@ -1,6 +1,7 @@
 """Each adapter hands over the same problem, and reports its own solver's claim."""
 
 import pickle
+from importlib import metadata
 
 import numpy as np
 import pytest
@@ -158,7 +159,10 @@ def test_a_timeout_runs_it_in_a_child():
 
 
 def test_a_missing_solver_names_its_package(monkeypatch):
-    monkeypatch.setattr("reflsn.testing.solvers.catalogue._version", lambda package: None)
+    def nothing_is_installed(package):
+        raise metadata.PackageNotFoundError(package)
+
+    monkeypatch.setattr(metadata, "version", nothing_is_installed)
     assert adapter("proxqp").version is None
     with pytest.raises(MissingExtraError, match="pip install qpsolvers proxsuite"):
         adapter("proxqp").solve(QP)
