@@ -100,9 +100,9 @@ def grade_without_solving(
     if bound != reached:  # The middle of a range that may be wide is no figure to show.
         return replace(grade, objective_gap=None)
     grade = replace(grade, optimal_objective=to_fraction(bound))
-    return (
-        grade if grade.max_violation else replace(grade, claims={**grade.claims, "accurate": True})
-    )
+    if list(point) != list(answer.x):
+        return grade
+    return replace(grade, claims={**grade.claims, "accurate": True})  # x is itself an optimum.
 
 
 def grade_so_far(problem: Problem, answer: Submission, work: Workspace) -> Grade:

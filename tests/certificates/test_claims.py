@@ -11,6 +11,7 @@ import reflsn
 from reflsn import CertificateError, InputError, Problem, ReflsnWarning
 from reflsn.api import verification
 from reflsn.api.verification import check_certificate
+from reflsn.certificates.document import read_repair
 from reflsn.certificates.rank import undetermined
 from reflsn.cli.main import main
 from reflsn.model.deadline import NEVER
@@ -28,6 +29,8 @@ from tests.certificates.test_checker import (
     SHORT_PROOF,
     without,
 )
+from tests.nonlinear.proof.test_checker import EXPLICIT, MODEL
+from tests.nonlinear.proof.test_edges_of_restatements import REPAIRED, TILTED
 
 V2 = {"version": 2}
 PRIME = 2**61 - 1
@@ -187,6 +190,22 @@ def test_verify_lets_a_search_suggest_evidence_on_p(monkeypatch):
     problem = Problem([0, 0], lo=None, P=[[1, 2], [2, 5]])
     reflsn.verify(problem, AT_ZERO)
     assert asked == [problem.hessian]
+
+
+def test_the_limits_hold_for_the_repair_of_a_nonlinear_program():
+    """The objective's diagonal is shifted by 1/2, and P's largest entry is 2.2."""
+    assert check_certificate(TILTED, REPAIRED, NEVER).repair is not None
+    assert check_certificate(TILTED, REPAIRED, NEVER, repair="5/22").repair is not None
+    with pytest.raises(CertificateError, match=r"past the tolerance: .* where 0\.44 is"):
+        reflsn.verify(TILTED, REPAIRED, repair="1/5")
+    with pytest.raises(CertificateError, match="about a repaired model"):
+        reflsn.verify(TILTED, REPAIRED, strict=True)
+    assert reflsn.verify(MODEL, EXPLICIT, repair=0) is None
+
+
+def test_a_repair_is_not_read_before_the_header():
+    with pytest.raises(CertificateError, match="is a JSON object"):
+        read_repair(LP, [])
 
 
 def test_no_tolerance_gives_an_lp_a_diagonal():

@@ -216,9 +216,12 @@ def test_a_norm_that_counts_helper_columns_is_warned_of(monkeypatch):
     model = type("LpProblem", (), {"__module__": "pulp"})()
     statement = SimpleNamespace(own_rows=1)
     conversion = SimpleNamespace(problem=LP, norm_over=lambda _: ["x1"], statement=statement)
-    monkeypatch.setattr(
-        "reflsn.modelling.verifying.verified", lambda _, __, check: (conversion, check(LP))
-    )
+
+    def verified(given, document, check):
+        assert given is model and "status" in document
+        return conversion, check(LP)
+
+    monkeypatch.setattr("reflsn.modelling.verifying.verified", verified)
     assert caveats(model, two.OVER_X1) == []
     assert caveats(model, LP_PROOF) == [
         "the proof's least norm counts the model's helper columns too"

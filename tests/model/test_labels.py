@@ -53,6 +53,19 @@ def test_names_give_the_order():
     assert reflsn.check(problem, pd.DataFrame([{"a": 0.5, "b": 3}]), tol=0)
 
 
+def test_each_argument_of_a_problem_is_put_in_the_order_of_the_names():
+    def swapped(labels, first, second):
+        return pd.Series({labels[1]: second, labels[0]: first})
+
+    vectors = {"c": (1, 2), "lo": (3, 4), "hi": (5, 6), "row_lo": (7, 8), "row_hi": (9, 10)}
+    labelled = {key: swapped("pq" if "row" in key else "ab", *v) for key, v in vectors.items()}
+    A = pd.DataFrame([[4, 3], [2, 1]], index=list("qp"), columns=list("ba"))
+    P = pd.DataFrame([[9, 1], [1, 5]], index=list("ba"), columns=list("ba"))
+    found = Problem(**labelled, A=A, P=P, column_names=iter("ab"), row_names=iter("pq"))
+    names = {"column_names": list("ab"), "row_names": list("pq")}
+    assert found == Problem(**vectors, A=[[1, 2], [3, 4]], P=[[5, 1], [1, 9]], **names)
+
+
 def test_a_covariance_and_a_regression_are_matched_by_label():
     P = pd.DataFrame([[0, 2], [4, 0]], index=["a", "b"], columns=["b", "a"])
     q, row = pd.Series({"b": -8, "a": -2}), pd.Series({"b": 1, "a": 0})
