@@ -1,7 +1,9 @@
 """A checker of VIPR 1.1 files without integers, written from the format and free of reflsn."""
 
-from fractions import Fraction
+from functools import reduce
 from itertools import dropwhile
+
+from gmpy2 import lcm, mpq
 
 SIGN = {"G": 1, "E": 0, "L": -1}
 
@@ -15,11 +17,10 @@ def require(condition, reason):
         raise Rejected(reason)
 
 
-def number(word):
-    """Fraction(word) would stop at Python's limit on digits."""
-    from gmpy2 import mpq
-
-    return mpq(word) if len(word) > 4000 else mpq(Fraction(word))
+def cleared(vector):
+    """(s·vector, s) in integers, which spares each sum the reduction of long fractions."""
+    scale = reduce(lcm, {entry.denominator for entry in vector.values()}, 1)
+    return {k: entry.numerator * (scale // entry.denominator) for k, entry in vector.items()}, scale
 
 
 class Words:
@@ -38,13 +39,13 @@ class Words:
         return int(self.take())
 
     def vector(self, size):
-        pairs = [(int(self.take()), number(self.take())) for _ in range(int(self.take()))]
+        pairs = [(int(self.take()), mpq(self.take())) for _ in range(int(self.take()))]
         require(all(0 <= k < size for k, _ in pairs), "an index is out of range")
         require(len(dict(pairs)) == len(pairs), "an index is repeated")
         return {k: value for k, value in pairs if value}
 
     def constraint(self, n, objective):
-        _, sign, side = self.take(), SIGN[self.take(*SIGN)], number(self.take())
+        _, sign, side = self.take(), SIGN[self.take(*SIGN)], mpq(self.take())
         if self.left[-1] == "OBJ":
             self.take()
             return sign, side, objective
@@ -60,7 +61,7 @@ def holds(sign, excess):
 
 
 def combination(weights, constraints):
-    signs, side, row = set(), 0, {}
+    (weights, scale), signs, side, row = cleared(weights), set(), 0, {}
     for k, weight in weights.items():
         sign, own_side, own_row = constraints[k]
         signs.add(sign if weight > 0 else -sign)
@@ -68,7 +69,7 @@ def combination(weights, constraints):
         for j, entry in own_row.items():
             row[j] = row.get(j, 0) + weight * entry
     require(not {1, -1} <= signs, "the multipliers point both ways")
-    return sum(signs), side, {j: entry for j, entry in row.items() if entry}
+    return sum(signs), side / mpq(scale), {j: entry / scale for j, entry in row.items() if entry}
 
 
 def is_absurd(constraint):
@@ -99,10 +100,10 @@ def check(text):
     words.take("RTP")
     claim = words.take("infeas", "range")
     if claim == "range":
-        claim = number(words.take()), number(words.take())
+        claim = mpq(words.take()), mpq(words.take())
     points = [words.take() and words.vector(n) for _ in range(words.count("SOL"))]
-    for x in points:
-        fits = (holds(sign, value(row, x) - side) for sign, side, row in constraints)
+    for x, scale in map(cleared, points):
+        fits = (holds(sign, value(row, x) - side * scale) for sign, side, row in constraints)
         require(all(fits), "a solution is infeasible")
     for _ in range(words.count("DER")):
         derived = words.constraint(n, objective)
@@ -127,5 +128,5 @@ def with_a_multiplier_changed(text, position=0):
     head, _, reason = text.rpartition("{ lin ")
     words = reason.split()
     place = 2 + 2 * (position % int(words[0]))
-    words[place] = str(2 * number(words[place]))
+    words[place] = str(2 * mpq(words[place]))
     return f"{head}{{ lin {' '.join(words)}\n"
