@@ -10,13 +10,14 @@ from reflsn.certificates.proof import Proof
 from reflsn.certificates.repair import Repair, by_name
 from reflsn.exact.diagnosis.conflict import leaned_on
 from reflsn.exact.diagnosis.shifts import least_row_shift
-from reflsn.exact.queries import least_violation, nearest_optimum
+from reflsn.exact.queries import least_violation
 from reflsn.exact.solver import prove
 from reflsn.exact.workspace import Workspace
 from reflsn.grading import measures
 from reflsn.grading.figures import CLAIMS, status_is_correct
 from reflsn.grading.grade import Grade
 from reflsn.grading.inputs import Submission
+from reflsn.grading.projection import nearest_in_optimal_set
 from reflsn.model.deadline import NEVER, Deadline
 from reflsn.model.numbers import ONE, ZERO, Q, exact, to_fraction, to_fractions
 from reflsn.model.problem import Problem
@@ -104,7 +105,7 @@ def _with_optimum(
     gap = measures.objective_gap(problem, x, proof.objective - answer.objective_error)
     if gap or grade.max_violation:
         deadline.report("finding the nearest optimum")
-        nearest: Sequence[Q] = nearest_optimum(problem, proof, x, deadline)
+        nearest: Sequence[Q] = nearest_in_optimal_set(problem, proof, x, deadline)
     else:
         nearest = x
     x, nearest, least = (shown(vector, answer) for vector in (x, nearest, proof.x))

@@ -3,16 +3,16 @@
 A vector is graded as x is, by its distance to the nearest one that is exactly right.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
 from reflsn.certificates.proof import Proof
-from reflsn.exact.queries import nearest_optimum
 from reflsn.grading import measures
 from reflsn.grading.answer import Parts
 from reflsn.grading.basis import basis_fault
 from reflsn.grading.figures import PartGrade
+from reflsn.grading.projection import nearest_point
 from reflsn.grading.text import root_text, value_text
 from reflsn.model.deadline import Deadline
 from reflsn.model.numbers import ONE, ZERO, Q, exact, to_fraction, to_fractions
@@ -134,18 +134,8 @@ def _multipliers(problem: Problem, gradient: Sequence[Q], signs: Signs) -> Probl
     )
 
 
-def _nearest_point(
-    region: Problem, point: Sequence[Q], deadline: Deadline, counted: Iterable[int] | None = None
-) -> list[Q]:
-    """The projection on the feasible set of a program with no objective."""
-    if region.allows(point):
-        return list(point)
-    norm = Proof("optimal", norm_over=None if counted is None else tuple(counted))
-    return nearest_optimum(region, norm, point, deadline)
-
-
 def _nearest_dual(problem: Problem, proof: Proof, dual: Sequence[Q], deadline: Deadline) -> list[Q]:
-    return _nearest_point(_optimal_duals(problem, proof), dual, deadline)
+    return nearest_point(_optimal_duals(problem, proof), dual, deadline)
 
 
 def _nearest_reduced_costs(
@@ -162,7 +152,7 @@ def _nearest_reduced_costs(
         [*duals.lo, *free],
         [*duals.hi, *free],
     )
-    return _nearest_point(pairs, [*[ZERO] * m, *reduced], deadline, range(m, m + n))[m:]
+    return nearest_point(pairs, [*[ZERO] * m, *reduced], deadline, tuple(range(m, m + n)))[m:]
 
 
 def _reduced_cost_fault(
@@ -255,7 +245,7 @@ def _in_cone(
     """It holds if the nearest point of the cone is within tol·‖vector‖, and is an exact proof."""
     if not (length2 := dot(vector, vector)):
         return PartGrade(holds=False, reason=f"the {what} proves nothing: it is 0")
-    nearest = _nearest_point(cone, vector, deadline)
+    nearest = nearest_point(cone, vector, deadline)
     square = distance2(vector, nearest)
     off = f"{root_text(square / length2)} of its length"
     if square > tol**2 * length2:

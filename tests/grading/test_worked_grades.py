@@ -245,3 +245,11 @@ def test_the_errors_of_a_conversion_are_added_to_the_rows_and_the_objective():
     answer = replace(submitted([6, 2], 0), row_errors={0: mpq(-1)}, objective_error=mpq(3))
     grade = grade_exactly(LP, prove(LP), answer)
     assert (grade.max_violation, grade.objective, grade.objective_gap) == (1, 13, 3)
+
+
+def test_a_point_that_misses_the_optima_by_a_rounding_error():
+    tiny = F(1, 10**16)
+    assert graded(LP, [2 + tiny, 4 + 2 * tiny], 0).nearest_optimum == (2, 4)
+    # A row of small entries hides a long way, which a bound far from the point then cuts short.
+    slight = Problem([0, 0], [[tiny, tiny]], row_lo=4 * tiny, hi=[1, None])
+    assert graded(slight, [0, 0], 0).nearest_optimum == (1, 3)

@@ -38,7 +38,7 @@ def least_row_shift(problem: Problem, tol: Q, work: Workspace) -> list[Q] | None
         [*problem.hi, *(tol * _unit(bound) for bound in problem.row_lo)],
         hessian=((),) * n + identity(n + m)[n:],
     )
-    return _minimise_near(shiftable, [*x, *[ZERO] * m], max(map(abs, shifts)), work)[n:]
+    return minimise_near(shiftable, [*x, *[ZERO] * m], max(map(abs, shifts)), work)[n:]
 
 
 def least_cost_shift(problem: Problem, tol: Q, work: Workspace) -> list[Q] | None:
@@ -84,7 +84,7 @@ def _unit(bound: Q | None) -> Q:
     return ZERO if bound is None else max(ONE, abs(bound))
 
 
-def _minimise_near(program: Problem, origin: Sequence[Q], size: Q, work: Workspace) -> list[Q]:
+def minimise_near(program: Problem, origin: Sequence[Q], size: Q, work: Workspace) -> list[Q]:
     """Solve a QP that has no slope at `origin`, and whose optimum is about `size` away from it.
 
     Doubles cannot see a shift of 1e-17 beside data of size 1, so the program is magnified around
