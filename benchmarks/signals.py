@@ -55,6 +55,7 @@ CASES = {
     "hunt": "hunt {0}/solver.py:wrong --examples 30 -o out",
     "hunt-program": f"hunt {PROGRAM} --examples 12".replace("{", "{{").replace("}", "}}"),
     "shrink": "shrink {0}/solver.py:wrong {0}/medium.mps -o out",
+    "replay": "replay {0}/out",
     "suite": "suite out --examples 60",
     "study": f"{STUDY} --parts solvers,tightness",
     "study-jobs": f"{STUDY} --parts solvers,tightness --jobs 2",
@@ -70,8 +71,9 @@ def write_inputs(folder: Path) -> None:
         costs = [-chance.randint(1, 99) for _ in range(n)]
         reflsn.write(reflsn.Problem(costs, A, row_hi=99, hi=9, P=P), folder / f"{name}.mps")
     (folder / "solver.py").write_text(SOLVER)
-    solve = shlex.split(CASES["solve"].format("."))
-    subprocess.run([*REFLSN, *solve], cwd=folder, stdout=subprocess.DEVNULL, check=True)
+    for case in "solve", "hunt":  # For the proof, the solution and the findings that others read.
+        words = shlex.split(CASES[case].format("."))
+        subprocess.run([*REFLSN, *words], cwd=folder, stdout=subprocess.DEVNULL, check=False)
 
 
 class Run:

@@ -9,6 +9,7 @@ from reflsn.model.deadline import Deadline, TimeLimit
 from reflsn.model.display import printable
 from reflsn.model.errors import InputError
 from reflsn.processes.child import ChildProcess, describe_exit
+from reflsn.processes.scratch import scratch_folder
 from reflsn.testing.hunting.script import MARK
 from reflsn.testing.solvers.child import tail
 
@@ -57,10 +58,9 @@ def _is_saved_script(path: Path) -> bool:
 
 def _run(script: Path, deadline: Deadline) -> str | None:
     """A script ends its own hang."""
-    with tempfile.TemporaryFile() as log:
-        with ChildProcess(
-            [sys.executable, str(script.absolute())], stdout=log, stderr=log
-        ) as child:
+    with tempfile.TemporaryFile() as log, scratch_folder() as scratch:
+        command, environment = [sys.executable, str(script.absolute())], {"TMPDIR": scratch}
+        with ChildProcess(command, stdout=log, stderr=log, environment=environment) as child:
             status = child.wait(deadline)
         lines = tail(log).strip().splitlines()
     if status == 0:
