@@ -40,7 +40,7 @@ def wrong(c, A_ub, b_ub, A_eq, b_eq, bounds):
     return {"status": "optimal", "x": [1.0] * len(c)}
 """
 PROGRAM = shlex.quote("sh -c 'mktemp; sleep 600 & sleep 0.05' {model} {solution}")
-STUDY = "study {0}/small.mps --generate 2 --solvers highs,{0}/solver.py:wrong --no-plots -o out"
+STUDY = "study {0}/small.mps --solvers highs,{0}/solver.py:wrong --no-plots -o out"
 # The words of each case. {0} is the folder of inputs.
 CASES = {
     "solve": "solve {0}/lp.mps -o proof.json --write-solution x.csv",
@@ -57,8 +57,8 @@ CASES = {
     "shrink": "shrink {0}/solver.py:wrong {0}/medium.mps -o out",
     "replay": "replay {0}/out",
     "suite": "suite out --examples 60",
-    "study": f"{STUDY} --parts solvers,tightness",
-    "study-jobs": f"{STUDY} --parts solvers,tightness --jobs 2",
+    "study": f"{STUDY} --parts solvers",
+    "study-jobs": f"{STUDY} --parts solvers --jobs 2",
     "convert": "convert {0}/lp.mps model.json.xz",
 }
 
