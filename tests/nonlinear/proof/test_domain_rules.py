@@ -89,6 +89,13 @@ def finds_a_fault(text, chords):
 
 
 RULES = [
+    ("abs(max(s, 0)) + abs(-s**2)", "abs(max(s, -1))"),
+    ("max(-s**2, x, t)", "max(-s**2, t)"),
+    ("max(-s**2, x)", "max(-s**2, 1 - t**2, x)"),
+    ("abs(s)*exp(abs(s))", "sqrt(x)*exp(sqrt(x))"),
+    ("(s**2 + 1)*exp(s**2 + 1)", "(s**2 + 1)*exp(-t**2)"),
+    ("(x*log(x/y) - x + y)**2", "(x*log(x/y) - x + y - 1)**2"),
+    ("log(exp(x) + exp(s))**2", "log(exp(s) + exp(t))**2"),
     ("-log(1 - s**2)", "-log(s**2 - 1)"),
     ("-log(x + sqrt(y))", "-log(x + y**2)"),
     ("-log(x*y**2)", "-log(s*t)"),

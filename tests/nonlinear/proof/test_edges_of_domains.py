@@ -8,12 +8,15 @@ from reflsn import CertificateError
 from reflsn.model.deadline import NEVER
 from reflsn.nonlinear import Program
 from reflsn.nonlinear.errors import NoValueError
-from reflsn.nonlinear.expressions.tree import Node
+from reflsn.nonlinear.expressions import tree
+from reflsn.nonlinear.expressions.tree import Node, weighted_sum
 from reflsn.nonlinear.proof.domains import conditions
 from reflsn.nonlinear.proof.domains.monomials import real_powers
 from reflsn.nonlinear.proof.domains.polyhedron import Line, Polyhedron
+from reflsn.nonlinear.proof.epigraphs import Epigraphs, nonlinear_rows
 from reflsn.nonlinear.proof.polynomials import NONNEGATIVE, POSITIVE, UNKNOWN
 from reflsn.nonlinear.proof.rules import Rules
+from reflsn.nonlinear.proof.squares import quadratic_sign
 from tests.nonlinear.helpers import program
 from tests.nonlinear.proof.test_domain_rules import NAMES, RULES, is_proved
 
@@ -106,11 +109,13 @@ def test_a_box_must_stay_clear_of_a_pole(f):
 # 2 is positive, 1 is nonnegative and 0 is unknown. A negative number is that of the negation.
 SIGNS = {
     2: [
+        *("exp(x) + exp(s) - 1/2", "x*log(x/y)/2 - x/2 + y/2 + 1", "2 - exp(n) + x**4/2"),
         *("1/2", "x + 1/2", "exp(s)", "cosh(s)", "log(2 + x)", "max(s, 1)", "1/x", "s**-2"),
         *("(1 + x)**2", "(n - 1)*(n - 2)", "s**2 - 2*s + 2", "exp(x)/2 - 1/4", "pi*x + pi"),
         *("exp(s) + x", "sqrt(s) + 1", "pi*(x + 1)", "2 - exp(n)", "nonneg(x + 1)"),
     ],
     1: [
+        *("x*log(x/y) - x + y", "x*log(x) - x + 1 + s**4", "exp(s) + exp(x) - 1"),
         *("x", "x - n", "nonneg(s)", "log(1 + x)", "abs(s)", "max(s, x)", "s**2", "sqrt(s)"),
         *("x**3", "x*y", "n*(n - 1)", "x*exp(s)", "(s - t)**2 + x", "s**2 - 2*s + 1", "pi*x"),
         *(
@@ -123,11 +128,28 @@ SIGNS = {
         ),
     ],
     0: [
+        *("x*log(x/y) - x", "s*log(s/t) - s + t", "x*log(x/y) - x + y - 1", "exp(x) - exp(s) - 1"),
+        *(
+            "2 - exp(n) - exp(s)",
+            "2 - exp(n) + s**3",
+            "exp(x) + s**3/2 - 1",
+            "cosh(x) + exp(s) - 2",
+        ),
         *("s", "x - 1", "x + n", "log(x)", "max(s, t)", "max(s, n)", "s**3", "1/s", "x*s"),
         *("sin(x)", "exp(x) - 2", "s**2 - 1", "s**2 + t", "exp(x) + s**3 - 1", "nonneg(s) + t"),
         *("pi*s", "cosh(x) - 3/2", "2 - exp(x)", "nonneg(s) - 1", "exp(x)/4 - 1/2"),
     ],
-    -1: ["n", "n**3", "x*n", "max(n, -x)", "max(n, -1)", "1 - exp(x)", "2*s - s**2 - 1", "pi*n"],
+    -1: [
+        "x - y - x*log(x/y)",
+        "n",
+        "n**3",
+        "x*n",
+        "max(n, -x)",
+        "max(n, -1)",
+        "1 - exp(x)",
+        "2*s - s**2 - 1",
+        "pi*n",
+    ],
     -2: [
         *("-1/2", "1/n", "max(n - 1, -1)", "log(1/2 + n)", "-exp(s)", "2*exp(n) - 3"),
         "0*log(x) - 1",
@@ -370,3 +392,56 @@ def test_what_is_neither_parallel_nor_log_convex():
     for a, b in (("pi*x", "x"), ("x", "pi*x"), ("x", "1"), ("1", "x")):
         assert rules._parallel(node(a), node(b)) is None
     assert not rules._is_log_convex(node("max(0, -pi)*x"), 1)
+
+
+def test_an_entropy_is_bounded_below_through_the_marks_of_its_domain():
+    a, b = node("nonneg(s)"), node("nonneg(t)")
+    divergence = weighted_sum([(1, tree.entropy(a, b)), (1, node("t - s"))])
+    assert rules_on().signs.of(divergence, 1) == NONNEGATIVE
+
+
+@pytest.mark.parametrize(
+    ("text", "sign"),
+    [
+        ("(x + y)**2 + (x - y + z)**2", NONNEGATIVE),
+        ("(x + y - 1)**2 + (x - y)**2 + (x + 2*y - 3/2)**2", NONNEGATIVE),
+        ("(x + y - 1)**2 + (x - y)**2 + (x + 2*y - 2)**2", POSITIVE),
+        ("(x + y + z - 1)**2 + (x + y)**2 + (2*x + 2*y + z - 1)**2", NONNEGATIVE),
+        ("(x + y + z - 1)**2 + (x + y)**2 + (2*x + 2*y + z)**2", POSITIVE),
+        ("(x - 1)**2 + x**2 + y**2 + z**2 + s**2", POSITIVE),
+        ("(x - 1)**2 + y**2 + z**2 + s**2", NONNEGATIVE),
+        ("-(x - 1)**2 - y**2", UNKNOWN),
+        ("x**2 + 4*x*y + y**2 + 1", UNKNOWN),
+    ],
+)
+def test_a_sum_of_squares_is_positive_just_when_they_have_no_common_zero(text, sign):
+    assert quadratic_sign(node(text)) == sign
+
+
+def test_a_constraint_that_always_holds_need_not_be_convex():
+    model = program(
+        "s t", "s**2 + t**2", ["s**2 + t**4 >= 0", "-exp(s) <= 0", "s**4 <= 1"], free="s t"
+    )
+    rules = Rules(Polyhedron(model, NEVER), NEVER)
+    assert rules.gap(model) is None
+    assert [name for name, _, _ in nonlinear_rows(model, rules)] == ["row c3"]
+    assert not rules.is_redundant(node("-1")) and not rules.is_redundant(node("1 - x**2"))
+
+
+def test_the_pieces_of_a_maximum():
+    rules = rules_on()
+    for text, pieces in (
+        ("max(-s**2, x, t)", "max(x, t)"),
+        ("max(-s**2, -t**2)", None),
+        ("abs(x)", None),
+    ):
+        assert tuple(rules.pieces(node(text))) == node(pieces or text).children
+    form = Epigraphs(program(NAMES, "abs(s**2)"), rules)
+    assert [name for name in form.rows if name.startswith("epigraph")] == ["epigraph 1.1"]
+
+
+def test_squares_of_either_sign_are_pooled_with_the_other_terms():
+    rules, f = rules_on(), node("2*(s + t)**2 - (s + t + 1)**2/2 + exp(s)")
+    assert rules.floors(f) == [{(3, 3): fmpq(3, 2), (3, 4): 3, (4, 4): fmpq(3, 2)}]
+    assert rules.is_convex(node("(s + t + 1)**2/2 - 2*(s + t)**2"), -1)
+    assert not rules.is_convex(node("(s + t)**2 + s**2"), -1)

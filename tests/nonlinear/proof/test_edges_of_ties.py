@@ -14,6 +14,7 @@ from reflsn.nonlinear.expressions.calculus import evaluate
 from reflsn.nonlinear.proof import checker, claim
 from reflsn.nonlinear.proof.balls import BALLS
 from tests.nonlinear.helpers import program
+from tests.nonlinear.proof.test_checker import AT_ZERO
 from tests.nonlinear.proof.test_local_bound import LOCAL, local
 
 
@@ -232,3 +233,9 @@ def test_a_tangent_in_place_of_the_largest_piece_is_not_settled():
     assert verify(model, document).radius == 0
     with pytest.raises(CertificateError, match="penalties within their multipliers"):
         verify(model, document | {"entropy_slopes": {"entropy 1": "1"}})
+
+
+def test_only_the_local_bound_gives_a_range_of_values():
+    assert checker.check_claim(APEX, claim.from_document(APEX, AT_APEX), NEVER) == (0, 0)
+    bowl = program("x", "x**2")
+    assert checker.check_claim(bowl, claim.from_document(bowl, AT_ZERO), NEVER) is None

@@ -120,6 +120,31 @@ FORGERIES = {
         local({"x": "1"}, "0", "1/10", "1"),
         "the objective is convex",
     ),
+    "a concave piece that is above the others": (
+        program("x", "max(1 - (x - 1)**2, 0) + x**2/2", free="x"),
+        local({}, "1", "2", "1/2"),
+        "the objective is convex",
+    ),
+    "a divergence that is not one": (
+        program("x", "(x*log(x) - x + 1/2)**2 + (x - 2)**2/100"),
+        local({"x": "2"}, "1/2", "1", "1/100"),
+        "the objective is convex",
+    ),
+    "a log-sum-exp that may be negative": (
+        program("x y", "log(exp(x) + exp(y))**2", free="x y"),
+        local({}, "9", "10", "1"),
+        "the objective is convex",
+    ),
+    "a concave factor of its exponential": (
+        program("x", "sqrt(x)*exp(sqrt(x)) - 3*x"),
+        local({"x": "1"}, "1/2", "2/3", "1/10"),
+        "the objective is convex",
+    ),
+    "a concave constraint that does not always hold": (
+        program("x", "(x - 1/2)**2 + x**4", ["x**4 >= 1"], free="x"),
+        local({"x": "-1"}, "0", "1/10", "1", u={"row c1": "7/4"}),
+        "constraint 'c1' is convex",
+    ),
     "a centre that breaks a constraint": (
         program("x", "x - log(x)", ["x**2 <= 1/4"]),
         local({"x": "1"}, "0", "1/10", "1/2"),

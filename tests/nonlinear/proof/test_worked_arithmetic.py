@@ -120,6 +120,7 @@ def test_expansion(text, degree, expected):
 def test_what_is_affine():
     assert polynomials.affine(node("(x + 1)**2 - x**2")) == {(): 1, (0,): 2}
     assert polynomials.affine(node("x**2")) is polynomials.affine(node("exp(x)")) is None
+    assert polynomials.affine(node("x*y")) is None
     assert polynomials.affine(Node("nonneg", (node("y"),), is_constant=False)) == {(1,): 1}
     assert not polynomials.is_rational(polynomials.expand(node("pi*x**2 + y"), 2))
 

@@ -110,6 +110,14 @@ def test_a_long_term_gives_the_curvature_that_the_rest_lacks():
     assert not exceeds([*path, (0, ones, ones)], range(6), 0)
 
 
+def test_a_dense_pivot_is_the_lower_end_of_its_interval():
+    nothing = dict.fromkeys(range(17), 0)
+    outers = [(1, nothing, nothing)] * 17 + [(9, {j: 1}, {j: 1}) for j in range(16)]
+    for last, least in ((arb(4, 1), 3), (4, 4)):
+        whole = [*outers, (last, {16: 1}, {16: 1})]
+        assert exceeds(whole, range(17), least - 0.01) and not exceeds(whole, range(17), least)
+
+
 def test_nothing_follows_from_an_entry_with_no_value():
     assert not exceeds([(arb("nan"), {0: 1}, {0: 1})], [0], 0)
 

@@ -121,6 +121,7 @@ def test_the_modulus(objective, proved, too_much):
         (program("x", "x**2", ["x == 1", "x**2 <= 1"]), None),
         (program("x", "log(x)"), "that log(x) in the objective is smooth on all of Rⁿ"),
         (program("x", "x**2", ["x**2 >= 1"]), "that constraint 'c1' is convex"),
+        (program("x", "x**2", ["x**2 >= 0"]), "that constraint 'c1' is convex"),
         (program("x", "-x**2"), "that the objective is convex"),
         (Program(["x"], maximize="x**2"), "that the objective is concave"),
     ],
