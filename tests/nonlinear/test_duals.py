@@ -5,7 +5,10 @@ from fractions import Fraction as F
 
 import pytest
 
+from reflsn.model.deadline import NEVER
 from reflsn.nonlinear import Program, solve, verify
+from reflsn.nonlinear.proof.claim import from_document
+from reflsn.nonlinear.proof.duals import multiplier_radius
 from tests.nonlinear.helpers import distance2, program
 from tests.nonlinear.proof.test_checker import AT_ZERO
 from tests.nonlinear.proof.test_edges_of_restatements import CONE, ON_CONE
@@ -25,6 +28,7 @@ KNOWN = {
     "an apex": (program("x y z", "norm(x, y) + z**2", ["x + z >= 1/4"], free="x y z"), ["1/2"]),
     # With 16 − b in place of 16, the least t is √(25 − b). With x = b it is √((b − 3)² + 16).
     "a cone": (CONE, ["-1/10", "-3/5"]),
+    "a shifted cone": (program("x t", "t", ["x**2 + 4 <= (t + 1)**2"], free="x"), ["-1/4"]),
     "a slack cone": (program("x t", "(t - 2)**2 + x", ["x**2 + 1 <= t**2"]), [0]),
     "no active row": (program("x", "x*log(x)", ["x <= 1"]), [0]),
 }
@@ -66,7 +70,7 @@ def test_the_radius_worked_by_hand():
 
 
 def test_nearly_dependent_rows_need_a_smaller_sigma():
-    for tilt, radius in (("1e-4", F(1, 10**34)), ("1e-9", F(1, 10**28)), ("1e-14", None)):
+    for tilt, radius in (("0.012", F(1, 10**34)), ("1e-9", F(1, 10**28)), ("1e-14", None)):
         model = program("x y", "x**2 + y**2", ["x == 0", f"x + {tilt}*y == 0"], free="x y")
         document = local({}, f"1/{10**40}", "1", "1", u={"row c1": f"1/{10**50}"})
         found = verify(model, document).dual_radius
@@ -112,3 +116,22 @@ def test_whatever_is_accepted_has_true_duals(name):
         u = {row: str(F(v) + size * generator.randint(-9, 9)) for row, v in genuine["u"].items()}
         found = verify(model, genuine | {"u": u, "radius": f"1/{10**21}", "ball": f"1/{10**20}"})
         assert found.dual_radius > 0 and distance2(found.dual, duals) <= found.dual_radius**2
+
+
+def radius_of(model, document):
+    return multiplier_radius(model, from_document(model, document), NEVER)
+
+
+def test_the_radius_of_a_cone_worked_by_hand():
+    # With u₁ = 1.001 the residual is (−0.0006, −0.001), and σ = 1/100. That makes 0.16, and the
+    # cone's own multiplier adds a tenth, since 2t = 10.
+    radius = radius_of(CONE, ON_CONE | {"u": {"row c1": "1001/1000", "row c2": "3/5"}})
+    assert F(176, 1000) <= radius <= F(177, 1000) and (1000 * radius).denominator == 1
+    assert 176 <= radius_of(CONE, ON_CONE | {"u": {"row c2": "3/5"}}) <= 177
+
+
+def test_a_sign_from_several_rows_may_change_the_slopes_too():
+    model = program("x y", "sqrt(x**2) + y**2", ["x + y >= 1", "x - y >= 1"], free="x y")
+    document = local({"x": "1"}, "0", "1/9", "1")
+    assert radius_of(model, document) is not None
+    assert radius_of(model, document | {"signs": [{"row c1": "1/2", "row c2": "1/2"}]}) is None

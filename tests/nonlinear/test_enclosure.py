@@ -6,7 +6,7 @@ import pytest
 
 from reflsn import CertificateError, InputError, TimeLimitError
 from reflsn.model.deadline import NEVER
-from reflsn.nonlinear import Program, verify
+from reflsn.nonlinear import NoValueError, Program, verify
 from tests.nonlinear.helpers import program
 from tests.nonlinear.proof.test_checker import AT_ZERO, EXPLICIT, MODEL
 from tests.nonlinear.proof.test_edges_of_restatements import CONE, ON_CONE, REPAIRED, TILTED
@@ -112,3 +112,14 @@ def test_a_summary_shows_six_variables():
         names = [f"x{j}" for j in range(n)]
         model = Program(names, minimize=" + ".join(f"{name}**2" for name in names))
         assert str(verify(model, AT_ZERO)).endswith(f", {end}")
+
+
+def test_a_summary_has_fifteen_digits():
+    found = verify(program("x", "(x - 1/3)**2 + 1/7"), AT_ZERO | {"x": {"x": "1/3"}})
+    assert str(found).endswith("objective 0.142857142857143 at x = 0.333333333333333")
+
+
+def test_an_objective_that_is_too_large_on_the_ball_has_no_range():
+    found = verify(program("x", "x**2 + cosh(x)"), AT_ZERO | {"radius": str(10**9)})
+    with pytest.raises(NoValueError):
+        float(found.objective)

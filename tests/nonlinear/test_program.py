@@ -118,3 +118,11 @@ def test_only_a_program_passes_for_one():
     require_program(Program("x", minimize="x"))
     with pytest.raises(InputError, match="program is 'x'"):
         require_program("x")
+
+
+def test_other_functions_leave_the_variables_and_options_as_they_are():
+    given = program("x y", "x", ["y <= 1"], free="y", modulus=2, name="kept")
+    other = program("x y", "x*y", ["x <= 3", "x == y"], free="y", modulus=2)
+    assert given.m == len(given.functions) - 1 == 1
+    changed = given._with_functions(other.f, iter(other.constraints))
+    assert (changed, changed.functions, changed.name) == (other, other.functions, "kept")

@@ -79,7 +79,7 @@ class Restater:
         )
         for term, weight in terms.items():
             factors = term.children * 2 if term.kind == "power" and term.number == 2 else ()
-            if term.kind == "product" and all(power(a, _TWO) not in terms for a in term.children):
+            if term.kind == "product" and any(power(a, _TWO) not in terms for a in term.children):
                 factors = term.children  # Any other product is a cross term of S.
             if weight < 0 and len(factors) == 2:
                 rest = weighted_sum(((w, h) for h, w in terms.items() if h != term), constant)

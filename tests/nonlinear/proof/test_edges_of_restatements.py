@@ -19,16 +19,19 @@ from tests.nonlinear.helpers import program
 from tests.nonlinear.proof.test_local_bound import CONFLICT, local
 
 CONES = [
+    *("s**2 + x**2 <= s*t", "x**2 <= (pi*s)**2", "x**2 <= s*(t + pi*s)"),
     *("x**2 + y**2 <= s**2", "x**2 + 1 <= 4*s**2", "x**2 <= (s + t)**2/4", "x**2 <= n**2"),
     *("x**2 <= 3*s*t", "x**2 + y**2 <= s*(t + 1)", "1 <= s*t", "x**2 <= n*(n - 1)", "0 <= s*t"),
     *("x**2 - x*y + y**2 <= s*t", "s**2 - s*t + t**2 <= n**2", "1 <= s**2"),
 ]
 NO_INTERIOR = [
+    *("0*s*t + x**2 <= 0", "abs(x)**0 + y**2 <= 0", "x**0 + y**2 <= 0", "x**2 + 0*y**2 <= 0"),
     *("x**2 <= 0", "(x - y)**4 + (y - 1)**2/2 <= 0", "norm(x - 1, y) <= 0", "abs(x - y) <= 0"),
     *("x**2 - 2*x*y + y**2 <= 0", "x**2 + 1 <= 2*x", "max(x, 0) + max(y - 1, 0)**1.5 <= 0"),
     *("x**2 + 1 <= 0", "2*norm(x, y) + abs(s)/2 <= 0", "(pi*x)**2 + y**2 <= 0"),
 ]
 NEITHER = [
+    "x**2 + s*t/2 <= 0",
     *("x**2 <= y**2", "x**2 <= s*y", "x**2 <= y*s", "x**2 <= s*n", "x**2 - y**2 <= s**2"),
     *(
         "x**2 <= s**2 + 1",
@@ -64,6 +67,7 @@ def test_the_feasible_set_stays_and_the_rules_prove_it_convex(row):
     assert [holds(restated, point) for point in GRID] == [holds(given, point) for point in GRID]
     assert (restated.f, restated.constraints[-1]) == (given.f, given.constraints[-1])
     assert restated.row_names[0] == ("c1" if row in CONES else "c1 #1")
+    assert row in CONES or {(c.limit, c.limit_sign) for c in restated.constraints} == {(0, -1)}
     proved_rules(restated, (), NEVER)
 
 
@@ -125,6 +129,8 @@ def test_a_shift_is_measured_against_its_own_quadratic():
     repair = ProgramRepair.read({"diagonals": SHIFTS})
     assert repair.change_past(TILTED, mpq(5, 22), NEVER) is None
     assert "'objective' by 0.5, where 0.44 is" in repair.change_past(TILTED, mpq(1, 5), NEVER)
+    third = ProgramRepair.read({"diagonals": {"row c1": "1/3"}})
+    assert "by 0.334, where 0.266 is" in third.change_past(TILTED, mpq(2, 33), NEVER)
 
 
 @pytest.mark.parametrize(
