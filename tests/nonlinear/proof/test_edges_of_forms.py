@@ -60,3 +60,8 @@ def test_a_row_with_no_derivative_is_rejected():
     evidence = claim.from_document(model, local({}, "0", "1/9", "1", u={"row c1": "1"})).evidence
     with pytest.raises(InputError, match="in a row, a divisor"):
         local_bound.Minorant(form, evidence, True, NEVER)
+
+
+def test_a_function_with_no_entropy_is_its_own_minorant():
+    form = smooth_form(program("x", "x*log(x)"), (), NEVER)
+    assert form.below(node("x**2"), {"entropy 1": mpq(1)}) == node("x**2")
