@@ -82,12 +82,21 @@ class Dual:
         )
 
 
+class KnownPoint(DualPoint):
+    """A point whose maker has w at hand, and perhaps the slack, which spares their products."""
+
+    def __init__(self, point: DualPoint, w: list[Q], slack: list[Q] | None = None) -> None:
+        super().__init__(point.form, point.epsilon, point.u, point.v)
+        self.w = w
+        if slack is not None:
+            self.slack = slack
+
+
 def at_epsilon(point: DualPoint, epsilon: Q) -> DualPoint:
     """The same (u, v) for an LP at another ε. w and Aw stay, which spares both products."""
     moved, ratio = DualPoint(point.form, epsilon, point.u, point.v), point.epsilon / epsilon
     slack = [(value + b) * ratio - b for value, b in zip(point.slack, point.form.b)]
-    vars(moved).update(w=point.w, slack=slack)
-    return moved
+    return KnownPoint(moved, point.w, slack)
 
 
 def line_multipliers(point: DualPoint) -> list[Q]:

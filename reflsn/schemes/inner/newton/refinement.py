@@ -17,7 +17,7 @@ from reflsn.bounds.section3.dual_program import DualPoint
 from reflsn.linalg.products import IntegerMatrix
 from reflsn.model.numbers import ONE, ZERO, Q, log2, to_float
 from reflsn.schemes.arithmetic import DoublesFailed, InnerArithmetic, PrecisionLost
-from reflsn.schemes.dual import Dual, line_multipliers
+from reflsn.schemes.dual import Dual, KnownPoint, line_multipliers
 from reflsn.schemes.inner.newton.proximal import ProximalMethod
 from reflsn.schemes.inner.newton.system import FAR, Array, NewtonSystem, Residuals
 from reflsn.schemes.limits import Budget, MissedTargetError
@@ -175,8 +175,7 @@ class RefinedNewton:
         reduced = [au - c for au, c in zip(form.transposed.times(u), form.problem.c)]
         v = rounded(-value if value < 0 else ZERO for value in reduced)
         point = DualPoint(form, self._epsilon, u, v)
-        vars(point)["w"] = [a + b for a, b in zip(reduced, v)]  # Spares forming Aᵀu again.
-        return point
+        return KnownPoint(point, w=[a + b for a, b in zip(reduced, v)])
 
 
 def _doubles(values: Sequence[Q | None], scale: Q) -> Array:
