@@ -18,6 +18,7 @@ _FLINT_ADVANTAGE = 30
 _BLOCK_PRODUCTS = 10**8
 # SciPy forms rows in groups of at most this size and this work, between looks at the clock.
 _ROWS_AT_ONCE, _PRODUCTS_AT_ONCE = 512, 5 * 10**7
+_MOST_BITS_IN_WORDS = 128
 
 IntegerRows = Sequence[Mapping[int, int]]
 
@@ -110,9 +111,15 @@ def gram_rows(rows: IntegerRows, deadline: Deadline = NEVER) -> Iterator[dict[in
     [{0: 9, 1: 3}, {0: 3, 1: 5}]
     """
     bits = _longest(rows)
-    if bits < 63 and sum(len(row) ** 2 for row in rows) > _FEW_PRODUCTS:
+    if _suits_words(rows, bits):
         return _gram_rows_in_words(rows, bits, deadline)
     return _dot_products(rows, rows, deadline)
+
+
+def _suits_words(rows: IntegerRows, bits: int) -> bool:
+    """SciPy's work grows with the square of the bits, and what surrounds it with the entries."""
+    products, entries = sum(len(row) ** 2 for row in rows), sum(map(len, rows))
+    return bits <= _MOST_BITS_IN_WORDS and products > max(_FEW_PRODUCTS, bits * entries // 4)
 
 
 def _gram_rows_in_words(
@@ -124,12 +131,11 @@ def _gram_rows_in_words(
 
     values, longest = [v for row in rows for v in row.values()], max(map(len, rows))
     limbs = next(k for k in count(1) if k * longest << 2 * -(-bits // k) < 2**63)
-    width, whole = -(-bits // limbs), np.array(values, np.int64)
+    width, whole = -(-bits // limbs), np.array(values, object)
     pattern = list(chain.from_iterable(rows)), [0, *accumulate(map(len, rows))]
-    left = [
-        csr_matrix((np.sign(whole) * ((abs(whole) >> width * k) % (1 << width)), *pattern))
-        for k in range(limbs)
-    ]
+    signs, sizes = np.sign(whole), abs(whole)
+    digits = (signs * ((sizes >> width * k) % (1 << width)) for k in range(limbs))
+    left = [csr_matrix((each.astype(np.int64), *pattern)) for each in digits]
     left[0].check_format()
     right = [limb.T.tocsr() for limb in left]
     group = min(_ROWS_AT_ONCE, 1 + _PRODUCTS_AT_ONCE // len(values))

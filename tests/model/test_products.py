@@ -45,7 +45,7 @@ def test_a_transposed_product_of_numbers_so_long_that_it_is_done_in_blocks():
     assert transposed_product(rows(a), 30, rows(b), 30) == rows(a.T @ b)
 
 
-@pytest.mark.parametrize("bits", [1, 20, 48, 62, 63, 64, 200])
+@pytest.mark.parametrize("bits", [1, 20, 48, 62, 63, 64, 121, 128, 200])
 @pytest.mark.parametrize("shape", [(3, 3), (25, 40)])
 def test_a_gram_matrix_is_exact_to_the_last_bit(bits, shape):
     chance = random.Random(bits)
@@ -58,6 +58,10 @@ def test_a_gram_matrix_is_exact_to_the_last_bit(bits, shape):
 @pytest.mark.parametrize("length", [127, 128, 129, 255, 257])
 def test_no_sum_of_the_largest_entries_overflows(bits, length):
     assert_gram(np.array([[2**bits - 1] * length, [1 - 2**bits] * length], object))
+
+
+def test_entries_that_numpy_would_turn_into_floats():
+    assert_gram(np.array([[2**64 - 1] * 150, [-1] * 150], object))
 
 
 def test_a_gram_matrix_of_more_rows_than_are_formed_at_once():
