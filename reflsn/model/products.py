@@ -133,7 +133,7 @@ def _gram_rows_in_words(
     limbs = next(k for k in count(1) if k * longest << 2 * -(-bits // k) < 2**63)
     width, whole = -(-bits // limbs), np.array(values, object)
     pattern = list(chain.from_iterable(rows)), [0, *accumulate(map(len, rows))]
-    signs, sizes = np.sign(whole), abs(whole)
+    signs, sizes = np.sign(whole), np.abs(whole)
     digits = (signs * ((sizes >> width * k) % (1 << width)) for k in range(limbs))
     left = [csr_matrix((each.astype(np.int64), *pattern)) for each in digits]
     left[0].check_format()
