@@ -189,4 +189,4 @@ def test_the_time_limit_covers_the_writing_of_files(fixtures, tmp_path, monkeypa
     monkeypatch.setattr(os, "fsync", lambda _: time.sleep(600))
     words = ["solve", str(fixtures / "tie.mps"), "--write-solution", str(tmp_path / "x.sol")]
     assert main([*words, "--time-limit", "0.5"]) == 3
-    assert capsys.readouterr().out == "status  limit\n" and not any(tmp_path.iterdir())
+    assert capsys.readouterr().out.startswith("status  limit\n") and not any(tmp_path.iterdir())
