@@ -279,6 +279,9 @@ def _compared(problem, ours):
     sense = 1 if isinstance(problem.objective, cp.Minimize) else -1
     if status != "infeasible":
         at_ours = _value_at_our_point(problem, ours, domain)
+        is_no_better = theirs[0] == status == "optimal" and sense * value < sense * theirs[1]
+        if at_ours is None and is_no_better and _is_zero_times_infinity(problem, domain):
+            return "explained: an unused term is infinite at our point, which Clarabel only nears"
         if at_ours is None or not (value is None or _is_close(value, at_ours)):
             return f"WRONG: reflsn has {value}, CVXPY there {at_ours}, and Clarabel {theirs}"
         if theirs[0] == "infeasible" or sense * at_ours < sense * theirs[1]:
@@ -305,6 +308,11 @@ def _value_at_our_point(problem, ours, domain):
     excesses = [*seen.excesses, *(condition.excess for condition in seen.conditions)]
     is_feasible = math.isfinite(seen.objective) and all(each <= 1e-6 for each in excesses)
     return seen.objective if is_feasible else None
+
+
+def _is_zero_times_infinity(problem, domain):
+    is_feasible = _value_if_feasible(cp.Problem(cp.Minimize(0), problem.constraints), domain) == 0
+    return is_feasible and math.isnan(problem.objective.value)
 
 
 def _value_if_feasible(problem, domain):
