@@ -48,10 +48,14 @@ class Restater:
         self._deadline = deadline
         self._signs = Signs(Polyhedron(program, deadline), deadline)
         self._everywhere = Signs(Polyhedron(None, deadline), deadline)
+        # Rows are kept by name, so a new row must not get the name of one of the model's own.
+        self._mark = " #"
+        while any(self._mark in name for name in program.row_names):
+            self._mark += "#"
 
     def rows(self, constraint: Constraint) -> list[Constraint]:
         """What takes the place of a nonlinear inequality, or [] if nothing does."""
-        g, name = constraint.g, constraint.name
+        g, stem = constraint.g, constraint.name + self._mark
         if constraint.equality or polynomials.expand(g, 1, self._deadline) is not None:
             return []
         if cone := self.cone(g):
@@ -62,7 +66,7 @@ class Restater:
         rows = [row for row in found if row]
         if len(rows) < len(found):
             return []
-        return [Constraint(f"{name} #{k}", *row, ZERO, -1) for k, row in enumerate(rows, 1)]
+        return [Constraint(f"{stem}{k}", *row, ZERO, -1) for k, row in enumerate(rows, 1)]
 
     def cone(self, g: Node) -> tuple[Node, Node] | None:
         """N and t with g = (N − t)(N + t), where N is a norm, and t is affine and nonnegative.

@@ -9,7 +9,7 @@ from gmpy2 import mpq
 
 from reflsn import CertificateError
 from reflsn.model.deadline import NEVER
-from reflsn.nonlinear import verify
+from reflsn.nonlinear import Program, verify
 from reflsn.nonlinear.expressions.calculus import evaluate
 from reflsn.nonlinear.proof.balls import BALLS
 from reflsn.nonlinear.proof.checker import equivalent, proved_rules
@@ -148,3 +148,12 @@ def test_a_shift_is_measured_against_its_own_quadratic():
 def test_forged_repairs(repair, reason):
     with pytest.raises(CertificateError, match=reason):
         verify(TILTED, REPAIRED | {"repair": repair})
+
+
+def test_a_restated_row_does_not_take_the_name_of_another():
+    """x = 0 is feasible. x³ is convex only because of a, so its tangent at −1 proves nothing."""
+    rows = {"a": "x**2 <= 0", "a #1": "x <= 5", "a ##1": "x <= 6", "b": "x**3 <= 1"}
+    model = Program(["x"], minimize="x", subject_to=rows, free=["x"])
+    tangent = {"row": "row b", "x": {"x": "-1"}, "multiplier": "1"}
+    with pytest.raises(CertificateError, match="a tangent breaks 'row a ###1'"):
+        verify(model, CONFLICT | {"farkas": {}, "restated": ["a"], "tangents": [tangent]})
