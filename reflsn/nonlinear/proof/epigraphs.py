@@ -73,10 +73,14 @@ class Epigraphs:
 
     @cached_property
     def entropies(self) -> dict[Node, str]:
-        """The entropies that the objective or a row adds, named "entropy 1", "entropy 2", …"""
+        """The entropies that the objective or a row adds, named "entropy 1", "entropy 2", …
+
+        A constant one is left out. It may be part of an equality, which a tangent would falsify.
+        """
         functions = (self.objective, *(row.g for row in self.rows.values()))
         found = (h for g in functions for w, h in tree.summands(g) if w > 0 and h.kind == "entropy")
-        return {h: f"entropy {k}" for k, h in enumerate(dict.fromkeys(found), 1)}
+        varying = dict.fromkeys(h for h in found if not h.is_constant)
+        return {h: f"entropy {k}" for k, h in enumerate(varying, 1)}
 
     def below(self, g: Node, slopes: Mapping[str, Q]) -> Node:
         """A function that is at most g, where the entropies named are replaced by tangents.

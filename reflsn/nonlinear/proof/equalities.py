@@ -39,11 +39,11 @@ def projection(rows: Sequence[Node], x: Sequence[Ball]) -> list[Ball]:
     lines = [line for row in rows if (line := polynomials.affine(row)) is not None]
     if len(lines) < len(rows):
         raise UnmetHypothesisError("linear equalities", "one is not")
-    if all(_value(line, x) == 0 for line in lines):
+    if all(line_value(line, x) == 0 for line in lines):
         return list(x)
     basis = [lines[key] for key in spanning(dict(enumerate(rows)))]
     slopes = arb_mat([[line.get((j,), 0) for j in range(len(x))] for line in basis])
-    residuals = arb_mat([[_value(line, x)] for line in basis])
+    residuals = arb_mat([[line_value(line, x)] for line in basis])
     try:
         move = slopes.transpose() * (slopes * slopes.transpose()).solve(residuals)
     except ZeroDivisionError:
@@ -66,5 +66,5 @@ def _coordinates(row: Node) -> dict[Node | tuple[int, ...], Ball]:
     return irrational | monomials
 
 
-def _value(line: Polynomial, x: Sequence[Ball]) -> Ball:
+def line_value(line: Polynomial, x: Sequence[Ball]) -> Ball:
     return BALLS.dot(list(line.values()), [x[monomial[0]] if monomial else 1 for monomial in line])

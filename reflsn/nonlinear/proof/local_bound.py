@@ -37,7 +37,7 @@ from reflsn.nonlinear.proof.balls import BALLS, Ball, balls, is_exact, lower, pr
 from reflsn.nonlinear.proof.claim import LocalEvidence, Ties
 from reflsn.nonlinear.proof.domains.conditions import extent
 from reflsn.nonlinear.proof.epigraphs import Epigraphs, SmoothRow
-from reflsn.nonlinear.proof.equalities import on_equalities
+from reflsn.nonlinear.proof.equalities import line_value, on_equalities
 
 
 class Term(NamedTuple):
@@ -65,6 +65,7 @@ class Minorant:
         if evidence.ties is None:
             self._box = lifted_box(form, self._x, evidence.ball)
         else:
+            _require_rational_equalities(form.program, evidence.x)
             self._box = _box(centre, evidence.ball)
         self.terms = terms_of(form, evidence, self._box, deadline)
         self._objective = form.below(form.objective, evidence.entropy_slopes)
@@ -138,6 +139,15 @@ def feasible_centre(program: Program, given: Sequence[Q]) -> list[Ball]:
         if is_limited and not value <= 0:
             raise UnmetHypothesisError("a feasible x", f"that is not proved of {label}")
     return x
+
+
+def _require_rational_equalities(program: Program, given: Sequence[Q]) -> None:
+    """A bracket calls its x feasible, and has no radius that would count the projection's move."""
+    x = balls(given)
+    for constraint in program.constraints:
+        line = polynomials.affine(constraint.g) if constraint.equality else None
+        if line and polynomials.is_rational(line) and line_value(line, x) != 0:
+            raise UnmetHypothesisError("a feasible x", f"it misses {constraint.label}")
 
 
 def _values(nodes: Sequence[Node], x: Sequence[Ball], exactly: bool) -> list[Ball]:

@@ -10,7 +10,9 @@ from gmpy2 import mpq
 from reflsn import CertificateError
 from reflsn.model.deadline import NEVER
 from reflsn.nonlinear import Program, verify
+from reflsn.nonlinear.expressions import atoms, tree
 from reflsn.nonlinear.expressions.calculus import evaluate
+from reflsn.nonlinear.program import Comparison
 from reflsn.nonlinear.proof import checker, claim
 from reflsn.nonlinear.proof.balls import BALLS
 from tests.nonlinear.helpers import program
@@ -81,6 +83,12 @@ def test_true_brackets_and_their_documents(model, document):
 
 AT_ORIGIN = {"u": {"column x": "1"}, "penalties": {"column x": "1"}, "ball": "1/2"}
 FALSE_BRACKETS = {
+    # Its projection (1, 1) is optimal, so the value is right.
+    "a point that misses an equality": (
+        program("x y", "(x - y)**2", ["x + y == 2"]),
+        bracket({"x": "9", "y": "9"}, "0", "1/1000", {"column x": {"column y": "1"}}),
+        "a feasible x, but it misses constraint 'c1'",
+    ),
     "a slope along the tie": (
         program("x y", "(x + 2*y - 1)**2 + 5 - y/1e30"),
         NEAR_VALLEY,
@@ -179,6 +187,24 @@ def test_an_entropy_at_its_apex_gives_way_to_a_tangent():
 def test_forged_tangents_of_entropies(model, fields, reason):
     with pytest.raises(CertificateError, match=reason):
         verify(model, AT_APEX | fields)
+
+
+def test_an_entropy_in_an_equality_has_no_tangent():
+    """x = 2 is not optimal. A tangent would raise φ, and so hide the gap of x's multiplier."""
+    entropy = atoms.rel_entr(tree.rational(2), tree.rational(1))
+    row = Comparison(entropy, "==", tree.weighted_sum([(1, tree.variable(1))], 5))
+    model = Program(["x", "y"], minimize="(x - 1)**2 + y**2", subject_to=[row], free=["y"])
+    y = Fraction("-3.613705639")  # 2·log(2) − 5
+    u = {"column x": "2", "row c1": str(2 * y)}
+    document = local({"x": "2", "y": str(y)}, "1/1000000", "1", "1", u=u)
+    with pytest.raises(CertificateError, match="there is no 'entropy 1'"):
+        verify(model, document | {"entropy_slopes": {"entropy 1": "5"}})
+
+
+@pytest.mark.parametrize(("row", "x"), [("x + y == 2", "1"), ("x + y == pi", "3/2")])
+def test_a_bracket_is_projected_on_irrational_equalities_alone(row, x):
+    document = bracket({"x": x, "y": x}, "0", "1/1000", {"column x": {"column y": "1"}})
+    assert verify(program("x y", "(x - y)**2", [row, "x <= 7"]), document).objective == 0
 
 
 def test_a_tangent_is_below_its_entropy_and_touches_it():
