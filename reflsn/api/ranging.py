@@ -8,6 +8,7 @@ from reflsn.api.progress import deadline_with_progress
 from reflsn.exact.analysis.range_jobs import find_ranges
 from reflsn.exact.analysis.ranges import Ranges
 from reflsn.exact.analysis.ranging import Finding, Wanted
+from reflsn.exact.solution import norm_columns
 from reflsn.exact.workspace import Workspace
 from reflsn.model.deadline import TimeLimit
 from reflsn.model.errors import InputError, LimitError
@@ -43,6 +44,7 @@ def ranges(
     one_of(sensitivity, "sensitivity", (True, False))
     jobs = whole_number(jobs, "jobs", 1)
     result: Callable[[str, Wanted, list[Finding]], Ranges]
+    own_columns = None
     with deadline_with_progress(time_limit, progress) as deadline:
         if package_of(problem) is None:
             wanted = wanted_of(problem, columns, rows, sensitivity)
@@ -59,9 +61,11 @@ def ranges(
             problem, result = conversion.problem, partial(model_ranges, conversion)
             _require_lp_or_qp(problem)
             wanted = wanted_of(problem, *own_names(conversion, columns, rows), sensitivity)
+            own_columns = norm_columns(problem, conversion.norm_over(None))
         found: list[Finding] = []
+        work = Workspace(deadline, hints=hints)
         try:
-            status = find_ranges(problem, wanted, jobs, Workspace(deadline, hints=hints), found)
+            status = find_ranges(problem, wanted, jobs, work, found, own_columns)
         except LimitError:
             status = "limit"
     return result(status, wanted, found)

@@ -112,3 +112,12 @@ def test_cobra_agrees_with_its_own_flux_variability_analysis():
     assert sum(y * y for y in solution.dual) < (prices**2).sum()
     some = reflsn.ranges(model, columns=[model.reactions.FRD7, "PGI"])
     assert list(some.columns) == ["FRD7", "PGI"]
+
+
+def test_the_range_of_a_cost_is_about_the_optimum_that_solve_gives():
+    """Each x in [0, 4] is optimal. The least is 0, where the slopes are −2 and 0."""
+    cp = pytest.importorskip("cvxpy")
+    x = cp.Variable()
+    problem = cp.Problem(cp.Minimize(cp.abs(x) + cp.abs(x - 4)))
+    assert reflsn.solve(problem)[x] == 0
+    assert reflsn.ranges(problem, sensitivity=True)[x] == ((0, 4), (0, 2))

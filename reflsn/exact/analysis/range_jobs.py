@@ -20,15 +20,21 @@ _RUN = 16
 
 
 def find_ranges(
-    problem: Problem, wanted: Wanted, jobs: int, work: Workspace, found: list[Finding]
+    problem: Problem,
+    wanted: Wanted,
+    jobs: int,
+    work: Workspace,
+    found: list[Finding],
+    norm_over: tuple[int, ...] | None = None,
 ) -> str:
     """Solve the model, add each range to `found` as it is proved, and return the model's status.
 
-    So the caller keeps the finished ranges at a time limit or an interrupt.
+    So the caller keeps the finished ranges at a time limit or an interrupt. The range of a cost is
+    about one optimum: that of least norm in the columns `norm_over`.
     """
     if wanted.sensitivity and not problem.is_lp:
         raise InputError("`sensitivity=True` needs an LP, and this model is a QP. Leave it out.")
-    proof, deadline = prove(problem, work), work.deadline
+    proof, deadline = prove(problem, work, norm_over=norm_over), work.deadline
     if proof.status != "optimal":
         return proof.status
     if len(shares := _shares(wanted, jobs)) > 1:
