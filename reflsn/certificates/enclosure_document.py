@@ -20,7 +20,7 @@ from reflsn.model.problem import Problem
 _CLAIMED = ("radius", "objective", "objective_radius")
 _CONSTANTS = ("sigma", "weight", "modulus")
 # These change or extend what an exact certificate claims. An enclosure has no evidence for them.
-_EXACT_ONLY = ("repair", "norm_over", "uniqueness", "least_norm_dual")
+_EXACT_ONLY = ("repair", "norm_over", "uniqueness", "least_norm_dual", "breakpoints")
 
 
 def enclosure_document(problem: Problem, proof: EnclosureProof) -> dict[str, Any]:

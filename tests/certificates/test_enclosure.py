@@ -137,7 +137,7 @@ FORGED = [
     (BOWL.replace_exact(hessian=(((0, mpq(2)), (1, mpq(1))), ((1, mpq(2)),))), ROOMY, "symmetric"),
     *(
         (BOWL, NEAR | {"version": 2, field: {}}, f"^{field} is no part of an enclosure")
-        for field in ("repair", "norm_over", "uniqueness", "least_norm_dual")
+        for field in ("repair", "norm_over", "uniqueness", "least_norm_dual", "breakpoints")
     ),
     (BOWL, NEAR | {"evidence": None}, "^evidence is missing"),
     (BOWL, NEAR | {"evidence": {"rank": "1"}}, "^evidence has the unknown field 'rank'"),
