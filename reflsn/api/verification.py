@@ -1,9 +1,11 @@
 """`verify`: check a certificate of any kind, and say exactly what it has proved."""
 
 import warnings
+from collections.abc import Mapping
 from typing import Any
 
 from reflsn.api.models import Model, as_program
+from reflsn.certificates.document import read_vector
 from reflsn.certificates.repair import Repair, change_past
 from reflsn.certificates.verdict import Verdict, check_document, remarks
 from reflsn.formats.certificate_file import certificate_document
@@ -85,7 +87,9 @@ def check_certificate(
     if isinstance(problem, Problem):
         verdict = check_document(problem, document, deadline, suggestions)
         if verdict.repair and tol is not None:
-            change = change_past(verdict.repair, problem, tol)
+            assert isinstance(document, Mapping)
+            x = read_vector(document["x"], "x", problem.column_names, deadline)
+            change = change_past(verdict.repair, problem, tol, x)
     else:
         from reflsn import nonlinear
 

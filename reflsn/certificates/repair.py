@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from reflsn.model.display import decimal_text
-from reflsn.model.numbers import ONE, ZERO, Q, exact, to_fraction
+from reflsn.model.numbers import ONE, ZERO, Q, coincide, exact, to_fraction
 from reflsn.model.problem import Problem
-from reflsn.model.sparse import less_identity, moved
+from reflsn.model.sparse import less_identity, moved, row_dot
 
 
 @dataclass(frozen=True, repr=False)
@@ -53,16 +53,21 @@ class Repair:
         return f"<Repair: {self}>"
 
 
-def change_past(repair: Repair, problem: Problem, tol: Q) -> str | None:
+def change_past(repair: Repair, problem: Problem, tol: Q, x: Sequence[Q]) -> str | None:
     """Words for a change that is larger than `tol` allows, or None if there is none.
 
     A cost, or the bound of a row that a shift relieves, may move by tol·max(1, its size). P's
-    diagonal may move by tol times P's largest entry.
+    diagonal may move by tol times P's largest entry. A shift also tightens the row's other bound.
+    That bound's size counts too if it is active at x, the optimum of the repaired model.
     """
     changes = []
-    for name, lo, hi in zip(problem.row_names, problem.row_lo, problem.row_hi):
-        shift = exact(repair.rows.get(name, ZERO))
-        changes.append((f"row {name!r}", shift, max(ONE, abs((hi if shift < 0 else lo) or ZERO))))
+    for name, row, lo, hi in zip(problem.row_names, problem.rows, problem.row_lo, problem.row_hi):
+        if shift := exact(repair.rows.get(name, ZERO)):
+            relieved, tightened = (hi, lo) if shift < 0 else (lo, hi)
+            size, value = abs(relieved or ZERO), row_dot(row, x) + shift
+            if coincide(value, tightened):
+                size = min(size, abs(value))
+            changes.append((f"row {name!r}", shift, max(ONE, size)))
     for name, cost in zip(problem.column_names, problem.c):
         shift = exact(repair.costs.get(name, ZERO))
         changes.append((f"the cost of {name!r}", shift, max(ONE, abs(cost))))

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 from reflsn.certificates.document import check_header, from_document, read_repair
 from reflsn.certificates.proof import Proof
-from reflsn.exact.diagnosis.repair import is_within, prove_repaired
+from reflsn.certificates.repair import change_past
+from reflsn.exact.diagnosis.repair import prove_repaired
 from reflsn.exact.solution import Solution, reference_proof
 from reflsn.exact.solver import prove
 from reflsn.exact.workspace import Workspace
@@ -53,9 +54,9 @@ def solution_for(
     over, deadline = answer.norm_over, work.deadline
     changes = getattr(reference, "repair", None)
     if reference is not None and tol is not None and changes and reference.problem == problem:
-        if not is_within(changes, problem, tol):
-            raise InputError(f"reference was repaired by more than `repair=` allows: {changes}.")
         proof = reference_proof(reference, changes.apply(problem), over, deadline)
+        if change_past(changes, problem, tol, proof.x):
+            raise InputError(f"reference was repaired by more than `repair=` allows: {changes}.")
         return Solution(problem, proof, changes)
     known = None if reference is None else reference_proof(reference, problem, over, deadline)
 

@@ -159,6 +159,11 @@ def test_a_forgery_is_rejected_for_its_own_fault(problem, certificate, reason):
             "row 'r2' by 0.5, where 0.499 is",
         ),
         (Problem([0], [[1]], -5), repaired(ORIGIN, rows={"r1": "-1/2"}), "1/2", "row 'r1' by 0.5"),
+        # The optimum is at the bound that the shift tightens, so the other's size excuses nothing.
+        (Problem([0], [[1]], -90, 2), repaired(ORIGIN, rows={"r1": "2"}), "1", "by 2, where 1.99"),
+        (Problem([0], [[1]], -2, 90), repaired(ORIGIN, rows={"r1": "-2"}), "1", "by 2, where 1.99"),
+        (Problem([0], [[1]], -2, 8), repaired(ORIGIN, rows={"r1": "8"}), "4", "by 8, where 7.99"),
+        (Problem([0], [[1]], -90, 3), repaired(ORIGIN, rows={"r1": "2"}), "1/45", "row 'r1' by 2"),
         (Problem([-4]), repaired(ORIGIN, costs={"x1": "6"}), "3/2", "the cost of 'x1' by 6"),
         (Problem(["-1/4"]), repaired(ORIGIN, costs={"x1": "1/4"}), "1/4", "'x1' by 0.25"),
         (

@@ -80,7 +80,7 @@ def _without_redundancy(
         exact(repair.rows.get(name, 0)) + s for name, s in zip(problem.row_names, found.shifts)
     ]
     further = replace(repair, rows=by_name(problem.row_names, shifts))
-    if not is_within(further, problem, tol):
+    if change_past(further, problem, tol, found.proof.x):
         return repair, proof
     if found.proof.uniqueness is not None:  # A second optimum need not meet the shifted rows.
         return further, prove(further.apply(problem))
@@ -112,11 +112,6 @@ def diagnose_optimum(problem: Problem, proof: Proof, work: Workspace) -> str | N
         f"Without {them}, {effect}. {repair_advice(needed)} "
         "to get that answer."
     )
-
-
-def is_within(repair: Repair, problem: Problem, tol: Q) -> bool:
-    """Whether `tol` allows each change."""
-    return change_past(repair, problem, tol) is None
 
 
 def diagnose(problem: Problem, proof: Proof, tried: Q | None, work: Workspace) -> str | None:
