@@ -51,11 +51,26 @@ def test_known_duals(name):
         program("x", "sqrt(x**2)", ["x >= 0"], free="x"),
         program("x y", "x**2 + y**2", ["x**4 + y**4 >= 0"], free="x y"),
         program("x t", "t", ["x**2 <= t**2", "x == 0"], free="x"),
+        # Lowering the limit gains nothing, since the domain ends there. So [0, 3] all serve.
+        program("x", "x**2 + nonneg(x - 1)", ["x >= 1"]),
     ],
 )
 def test_a_dual_that_is_not_unique_has_no_radius(model):
     found = solve(model)
     assert found.dual_radius is None and len(found.dual) == model.m
+
+
+@pytest.mark.parametrize(
+    ("objective", "row", "dual"),
+    [
+        ("x**2 + nonneg(x - 1) + y", "x >= 2", 5),
+        ("x**2 + nonneg(x - 1) + y", "x >= 1/2", 0),
+        ("x**2 + nonneg(y)", "x >= 2", 4),
+    ],
+)
+def test_an_edge_of_the_domain_that_no_active_row_implies(objective, row, dual):
+    found = solve(program("x y", objective, [row]))
+    assert distance2(found.dual, [dual]) <= found.dual_radius**2 <= F(1, 10**50)
 
 
 def test_the_radius_worked_by_hand():

@@ -18,13 +18,13 @@ from reflsn.model.deadline import Deadline
 from reflsn.model.numbers import ONE, ZERO, Q
 from reflsn.nonlinear.errors import NoValueError
 from reflsn.nonlinear.expressions.calculus import Gradient, differentiate, evaluate
-from reflsn.nonlinear.expressions.tree import Node
+from reflsn.nonlinear.expressions.tree import Node, rational
 from reflsn.nonlinear.program import Program
 from reflsn.nonlinear.proof import matrices
 from reflsn.nonlinear.proof.balls import BALLS, Ball, balls, precision, rounded_up, upper
 from reflsn.nonlinear.proof.checker import equivalent, working_precision
 from reflsn.nonlinear.proof.claim import Claim, Evidence, LocalEvidence
-from reflsn.nonlinear.proof.domains.conditions import extent
+from reflsn.nonlinear.proof.domains.conditions import conditions, extent
 from reflsn.nonlinear.proof.domains.polyhedron import Polyhedron
 from reflsn.nonlinear.proof.domains.signs import Signs
 from reflsn.nonlinear.proof.epigraphs import Epigraphs, on_face
@@ -67,6 +67,8 @@ def multiplier_radius(program: Program, claim: Claim, deadline: Deadline) -> Q |
         left_out = (c for c in form.program.constraints if f"row {c.name}" not in form.rows)
         if not all(extent(c.g, box) < 0 for c in left_out):
             return None  # A redundant constraint that is active may share a multiplier.
+        if not all(extent(h, box) > 0 for h in _implied_edges(form, deadline)):
+            return None  # So may an edge of the domain, with the constraints that imply it.
         active = dict(_active_rows(form, evidence, box))
         distance = _distance(form, active, box, deadline)
         factors = dict(_cone_factors(program, evidence.restated, box, deadline))
@@ -95,6 +97,15 @@ def _faithful_form(
         if any(on_face(g, rules.signs) != on_face(g, everywhere) for g in solved.functions):
             return None
         return Epigraphs(solved, rules)
+
+
+def _implied_edges(form: Epigraphs, deadline: Deadline) -> Iterator[Node]:
+    """Each h whose h ≥ 0 bounds the domain, but has no row because the constraints imply it."""
+    program = form.program
+    signs = Signs(Polyhedron(program._with_functions(rational(0), ()), deadline), deadline)
+    for k, (_, h, need) in enumerate(conditions(program.functions), 1):
+        if need == "nonnegative" and f"domain {k}" not in form.rows and not signs.of(h, 1):
+            yield h
 
 
 def _row_names(program: Program) -> list[str]:
