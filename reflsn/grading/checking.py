@@ -265,7 +265,9 @@ def _check_nonlinear(
 
     started = time.monotonic()
     grade, enclosure = grade_enclosed(program, answer, deadline, known)
-    if not paper_bounds or answer.x is None or enclosure is None or enclosure.is_local:
+    if not paper_bounds or answer.x is None or enclosure is None:
+        return grade, enclosure
+    if enclosure.status == "bracketed" or enclosure.is_local:
         return grade, enclosure
     seconds = _spare_seconds(started, deadline)
     try:

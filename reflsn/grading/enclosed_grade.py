@@ -26,7 +26,7 @@ _DOUBLINGS = 3
 
 def grade_enclosed(
     program: Program, answer: Submission, deadline: Deadline, known: Any = None
-) -> tuple[Grade, Enclosure | None]:
+) -> tuple[Grade, Enclosure | Bracket | None]:
     """Raise the digits until every claim is decided. One that never is stays None.
 
     With a `known` answer, which has been checked, nothing is solved.
@@ -51,7 +51,7 @@ def grade_enclosed(
     if _is_in_doubt(grade, answer):
         note = f"With {digits} digits, a figure still cannot be told apart from its tolerance."
         grade = replace(grade, notes=(*grade.notes, note))
-    return grade, None if isinstance(enclosure, Bracket) else enclosure
+    return grade, enclosure
 
 
 def _is_in_doubt(grade: Grade, answer: Submission) -> bool:

@@ -18,7 +18,7 @@ def test_only_feasibility_and_the_value_are_graded():
             VALLEY, submitted([0, 0], tol), NEVER, known
         )
         claims = {"feasible": True, "optimal": optimal, "accurate": None, "least-norm": None}
-        assert (grade.claims, grade.least_norm_optimum, enclosure) == (claims, None, None)
+        assert (grade.claims, grade.least_norm_optimum, enclosure) == (claims, None, known)
         assert grade.intervals["optimal_objective"] == (F(494, 100), F(506, 100))
         assert grade.notes[0].startswith("There seem to be many") and len(grade.notes) == 1 + (
             optimal is None
