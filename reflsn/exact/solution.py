@@ -4,10 +4,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from reflsn.certificates.checker import check_proof
 from reflsn.certificates.document import header, to_document
+from reflsn.certificates.enclosure import EnclosureProof
 from reflsn.certificates.proof import Proof
 from reflsn.certificates.repair import Repair
 from reflsn.exact.diagnosis.conflict import ConflictMember, conflict_members, thinned
@@ -25,9 +26,6 @@ from reflsn.model.errors import CertificateError, InputError, TimeLimitError
 from reflsn.model.lazy import cached_property
 from reflsn.model.numbers import quoted, to_fraction, to_fractions
 from reflsn.model.problem import Problem
-
-if TYPE_CHECKING:
-    from reflsn.certificates.enclosure import EnclosureProof
 
 
 @dataclass(frozen=True, repr=False)
@@ -52,7 +50,7 @@ class Solution:
     """What each floating-point hint did, and the exact pivots left. Print it if a solve is slow."""
     restart: Restart | None = field(default=None, compare=False, kw_only=True)
     """Internal: what a later solve with `start=` begins from."""
-    enclosure: "EnclosureProof | None" = field(default=None, kw_only=True)
+    enclosure: EnclosureProof | None = field(default=None, kw_only=True)
     objective_bound: Fraction | None = field(default=None, compare=False, kw_only=True)
     """With the status "limit": a value that no feasible point betters, if one was proved."""
 
@@ -192,7 +190,7 @@ class Solution:
         return Figures(self.solved, point.x, point.dual) if point else None
 
     @property
-    def kkt_point(self) -> "Proof | EnclosureProof | None":
+    def kkt_point(self) -> Proof | EnclosureProof | None:
         """Internal: what holds `x`, `objective` and `dual`, be they exact or enclosed."""
         return self.proof if self.status == "optimal" else self.enclosure
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from reflsn.exact.diagnosis.conflict import ConflictMember, conflict_members
 from reflsn.exact.options import SolveOptions
@@ -21,9 +21,6 @@ from reflsn.modelling.conversion import Conversion, converted, describe, entrywi
 from reflsn.modelling.expressions import Evaluator, Value
 from reflsn.modelling.statement import Statement
 from reflsn.modelling.warning import warn_user
-
-if TYPE_CHECKING:
-    pass
 
 _SOLVER_OPTIONS = ("time_limit", "repair", "hints", "digits", "least_norm_dual", "enclose")
 
