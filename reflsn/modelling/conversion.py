@@ -22,10 +22,9 @@ from reflsn.modelling.expressions import (
     has_rational_values,
     is_affine,
     keys_under,
-    substitution,
 )
 from reflsn.modelling.packages import package_of
-from reflsn.modelling.scans import is_carried_sum
+from reflsn.modelling.scans import is_carried, writing_out
 from reflsn.modelling.statement import Found, Statement
 from reflsn.modelling.to_problem import NotQuadraticError, to_problem
 from reflsn.modelling.warning import warn_user
@@ -90,15 +89,15 @@ class Conversion:
         return errors, value_of(statement.objective) - problem.objective(best)
 
     def written_out(self) -> "Conversion | None":
-        """The conversion with no helper for a running sum, or None if this one has none.
+        """The conversion with long running sums and maxima written out, or None if it has none.
 
-        Certificates that were stored before long sums had helpers are about that problem.
+        Certificates that were stored before long scans had helpers are about that problem.
         """
         statement = self.statement
         values = [statement.objective, *(row.body for row in statement.rows)]
-        if not any(map(is_carried_sum, keys_under(values))):
+        if not any(map(is_carried, keys_under(values))):
             return None
-        expand = substitution(lambda term: term.args[0] if is_carried_sum(term) else None)
+        expand = writing_out()
         rows = [row._replace(body=expand(row.body)) for row in statement.rows]
         objective = expand(statement.objective)
         return converted(statement.restated(statement.lo, statement.hi, rows, objective))

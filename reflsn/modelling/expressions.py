@@ -46,6 +46,8 @@ class Term:
     args: tuple[Value, ...]
     number: Q = ZERO
     shares: tuple[Q, ...] = ()
+    prefix: tuple[Sequence[Value], int] | None = None
+    """For an entry of a long running maximum: all the values, and how many of them it covers."""
 
 
 class PartialSum(Term):

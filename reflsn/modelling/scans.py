@@ -6,9 +6,22 @@ The carried values are a scan of the blocks' results in turn, which keeps the ne
 """
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from itertools import accumulate
 
-from reflsn.modelling.expressions import Term, Value, is_affine, largest, partial_sum, term, total
+from reflsn.model.numbers import ONE
+from reflsn.modelling.expressions import (
+    Expression,
+    Term,
+    Value,
+    is_affine,
+    largest,
+    partial_sum,
+    parts,
+    substitution,
+    term,
+    total,
+)
 
 # Up to this length a scan is written out, so that a small model has no helper column for it.
 _LONGEST_WRITTEN_OUT = 100
@@ -33,14 +46,35 @@ def running_sums(values: Sequence[Value], curvature: Callable[[], int]) -> list[
     return _in_blocks(values, total, shared)
 
 
-def is_carried_sum(key: int | Term) -> bool:
-    return isinstance(key, Term) and key.kind in ("sum", "max") and len(key.args) == 1
-
-
 def running_maxima(values: Sequence[Value]) -> list[Value]:
     if len(values) <= _LONGEST_WRITTEN_OUT:
         return _prefixes([], values, largest)
-    return _in_blocks(values, largest, lambda value: value)
+    found = _in_blocks(values, largest, lambda value: value)
+    for k in range(_BLOCK, len(values)):
+        for key in parts(found[k])[0]:
+            assert isinstance(key, Term)
+            found[k] = Expression({replace(key, prefix=(values, k + 1)): ONE})
+    return found
+
+
+def is_carried(key: int | Term) -> bool:
+    """Whether this is a term that only a long scan has."""
+    if not isinstance(key, Term):
+        return False
+    return key.prefix is not None or (key.kind in ("sum", "max") and len(key.args) == 1)
+
+
+def writing_out() -> Callable[[Value], Value]:
+    """The map that gives each entry of a long scan all its operands, as a short scan has them."""
+
+    def rule(key: Term) -> "Value | None":
+        if key.prefix is not None:
+            values, end = key.prefix
+            return largest(list(map(written_out, values[:end])))
+        return key.args[0] if is_carried(key) else None
+
+    written_out = substitution(rule)
+    return written_out
 
 
 def _in_blocks(

@@ -131,6 +131,16 @@ def test_a_certificate_for_a_running_sum_with_no_helpers_still_verifies():
         reflsn.verify(cp.Problem(dense.objective, [cp.cumsum(z) >= places + 1]), certificate)
 
 
+def test_a_certificate_for_a_running_maximum_that_is_written_out_still_verifies():
+    z, places = cp.Variable(101, name="z"), np.arange(1, 102)
+    maxima = cp.hstack([cp.max(z[:end]) for end in places])
+    plain = cp.Problem(cp.Maximize(cp.sum(z)), [maxima <= places])
+    certificate = reflsn.solve(plain).certificate
+    reflsn.verify(cp.Problem(plain.objective, [cp.cummax(z) <= places]), certificate)
+    with pytest.raises(reflsn.CertificateError):
+        reflsn.verify(cp.Problem(plain.objective, [cp.cummax(z) <= places + 1]), certificate)
+
+
 def test_check_takes_abs_outside_the_bounds_that_simplified_it():
     """With each entry at −1e-6, the 1-norm is 1e-3, and so the budget reads 2 ≤ 1."""
     z = cp.Variable(1000, nonneg=True)
