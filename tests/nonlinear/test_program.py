@@ -126,3 +126,8 @@ def test_other_functions_leave_the_variables_and_options_as_they_are():
     assert given.m == len(given.functions) - 1 == 1
     changed = given._with_functions(other.f, iter(other.constraints))
     assert (changed, changed.functions, changed.name) == (other, other.functions, "kept")
+
+
+def test_the_limit_on_variables_may_be_reached(monkeypatch):
+    monkeypatch.setattr("reflsn.nonlinear.program.MAX_VARIABLES", 2)
+    assert program("x y", "x").n == 2
