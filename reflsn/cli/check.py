@@ -28,7 +28,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="a solver's file, `name value` lines, CSV, JSON or .npy",
     )
     add("--dual", metavar="FILE", help="the rows' duals, if SOLUTION does not hold them")
-    add("--tol", type=common.number, default="1e-6", metavar="T", help="default: 1e-6")
+    add(
+        "--tol",
+        type=common.number,
+        default="1e-6",
+        metavar="T",
+        help="the relative tolerance of each claim (default: 1e-6)",
+    )
     add_require(parser, "what is behind the exit status")
     against = parser.add_mutually_exclusive_group().add_argument
     against("--reference", metavar="CERTIFICATE", help="verify this proof, and grade against it")

@@ -74,7 +74,8 @@ def add_solver_flags(parser: argparse.ArgumentParser, timeout: int) -> None:
         "--tolerance",
         type=common.number,
         metavar="T",
-        help="of each (default: 1e-6, or 100 times a built-in solver's own if that is more)",
+        help="the tolerance of each requirement "
+        "(default: 1e-6, or 100 times a built-in solver's own if that is more)",
     )
     add("--solver-tol", type=float, metavar="T", help="set a built-in solver's own tolerances")
     add(
