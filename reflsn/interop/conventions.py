@@ -22,7 +22,7 @@ def from_linprog(
 ) -> Problem:
     """Minimise cx + xPx/2 with A_ub x ≤ b_ub, A_eq x = b_eq and `bounds`, by default x ≥ 0."""
     check_floats(floats)
-    bounds = labels.lower_first(bounds)
+    bounds = labels.lower_first(bounds, (labels.as_series(c), A_ub, A_eq, P))
     given = {
         "c": c,
         "A_ub": A_ub,

@@ -6,6 +6,7 @@ positions count. Anything between is refused.
 """
 
 import math
+import re
 import sys
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -14,7 +15,10 @@ from reflsn.model.errors import InputError
 from reflsn.model.numbers import quoted
 
 # The usual names of a lower and an upper bound.
-_SIDES = (("lb", "ub"), ("lo", "hi"), ("low", "high"), ("lower", "upper"), ("min", "max"))
+_SIDES = (
+    *(("lb", "ub"), ("lo", "hi"), ("low", "high"), ("low", "up"), ("lower", "upper")),
+    *(("min", "max"), ("minimum", "maximum")),
+)
 
 
 class _Labelling(NamedTuple):
@@ -57,15 +61,23 @@ def as_series(value: Any) -> Any:
     return sys.modules["pandas"].Series(listed(value)[0], index=value.columns, dtype=object)
 
 
-def lower_first(bounds: Any) -> Any:
-    """A table or a pair of bounds, with the sides last and in order if their labels name them."""
-    if is_pandas(bounds):
-        for table in (bounds, bounds.T):
-            words = [str(label).lower() for label in table.axes[-1]]
-            for sides in _SIDES:
-                if sorted(words) == sorted(sides):
-                    return table.take([words.index(side) for side in sides], axis=table.ndim - 1)
-    return bounds
+def lower_first(bounds: Any, others: Sequence[Any]) -> Any:
+    """A table or a pair of bounds, with the sides last and in order if their labels name them.
+
+    The last axis of each of the `others` runs along the variables. A table that has their labels
+    across it, and not down it, has a column for each variable.
+    """
+    if not is_pandas(bounds):
+        return bounds
+    for table in (bounds, bounds.T):
+        words = [re.sub(r"[ _]?bounds?$", "", str(label).lower()) for label in table.axes[-1]]
+        for sides in _SIDES:
+            if sorted(words) == sorted(sides):
+                return table.take([words.index(side) for side in sides], axis=table.ndim - 1)
+    variables = [set(other.axes[-1]) for other in others if is_pandas(other)]
+    across = set(bounds.axes[-1])
+    is_named = across != set(range(len(across))) and across in variables
+    return bounds.T if is_named and set(bounds.index) not in variables else bounds
 
 
 def aligned(

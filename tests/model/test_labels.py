@@ -105,3 +105,18 @@ def test_each_column_keeps_its_own_type():
     table = pd.DataFrame({"lb": [2**60 + 1], "tocoo": np.float32([0.1]), "toarray": [0.3]})
     [row] = Problem([0, 0, 0], table).rows
     assert [value for _, value in row] == [2**60 + 1, Fraction(1, 10), Fraction(3, 10)]
+
+
+@pytest.mark.parametrize(
+    "bounds",
+    [
+        pd.DataFrame({"a": [0, 1], "b": [2, 3]}),
+        pd.DataFrame({"b": [2, 3], "a": [0, 1]}, index=["from", "to"]),
+        pd.DataFrame({"upper_bound": [3, 1], "lower_bound": [2, 0]}, index=["b", "a"]),
+        pd.DataFrame({"upBound": [1, 3], "lowBound": [0, 2]}),
+        pd.DataFrame({"maximum": [1, 3], "minimum": [0, 2]}),
+    ],
+)
+def test_the_labels_of_a_table_of_bounds_say_which_way_it_runs(bounds):
+    assert reflsn.linprog(-COST, bounds=bounds).x.tolist() == [0, 2]
+    assert reflsn.linprog(COST, bounds=bounds).x.tolist() == [1, 3]
