@@ -17,7 +17,7 @@ def parts_in(result: Any) -> dict[str, Any]:
     """`split` is true of SciPy's and qpsolvers' results, which are about A_ub and A_eq."""
     names = ("objective", "dual", "reduced_costs", "ray", "farkas", "basis")
     parts = {name: getattr(result, name, None) for name in names}
-    if hasattr(result, "ineqlin") or hasattr(result, "slack"):
+    if hasattr(result, "ineqlin") or (hasattr(result, "slack") and parts["dual"] is None):
         parts["split"] = True
         kinds = (getattr(result, kind, None) for kind in ("ineqlin", "eqlin", "lower", "upper"))
         below, equal, lower, upper = (
@@ -36,6 +36,8 @@ def parts_in(result: Any) -> dict[str, Any]:
         parts["reduced_costs"] = combined([(-1, result.z_box)]) or None
     if parts["objective"] is None and (parts.get("split") or not hasattr(result, "nfev")):
         parts["objective"] = getattr(result, "fun", None)
+    if getattr(parts["objective"], "shape", None) in ((1,), (1, 1)):  # As from c.T @ x.
+        parts["objective"] = as_list(parts["objective"])[0]
     if parts["basis"] is not None:
         parts["basis"] = basis_in(parts["basis"])
     return {name: part for name, part in parts.items() if part is not None and not callable(part)}
@@ -71,6 +73,8 @@ def basis_in(basis: Any) -> list[str] | None:
         basis = basis.col_status, basis.row_status
     elif isinstance(basis, Mapping):
         basis = basis.get("columns"), basis.get("rows")
+    elif getattr(basis, "ndim", None) == 2:
+        basis = list(basis)
     if len(as_list(basis)) != 2:
         return []
     return [basis_word(status) for statuses in basis for status in as_list(statuses)]

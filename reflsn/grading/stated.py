@@ -94,7 +94,7 @@ def _parts_of(model: Any, answer: Any) -> dict[str, Any]:
 def _claim_of(result: Any) -> str | int | None:
     """None for a status such as a time limit, under which the point is graded all the same."""
     if isinstance(result.status, str):
-        word = "optimal" if result.status in _PROVED else result.status
+        word = "optimal" if result.status in _PROVED else result.status.lower().replace("_", " ")
         return word if word in get_args(ClaimedStatus) else None
     # SciPy's other solvers give other meanings to the codes of linprog.
     is_linprog = isinstance(result, SimpleNamespace) or (

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from types import SimpleNamespace
 from typing import Any, NamedTuple
 
 from reflsn.model import arrays, labels
@@ -28,6 +29,19 @@ def converted_answer(
 
     A `dual` or a `status` that is given takes the place of the answer's own.
     """
+    answer = _point_and_claim(conversion, x, dual, status, floats, norm_over)
+    problem = conversion.problem
+    if not isinstance(x, ModelSolution) or not isinstance(problem, Problem):
+        return answer
+    if (x.problem.column_names, x.problem.row_names) != (problem.column_names, problem.row_names):
+        return answer
+    parts = {"dual": x.dual, "objective": x.objective, "proof": x.proof}
+    return answer._replace(x=SimpleNamespace(x=answer.x, status=answer.status, **parts))
+
+
+def _point_and_claim(
+    conversion: Conversion, x: Any, dual: Any, status: Any, floats: Floats, norm_over: Any
+) -> ConvertedAnswer:
     statement = conversion.statement
     if norm_over is not None and isinstance(x, Mapping):
         by_column = zip(conversion.problem.column_names, _by_variable(conversion, x, absent=None))

@@ -3,6 +3,7 @@
 import json
 from pathlib import Path
 
+import numpy as np
 import pytest
 from scipy.optimize import linprog
 
@@ -159,3 +160,23 @@ def test_the_parts_of_an_answer_to_a_nonlinear_program():
 
     assert passes("objective,duals", objective=5, dual=[4])
     assert [passes("whole", objective=4), passes("whole", dual=[3]), passes("duals")] == [False] * 3
+
+
+FLOORS = Problem([1, 2], [[1, 0], [0, 1]], row_lo=[3, 5])
+
+
+@pytest.mark.parametrize("status", ["Infeasible", "UNBOUNDED", "infeasible_or_unbounded"])
+def test_a_false_status_fails_however_it_is_spelt(status):
+    assert check(FLOORS, {"status": status, "x": [3, 5]}).passes() is False
+
+
+@pytest.mark.parametrize(
+    ("part", "given"),
+    [
+        ("objective", {"objective": np.array([[13.0]])}),
+        ("basis", {"basis": np.array([[1, 1], [0, 0]])}),
+        ("duals", {"dual": [1, 2], "slack": [0, 0]}),
+    ],
+)
+def test_a_right_part_passes_in_other_usual_shapes(part, given):
+    assert check(FLOORS, {"status": "Optimal", "x": [3, 5], **given}).passes([part, "status"])

@@ -121,3 +121,13 @@ def test_the_range_of_a_cost_is_about_the_optimum_that_solve_gives():
     problem = cp.Problem(cp.Minimize(cp.abs(x) + cp.abs(x - 4)))
     assert reflsn.solve(problem)[x] == 0
     assert reflsn.ranges(problem, sensitivity=True)[x] == ((0, 4), (0, 2))
+
+
+def test_check_reads_the_whole_of_a_models_own_solution():
+    cp = pytest.importorskip("cvxpy")
+    x = cp.Variable(2)
+    model = cp.Problem(cp.Maximize(x[0] - 2 * cp.abs(x[1])), [x[0] - x[1] <= 1])
+    assert reflsn.check(model, reflsn.solve(model), require="optimal,duals,objective").passes()
+    for constraints in ([x >= 1, x <= 0], [x >= 1]):
+        model = cp.Problem(cp.Maximize(x[0]), constraints)
+        assert reflsn.check(model, reflsn.solve(model), require="ray").passes()
