@@ -39,6 +39,7 @@ class ChildInterpreter(ChildProcess):
     """Runs one function at a time. The function, its arguments and its result are pickled.
 
     It imports `preload` at once, prints to `output`, and exits once idle for `idle_seconds`.
+    Without `site_hooks` it starts sooner, and finds modules by this process's import path alone.
     """
 
     def __init__(
@@ -48,11 +49,13 @@ class ChildInterpreter(ChildProcess):
         environment: Mapping[str, str] | None = None,
         preload: Sequence[str] = (),
         idle_seconds: float = math.inf,
+        site_hooks: bool = True,
     ) -> None:
         self.has_started = False
         settings = " ".join(preload), str(idle_seconds)
         # -P keeps the current folder off the path until ours replaces it.
-        command = [sys.executable, "-P", "-c", _PROGRAM, *_import_path(), *settings]
+        flags = ["-P"] if site_hooks else ["-P", "-S"]
+        command = [sys.executable, *flags, "-c", _PROGRAM, *_import_path(), *settings]
         super().__init__(
             command, stdout=output, stderr=output, environment=environment, connected=True
         )

@@ -202,7 +202,10 @@ def _start(preload: tuple[str, ...]) -> ChildInterpreter | None:
     if program.startswith(("python", "pypy")) and not getattr(sys, "frozen", False):
         with suppress(OSError):
             return ChildInterpreter(
-                environment=_ENVIRONMENT, preload=preload, idle_seconds=IDLE_SECONDS
+                environment=_ENVIRONMENT,
+                preload=preload,
+                idle_seconds=IDLE_SECONDS,
+                site_hooks=False,
             )
     return None
 

@@ -10,6 +10,7 @@ about δ·Σ|yᵢaᵢⱼxⱼ|, as much as the data themselves do.
 import math
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
+from functools import cache
 
 from gmpy2 import mpq
 
@@ -90,13 +91,13 @@ def _cancelling_rows(
     problem: Problem, y: Sequence[float], gradient: Sequence[Q], threshold: float
 ) -> list[int]:
     """The rows that matter in Aᵀy, if its terms are `threshold` times as large as its entries."""
-    steepest = max((abs(to_float(slope)) for slope in gradient), default=0.0)
+    steepest = max(map(abs, map(to_float, filter(None, gradient))), default=0.0)
     if max(map(abs, y), default=0.0) <= _ORDINARY_MULTIPLIER * steepest:
         return []  # As is usual, and this spares a pass over the matrix.
-    combined, sizes = [0.0] * problem.n, {}
+    combined, sizes, rounded = [0.0] * problem.n, {}, cache(to_float)
     for i, multiplier in enumerate(y):
         if multiplier:
-            terms = [(j, multiplier * to_float(a)) for j, a in problem.rows[i]]
+            terms = [(j, multiplier * rounded(a)) for j, a in problem.rows[i]]
             for j, term in terms:
                 combined[j] += term
             sizes[i] = max((abs(term) for _, term in terms), default=0.0)

@@ -18,6 +18,8 @@ T = TypeVar("T")
 # Besides giving up, a native solver may be absent, run out of memory or crash. Any other error is
 # a fault in reflsn, and reaches the caller.
 _EXPECTED = (NoHintError, ImportError, MemoryError, ChildDied)
+# A needless head start on so small a program ends sooner than another helper would load HiGHS.
+_SOON_SOLVED_NONZEROS = 10_000
 
 
 def ask(
@@ -84,6 +86,8 @@ def running(
             return
         if found is not None:
             work.log.end("began on other numbers, so the next hint starts again")
+        if len(program.matrix.values) < _SOON_SOLVED_NONZEROS:
+            early.ending.close()
     with Job(task, program, *arguments, deadline=work.deadline) as job:
         if early:
             early.ending.close()
