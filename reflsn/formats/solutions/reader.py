@@ -57,7 +57,7 @@ class SolutionFile:
     own sense. `absent` counts the columns that were left out and so are 0. `digits` is the
     number of significant digits that the values have, or None if they are exact.
 
-    `basis` has the statuses of the columns and those of the rows, in the file's own words.
+    `basis` has the statuses of the columns and those of the rows: the file's words, in lower case.
     `unusable` names each part besides x and `dual` that could not be read, with the cause.
     """
 
@@ -231,9 +231,11 @@ def _other_parts(
     def basis(_: str) -> tuple[tuple[str, ...], ...] | None:
         if "basis of rows" in listing.vectors:
             both = (listed(f"basis of {kind}")[0] for kind in ("columns", "rows"))
-            return tuple(tuple(e.token if e else "missing" for e in placed) for placed in both)
+            return tuple(
+                tuple(e.token.lower() if e else "missing" for e in placed) for placed in both
+            )
         placed = [*(columns or [None]), *([None] * len(row_names) if rows is None else rows)]
-        states = tuple(entry.state for entry in placed if entry and entry.state)
+        states = tuple(entry.state.lower() for entry in placed if entry and entry.state)
         n = len(column_names)
         return (states[:n], states[n:]) if len(states) == len(placed) else None
 

@@ -128,12 +128,12 @@ class ProximalMethod:
             may_cross = ~self._is_equality & (moves != 0)
             lows = np.flatnonzero(may_cross & (at_low == (moves < 0)))
             highs = np.flatnonzero(may_cross & (at_high == (moves > 0)))
-            lines, bends = np.concatenate([lows, highs]), moves**2 / p
+            lines, curvatures = np.concatenate([lows, highs]), moves**2 / p
             length = least_along(
                 (released[lines] - np.concatenate([low[lows], high[highs]])) / moves[lines],
-                np.where(np.concatenate([at_low[lows], at_high[highs]]), -1, 1) * bends[lines],
+                np.where(np.concatenate([at_low[lows], at_high[highs]]), -1, 1) * curvatures[lines],
                 float(direction @ direction),
-                bends[is_active].sum(),
+                curvatures[is_active].sum(),
             )
             z = z + length * direction
             low = (1 - length) * low + length * next_low
