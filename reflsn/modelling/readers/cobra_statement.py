@@ -115,8 +115,7 @@ class CobraStatement(Statement):
         """The solver's own problem, with each flux split into its forward and reverse variables."""
         if not all(map(math.isfinite, point)):
             return Evaluation(math.nan)
-        perturbed, value_of = perturbation(noise), Evaluator(list(map(mpq, point)))
-        values = [to_float(value_of(self._solver_variable(k))) for k in range(len(self._variables))]
+        perturbed, values = perturbation(noise), self._solver_values(list(map(mpq, point)))
 
         def at_point(stated: Any) -> float:
             if isinstance(stated, dict):
@@ -223,6 +222,17 @@ class CobraStatement(Statement):
         forward = self._forward_of[k]
         f_lo, r_lo = self._limits[forward][0], self._limits[k][0]
         return algebra.largest([r_lo or ZERO, (f_lo or ZERO) - column(self._split[forward][0])])
+
+    def _solver_values(self, point: list[Q]) -> list[float]:
+        """The value of each `_solver_variable`, without the cost of building its expression."""
+        value_of = Evaluator(point)
+        values = {k: value_of(kept) for k, kept in self._kept.items()}
+        for forward, (net, reverse) in self._split.items():
+            if reverse not in values:
+                f_lo, r_lo = self._limits[forward][0], self._limits[reverse][0]
+                values[reverse] = max(r_lo or ZERO, (f_lo or ZERO) - point[net])
+            values.setdefault(forward, point[net] + values[reverse])
+        return [to_float(values[k]) for k in range(len(self._variables))]
 
     def _symbolic(self, node: Any) -> Value:
         """A polynomial of sympy's or symengine's."""
