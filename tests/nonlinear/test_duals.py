@@ -53,6 +53,9 @@ def test_known_duals(name):
         program("x t", "t", ["x**2 <= t**2", "x == 0"], free="x"),
         # Lowering the limit gains nothing, since the domain ends there. So [0, 3] all serve.
         program("x", "x**2 + nonneg(x - 1)", ["x >= 1"]),
+        # The optimal value has the slope 1 as the limit rises from 0, and 0 as it falls.
+        program("x y", "abs(exp(x) - 1) + y**2", ["x >= 0"], free="x"),
+        program("x y", "abs(x**3 + x) + y**2", ["x >= 0"], free="x"),
     ],
 )
 def test_a_dual_that_is_not_unique_has_no_radius(model):
@@ -71,6 +74,19 @@ def test_a_dual_that_is_not_unique_has_no_radius(model):
 def test_an_edge_of_the_domain_that_no_active_row_implies(objective, row, dual):
     found = solve(program("x y", objective, [row]))
     assert distance2(found.dual, [dual]) <= found.dual_radius**2 <= F(1, 10**50)
+
+
+@pytest.mark.parametrize(
+    ("objective", "rows", "duals"),
+    [
+        ("abs(x**3 - 1) + y**2", ["x >= 2"], [12]),
+        ("abs(exp(x) - 1) + y**2", ["y >= 2"], [4]),
+        ("max(x - 9, -x - 9) + y**2", ["x >= 2"], [1]),
+    ],
+)
+def test_a_kink_that_no_active_row_hides(objective, rows, duals):
+    found = solve(program("x y", objective, rows))
+    assert distance2(found.dual, duals) <= found.dual_radius**2 <= F(1, 10**50)
 
 
 def test_the_radius_worked_by_hand():

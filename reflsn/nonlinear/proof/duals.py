@@ -68,7 +68,7 @@ def multiplier_radius(program: Program, claim: Claim, deadline: Deadline) -> Q |
         if not all(extent(c.g, box) < 0 for c in left_out):
             return None  # A redundant constraint that is active may share a multiplier.
         if not all(extent(h, box) > 0 for h in _implied_edges(form, deadline)):
-            return None  # So may an edge of the domain, with the constraints that imply it.
+            return None  # So may an edge or a kink, with the constraints that hide it.
         active = dict(_active_rows(form, evidence, box))
         distance = _distance(form, active, box, deadline)
         factors = dict(_cone_factors(program, evidence.restated, box, deadline))
@@ -100,12 +100,18 @@ def _faithful_form(
 
 
 def _implied_edges(form: Epigraphs, deadline: Deadline) -> Iterator[Node]:
-    """Each h whose h ≥ 0 bounds the domain, but has no row because the constraints imply it."""
+    """Each h whose h ≥ 0 bounds the domain, but has no row because the constraints imply it.
+
+    And each maximum that has no row for some pieces, because the constraints keep those below 0.
+    """
     program = form.program
-    signs = Signs(Polyhedron(program._with_functions(rational(0), ()), deadline), deadline)
+    rules = Rules(Polyhedron(program._with_functions(rational(0), ()), deadline), deadline)
     for k, (_, h, need) in enumerate(conditions(program.functions), 1):
-        if need == "nonnegative" and f"domain {k}" not in form.rows and not signs.of(h, 1):
+        if need == "nonnegative" and f"domain {k}" not in form.rows and not rules.signs.of(h, 1):
             yield h
+    for node in form.definitions:
+        if node.kind == "max" and set(rules.pieces(node)).difference(form._rules.pieces(node)):
+            yield node
 
 
 def _row_names(program: Program) -> list[str]:
