@@ -79,7 +79,7 @@ def test_an_edge_of_the_domain_that_no_active_row_implies(objective, row, dual):
 @pytest.mark.parametrize(
     ("objective", "rows", "duals"),
     [
-        ("abs(x**3 - 1) + y**2", ["x >= 2"], [12]),
+        ("abs((x - 1)**3 + (x - 1)) + y**2", ["x >= 2"], [4]),
         ("abs(exp(x) - 1) + y**2", ["y >= 2"], [4]),
         ("max(x - 9, -x - 9) + y**2", ["x >= 2"], [1]),
     ],

@@ -95,6 +95,7 @@ RULES = [
     ("abs(s)*exp(abs(s))", "sqrt(x)*exp(sqrt(x))"),
     ("(s**2 + 1)*exp(s**2 + 1)", "(s**2 + 1)*exp(-t**2)"),
     ("(x*log(x/y) - x + y)**2", "(x*log(x/y) - x + y - 1)**2"),
+    ("((x + 1)*log(x + 1))**2", "(x*log(x))**2"),
     ("log(exp(x) + exp(s))**2", "log(exp(s) + exp(t))**2"),
     ("-log(1 - s**2)", "-log(s**2 - 1)"),
     ("-log(x + sqrt(y))", "-log(x + y**2)"),

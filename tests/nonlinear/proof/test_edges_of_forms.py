@@ -26,6 +26,13 @@ def test_one_argument_of_a_divergence_may_have_no_sign_or_be_curved():
     assert signs.of(tree.weighted_sum([(1, marked), (1, node("log(t) - x"))]), 1) == NONNEGATIVE
 
 
+def test_an_entropy_alone_is_at_least_the_difference_of_its_arguments():
+    signs, x = rules_on().signs, node("x")
+    assert (signs.of(tree.entropy(x, x), 1), signs.of(tree.entropy(x, x), -1)) == (NONNEGATIVE, 0)
+    assert signs.of(tree.entropy(node("x + 1"), x), 1) == POSITIVE
+    assert not signs.side(tree.entropy(x, node("y")))
+
+
 def test_only_a_maximum_may_lose_a_child():
     model = program(NAMES, "x**2 - log(1/2 + n)")
     assert Epigraphs(model, rules_on()).objective == model.f

@@ -6,7 +6,7 @@ from math import prod
 
 from reflsn.model.deadline import Deadline
 from reflsn.nonlinear.expressions.calculus import evaluate
-from reflsn.nonlinear.expressions.tree import Node, call, negated, rational, weighted_sum
+from reflsn.nonlinear.expressions.tree import Node, call, negated, rational, summands, weighted_sum
 from reflsn.nonlinear.proof import polynomials
 from reflsn.nonlinear.proof.balls import BALLS
 from reflsn.nonlinear.proof.domains.polyhedron import Polyhedron
@@ -56,6 +56,8 @@ class Signs:
                 return POSITIVE if side > 0 else UNKNOWN
             case "log":
                 return self.of(weighted_sum([(1, node.child)], -1), side)
+            case "entropy" if side == 1:
+                return self._of_divergence(node)
             case "max":
                 return self._of_maximum(node, side)
             case "power":
@@ -87,7 +89,7 @@ class Signs:
     def _of_divergence(self, total: Node) -> int:
         """Where a or b is nonnegative, a·log(a/b) ≥ a − b."""
         terms, is_lowered = [], False
-        for weight, term in total.terms:
+        for weight, term in list(total.terms) or summands(total):
             if weight > 0 and term.kind == "entropy" and any(self.of(h, 1) for h in term.children):
                 a, b = (h.child if h.kind == "nonneg" else h for h in term.children)
                 terms += [(weight, a), (-weight, b)]
