@@ -152,16 +152,15 @@ def check(
                 error.proved = grade_so_far(problem, answer, work)
             raise
     else:
-        for name, value in (
-            ("repair", repair),
-            ("norm_over", norm_over),
-            ("no_solve", no_solve or None),
-        ):
+        for name, value in (("norm_over", norm_over), ("no_solve", no_solve or None)):
             if value is not None:
                 raise InputError(f"a nonlinear program takes no {name}. That is for LPs and QPs.")
-        known = None if reference is None else nonlinear_reference(problem, reference, deadline)
         answer = _submission(problem, given, limit, floats, None)
-        grade, enclosure = _check_nonlinear(problem, answer, known, paper_bounds, deadline)
+        known, changes = nonlinear_reference(problem, reference, repair, deadline)
+        graded = problem if changes is None else changes.applied_to(problem, deadline)
+        grade, enclosure = _check_nonlinear(graded, answer, known, paper_bounds, deadline)
+        if changes is not None:
+            grade, enclosure = replace(grade, repair=changes), replace(enclosure, repair=changes)
         if conversion is not None:
             confirm_enclosure(conversion, enclosure, deadline)
         grade = with_enclosed_parts(grade, parts)

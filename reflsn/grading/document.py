@@ -32,7 +32,7 @@ def _plain(value: Any) -> Any:
     if isinstance(value, Figures):
         return grade_document(value)
     if isinstance(value, Repair):
-        return repair_document(value)
+        return getattr(value, "document", None) or repair_document(value)
     if isinstance(value, (Violation, DualFit, PartGrade)):
         return _plain(vars(value))
     if isinstance(value, Mapping):

@@ -23,6 +23,7 @@ from reflsn.model.problem import Problem
 
 if TYPE_CHECKING:
     from reflsn.nonlinear import Program
+    from reflsn.nonlinear.proof.repair import ProgramRepair
 
 # An enclosure has this many digits, or so many more than the tolerance if that is more.
 _DIGITS, _SPARE_DIGITS = 30, 10
@@ -67,15 +68,25 @@ def solution_for(
     return Solution(problem, proof, changes)
 
 
-def nonlinear_reference(program: "Program", reference: Any, deadline: Deadline) -> Any:
-    """What the reference proves about a nonlinear program."""
+def nonlinear_reference(
+    program: "Program", reference: Any, repair: Any, deadline: Deadline
+) -> tuple[Any, "ProgramRepair | None"]:
+    """What any reference proves about a nonlinear program, and any changes that `repair` makes."""
     from reflsn import nonlinear
 
+    tol = None if repair is None else tolerance(repair, "repair")
+    if reference is None:
+        if tol is None:
+            return None, None
+        return None, nonlinear.solve(program, digits=1, repair=repair, time_limit=deadline).repair
     with _as_bad_input():
         found = nonlinear.verify(program, reference, time_limit=deadline)
-    if found.repair is not None:
-        raise InputError(f"reference is about a repaired model, not the one given: {found.repair}.")
-    return found
+    if (changes := found.repair) is not None:
+        if tol is None:
+            raise InputError(f"reference is about a repaired model, not the one given: {changes}.")
+        if changes.change_past(program, tol, deadline):
+            raise InputError(f"reference was repaired by more than `repair=` allows: {changes}.")
+    return found, changes
 
 
 def _stored(problem: Problem, document: Any, deadline: Deadline) -> Solution:

@@ -98,6 +98,32 @@ def test_a_rounded_quadratic_is_repaired_only_when_asked_and_within_the_toleranc
     assert reflsn.solve(program("x", "x*log(x)"), repair=1).repair is None
 
 
+@pytest.mark.parametrize("is_stored", [False, True])
+def test_an_answer_is_graded_on_the_repaired_program(is_stored):
+    risk = "x**2 + 2.000000000001*x*y + y**2 <= 1"
+    model = Program(["x", "y"], maximize="2*x + y", subject_to=[risk])
+    found = reflsn.solve(model, repair="1e-9")
+    given = {"reference": found.certificate if is_stored else None}
+    # The limit is x + y ≤ 1, up to the repair, so the optimum is near (1, 0).
+    grade = reflsn.check(model, [1, 0], repair="1e-9", **given)
+    assert grade and grade.repair == found.repair and "repaired model" in str(grade)
+    assert grade.to_json()["repair"] == found.certificate["repair"]
+    assert not reflsn.check(model, [0, 1], repair="1e-9", **given).passes("optimal")
+    with pytest.raises(reflsn.InputError, match="more than `repair=`" if is_stored else "convex"):
+        reflsn.check(model, [1, 0], repair="1e-13", **given)
+    grade = reflsn.check(program("x", "x*log(x) - x"), [1], repair=1)
+    assert grade and grade.repair is None
+
+
+def test_the_bounds_at_an_answer_are_those_of_the_repaired_program():
+    risk = "x**2 + 2.000000000001*x*y + y**2 <= 1"
+    model = program("x y", "(x - 1)**2 + (y - 1)**2", [risk])
+    for reference in (None, reflsn.solve(model, repair="1e-9")):
+        grade = reflsn.check(model, ["0.4", "0.4"], repair="1e-9", reference=reference)
+        # The optimum is near (1/2, 1/2).
+        assert min(bound for bound in grade.bound2.values() if bound is not None) >= 0.0199
+
+
 @pytest.mark.parametrize("rows", [[], ["exp(x) <= 1/2"]])
 def test_a_rejection_of_its_own_proof_leaves_a_solve_undecided(monkeypatch, rows):
     def reject(*_):
