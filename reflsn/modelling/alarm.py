@@ -253,7 +253,7 @@ class RealEvaluator(Evaluator):
         match key.kind:
             case "sum" | "max" | "sum_largest" | "abs" | "huber" | "product":
                 return super()._term(key)
-            case "nonneg":
+            case "nonneg" | "above":
                 return args[0]
             case "power":
                 return args[0] ** p

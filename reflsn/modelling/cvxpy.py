@@ -17,7 +17,9 @@ from cvxpy.reductions.solution import Solution
 from cvxpy.reductions.solvers.conic_solvers.conic_solver import ConicSolver
 from scipy import sparse
 
+from reflsn.model.deadline import Deadline
 from reflsn.modelling.conversion import entrywise
+from reflsn.modelling.cvxpy_duals import CONES, save_duals
 from reflsn.modelling.readers.cvxpy_statement import CvxpyStatement
 
 __all__ = ["Solver"]
@@ -39,10 +41,7 @@ class Solver(ConicSolver):  # type: ignore[misc]
     A solver keeps no state, so threads may share one.
     """
 
-    SUPPORTED_CONSTRAINTS = (
-        *ConicSolver.SUPPORTED_CONSTRAINTS,
-        *(cp.SOC, cp.ExpCone, cp.PowCone3D, cp.PowConeND),
-    )
+    SUPPORTED_CONSTRAINTS = (*ConicSolver.SUPPORTED_CONSTRAINTS, *CONES)
     MIP_CAPABLE = True  # So that reflsn refuses an integer variable itself, and names it.
 
     def name(self) -> str:
@@ -77,20 +76,15 @@ class Solver(ConicSolver):  # type: ignore[misc]
         problem, started = data["problem"], time.monotonic()
         # CVXPY reads this option itself, and then passes it on.
         options = {key: option for key, option in solver_opts.items() if key != "use_quad_obj"}
+        options["time_limit"] = Deadline.of(options.get("time_limit"))
         read = partial(CvxpyStatement, problem)
         statement, answer = read_and_solve(read, options, "to problem.solve")
         if verbose:
             print(f"reflsn: {answer.summary}")
         if statement is None or answer.status == "limit":
             raise cp.SolverError("reflsn reached its time limit, and claims nothing.")
+        duals = save_duals(problem, statement, answer, options)
         stats = {cp.settings.SOLVE_TIME: time.monotonic() - started}
-        duals = {}
-        for constraint in problem.constraints:
-            for dual_variable in constraint.dual_variables:
-                dual_variable.save_value(None)
-            if answer.duals is not None and (found := statement.find(constraint)):
-                dual = entrywise(answer.duals.__getitem__, found.entries)
-                duals[constraint.id] = np.asarray(dual, dtype=float) if constraint.shape else dual
         if answer.status != "optimal":
             is_high = (answer.status == "infeasible") != statement.maximize
             return Solution(answer.status, np.inf if is_high else -np.inf, {}, duals, stats)

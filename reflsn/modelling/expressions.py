@@ -39,6 +39,7 @@ class Term:
     - "geo_mean": the product of the arguments, each to the power that `shares` gives;
     - "pnorm": the p-norm for p = `number`;
     - "nonneg": the argument, on the domain where that is not negative;
+    - "above": the argument, in a place where a variable that lies above it serves as well;
     - any other word: the elementary function of that name, such as "exp".
     """
 
@@ -286,7 +287,8 @@ def _rational_power(base: Q, exponent: Q) -> Q | None:
 def has_rational_values(key: Term) -> bool:
     """Does `Evaluator` cover the term's own operation?"""
     is_polynomial = key.kind == "power" and key.number.denominator == 1 and key.number > 0
-    return is_polynomial or key.kind in ("sum", "max", "sum_largest", "abs", "huber", "product")
+    kinds = ("sum", "above", "max", "sum_largest", "abs", "huber", "product")
+    return is_polynomial or key.kind in kinds
 
 
 class Evaluator:
@@ -306,7 +308,7 @@ class Evaluator:
 
     def _term(self, key: Term) -> Q:
         args = [self(arg) for arg in key.args]
-        if key.kind == "sum":
+        if key.kind in ("sum", "above"):
             return args[0]
         if key.kind in ("max", "sum_largest"):
             return max(args) if key.kind == "max" else sum_largest(args, key.number)

@@ -30,6 +30,8 @@ def to_program(statement: Statement) -> tuple[Program, list[Value]]:
     except InputError as error:
         raise at(place, error) from None
     helpers = [f"{name}{k}" for k, name in enumerate(trees.helper_names, 1)]
+    names += (f"{helpers[k]}.floor" for k in trees.floors)
+    comparisons += trees.floors.values()
     columns = distinct([*statement.column_names, *helpers])
     if not 1 <= len(columns) <= MAX_VARIABLES:
         raise InputError(
@@ -76,6 +78,8 @@ class _Trees:
         self._n = n
         self.best_values: list[Value] = []
         self.helper_names: list[str] = []
+        self.floors: dict[int, Comparison] = {}
+        """By the index of a helper, the row that keeps it above its best value."""
 
     def node(self, value: Value, depth: int = 0) -> Node:
         check_deadline()
@@ -113,6 +117,10 @@ class _Trees:
                 return atoms.quad_over_lin(args[:-1], args[-1])
             case "geo_mean":
                 return atoms.geo_mean(args, key.shares)
+            case "above":
+                helper = self._helper("quad_form.entry", key.args[0])
+                self.floors[len(self.best_values) - 1] = Comparison(args[0], "<=", helper)
+                return helper
             case "huber":
                 return self._huber(key, args[0])
             case "sum_largest":

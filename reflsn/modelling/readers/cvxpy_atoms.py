@@ -140,6 +140,14 @@ def approximation(kind: str, atom: Any) -> str | None:
     return f"CVXPY replaces {given}, and so does reflsn. With approx=False neither does."
 
 
+def is_rising_power(power: Any) -> bool:
+    """Does CVXPY call it convex only by taking it to rise with a convex base that has no sign?"""
+    [base] = power.args
+    if exponent(power) <= 1 or not _is_cut(power):
+        return False
+    return bool(base.is_convex() and not base.is_nonneg() and power.is_incr(0))
+
+
 def _is_cut(power: Any) -> bool:
     """Is this power defined for nonnegative arguments alone?"""
     p = exponent(power)

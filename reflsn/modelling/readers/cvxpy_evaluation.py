@@ -4,7 +4,7 @@ Reading `.value` would do the same, but needs the point to be stored in the user
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from typing import Any
 
 import cvxpy as cp
@@ -24,10 +24,15 @@ _SORTING = (cp.sum_largest, cp.dotsort)
 
 
 def evaluate_problem(
-    objective: Any, constraints: Sequence[Any], values: Mapping[int, Any], noise: Noise | None
+    objective: Any,
+    constraints: Sequence[Any],
+    values: Mapping[int, Any],
+    noise: Noise | None,
+    clipped: Container[int],
 ) -> Evaluation:
-    """`values` has an array for each variable's id."""
-    evaluator, found = _Evaluator(values, noise), Evaluation()
+    """`values` has an array for each variable's id. `clipped` has the `id` of each power that is 0
+    at a negative base, as it is for CVXPY's solvers."""
+    evaluator, found = _Evaluator(values, noise, clipped), Evaluation()
     with np.errstate(all="ignore"):
         found.objective = evaluator.dense(objective.args[0]).item()
         for constraint in constraints:
@@ -37,8 +42,10 @@ def evaluate_problem(
 
 
 class _Evaluator:
-    def __init__(self, values: Mapping[int, Any], noise: Noise | None) -> None:
-        self._values, self._noise = values, noise
+    def __init__(
+        self, values: Mapping[int, Any], noise: Noise | None, clipped: Container[int]
+    ) -> None:
+        self._values, self._noise, self._clipped = values, noise, clipped
         self._random = np.random.default_rng(noise.seed) if noise else None
         # Each node is kept beside its value, so that its id is not reused.
         self._known: dict[int, tuple[Any, Any]] = {}
@@ -119,6 +126,8 @@ class _Evaluator:
 
     def _within_domain(self, atom: Any, args: list[Any]) -> list[Any]:
         """Note the atom's domain, and move the arguments onto it, since rounding may miss it."""
+        if id(atom) in self._clipped:
+            return [np.maximum(args[0], 0)]
         if isinstance(atom, Power) and atom.p.value >= 0 and atom.p.value % 2 == 0:
             return (
                 args  # CVXPY's solvers let x**2.0 take a negative x, though its `domain` does not.

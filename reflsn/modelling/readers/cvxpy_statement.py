@@ -39,7 +39,7 @@ from reflsn.modelling.statement import (
 
 _READ_ATTRIBUTES = {"nonneg", "nonpos", "pos", "neg", "bounds", "symmetric", "diag", "sparsity"}
 
-# The dual of such a constraint is a vector for each cone, and is not read or given.
+# The dual of such a constraint is a vector for each cone, which its rows here do not determine.
 _CONES = ("soc", "expcone", "powcone3d", "powconend")
 
 
@@ -55,6 +55,8 @@ class CvxpyStatement(Statement):
         self._layouts: dict[int, tuple[int, list[bool]]] = {}
         """Each variable's first column, and which of its entries have columns."""
         self._constraints = ById()
+        self.clipped = ById()
+        """The powers that were read as those of the positive parts of their bases."""
         self._implied: list[Row] = []
         self._owner = "objective"
         self._walk = Walk(problem, self)
@@ -102,7 +104,7 @@ class CvxpyStatement(Statement):
             values[key] = np.zeros(self._variables[key][0].shape)
             values[key].reshape(-1)[present] = point[start : start + sum(present)]
         constraints = [constraint for constraint, _ in self._constraints.values()]
-        return evaluate_problem(self._problem.objective, constraints, values, noise)
+        return evaluate_problem(self._problem.objective, constraints, values, noise, self.clipped)
 
     def variable_array(self, variable: Any) -> Array:
         if variable.id in self._variables:  # To CVXPY, copies that share an id are one variable.

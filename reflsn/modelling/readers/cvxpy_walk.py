@@ -14,7 +14,17 @@ from scipy import sparse
 from reflsn.model.errors import InputError
 from reflsn.model.numbers import ONE, ZERO, Q
 from reflsn.modelling import products
-from reflsn.modelling.expressions import Value, are_numbers, numbers_in, total
+from reflsn.modelling.expressions import (
+    Term,
+    Value,
+    are_numbers,
+    is_affine,
+    largest,
+    numbers_in,
+    parts,
+    term,
+    total,
+)
 from reflsn.modelling.products import SparseRow
 from reflsn.modelling.readers import cvxpy_atoms as atoms
 from reflsn.modelling.readers.cvxpy_arrays import (
@@ -29,7 +39,12 @@ from reflsn.modelling.readers.cvxpy_arrays import (
     rows_times,
     shaped,
 )
-from reflsn.modelling.statement import LARGE_DOUBLE
+from reflsn.modelling.statement import LARGE_DOUBLE, ById
+
+_CLIPPED = (
+    "CVXPY's solvers take a power of a convex h that has no sign as that of pos(h), and so does "
+    "reflsn. CVXPY's .value differs where h < 0. Write cp.pos(h) to say so."
+)
 
 
 class Reader(Protocol):
@@ -37,6 +52,9 @@ class Reader(Protocol):
 
     rounded: list[str]
     caveats: list[str]
+    clipped: ById
+
+    def sign(self, value: Value) -> int: ...
 
     def variable_array(self, variable: Any) -> Array: ...
 
@@ -102,6 +120,8 @@ class Walk:
         args = [self.array(arg) for arg in expression.args]
         if kind == "huber":
             args.append(self.array(expression.M))
+        if kind == "power":
+            args[0] = self._clipped(expression, args[0])
         if not self._impose_domain(kind, expression, args):
             return np.full(expression.shape, ZERO, dtype=object)  # No point is feasible anyway.
         if caveat := atoms.approximation(kind, expression):
@@ -119,6 +139,18 @@ class Walk:
             floats = np.asarray(data.tocoo().data if sparse.issparse(data) else data, dtype=float)
             self._reader.note_large_doubles(floats[abs(floats) >= LARGE_DOUBLE])
         return data
+
+    def _clipped(self, power: Any, bases: Array) -> Array:
+        """For a convex base h, the domain h ≥ 0 is not convex. CVXPY's solvers get a variable that
+        lies above h in its place, so their power is that of max(h, 0)."""
+        values, sign = bases.ravel().tolist(), self._reader.sign
+        if all(is_affine(v) or sign(v) > 0 for v in values) or not atoms.is_rising_power(power):
+            return bases
+        for value in filter(is_affine, values):
+            self._reader.keep_nonnegative(value, "power")
+        self._reader.clipped[id(power)] = power
+        self._reader.caveats.append(_CLIPPED)
+        return shaped((largest([value, ZERO]) for value in values), bases.shape)
 
     def _impose_domain(self, kind: str, atom: Any, args: list[Array]) -> bool:
         """Return False if the atom is outside its domain whatever the variables are.
@@ -165,7 +197,25 @@ class Walk:
             rows = [products.sparse(row) for row in self.array(matrix).tolist()]
         if all(list(positions) in ([], [i]) for i, (positions, _) in enumerate(rows)):
             return total(value * value * a for value, row in zip(values, rows) for a in row[1])
+        if side := self._rising_side(vector, values, rows):
+            values = [v * side if is_affine(v) else term("above", v * side) for v in values]
         return total(a * b for a, b in zip(values, products.times(rows, values)))
+
+    def _rising_side(self, vector: Any, values: list[Value], rows: list[SparseRow]) -> int:
+        """The s for which each s·value is convex and nonnegative, if the matrix has one sign too.
+
+        The form's size then rises with each s·value, and a problem that follows the rules of DCP
+        keeps that size small. So a variable above s·value may take its place. The result is 0
+        otherwise, and also where the cross terms are convex as they stand.
+        """
+        keys = {key for value in values for key in parts(value)[0]}
+        if all(map(is_affine, values)) or len(keys) < 2 or all(map(_is_log_convex, keys)):
+            return 0
+        is_mixed = len({entry > 0 for _, row in rows for entry in row if entry}) > 1
+        if is_mixed or not self._problem.is_dcp():
+            return 0
+        side: int = vector.is_convex() - vector.is_concave()
+        return side if all(self._reader.sign(value * side) > 0 for value in values) else 0
 
     def _data_rows(self, matrix: Any, *, transposed: bool) -> list[SparseRow] | None:
         """The rows of a matrix of data, perhaps scaled or transposed, never made dense."""
@@ -192,6 +242,11 @@ class Walk:
     def _scaled_rows(self, matrix: Any, factor: Q, transposed: bool) -> list[SparseRow] | None:
         rows = self._data_rows(matrix, transposed=transposed)
         return rows and [(positions, [factor * a for a in values]) for positions, values in rows]
+
+
+def _is_log_convex(key: int | Term) -> bool:
+    """Products of these are convex."""
+    return isinstance(key, Term) and (key.kind == "exp" or (key.kind == "power" and key.number < 0))
 
 
 def _operands(node: Any) -> list[Any]:
