@@ -19,7 +19,8 @@ def test_the_digits_are_those_of_the_exact_study(tmp_path):
     near, exact = (table(tmp_path / name / "results.csv") for name in ("near", "exact"))
     near, exact = ([row for row in rows if row["part"] == "solvers"] for rows in (near, exact))
     # An enclosure says nothing of the set of optimal duals, so they are not graded against one.
-    assert {row.pop("dual_digits") for row in near} == {""}
+    graded = {row["model"] for row in near if row.pop("dual_digits")}
+    assert graded == {"tie"}
     assert "" not in {row.pop("dual_digits") for row in exact}
     assert near == exact and {row["verdict"] for row in near} == {RIGHT}
     answers = [
